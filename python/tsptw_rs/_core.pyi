@@ -1,0 +1,103 @@
+"""The Rust core. Private: everything here may change between releases.
+
+Nodes are the caller's indices and numbers are in the caller's units. A tour lists both ends;
+on an open route it ends at the last stop. Arrays are C-contiguous float64.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import TypedDict, final, type_check_only
+
+import numpy as np
+from numpy.typing import NDArray
+
+__version__: str
+MAX_NODES: int
+
+class CoreInputError(ValueError):
+    """``args`` is ``(template, nodes)``; ``{0}``, ``{1}``... stand for the nodes' labels."""
+
+@type_check_only
+class RawSchedule(TypedDict):
+    # One entry for each position of the tour, on the caller's clock.
+    arrival: list[float]
+    wait: list[float]
+    start: list[float]
+    departure: list[float]
+    lateness: list[float]
+    travel: float  # the objective: costs if given, else travel times
+    travel_time: float
+    service: float
+    waiting: float
+    total_lateness: float
+    makespan: float
+    duration: float  # with the best departure, whichever departure the lists show
+    forbidden_arcs: list[tuple[int, int]]  # times from such an arc onwards are inf
+    broken_precedences: list[tuple[int, int]]
+    feasible: bool
+
+@type_check_only
+class RawResult(TypedDict):
+    status: str  # optimal | feasible | infeasible | unknown
+    tour: list[int] | None
+    value: float | None
+    lower_bound: float  # inf when infeasible
+    stop_reason: str  # proof | gap | time_limit | work_limit | iterations | cancelled
+    iterations: int  # subgradient steps plus local-search rounds
+    work: int
+    history: list[tuple[float, float | None, float]]  # seconds, value, lower bound
+    closest: list[int] | None  # the least-late tour, when there is no feasible one
+    conflict: list[int] | None  # when infeasible; empty if start to end alone is impossible
+    conflict_minimal: bool
+
+@type_check_only
+class RawOneTree(TypedDict):
+    arcs: list[tuple[int, int]]
+    bound: float  # of the unrepaired tree, even when `arcs` is the repaired one
+    earliness: list[float]  # per node; zeros unless repaired
+
+@final
+class Problem:
+    """Checks every value (NaN, sign, window order, overflow, precedences) and scales it."""
+
+    def __new__(
+        cls,
+        travel_times: NDArray[np.float64],  # (n, n)
+        time_windows: NDArray[np.float64],  # (n, 2); -inf opens and inf closes without limit
+        service_times: NDArray[np.float64],  # (n,)
+        costs: NDArray[np.float64] | None,
+        start: int,
+        end: int | None,  # `start` for a round trip, None for an open route
+        precedences: Sequence[tuple[int, int]],
+    ) -> Problem: ...
+    @property
+    def resolution(self) -> float: ...
+    @property
+    def cost_resolution(self) -> float: ...
+    def schedule(self, tour: Sequence[int], delay_departure: bool) -> RawSchedule: ...
+    def solve(
+        self,
+        *,
+        objective: str,
+        method: str,
+        time_limit: float | None,
+        work_limit: int | None,
+        gap: float,
+        memory_limit: int,  # bytes
+        seed: int,  # 0 <= seed < 2**64
+        threads: int,
+        initial_tour: Sequence[int] | None,
+        # step rule ("polyak" | "geometric"), rho, zeta (None: n / 2), iterations
+        lagrangean: tuple[str, float, float | None, int],
+        # Called on the calling thread with seconds, value, lower bound and the best tour.
+        on_progress: Callable[[float, float | None, float, list[int] | None], object] | None,
+        is_cancelled: Callable[[], bool] | None,
+        check_signals: bool,  # true on the main thread only: it takes the GIL now and then
+    ) -> RawResult: ...
+    # Paths are feasible and start at `start`; the end is listed only once they are complete.
+    def nearest_feasible_neighbour(self, objective: str) -> list[int]: ...
+    def insertion(self, path: Sequence[int], rule: str) -> list[int]: ...  # cheapest | waiting
+    def one_tree(
+        self, u: Sequence[float], v: Sequence[float], w: Sequence[float], repair: bool
+    ) -> RawOneTree | None: ...  # None: the arcs that the windows allow hold no 1-tree
+    # For tests. Tightened windows per node and the arcs kept, or None if there is no tour.
+    def preprocess(self) -> tuple[list[tuple[float, float]], list[tuple[int, int]]] | None: ...
