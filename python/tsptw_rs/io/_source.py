@@ -1,0 +1,176 @@
+"""The one place where a file is opened, limited in size and decoded."""
+
+import codecs
+import json
+import os
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from tsptw_rs._core import MAX_NODES
+from tsptw_rs._errors import FormatError, InputError, OptionError
+
+StrPath: TypeAlias = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 512 * 2**20
+
+# The UTF-32 marks begin with the UTF-16 ones, so they come first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# What other code pages look like through Windows-1252: accented letters in long runs, or a
+# symbol inside a word.
+_NOT_WESTERN = re.compile(
+    r"[À-ÿ]{3}|[^\W\d][ƒ†‡ˆ‰‹›˜¡-¦¨©«¬¯±¶¸¹¼-¿÷]\w|³[a-z]|[£¥¯¼¹][^\W\d]|\ufffd"
+)
+_LINE = re.compile(r"[^\n]+")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+def quoted(value: object) -> str:
+    """Part of a file, short enough for a one-line message."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+class Source:
+    """A file's content, and the errors and warnings that name it."""
+
+    def __init__(self, path: StrPath, encoding: str | None = None) -> None:
+        self.path = os.fspath(path)
+        self._encoding = encoding
+        with Path(path).open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            blocks, length = [], 0
+            # A pipe has no size, so what arrives is counted too.
+            while max(size, length) <= MAX_FILE_BYTES and (block := file.read(2**22)):
+                blocks.append(block)
+                length += len(block)
+        if max(size, length) > MAX_FILE_BYTES:
+            raise self.error(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+        self.data = b"".join(blocks)
+
+    def error(self, message: str, line: int | None = None) -> FormatError:
+        return FormatError(message, self.path, line)
+
+    def warn(self, message: str, line: int | None = None) -> None:
+        warnings.warn(str(self.error(message, line)), UserWarning, stacklevel=2)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Add this file's name to what the model finds wrong with its values."""
+        try:
+            yield
+        except OptionError:
+            raise
+        except InputError as error:
+            if isinstance(error, FormatError) and error.path is not None:
+                raise
+            raise self.error(str(error)) from error
+
+    def check_node_count(self, count: int, line: int | None = None) -> None:
+        if count > MAX_NODES:
+            raise self.error(f"{count} nodes are more than the limit of {MAX_NODES}", line)
+        if count < 1:
+            raise self.error("there must be at least one node", line)
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
+
+    @cached_property
+    def text(self) -> str:
+        """The content, with plain line ends and no byte-order mark."""
+        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise self.error("this is an old or encrypted workbook; save it as xlsx or CSV")
+        if self.is_workbook or self.data.startswith(b"\x1f\x8b"):
+            raise self.error("this is a compressed file, not text")
+        text = self._decode().lstrip("\ufeff").rstrip("\x1a")
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if "\0" in text:
+            raise self.error("this is not a text file: it holds NUL bytes")
+        if not text or text.isspace():
+            raise self.error("the file is empty")
+        return text
+
+    def lines(self, comment: str | tuple[str, ...] = ()) -> Iterator[Line]:
+        """The trimmed lines that are neither blank nor comments."""
+        number, position = 1, 0
+        for match in _LINE.finditer(self.text):
+            number += match.start() - position
+            position = match.end()
+            text = match[0].strip()
+            if text and not text.startswith(comment):
+                yield Line(number, text)
+
+    @cached_property
+    def json(self) -> Any:
+        text = self.text
+        try:
+            return json.loads(text, object_pairs_hook=self._without_repeats)
+        except FormatError:
+            raise
+        except json.JSONDecodeError as error:
+            raise self.error(f"invalid JSON: {error.msg}", error.lineno) from None
+        except (ValueError, RecursionError):
+            raise self.error("invalid JSON: too deeply nested, or too long a number") from None
+
+    def _without_repeats(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in found:
+                raise self.error(f"the key {quoted(key)} appears twice in one object")
+            found[key] = value
+        return found
+
+    def _decode(self) -> str:
+        marked = next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
+        stated = marked or self._encoding or self._unmarked_utf16()
+        try:
+            return self.data.decode(stated or "utf-8")
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+            if stated:
+                message = f"the text is not valid {stated}; check the encoding option"
+                raise self.error(message, line) from None
+            return self._as_windows_1252(line)
+        except (LookupError, ValueError):
+            raise OptionError(f"unknown encoding {stated!r}") from None
+
+    def _unmarked_utf16(self) -> str | None:
+        head = self.data[:400]
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if abs(even - odd) <= len(head) // 4:
+            return None
+        return "utf-16-be" if even > odd else "utf-16-le"
+
+    def _as_windows_1252(self, line: int) -> str:
+        """No file says which code page it is in, so this reading is never silent."""
+        text = self.data.decode("cp1252", errors="replace")
+        partly_utf8 = re.search("Ã[^\x00-\x7f]", text)
+        if partly_utf8 or "\0" in text or _NOT_WESTERN.search(text):
+            raise self.error(
+                "the text is neither UTF-8 nor Western European; name its code page with the "
+                "encoding option, such as cp1250, cp1251 or cp932",
+                line,
+            )
+        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+        self.warn(
+            f"not UTF-8, so read as Windows-1252; if {quoted(word and word[0])} looks wrong, "
+            "set the encoding option",
+            line,
+        )
+        return text
