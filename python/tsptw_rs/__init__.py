@@ -1,0 +1,67 @@
+"""A fast solver for the travelling salesman problem with time windows, with proofs.
+
+Build an `Instance`, or `read` one from a file, and `solve` it.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from tsptw_rs import heuristics
+from tsptw_rs._async import solve_async
+from tsptw_rs._batch import solve_many
+from tsptw_rs._clock import Clock
+from tsptw_rs._config import LagrangeanConfig
+from tsptw_rs._core import MAX_NODES, __version__
+from tsptw_rs._errors import FormatError, InputError, InstanceError, OptionError
+from tsptw_rs._generate import generate
+from tsptw_rs._instance import Instance
+from tsptw_rs._result import Conflict, Progress, Result, Stats, Status
+from tsptw_rs._schedule import Schedule, Visit, evaluate
+from tsptw_rs._solve import solve
+
+__all__ = [
+    "MAX_NODES",
+    "Clock",
+    "Conflict",
+    "FormatError",
+    "InputError",
+    "Instance",
+    "InstanceError",
+    "LagrangeanConfig",
+    "OptionError",
+    "Progress",
+    "Result",
+    "Schedule",
+    "Stats",
+    "Status",
+    "Visit",
+    "__version__",
+    "evaluate",
+    "generate",
+    "heuristics",
+    "read",
+    "read_result",
+    "read_tour",
+    "solve",
+    "solve_async",
+    "solve_many",
+    "write",
+]
+
+# These load on first use, which keeps the import quick.
+_FROM_IO = ("read", "read_result", "read_tour", "write")
+_SUBMODULES = ("io", "plot", "testing")
+
+if TYPE_CHECKING:
+    from tsptw_rs.io import read, read_result, read_tour, write
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _FROM_IO:
+            return getattr(_import_module("tsptw_rs.io"), name)
+        if name in _SUBMODULES:
+            return _import_module(f"tsptw_rs.{name}")
+        raise AttributeError(f"module 'tsptw_rs' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_FROM_IO})

@@ -1,0 +1,224 @@
+"""Turns whatever holds numbers into a private, read-only array of float64.
+
+Types and shapes are checked here, before anything is allocated. The core checks the values.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence, Set
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsptw_rs._checks import is_real
+from tsptw_rs._core import MAX_NODES
+from tsptw_rs._errors import InstanceError
+from tsptw_rs._text import brief, label
+
+Floats = NDArray[np.float64]
+Names = tuple[str, ...] | None
+
+_EXACT_DECIMALS = 6
+_BLOCK = 1 << 16  # entries widened at a time, to keep the temporaries in cache
+_PLAIN = frozenset({int, float, np.float64, np.int64})
+# Past 2**53 a float skips whole numbers. This leaves room for the longest route after an opening.
+_LATEST_OPENING = 2.0**52
+
+
+class _Field(NamedTuple):
+    """An argument being converted, and the value of an entry that it leaves empty."""
+
+    name: str
+    names: Names
+    empty: Callable[[tuple[int, ...]], float | None] = lambda index: None
+    is_matrix: bool = False
+
+    def refuse(self, index: tuple[int, ...], problem: str) -> InstanceError:
+        place = label(index[0], self.names)
+        if self.is_matrix and len(index) == 2:
+            place += f" to {label(index[1], self.names)}"
+        return InstanceError(f"{self.name}, {place}: {problem}")
+
+
+def count_nodes(name: str, value: Any) -> int:
+    """The number of rows of ``value``, which must be within the limit on nodes."""
+    size = _length(value)
+    if size is None:
+        raise InstanceError(f"{name} must have a row for each node, not be {brief(value)}")
+    if size == 0:
+        raise InstanceError(f"{name} is empty: an instance needs at least one node")
+    if size > MAX_NODES:
+        raise InstanceError(f"{name} has {size} nodes, and the limit is {MAX_NODES}")
+    return size
+
+
+def as_matrix(name: str, value: Any, size: int, names: Names) -> Floats:
+    """A square matrix. Only its diagonal may be empty."""
+    if hasattr(value, "columns") and hasattr(value, "iloc"):
+        rows, columns = list(value.index), list(value.columns)
+        if rows != columns and set(rows) == set(columns):
+            raise InstanceError(f"{name} lists its rows and its columns in different orders")
+    return _convert(value, (size, size), _Field(name, names, _empty_arc, is_matrix=True))
+
+
+def as_windows(value: Any, size: int, names: Names) -> Floats:
+    """``(open, close)`` for each node, infinite on a side that has no limit."""
+    if value is None:
+        value = np.broadcast_to((-math.inf, math.inf), (size, 2))
+    elif not hasattr(value, "__array__") and _length(value) == size:
+        value = [(None, None) if window is None else window for window in value]
+    field = _Field("time_windows", names, _empty_side)
+    windows = _convert(value, (size, 2), field)
+    latest = int(windows[:, 0].argmax())
+    if _LATEST_OPENING < windows[latest, 0] < math.inf:
+        raise field.refuse(
+            (latest,),
+            f"the opening {windows[latest, 0]:g} is too large to hold exactly (the limit is "
+            "2**52); use a coarser unit, or count from a nearer origin",
+        )
+    return windows
+
+
+def as_vector(name: str, value: Any, size: int, names: Names) -> Floats:
+    """A number for each node. One number stands for all, and None for zeros."""
+    if value is None:
+        zeros = np.zeros(size)
+        zeros.setflags(write=False)
+        return zeros
+    if type(value) is not np.ndarray and is_real(value):
+        value = [value] * size
+    return _convert(value, (size,), _Field(name, names))
+
+
+def as_coordinates(value: Any, size: int, names: Names, geographic: bool) -> Floats:
+    """A finite pair for each node; if ``geographic``, a latitude and a longitude."""
+    field = _Field("coordinates", names)
+    points = _convert(value, (size, 2), field)
+    valid = np.abs(points) <= (90, 180) if geographic else np.isfinite(points)
+    if not valid.all():
+        node = int(valid.all(axis=1).argmin())
+        expected = "a latitude within ±90 and a longitude within ±180" if geographic else "finite"
+        raise field.refuse((node,), f"{tuple(points[node].tolist())} must be {expected}")
+    return points
+
+
+def _empty_arc(index: tuple[int, ...]) -> float | None:
+    return 0.0 if index[0] == index[1] else None
+
+
+def _empty_side(index: tuple[int, ...]) -> float:
+    return math.inf if index[1] else -math.inf
+
+
+def _length(value: Any) -> int | None:
+    if type(value) is not np.ndarray and isinstance(value, str | bytes | Mapping | Set):
+        return None
+    try:
+        return len(value)
+    except TypeError:
+        return None
+
+
+def _convert(value: Any, shape: tuple[int, ...], field: _Field) -> Floats:
+    array = _numbers(value, shape, field, ())
+    array.setflags(write=False)
+    return array
+
+
+def _numbers(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int, ...]) -> Floats:
+    """A new array of ``shape``. ``at`` is where ``value`` lies in the whole argument."""
+    if hasattr(value, "__array__"):
+        found = np.shape(value)
+        if found != shape:
+            raise _wrong_shape(field, at, f"has shape {found}", shape)
+        return _from_array(value, shape, field, at)
+    length = _length(value)
+    if length != shape[0]:
+        actual = f"is {brief(value)}" if length is None else f"has length {length}"
+        raise _wrong_shape(field, at, actual, shape)
+    if len(shape) == 1:
+        return _from_entries(list(value), field, at)
+    array = np.empty(shape)
+    for index, row in enumerate(value):
+        array[index] = _numbers(row, shape[1:], field, (index,))
+    return array
+
+
+def _wrong_shape(
+    field: _Field, at: tuple[int, ...], actual: str, shape: tuple[int, ...]
+) -> InstanceError:
+    if at:
+        return field.refuse(at, f"the row {actual}, but must hold {shape[0]} numbers")
+    square = "be square, with" if field.is_matrix else "have"
+    return InstanceError(
+        f"{field.name} {actual}, but for {shape[0]} nodes it must {square} shape {shape}"
+    )
+
+
+def _from_array(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int, ...]) -> Floats:
+    mask = None
+    if type(value) is not np.ndarray:
+        if hasattr(value, "iloc") and len(shape) == 2 and len(set(value.dtypes)) > 1:
+            # A common type would turn booleans into numbers and spoil float32 decimals.
+            columns = [np.asarray(value.iloc[:, column]) for column in range(shape[1])]
+            return _numbers(list(zip(*columns, strict=True)), shape, field, at)
+        if isinstance(value, np.ma.MaskedArray):
+            mask = np.ma.getmaskarray(value)
+        value = np.asarray(value)
+    kind = value.dtype.kind
+    if kind == "O":
+        entries = value if mask is None else np.where(mask, np.array(None), value)
+        return _numbers(entries.tolist(), shape, field, at)
+    if kind not in "fiu":
+        hint = "; divide by a unit, such as np.timedelta64(1, 's')" if kind == "m" else ""
+        raise InstanceError(f"{field.name} must hold real numbers, not {value.dtype.name}{hint}")
+    array: Floats
+    if kind == "f" and value.itemsize < 8:
+        array = _widen(value)
+    else:
+        array = value.astype(np.float64, order="C")
+    if mask is not None:
+        for index in zip(*np.nonzero(mask), strict=True):
+            array[index] = _entry(None, field, (*at, *map(int, index)))
+    return array
+
+
+def _widen(narrow: NDArray[np.floating[Any]]) -> Floats:
+    """Read each float32 or float16 as the shortest decimal that it stands for."""
+    wide = narrow.astype(np.float64, order="C")
+    flat = wide.reshape(-1)
+    with np.errstate(all="ignore"):
+        for first in range(0, flat.size, _BLOCK):
+            block = flat[first : first + _BLOCK]
+            exact = block.copy()
+            for decimals in range(_EXACT_DECIMALS, -1, -1):
+                rounded = exact.round(decimals)
+                np.copyto(block, rounded, where=rounded.astype(narrow.dtype) == exact)
+    return wide
+
+
+def _from_entries(entries: Sequence[Any], field: _Field, at: tuple[int, ...]) -> Floats:
+    if _PLAIN.issuperset(map(type, entries)):
+        try:
+            return np.array(entries, dtype=np.float64)
+        except OverflowError:
+            pass  # The slow path below finds the entry and names it.
+    return np.array([_entry(entry, field, (*at, index)) for index, entry in enumerate(entries)])
+
+
+def _entry(value: Any, field: _Field, index: tuple[int, ...]) -> float:
+    if isinstance(value, np.float32 | np.float16):
+        return float(_widen(np.array([value]))[0])
+    if is_real(value):
+        try:
+            return float(value)
+        except (OverflowError, ValueError):
+            problem = f"{brief(value)} does not fit in a float"
+    elif value is None:
+        problem = "the value is missing" + ("; inf forbids an arc" if field.is_matrix else "")
+    else:
+        problem = f"{brief(value)} is not a real number"
+    fallback = field.empty(index)
+    if fallback is not None and (value is None or field.is_matrix):
+        return fallback
+    raise field.refuse(index, problem)

@@ -1,0 +1,81 @@
+"""How an instance's numbers read as times."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+
+from tsptw_rs._checks import choice
+from tsptw_rs._errors import OptionError
+from tsptw_rs._text import brief, format_number
+
+_KINDS = ("number", "clock", "timestamp")
+_MILLISECONDS = {"milliseconds": 1, "seconds": 1000, "minutes": 60_000, "hours": 3_600_000}
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How an instance's numbers read as times. It changes what is printed, not what is solved.
+
+    Attributes:
+        kind: ``"number"``; ``"clock"``, where 0 is the first day's midnight; or
+            ``"timestamp"``, where 0 is ``origin``.
+        unit: ``"milliseconds"``, ``"seconds"``, ``"minutes"`` or ``"hours"``.
+        origin: For ``"timestamp"`` only. A time zone is kept as its offset at that moment.
+    """
+
+    kind: str
+    unit: str
+    origin: datetime | None = None
+
+    def __post_init__(self) -> None:
+        choice("a clock's kind", self.kind, _KINDS)
+        choice("a clock's unit", self.unit, tuple(_MILLISECONDS))
+        if self.kind != "timestamp":
+            if self.origin is not None:
+                raise OptionError("only a clock of kind 'timestamp' takes an origin")
+        elif not isinstance(self.origin, datetime):
+            raise OptionError(
+                f"a clock of kind 'timestamp' needs a datetime as origin, not {brief(self.origin)}"
+            )
+        else:
+            # Adding to a zoned datetime counts wall time, which is wrong when the clocks change.
+            offset = self.origin.utcoffset()
+            zone = None if offset is None else timezone(offset)
+            origin = datetime.combine(self.origin.date(), self.origin.time(), zone)
+            object.__setattr__(self, "origin", origin)
+
+    def format(self, t: float) -> str:
+        """The time ``t`` as text: ``09:30``, ``09:30:15``, ``01:10 +1d``, ISO 8601 or a number.
+
+        Times are shown to the second, or to the millisecond if that is the unit.
+        """
+        milliseconds = float(t) * _MILLISECONDS[self.unit]
+        if self.kind == "number" or not math.isfinite(milliseconds):
+            return format_number(t)
+        step = 1 if self.unit == "milliseconds" else 1000
+        milliseconds = math.floor(milliseconds / step + 0.5) * step
+        if self.origin is None:
+            return _time_of_day(milliseconds)
+        try:
+            moment = self.origin + timedelta(milliseconds=milliseconds)
+        except OverflowError:  # past the year 9999
+            return format_number(t)
+        return moment.isoformat(timespec="milliseconds" if moment.microsecond else "seconds")
+
+
+def _time_of_day(milliseconds: int) -> str:
+    seconds, fraction = divmod(milliseconds, 1000)
+    minutes, second = divmod(seconds, 60)
+    hours, minute = divmod(minutes, 60)
+    day, hour = divmod(hours, 24)
+    text = f"{hour:02}:{minute:02}"
+    if second or fraction:
+        text += f":{second:02}"
+    if fraction:
+        text += f".{fraction:03}"
+    return f"{text} {day:+}d" if day else text
+
+
+def format_time(t: float, clock: Clock | None) -> str:
+    """A moment as text, for an instance that may have no clock."""
+    return format_number(t) if clock is None else clock.format(t)

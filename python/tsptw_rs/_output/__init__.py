@@ -1,0 +1,1 @@
+"""Schedules and results as text, HTML and tables."""

@@ -1,0 +1,78 @@
+"""An instance as JSON and as a pickle."""
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy as np
+
+from tsptw_rs._arrays import Floats
+from tsptw_rs._errors import FormatError
+from tsptw_rs._instance import Instance
+from tsptw_rs._storage.document import Document, clock_document, clock_from, dumps, loads, reading
+from tsptw_rs._text import brief
+
+_KEYS = tuple(field.name for field in dataclasses.fields(Instance))
+_ARRAYS = ("travel_times", "time_windows", "service_times", "costs", "coordinates")
+
+
+def _fields(instance: Instance) -> Document:
+    return {key: getattr(instance, key) for key in _KEYS} | {
+        "clock": clock_document(instance.clock)
+    }
+
+
+def to_json(instance: Instance) -> str:
+    """The constructor's arguments, by name."""
+    body = _fields(instance)
+    body |= {key: _lists(body[key]) for key in _ARRAYS if body[key] is not None}
+    return dumps("instance", body)
+
+
+def _lists(array: Floats) -> Any:
+    """Nested lists, with None for what is not finite, and integers if every number is one."""
+    is_finite = np.isfinite(array)
+    values = np.where(is_finite, array, 0)
+    whole = (values == np.floor(values)).all() and np.abs(values).max() <= 2**53
+    entries = (values.astype(np.int64) if whole else values).astype(object)
+    entries[~is_finite] = None
+    return entries.tolist()
+
+
+def arguments(text: str | bytes) -> Document:
+    """The arguments of the instance in ``text``. The constructor checks their values."""
+    body = loads("instance", text)
+    for key in body:
+        if key not in _KEYS:
+            raise FormatError(f"unknown key {brief(key)}; an instance has {', '.join(_KEYS)}")
+    with reading("instance"):
+        body["travel_times"] = _forbid_nulls(body["travel_times"])
+        body["costs"] = _forbid_nulls(body.get("costs"))
+        body["clock"] = clock_from(body.get("clock"))
+    return body
+
+
+def _forbid_nulls(matrix: Any) -> Any:
+    for row in matrix if isinstance(matrix, list) else ():
+        if isinstance(row, list) and None in row:
+            row[:] = [math.inf if entry is None else entry for entry in row]
+    return matrix
+
+
+def pickle_state(instance: Instance) -> Document:
+    """Built-in types only, so that a pickle does not depend on the version of NumPy."""
+    state = _fields(instance)
+    for key in _ARRAYS:
+        if (array := state[key]) is not None:
+            state[key] = array.shape, array.astype("<f8", copy=False).tobytes()
+    return state
+
+
+def unpickle_v1(cls: type[Instance], state: Document) -> Instance:
+    """Stored pickles refer to this function by its module and name: keep both."""
+    keywords = state | {"clock": clock_from(state["clock"])}
+    for key in _ARRAYS:
+        if state[key] is not None:
+            shape, content = state[key]
+            keywords[key] = np.frombuffer(content, "<f8").reshape(shape)
+    return cls(**keywords)

@@ -1,0 +1,92 @@
+"""A result as JSON."""
+
+from typing import Any
+
+from tsptw_rs._checks import METHODS, OBJECTIVES, choice
+from tsptw_rs._result import Conflict, Result, Stats, Status
+from tsptw_rs._storage import document
+from tsptw_rs._storage.document import Document, finite, nodes, number, typed
+from tsptw_rs._storage.schedule import from_document, to_document
+
+
+def to_json(result: Result) -> str:
+    """The headline figures first, then the schedules and the statistics."""
+    body = {
+        "status": result.status.value,
+        "objective": result.objective,
+        "method": result.method,
+        "value": result.value,
+        "lower_bound": finite(result.lower_bound),
+        "gap": result.gap,
+        "tour": result.tour,
+        "schedule": None if result.schedule is None else to_document(result.schedule),
+        "conflict": None if result.conflict is None else _conflict_document(result.conflict),
+        "closest": None if result.closest is None else to_document(result.closest),
+        "stats": _stats_document(result.stats),
+    }
+    return document.dumps("result", body)
+
+
+def from_json(text: str | bytes) -> Result:
+    """The result that `to_json` stored. Other keys, such as a caller's own labels, are allowed."""
+    body = document.loads("result", text)
+    with document.reading("result"):
+        result = Result(
+            Status(choice("'status'", body["status"], [status.value for status in Status])),
+            choice("'objective'", body["objective"], OBJECTIVES),
+            choice("'method'", body["method"], METHODS),
+            None if body["tour"] is None else nodes(body["tour"]),
+            _value(body),
+            number(body, "lower_bound"),
+            None if body["schedule"] is None else from_document(body["schedule"]),
+            _stats(body["stats"]),
+            None if body["conflict"] is None else _conflict(body["conflict"]),
+            None if body["closest"] is None else from_document(body["closest"]),
+        )
+        has_tour = result.status in (Status.OPTIMAL, Status.FEASIBLE)
+        if (
+            has_tour != (result.tour is not None)
+            or has_tour != (result.value is not None)
+            or result.tour != (None if result.schedule is None else result.schedule.tour)
+        ):
+            raise ValueError("'status', 'value', 'tour' and 'schedule' disagree")
+    return result
+
+
+def _value(body: Any) -> float | None:
+    return finite(number(body, "value"))
+
+
+def _conflict_document(conflict: Conflict) -> Document:
+    return {"stops": conflict.stops, "minimal": conflict.minimal, "message": conflict.message}
+
+
+def _conflict(body: Any) -> Conflict:
+    stops = nodes(typed(body, "stops", list))
+    return Conflict(stops, typed(body, "minimal", bool), typed(body, "message", str))
+
+
+def _stats_document(stats: Stats) -> Document:
+    return {
+        "seconds": stats.seconds,
+        "iterations": stats.iterations,
+        "work": stats.work,
+        "stop_reason": stats.stop_reason,
+        "history": [
+            {"seconds": seconds, "value": value, "lower_bound": finite(bound)}
+            for seconds, value, bound in stats._events
+        ],
+    }
+
+
+def _stats(body: Any) -> Stats:
+    return Stats(
+        number(body, "seconds"),
+        typed(body, "iterations", int),
+        typed(body, "work", int),
+        typed(body, "stop_reason", str),
+        [
+            (number(event, "seconds"), _value(event), number(event, "lower_bound"))
+            for event in typed(body, "history", list)
+        ],
+    )

@@ -1,0 +1,100 @@
+"""A schedule as JSON."""
+
+import math
+from typing import Any
+
+from tsptw_rs._output.export import MOMENTS, records, shows_times
+from tsptw_rs._schedule import TIMINGS, Schedule
+from tsptw_rs._storage import document
+from tsptw_rs._storage.document import Document, finite, nodes, number, typed
+
+_TOTALS = ("travel", "travel_time", "service", "waiting", "lateness", "makespan", "duration")
+
+
+def to_json(schedule: Schedule) -> str:
+    """A schedule as a document of its own."""
+    return document.dumps("schedule", to_document(schedule))
+
+
+def from_json(text: str | bytes) -> Schedule:
+    """The schedule that `to_json` stored."""
+    body = document.loads("schedule", text)
+    with document.reading("schedule"):
+        return from_document(body)
+
+
+def to_document(schedule: Schedule) -> Document:
+    """Times are numbers. With a clock, each stop repeats them as text under ``"times"``."""
+    stops: list[Document] = [
+        {
+            "node": visit.node,
+            "name": None if schedule._names is None else visit.name,
+            **{key: finite(getattr(visit, key)) for key in (*TIMINGS, "open", "close")},
+        }
+        for visit in schedule.stops
+    ]
+    if shows_times(schedule):
+        for stop, record in zip(stops, records(schedule), strict=True):
+            stop["times"] = {key: record[key] for key in MOMENTS}
+    if schedule._coordinates is not None:
+        for stop in stops:
+            stop["coordinates"] = schedule._coordinates[stop["node"]]
+    return {
+        "tour": schedule.tour,
+        "feasible": schedule.feasible,
+        **{key: finite(getattr(schedule, key)) for key in _TOTALS},
+        "forbidden_arcs": schedule.forbidden_arcs,
+        "broken_precedences": schedule.broken_precedences,
+        "geographic": schedule._geographic,
+        "clock": document.clock_document(schedule._clock),
+        "stops": stops,
+    }
+
+
+def from_document(body: Any) -> Schedule:
+    """The schedule that `to_document` stored. Call it within `document.reading`."""
+    stops = typed(body, "stops", list)
+    tour = nodes(body["tour"])
+    if not tour or tour != tuple(typed(stop, "node", int) for stop in stops):
+        raise ValueError("'stops' must follow 'tour'")
+    by_node = dict(zip(tour, stops, strict=True))
+    if max(tour) >= len(by_node):
+        raise ValueError("'tour' leaves out a node")
+    places = [by_node[node] for node in range(len(by_node))]
+    named, located = places[0]["name"] is not None, "coordinates" in places[0]
+    travel, travel_time, service, waiting, lateness, makespan, duration = (
+        number(body, key) for key in _TOTALS
+    )
+    return Schedule(
+        tour,
+        travel,
+        travel_time,
+        service,
+        waiting,
+        lateness,
+        makespan,
+        duration,
+        typed(body, "feasible", bool),
+        _pairs(body, "forbidden_arcs", len(places)),
+        _pairs(body, "broken_precedences", len(places)),
+        tuple([number(stop, key) for stop in stops] for key in TIMINGS),
+        [[number(stop, "open", -math.inf), number(stop, "close")] for stop in places],
+        [_point(stop) for stop in places] if located else None,
+        tuple(typed(stop, "name", str) for stop in places) if named else None,
+        typed(body, "geographic", bool),
+        document.clock_from(body["clock"]),
+    )
+
+
+def _pairs(body: Document, key: str, size: int) -> tuple[tuple[int, int], ...]:
+    pairs = [nodes(pair) for pair in typed(body, key, list)]
+    if any(len(pair) != 2 or max(pair) >= size for pair in pairs):
+        raise ValueError(f"{key!r} must list pairs of the tour's nodes")
+    return tuple((first, second) for first, second in pairs)
+
+
+def _point(stop: Document) -> list[float]:
+    point = typed(stop, "coordinates", list)
+    if len(point) != 2 or not all(map(math.isfinite, point)):
+        raise ValueError("'coordinates' must be two numbers")
+    return [float(value) for value in point]
