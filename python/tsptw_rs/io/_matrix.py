@@ -5,7 +5,8 @@ from itertools import islice
 import numpy as np
 
 from tsptw_rs._instance import Instance
-from tsptw_rs.io._numbers import check_arcs, check_window, row, whole_number
+from tsptw_rs.io._labels import labels_comment, read_labels, refuse_losses
+from tsptw_rs.io._numbers import check_arcs, check_window, row, spell_row, whole_number
 from tsptw_rs.io._options import Options
 from tsptw_rs.io._source import Line, Source, quoted
 
@@ -35,4 +36,15 @@ def read_matrix(source: Source, options: Options) -> Instance:
         check_window(source, windows[-1], f"node {node}", line.number)
     if extra := next(lines, None):
         raise source.error(f"{quoted(extra.text)} follows the last window", extra.number)
-    return Instance(np.array(matrix), np.array(windows))
+    comments = (Line(n, text[1:].lstrip()) for n, text in source.lines() if text[0] == "#")
+    return Instance(np.array(matrix), np.array(windows), **read_labels(source, comments))
+
+
+def matrix_text(instance: Instance) -> str:
+    refuse_losses(instance, "matrix")
+    lines = [str(len(instance))]
+    lines += map(spell_row, instance.travel_times)
+    lines += map(spell_row, instance.time_windows)
+    if comment := labels_comment(instance):
+        lines.append(f"# {comment}")
+    return "\n".join(lines) + "\n"

@@ -1,17 +1,89 @@
-"""Reading an instance."""
+"""Reading an instance or a result."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+from tsptw_rs._errors import OptionError
 from tsptw_rs._instance import Instance
+from tsptw_rs._result import Result
+from tsptw_rs.io._detect import detect
+from tsptw_rs.io._dumas import read_dumas
+from tsptw_rs.io._lkh import read_lkh
 from tsptw_rs.io._matrix import read_matrix
-from tsptw_rs.io._options import Options
+from tsptw_rs.io._options import Options, node_index
+from tsptw_rs.io._osrm import read_osrm
+from tsptw_rs.io._solomon import read_solomon
 from tsptw_rs.io._source import Source, StrPath
+from tsptw_rs.io._table import read_table
+from tsptw_rs.io._vroom import read_vroom
+
+
+def _read_json(source: Source, options: Options) -> Instance:
+    return Instance.from_json(source.checked_json())
+
+
+_ROUTE = ("encoding", "start", "end", "open_route")
+_DISTANCES = (*_ROUTE, "rounding", "decimals")
+# Each format's reader, and the options that apply to it.
+_FORMATS: dict[str, tuple[Callable[[Source, Options], Instance], tuple[str, ...]]] = {
+    "matrix": (read_matrix, _ROUTE),
+    "dumas": (read_dumas, _ROUTE),
+    "solomon": (read_solomon, _DISTANCES),
+    "lkh": (read_lkh, _DISTANCES),
+    "json": (_read_json, _ROUTE),
+    "vroom": (read_vroom, ("encoding",)),
+    "osrm": (read_osrm, _ROUTE),
+    "table": (read_table, tuple(Options.__annotations__)),
+}
+_ALIASES = {"vrplib": "lkh", "csv": "table", "xlsx": "table"}
 
 
 def read(path: StrPath, *, format: str | None = None, **options: Any) -> Instance:
-    """Read an instance in the matrix format."""
+    """Read an instance, in the format that the file's content shows.
+
+    Args:
+        path: The file.
+        format: "matrix", "dumas", "solomon", "lkh" (or "vrplib"), "json", "vroom", "osrm" or
+            "table" (or "csv", "xlsx"), to override the recognition.
+        **options: `encoding` of a text file. `start` and `end`, each a name or an index, and
+            `open_route`. `rounding` and `decimals` of times that come from coordinates. For a
+            table of stops: `delimiter`, `decimal`, `sheet`, `matrix` (the path of a CSV matrix or
+            an OSRM reply), `matrix_unit`, `time_unit`, `service_unit` and `speed`.
+
+    Raises:
+        FormatError: The file is wrong, ambiguous or too large. The message names it and the line.
+        OptionError: An option is unknown, invalid or does not apply to this format.
+        OSError: The file cannot be opened.
+    """
     checked = Options.of(options)
-    checked.allow_only(["encoding"], "the matrix format")
+    if format not in (None, *_FORMATS, *_ALIASES):
+        raise OptionError(f"the format option must be one of {', '.join(_FORMATS)}, not {format!r}")
     source = Source(path, checked.encoding)
+    name = detect(source, checked) if format is None else _ALIASES.get(format, format)
+    reader, allowed = _FORMATS[name]
+    checked.allow_only(allowed, f"{source.path}, which is in the {name} format")
     with source.blamed():
-        return read_matrix(source, checked)
+        instance = reader(source, checked)
+        return instance if name == "table" else _rerouted(instance, checked)
+
+
+def _rerouted(instance: Instance, options: Options) -> Instance:
+    """The instance with the start and the end that the options ask for."""
+    if options.start is None and options.end is None and options.open_route is None:
+        return instance
+    start, end, open_route = instance.start, instance.end, instance.open_route
+    if options.start is not None:
+        start = node_index("start", options.start, instance.names, len(instance))
+    if options.end is not None or options.open_route:
+        end, open_route = None, bool(options.open_route)
+    if options.end is not None:
+        end = node_index("end", options.end, instance.names, len(instance))
+    return replace(instance, start=start, end=end, open_route=open_route)
+
+
+def read_result(path: StrPath) -> Result:
+    """Read a result that `write` or `Result.to_json` stored."""
+    source = Source(path)
+    with source.blamed():
+        return Result.from_json(source.checked_json())

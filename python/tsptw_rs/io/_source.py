@@ -28,9 +28,8 @@ _MARKS = (
 )
 # What other code pages look like through Windows-1252: accented letters in long runs, or a
 # symbol inside a word.
-_NOT_WESTERN = re.compile(
-    r"[À-ÿ]{3}|[^\W\d][ƒ†‡ˆ‰‹›˜¡-¦¨©«¬¯±¶¸¹¼-¿÷]\w|³[a-z]|[£¥¯¼¹][^\W\d]|\ufffd"
-)
+_SYMBOL = r"[\u0192\u2020\u2021\u02c6\u2030\u2039\u203a\u02dc\xa1-\xa6\xa8\xa9\xac\xaf\xb1\xb6\xb8\xbe\xbf]"
+_NOT_WESTERN = re.compile(rf"[À-ÿ]{{4}}|\b[À-ÿ]{{3}}\b|[^\W\d]{_SYMBOL}\w|[³¹£¥¯¼][^\W\d]|\ufffd")
 _LINE = re.compile(r"[^\n]+")
 
 
@@ -76,8 +75,8 @@ class Source:
         except OptionError:
             raise
         except InputError as error:
-            if isinstance(error, FormatError) and error.path is not None:
-                raise
+            if isinstance(error, FormatError):
+                raise FormatError(error.message, error.path or self.path, error.line) from None
             raise self.error(str(error)) from error
 
     def check_node_count(self, count: int, line: int | None = None) -> None:
@@ -127,6 +126,13 @@ class Source:
             raise self.error(f"invalid JSON: {error.msg}", error.lineno) from None
         except (ValueError, RecursionError):
             raise self.error("invalid JSON: too deeply nested, or too long a number") from None
+
+    def checked_json(self) -> str:
+        """The text, once it is known to be a JSON object that repeats no key."""
+        if not isinstance(self.json, dict):
+            raise self.error("the JSON must be an object")
+        del self.json
+        return self.text
 
     def _without_repeats(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
