@@ -20,6 +20,7 @@ Names = tuple[str, ...] | None
 
 _EXACT_DECIMALS = 6
 _BLOCK = 1 << 16  # entries widened at a time, to keep the temporaries in cache
+_ROWS = frozenset({np.ndarray, list, tuple})
 _PLAIN = frozenset({int, float, np.float64, np.int64})
 # Past 2**53 a float skips whole numbers. This leaves room for the longest route after an opening.
 _LATEST_OPENING = 2.0**52
@@ -65,7 +66,7 @@ def as_windows(value: Any, size: int, names: Names) -> Floats:
     """``(open, close)`` for each node, infinite on a side that has no limit."""
     if value is None:
         value = np.broadcast_to((-math.inf, math.inf), (size, 2))
-    elif not hasattr(value, "__array__") and _length(value) == size:
+    elif _length(value) == size and getattr(value, "ndim", 1) == 1:  # a sequence of windows
         value = [(None, None) if window is None else window for window in value]
     field = _Field("time_windows", names, _empty_side)
     windows = _convert(value, (size, 2), field)
@@ -111,7 +112,7 @@ def _empty_side(index: tuple[int, ...]) -> float:
 
 
 def _length(value: Any) -> int | None:
-    if type(value) is not np.ndarray and isinstance(value, str | bytes | Mapping | Set):
+    if type(value) not in _ROWS and isinstance(value, str | bytes | Mapping | Set):
         return None
     try:
         return len(value)
@@ -132,16 +133,22 @@ def _numbers(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int, .
         if found != shape:
             raise _wrong_shape(field, at, f"has shape {found}", shape)
         return _from_array(value, shape, field, at)
-    length = _length(value)
-    if length != shape[0]:
-        actual = f"is {brief(value)}" if length is None else f"has length {length}"
-        raise _wrong_shape(field, at, actual, shape)
+    _check_length(value, shape, field, at)
     if len(shape) == 1:
         return _from_entries(list(value), field, at)
+    for index, row in enumerate(value):
+        _check_length(row, shape[1:], field, (index,))
     array = np.empty(shape)
     for index, row in enumerate(value):
         array[index] = _numbers(row, shape[1:], field, (index,))
     return array
+
+
+def _check_length(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int, ...]) -> None:
+    length = _length(value)
+    if length != shape[0]:
+        actual = f"is {brief(value)}" if length is None else f"has length {length}"
+        raise _wrong_shape(field, at, actual, shape)
 
 
 def _wrong_shape(

@@ -70,7 +70,7 @@ def pickle_state(instance: Instance) -> Document:
 
 def unpickle_v1(cls: type[Instance], state: Document) -> Instance:
     """Stored pickles refer to this function by its module and name: keep both."""
-    keywords = state | {"clock": clock_from(state["clock"])}
+    keywords: Document = state | {"clock": clock_from(state["clock"])}
     for key in _ARRAYS:
         if state[key] is not None:
             shape, content = state[key]
