@@ -1,0 +1,18 @@
+//! The core of `tsptw_rs`, a solver for the travelling salesman problem with time windows.
+//!
+//! A module uses only those before it in this list: [`model`], [`search`], [`preprocess`],
+//! [`construct`], [`improve`], [`relax`], [`exact`], [`solve`].
+
+pub mod construct;
+pub mod exact;
+pub mod improve;
+pub mod model;
+pub mod preprocess;
+pub mod relax;
+pub mod search;
+pub mod solve;
+
+#[cfg(feature = "python")]
+mod python;
+#[cfg(test)]
+mod testing;

@@ -1,0 +1,337 @@
+//! Checks the caller's numbers and builds the integer problem from them.
+
+use super::units::{Places, Units};
+use super::{FORBIDDEN, InputError, Matrix, Problem};
+
+/// The most nodes an instance may have. With `units::MAX_TOTAL` it keeps every sum in an `i64`.
+pub const MAX_NODES: usize = 8000;
+/// Past this, floats no longer hold every whole number.
+const MAX_INSTANT: f64 = (1u64 << 53) as f64;
+
+/// An instance as the caller states it. Matrices are in row order.
+#[derive(Clone, Copy, Debug)]
+pub struct Input<'a> {
+    /// Travel times; infinity forbids an arc.
+    pub travel: &'a [f64],
+    /// The opening and the close of each node, in turn; either may be infinite.
+    pub windows: &'a [f64],
+    /// The service time of each node.
+    pub service: &'a [f64],
+    /// What the travel objective sums, if not the travel times.
+    pub costs: Option<&'a [f64]>,
+    /// The first node.
+    pub start: usize,
+    /// The last node, or `None` for an open route.
+    pub end: Option<usize>,
+    /// Pairs (before, after).
+    pub precedences: &'a [(usize, usize)],
+}
+
+/// What one pass over a matrix finds.
+struct Survey {
+    places: Places,
+    /// The sum of each row's largest finite cell, which no route exceeds.
+    total: f64,
+    largest: (f64, [usize; 2]),
+}
+
+fn fault(value: f64) -> Option<String> {
+    if value.is_nan() {
+        Some("is NaN".to_owned())
+    } else {
+        (value < 0.0).then(|| format!("is negative ({value})"))
+    }
+}
+
+fn overflow(what: &str, (value, nodes): (f64, &[usize])) -> InputError {
+    let advice = "use coarser units or fewer decimals, and inf for a forbidden arc";
+    InputError::new(
+        format!("{what} ({value:e}) is so large that a route could overflow: {advice}"),
+        nodes,
+    )
+}
+
+impl Survey {
+    fn of(cells: &[f64], n: usize, name: &str) -> Result<Self, InputError> {
+        let mut survey = Self { places: Places::default(), total: 0.0, largest: (0.0, [0, 0]) };
+        for (i, row) in cells.chunks_exact(n).enumerate() {
+            let mut longest = (0.0, [i, i]);
+            for (j, &value) in row.iter().enumerate() {
+                if i == j || value == f64::INFINITY {
+                    continue;
+                }
+                if let Some(fault) = fault(value) {
+                    return Err(InputError::new(
+                        format!("the {name} from {{0}} to {{1}} {fault}"),
+                        &[i, j],
+                    ));
+                }
+                survey.places.observe(value);
+                if value > longest.0 {
+                    longest = (value, [i, j]);
+                }
+            }
+            survey.total += longest.0;
+            if longest.0 > survey.largest.0 {
+                survey.largest = longest;
+            }
+        }
+        Ok(survey)
+    }
+}
+
+impl Input<'_> {
+    /// Builds the problem, or says what is wrong with the input.
+    pub fn build(&self) -> Result<Problem, InputError> {
+        self.check_shape()?;
+        self.check_nodes()?;
+        let n = self.service.len();
+        let travel = Survey::of(self.travel, n, "travel time")?;
+        let (time_units, latest) = self.time_units(&travel)?;
+        let cost_units = match self.costs {
+            None => time_units,
+            Some(costs) => {
+                let Survey { places, total, largest } = Survey::of(costs, n, "cost")?;
+                let refusal = || overflow("the cost from {0} to {1}", (largest.0, &largest.1));
+                places.units(total, 0.0).ok_or_else(refusal)?
+            }
+        };
+
+        let caller = self.order();
+        let size = caller.len() + usize::from(self.end.is_none());
+        let mut service = vec![0; size];
+        for node in 1..size - 1 {
+            service[node] = time_units.amount(self.service[caller[node]]);
+        }
+        let (time, longest) = self.matrix(self.travel, time_units, &caller, &service);
+        let (cost, max_cost) = if self.costs.is_none() && service.iter().all(|&s| s == 0) {
+            (time.clone(), longest)
+        } else {
+            self.matrix(self.costs.unwrap_or(self.travel), cost_units, &caller, &vec![0; size])
+        };
+
+        let mut open = vec![0; size];
+        for (node, &stop) in caller.iter().enumerate() {
+            open[node] = time_units.instant(self.open(stop).max(self.origin()));
+        }
+        let horizon = longest + open.iter().max().unwrap_or(&0);
+        let mut close = vec![horizon; size];
+        for (node, &stop) in caller.iter().enumerate() {
+            if self.close(stop) <= latest {
+                close[node] = time_units.instant(self.close(stop)).min(horizon);
+                open[node] = open[node].min(close[node]);
+            }
+        }
+        let predecessors = self.predecessors(&caller, size)?;
+        Ok(Problem {
+            time,
+            cost,
+            open,
+            close,
+            service,
+            predecessors,
+            horizon,
+            max_cost,
+            caller,
+            time_units,
+            cost_units,
+        })
+    }
+
+    fn open(&self, stop: usize) -> f64 {
+        self.windows[2 * stop]
+    }
+
+    fn close(&self, stop: usize) -> f64 {
+        self.windows[2 * stop + 1]
+    }
+
+    fn origin(&self) -> f64 {
+        self.open(self.start).max(0.0)
+    }
+
+    fn is_customer(&self, stop: usize) -> bool {
+        stop != self.start && Some(stop) != self.end
+    }
+
+    fn check_shape(&self) -> Result<(), InputError> {
+        let n = self.service.len();
+        let mut indices = self.precedences.iter().flat_map(|&(a, b)| [a, b]).chain(self.end);
+        let problem = if n == 0 || n > MAX_NODES {
+            format!("an instance needs 1 to {MAX_NODES} nodes, not {n}")
+        } else if self.travel.len() != n * n
+            || self.windows.len() != 2 * n
+            || self.costs.is_some_and(|costs| costs.len() != n * n)
+        {
+            format!("the matrices and windows do not all describe {n} nodes")
+        } else if self.start >= n || indices.any(|stop| stop >= n) {
+            format!("the start, the end and precedences must be nodes from 0 to {}", n - 1)
+        } else {
+            return Ok(());
+        };
+        Err(InputError::new(problem, &[]))
+    }
+
+    fn check_nodes(&self) -> Result<(), InputError> {
+        for (stop, &service) in self.service.iter().enumerate() {
+            let (open, close) = (self.open(stop), self.close(stop));
+            let problem = if let Some(fault) = fault(open).filter(|_| open != f64::NEG_INFINITY) {
+                format!("the opening of {{0}} {fault}")
+            } else if let Some(fault) = fault(close) {
+                format!("the close of {{0}} {fault}")
+            } else if let Some(fault) = fault(service) {
+                format!("the service time of {{0}} {fault}")
+            } else if close < open {
+                format!("the window of {{0}} closes ({close}) before it opens ({open})")
+            } else if service.is_infinite() {
+                "the service time of {0} is infinite".to_owned()
+            } else if open > MAX_INSTANT {
+                return Err(overflow("the opening of {0}", (open, &[stop])));
+            } else {
+                continue;
+            };
+            return Err(InputError::new(problem, &[stop]));
+        }
+        Ok(())
+    }
+
+    /// The units of time, and a time on the caller's clock that no route passes.
+    fn time_units(&self, travel: &Survey) -> Result<(Units, f64), InputError> {
+        let stops = || 0..self.service.len();
+        let largest = |size: &dyn Fn(usize) -> f64| {
+            stops()
+                .map(|stop| (size(stop), stop))
+                .fold((0.0, 0), |a, b| if b.0 > a.0 { b } else { a })
+        };
+        let origin = self.origin();
+        let service_at = |stop| if self.is_customer(stop) { self.service[stop] } else { 0.0 };
+        let ahead = largest(&|stop| self.open(stop) - origin);
+        let behind = largest(&|stop| origin - self.close(stop));
+        let route = travel.total + stops().map(service_at).sum::<f64>();
+        // The slack covers the rounding of each leg.
+        let latest = origin + ahead.0 + route + 2.0 * self.service.len() as f64;
+
+        let mut places = travel.places;
+        for stop in stops() {
+            places.observe(service_at(stop));
+            places.observe(self.open(stop).max(origin));
+            if self.close(stop) <= latest {
+                places.observe(self.close(stop));
+            }
+        }
+        let units = places.units(ahead.0 + behind.0 + route, origin).ok_or_else(|| {
+            let service = largest(&service_at);
+            let window = if ahead.0 > behind.0 { ahead } else { behind };
+            if window.0 > route {
+                overflow(
+                    "the time between the start and the window of {0}",
+                    (window.0, &[window.1]),
+                )
+            } else if service.0 > travel.largest.0 {
+                overflow("the service time of {0}", (service.0, &[service.1]))
+            } else {
+                overflow("the travel time from {0} to {1}", (travel.largest.0, &travel.largest.1))
+            }
+        })?;
+        Ok((units, latest))
+    }
+
+    /// The caller's index of each node. Stops that are close in time end up close in memory.
+    fn order(&self) -> Vec<usize> {
+        let mut order: Vec<_> =
+            (0..self.service.len()).filter(|&stop| self.is_customer(stop)).collect();
+        order.sort_by(|&a, &b| {
+            self.close(a).total_cmp(&self.close(b)).then(self.open(a).total_cmp(&self.open(b)))
+        });
+        order.insert(0, self.start);
+        order.extend(self.end);
+        order
+    }
+
+    /// Scales and reorders a matrix, adds `extra` to each row, and sums the rows' largest cells.
+    fn matrix(
+        &self,
+        source: &[f64],
+        units: Units,
+        caller: &[usize],
+        extra: &[i64],
+    ) -> (Matrix, i64) {
+        let (n, size) = (self.service.len(), extra.len());
+        let costs = self.costs.unwrap_or(self.travel);
+        let mut cells = vec![FORBIDDEN; size * size];
+        let mut total = 0;
+        for (i, row) in cells.chunks_exact_mut(size).enumerate().take(size - 1) {
+            let mut longest = 0;
+            for (j, cell) in row.iter_mut().enumerate().skip(1) {
+                let at = caller.get(j).filter(|&&to| to != caller[i]).map(|to| caller[i] * n + to);
+                *cell = match at {
+                    _ if i == j => continue,
+                    Some(at) if self.travel[at].is_infinite() || costs[at].is_infinite() => {
+                        continue;
+                    }
+                    Some(at) => units.amount(source[at]) + extra[i],
+                    None => extra[i],
+                };
+                longest = longest.max(*cell);
+            }
+            total += longest;
+        }
+        (Matrix::new(size, cells), total)
+    }
+
+    fn predecessors(&self, caller: &[usize], size: usize) -> Result<Vec<Vec<usize>>, InputError> {
+        let mut predecessors = vec![Vec::new(); size];
+        let mut node_of = vec![0; self.service.len()];
+        for (node, &stop) in caller.iter().enumerate().skip(1) {
+            node_of[stop] = node;
+        }
+        for &(before, after) in self.precedences {
+            let problem = if before == after {
+                "the precedences form a cycle: {0} before {1}"
+            } else if after == self.start {
+                "{0} cannot come before {1}, which is the start"
+            } else if before != self.start && Some(before) == self.end {
+                "{0} is the end, so it cannot come before {1}"
+            } else {
+                if self.is_customer(before) && self.is_customer(after) {
+                    predecessors[node_of[after]].push(node_of[before]);
+                }
+                continue;
+            };
+            return Err(InputError::new(problem, &[before, after]));
+        }
+        let Some(cycle) = find_cycle(&predecessors) else { return Ok(predecessors) };
+        let labels: Vec<_> = (0..cycle.len()).chain([0]).map(|k| format!("{{{k}}}")).collect();
+        let stops: Vec<_> = cycle.iter().map(|&node| caller[node]).collect();
+        Err(InputError::new(
+            format!("the precedences form a cycle: {}", labels.join(" before ")),
+            &stops,
+        ))
+    }
+}
+
+/// A cycle of nodes, each required before the next.
+fn find_cycle(predecessors: &[Vec<usize>]) -> Option<Vec<usize>> {
+    let mut finished = vec![false; predecessors.len()];
+    let mut depth = vec![None; predecessors.len()];
+    let mut path: Vec<(usize, usize)> = Vec::new();
+    for root in 0..predecessors.len() {
+        path.push((root, 0));
+        while let Some((node, next)) = path.pop() {
+            depth[node] = Some(path.len());
+            let Some(&before) = predecessors[node].get(next) else {
+                finished[node] = true;
+                continue;
+            };
+            path.push((node, next + 1));
+            match depth[before] {
+                _ if finished[before] => {}
+                Some(first) => {
+                    return Some(path[first..].iter().rev().map(|step| step.0).collect());
+                }
+                None => path.push((before, 0)),
+            }
+        }
+    }
+    None
+}

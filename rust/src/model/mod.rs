@@ -1,0 +1,15 @@
+//! The integer problem, its conversion from the caller's numbers, and schedules.
+
+mod bits;
+mod error;
+mod input;
+mod problem;
+mod schedule;
+mod units;
+
+pub use bits::{BitMatrix, contains, insert, ones};
+pub use error::InputError;
+pub use input::{Input, MAX_NODES};
+pub use problem::{FORBIDDEN, Matrix, Objective, Problem};
+pub use schedule::{Schedule, Totals, Visit};
+pub use units::Units;

@@ -1,0 +1,117 @@
+//! The one place where the caller's numbers become integers, and back.
+
+/// No route may last or cost this many units. Sums over every arc of a route then fit an `i64`
+/// with room for penalties and multipliers.
+pub const MAX_TOTAL: f64 = (1u64 << 48) as f64;
+
+const POWERS: [f64; 7] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6];
+/// Arithmetic noise, as in `0.1 + 0.2`, that does not make a decimal inexact.
+const NOISE: f64 = 1e-9;
+/// A float tells decimals apart up to this many units.
+const SIGNIFICANT: f64 = 1e15;
+
+/// Finds the fewest decimal places that hold every value shown to it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Places(usize);
+
+impl Places {
+    /// Takes in a finite, non-negative value.
+    #[inline]
+    #[expect(clippy::float_cmp, reason = "a whole number is recognised exactly")]
+    pub fn observe(&mut self, value: f64) {
+        while let Some(&scale) = POWERS.get(self.0) {
+            let scaled = value * scale;
+            let nearest = (scaled + 0.5) as i64 as f64 / scale;
+            if value == value as i64 as f64
+                || scaled < SIGNIFICANT && (nearest - value).abs() < NOISE
+            {
+                return;
+            }
+            self.0 += 1;
+        }
+    }
+
+    /// Units in which `total` fits. Exact decimals are never rounded to make it fit.
+    pub fn units(self, total: f64, origin: f64) -> Option<Units> {
+        let choices = POWERS.get(self.0..=self.0).unwrap_or(&POWERS);
+        let &scale = choices.iter().rev().find(|&&scale| total * scale < MAX_TOTAL)?;
+        let mut units = Units { scale, origin: 0 };
+        units.origin = units.absolute(origin);
+        Some(units)
+    }
+}
+
+/// A power of ten and the origin of the clock.
+#[derive(Clone, Copy, Debug)]
+pub struct Units {
+    scale: f64,
+    origin: i128,
+}
+
+impl Units {
+    /// The caller's own integers.
+    pub const WHOLE: Self = Self { scale: 1.0, origin: 0 };
+
+    /// One unit, in the caller's terms.
+    pub fn resolution(self) -> f64 {
+        1.0 / self.scale
+    }
+
+    /// A non-negative length of time, or a cost, in units.
+    #[inline]
+    pub fn amount(self, value: f64) -> i64 {
+        (value * self.scale + 0.5) as i64
+    }
+
+    /// A time on the caller's clock, in units from the origin.
+    pub fn instant(self, value: f64) -> i64 {
+        (self.absolute(value) - self.origin) as i64
+    }
+
+    /// The inverse of [`Self::amount`].
+    pub fn caller_amount(self, units: i64) -> f64 {
+        units as f64 / self.scale
+    }
+
+    /// The inverse of [`Self::instant`].
+    pub fn caller_instant(self, units: i64) -> f64 {
+        (self.origin + i128::from(units)) as f64 / self.scale
+    }
+
+    /// Scales the whole and fractional parts apart: an epoch time has no digits to spare.
+    fn absolute(self, value: f64) -> i128 {
+        let whole = value as i64;
+        i128::from(whole) * self.scale as i128 + i128::from(self.amount(value - whole as f64))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn units(values: &[f64], total: f64) -> Option<Units> {
+        let mut places = Places::default();
+        for &value in values {
+            places.observe(value);
+        }
+        places.units(total, values[0])
+    }
+
+    #[test]
+    fn decimals_are_exact() {
+        let units = units(&[0.0, 0.1, 0.1 + 0.2, 2.25], 10.0).unwrap();
+        assert_eq!((units.amount(0.1 + 0.2), units.amount(2.25)), (30, 225));
+    }
+
+    #[test]
+    fn epoch_milliseconds_keep_their_decimals() {
+        let units = units(&[1_700_000_000_000.1, 1_700_000_000_000.35], 10.0).unwrap();
+        assert_eq!(units.instant(1_700_000_000_000.35), 25);
+    }
+
+    #[test]
+    fn only_inexact_values_are_rounded_to_fit() {
+        assert_eq!(units(&[0.0, 1.0 / 3.0], 1e10).unwrap().amount(1.0), 10_000);
+        assert!(units(&[0.0, 0.333_333], 1e10).is_none());
+    }
+}

@@ -1,0 +1,104 @@
+//! What is still possible: windows, arcs and orderings.
+
+use super::Reach;
+use crate::model::{BitMatrix, Objective};
+use crate::search::{Search, Stop};
+
+/// The invariant: a tour of interest uses only these arcs and keeps these orderings, and when it
+/// serves each stop as early as its departure allows, it stays inside these windows.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    /// The earliest start of service.
+    pub open: Vec<i64>,
+    /// The latest start of service.
+    pub close: Vec<i64>,
+    /// For each node, those that may come directly after it.
+    pub arcs: BitMatrix,
+    /// For each node, those that must come before it.
+    pub before: BitMatrix,
+    /// For each node, those that must come after it.
+    pub after: BitMatrix,
+    /// Least times between stops.
+    pub reach: Reach,
+}
+
+impl Graph {
+    /// The graph of the problem as given, less the arcs that are late at the earliest.
+    pub fn new(search: &mut Search) -> Result<Self, Stop> {
+        let problem = search.problem;
+        let (n, end) = (problem.size(), problem.end());
+        let mut graph = Self {
+            open: problem.open.clone(),
+            close: problem.close.clone(),
+            reach: Reach::new(search)?,
+            arcs: BitMatrix::new(n),
+            before: BitMatrix::new(n),
+            after: BitMatrix::new(n),
+        };
+        // Only duration gains from a later departure.
+        if search.objective != Objective::Duration {
+            graph.close[0] = 0;
+        }
+        for i in 0..end {
+            search.charge(2 * n)?;
+            for j in 1..n {
+                if problem.serve(i, problem.open[i], j).is_some() {
+                    graph.arcs.set(i, j);
+                }
+            }
+            graph.require(0, i + 1);
+            graph.require(i, end);
+        }
+        if problem.has_precedences() {
+            for node in problem.honour_precedences(&(0..n).collect::<Vec<_>>()) {
+                for &earlier in &problem.predecessors[node] {
+                    graph.before.set(node, earlier);
+                    graph.before.absorb(node, earlier);
+                    search.charge(4 + n / 32)?;
+                }
+                for earlier in graph.before.members(node) {
+                    graph.after.set(earlier, node);
+                }
+                search.charge(n)?;
+            }
+        }
+        Ok(graph)
+    }
+
+    /// The number of nodes.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.open.len()
+    }
+
+    /// The end node.
+    #[inline]
+    pub fn end(&self) -> usize {
+        self.size() - 1
+    }
+
+    /// Records that `first` comes before `second`.
+    pub fn require(&mut self, first: usize, second: usize) {
+        self.before.set(second, first);
+        self.after.set(first, second);
+    }
+
+    /// Keeps only the routes that last at most `span`, and says whether a window changed.
+    pub fn limit_span(&mut self, span: i64) -> bool {
+        let end = self.end();
+        let old = (self.open[0], self.close[end]);
+        self.close[end] = self.close[end].min(self.close[0] + span);
+        self.open[0] = self.open[0].max(self.open[end] - span);
+        old != (self.open[0], self.close[end])
+    }
+
+    /// A bound on the makespan or duration from the windows alone.
+    pub fn least_span(&self) -> i64 {
+        self.open[self.end()] - self.close[0]
+    }
+
+    /// The bytes that a copy takes.
+    pub fn bytes(&self) -> usize {
+        self.size() * (3 * self.size() / 8 + 64)
+    }
+}

@@ -1,0 +1,11 @@
+//! Narrows the windows, derives precedences and removes arcs that no tour can use.
+
+mod graph;
+mod network;
+mod reach;
+mod tighten;
+
+pub use graph::Graph;
+pub use network::{Arc, Direction, Network};
+pub use reach::Reach;
+pub use tighten::Depth;

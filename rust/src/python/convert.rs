@@ -1,0 +1,143 @@
+//! Between the core's nodes and units and the caller's.
+
+use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::model::{InputError, Objective, Problem, Schedule, Totals, Units, Visit};
+use crate::search::{Progress, Stop};
+use crate::solve::{Outcome, Status, TreeReport};
+
+/// Multipliers beyond this have no meaning, and would overflow when scaled.
+const MAX_MULTIPLIER: f64 = 1e30;
+
+macro_rules! dict {
+    ($py:expr, $($key:literal => $value:expr),* $(,)?) => {{
+        let dict = PyDict::new($py);
+        $(dict.set_item(intern!($py, $key), $value)?;)*
+        Ok(dict)
+    }};
+}
+
+pub fn row_order<'a>(array: &'a PyReadonlyArray2<'_, f64>) -> PyResult<&'a [f64]> {
+    if !array.is_c_contiguous() {
+        return Err(InputError::new("arrays must be in row order", &[]).into());
+    }
+    Ok(array.as_slice()?)
+}
+
+/// Reorders one value per stop into one per node, times `scale`.
+pub fn per_node(problem: &Problem, values: &[f64], scale: f64) -> Result<Vec<f64>, InputError> {
+    if values.len() != problem.caller_size() || !values.iter().all(|x| x.abs() < MAX_MULTIPLIER) {
+        let template =
+            format!("multipliers need one value for each node, each below {MAX_MULTIPLIER:e}");
+        return Err(InputError::new(template, &[]));
+    }
+    let mut reordered: Vec<_> = problem.caller.iter().map(|&stop| values[stop] * scale).collect();
+    reordered.resize(problem.size(), 0.0);
+    Ok(reordered)
+}
+
+/// Pairs in the caller's indices, without those that touch the end of an open route.
+pub fn pairs(
+    problem: &Problem,
+    pairs: impl IntoIterator<Item = (usize, usize)>,
+) -> Vec<(usize, usize)> {
+    let stop = |node: usize| problem.caller.get(node).copied();
+    pairs.into_iter().filter_map(|(i, j)| stop(i).zip(stop(j))).collect()
+}
+
+pub fn progress(units: Units, progress: Progress) -> (f64, Option<f64>, f64) {
+    let value = progress.value.map(|value| units.caller_amount(value));
+    (progress.elapsed.as_secs_f64(), value, units.caller_amount(progress.lower_bound))
+}
+
+pub fn schedule<'py>(
+    py: Python<'py>,
+    problem: &Problem,
+    tour: &[usize],
+    schedule: &Schedule,
+) -> PyResult<Bound<'py, PyDict>> {
+    let Schedule { visits, totals, forbidden_arcs, broken_precedences } = schedule;
+    let time = problem.time_units;
+    let column = |unreached: f64, read: &dyn Fn(&Visit) -> f64| -> Vec<f64> {
+        (0..problem.caller.len())
+            .map(|position| visits.get(position).map_or(unreached, read))
+            .collect()
+    };
+    let total = |units: Units, read: &dyn Fn(Totals) -> i64| {
+        totals.map_or(f64::INFINITY, |totals| units.caller_amount(read(totals)))
+    };
+    let service: i64 = problem.service.iter().sum();
+    dict!(py,
+        "arrival" => column(f64::INFINITY, &|visit| time.caller_instant(visit.arrival)),
+        "wait" => column(0.0, &|visit| time.caller_amount(visit.start - visit.arrival)),
+        "start" => column(f64::INFINITY, &|visit| time.caller_instant(visit.start)),
+        "departure" => column(f64::INFINITY, &|visit| time.caller_instant(visit.departure)),
+        "lateness" => column(f64::INFINITY, &|visit| time.caller_amount(visit.lateness)),
+        "travel" => total(problem.cost_units, &|totals| totals.travel),
+        "travel_time" => total(time, &|_| problem.time.along(tour) - service),
+        "service" => time.caller_amount(service),
+        "waiting" => time.caller_amount(visits.iter().map(|visit| visit.start - visit.arrival).sum()),
+        "total_lateness" => total(time, &|totals| totals.lateness),
+        "makespan" => total(time, &|totals| totals.makespan),
+        "duration" => total(time, &|totals| totals.value(Objective::Duration)),
+        "forbidden_arcs" => pairs(problem, forbidden_arcs.iter().copied()),
+        "broken_precedences" => pairs(problem, broken_precedences.iter().copied()),
+        "feasible" => totals.is_some_and(|totals| totals.lateness == 0) && broken_precedences.is_empty(),
+    )
+}
+
+pub fn outcome<'py>(
+    py: Python<'py>,
+    problem: &Problem,
+    objective: Objective,
+    outcome: &Outcome,
+) -> PyResult<Bound<'py, PyDict>> {
+    let units = problem.units(objective);
+    let path = |nodes: &Vec<usize>| problem.caller_path(nodes);
+    let infeasible = outcome.status == Status::Infeasible;
+    let conflict = outcome.conflict.as_ref();
+    dict!(py,
+        "status" => match outcome.status {
+            Status::Optimal => "optimal",
+            Status::Feasible => "feasible",
+            Status::Infeasible => "infeasible",
+            Status::Unknown => "unknown",
+        },
+        "tour" => outcome.tour.as_ref().map(path),
+        "value" => outcome.value.map(|value| units.caller_amount(value)),
+        "lower_bound" => if infeasible { f64::INFINITY } else { units.caller_amount(outcome.lower_bound) },
+        "stop_reason" => match outcome.stop {
+            Stop::Proof => "proof",
+            Stop::Gap => "gap",
+            Stop::TimeLimit => "time_limit",
+            Stop::WorkLimit => "work_limit",
+            Stop::Iterations => "iterations",
+            Stop::Cancelled => "cancelled",
+        },
+        "iterations" => outcome.iterations,
+        "work" => outcome.work,
+        "history" => outcome.history.iter().map(|&step| progress(units, step)).collect::<Vec<_>>(),
+        "closest" => outcome.closest.as_ref().map(path),
+        "conflict" => conflict.map(|conflict| path(&conflict.stops)),
+        "conflict_minimal" => conflict.is_some_and(|conflict| conflict.minimal),
+    )
+}
+
+pub fn tree<'py>(
+    py: Python<'py>,
+    problem: &Problem,
+    tree: &TreeReport,
+) -> PyResult<Bound<'py, PyDict>> {
+    let mut earliness = vec![0.0; problem.caller_size()];
+    for (&stop, &wait) in problem.caller.iter().zip(&tree.earliness) {
+        earliness[stop] = problem.time_units.caller_amount(wait);
+    }
+    dict!(py,
+        "arcs" => pairs(problem, tree.arcs.iter().copied()),
+        "bound" => tree.bound * problem.cost_units.resolution(),
+        "earliness" => earliness,
+    )
+}

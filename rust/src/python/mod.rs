@@ -1,0 +1,193 @@
+//! The Python module `tsptw_rs._core`. It only converts; `_core.pyi` describes it.
+
+mod convert;
+mod observer;
+
+use std::time::Duration;
+
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::construct::Insertion;
+use crate::model::{self, Input, InputError, MAX_NODES, Objective};
+use crate::relax::StepRule;
+use crate::search::Limits;
+use crate::solve::{self, LagrangeanConfig, Method, Settings};
+use observer::Callbacks;
+
+pyo3::create_exception!(tsptw_rs._core, CoreInputError, PyValueError, "A refused input.");
+
+/// Below this many nodes, building a problem is quicker than handing over the GIL.
+const DETACH_FROM: usize = 100;
+
+impl From<InputError> for PyErr {
+    fn from(error: InputError) -> Self {
+        CoreInputError::new_err((error.template, error.nodes))
+    }
+}
+
+fn choose<T: Copy>(option: &str, name: &str, choices: &[(&str, T)]) -> Result<T, InputError> {
+    let found = choices.iter().find(|choice| choice.0 == name);
+    found.map(|choice| choice.1).ok_or_else(|| InputError::new(format!("unknown {option}"), &[]))
+}
+
+fn objective(name: &str) -> Result<Objective, InputError> {
+    use Objective::{Duration, Makespan, Travel};
+    choose("objective", name, &[("travel", Travel), ("makespan", Makespan), ("duration", Duration)])
+}
+
+type Preprocessed = (Vec<(f64, f64)>, Vec<(usize, usize)>);
+
+#[pyclass(frozen, module = "tsptw_rs._core")]
+struct Problem(model::Problem);
+
+#[pymethods]
+#[expect(
+    clippy::needless_pass_by_value,
+    clippy::too_many_arguments,
+    reason = "Python's signatures"
+)]
+impl Problem {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        travel_times: PyReadonlyArray2<'_, f64>,
+        time_windows: PyReadonlyArray2<'_, f64>,
+        service_times: PyReadonlyArray1<'_, f64>,
+        costs: Option<PyReadonlyArray2<'_, f64>>,
+        start: usize,
+        end: Option<usize>,
+        precedences: Vec<(usize, usize)>,
+    ) -> PyResult<Self> {
+        let input = Input {
+            travel: convert::row_order(&travel_times)?,
+            windows: convert::row_order(&time_windows)?,
+            service: service_times.as_slice()?,
+            costs: costs.as_ref().map(convert::row_order).transpose()?,
+            start,
+            end,
+            precedences: &precedences,
+        };
+        let small = input.service.len() < DETACH_FROM;
+        Ok(Self(if small { input.build() } else { py.detach(|| input.build()) }?))
+    }
+
+    #[getter]
+    fn resolution(&self) -> f64 {
+        self.0.time_units.resolution()
+    }
+
+    #[getter]
+    fn cost_resolution(&self) -> f64 {
+        self.0.cost_units.resolution()
+    }
+
+    fn schedule<'py>(
+        &self,
+        py: Python<'py>,
+        tour: Vec<usize>,
+        delay_departure: bool,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let tour = self.0.read_tour(&tour)?;
+        convert::schedule(py, &self.0, &tour, &self.0.schedule(&tour, delay_departure))
+    }
+
+    #[pyo3(signature = (*, objective, method, time_limit, work_limit, gap, memory_limit, seed, threads,
+        initial_tour, lagrangean, on_progress, is_cancelled, check_signals))]
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
+        objective: &str,
+        method: &str,
+        time_limit: Option<f64>,
+        work_limit: Option<u64>,
+        gap: f64,
+        memory_limit: usize,
+        seed: u64,
+        threads: usize,
+        initial_tour: Option<Vec<usize>>,
+        lagrangean: (String, f64, Option<f64>, u64),
+        on_progress: Option<Py<PyAny>>,
+        is_cancelled: Option<Py<PyAny>>,
+        check_signals: bool,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (rule, rho, zeta, iterations) = lagrangean;
+        let step_rule = choose(
+            "step rule",
+            &rule,
+            &[("polyak", StepRule::Polyak), ("geometric", StepRule::Geometric)],
+        )?;
+        let paper = Method::Lagrangean(LagrangeanConfig { step_rule, rho, zeta, iterations });
+        let time =
+            time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok());
+        let settings = Settings {
+            objective: self::objective(objective)?,
+            method: choose("method", method, &[("auto", Method::Auto), ("lagrangean", paper)])?,
+            limits: Limits { time, work: work_limit, memory: memory_limit },
+            gap,
+            seed,
+            threads,
+            initial_tour: initial_tour.map(|tour| self.0.read_tour(&tour)).transpose()?,
+        };
+        let mut callbacks =
+            Callbacks::new(&self.0, &settings, on_progress, is_cancelled, check_signals);
+        let outcome = py.detach(|| solve::solve(&self.0, &settings, &mut callbacks));
+        callbacks.into_result()?;
+        convert::outcome(py, &self.0, settings.objective, &outcome)
+    }
+
+    fn nearest_feasible_neighbour(&self, py: Python<'_>, objective: &str) -> PyResult<Vec<usize>> {
+        let objective = self::objective(objective)?;
+        Ok(self.0.caller_path(&py.detach(|| solve::nearest_neighbour(&self.0, objective))))
+    }
+
+    fn insertion(&self, py: Python<'_>, path: Vec<usize>, rule: &str) -> PyResult<Vec<usize>> {
+        let rule = choose(
+            "rule",
+            rule,
+            &[("cheapest", Insertion::Cheapest), ("waiting", Insertion::Waiting)],
+        )?;
+        let path = self.0.read_path(&path)?;
+        Ok(self.0.caller_path(&py.detach(|| solve::insertion(&self.0, path, rule))?))
+    }
+
+    fn one_tree<'py>(
+        &self,
+        py: Python<'py>,
+        u: Vec<f64>,
+        v: Vec<f64>,
+        w: Vec<f64>,
+        repair: bool,
+    ) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let problem = &self.0;
+        let (per_cost, per_time) = (1.0 / self.cost_resolution(), 1.0 / self.resolution());
+        let multipliers =
+            [convert::per_node(problem, &u, per_cost)?, convert::per_node(problem, &v, per_cost)?]
+                .concat();
+        let w = convert::per_node(problem, &w, per_cost / per_time)?;
+        let tree = py.detach(|| solve::one_tree(problem, &multipliers, repair.then_some(&w)));
+        tree.map(|tree| convert::tree(py, problem, &tree)).transpose()
+    }
+
+    fn preprocess(&self) -> Option<Preprocessed> {
+        let (problem, graph) = (&self.0, solve::preprocessed(&self.0)?);
+        let instant = |time| problem.time_units.caller_instant(time);
+        let mut windows = vec![(0.0, 0.0); problem.caller_size()];
+        for (node, &stop) in problem.caller.iter().enumerate() {
+            windows[stop] = (instant(graph.open[node]), instant(graph.close[node]));
+        }
+        windows[problem.caller[0]].0 = instant(graph.open[0]);
+        let arcs = (0..graph.size()).flat_map(|i| graph.arcs.members(i).map(move |j| (i, j)));
+        Some((windows, convert::pairs(problem, arcs)))
+    }
+}
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("MAX_NODES", MAX_NODES)?;
+    module.add("CoreInputError", module.py().get_type::<CoreInputError>())?;
+    module.add_class::<Problem>()
+}

@@ -1,0 +1,109 @@
+//! Lets Python watch and stop a solve that runs without the GIL.
+
+use std::time::Duration;
+
+use pyo3::prelude::*;
+
+use crate::model::{Problem, Units};
+use crate::search::{Observer, Progress, Stop};
+use crate::solve::Settings;
+
+/// The time between two looks at signals and the cancel flag. Each look takes the GIL.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+/// A busy Python thread can hold the GIL for 5 ms, so there is no look this near the deadline.
+const QUIET_ENDING: Duration = Duration::from_millis(10);
+
+pub struct Callbacks<'a> {
+    problem: &'a Problem,
+    units: Units,
+    on_progress: Option<Py<PyAny>>,
+    is_cancelled: Option<Py<PyAny>>,
+    check_signals: bool,
+    next_poll: Duration,
+    last_poll: Duration,
+    cancelled: bool,
+    error: Option<PyErr>,
+}
+
+impl<'a> Callbacks<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        settings: &Settings,
+        on_progress: Option<Py<PyAny>>,
+        is_cancelled: Option<Py<PyAny>>,
+        check_signals: bool,
+    ) -> Self {
+        let next_poll = match (&is_cancelled, check_signals) {
+            (Some(_), _) => Duration::ZERO,
+            (None, true) => POLL_INTERVAL,
+            (None, false) => Duration::MAX,
+        };
+        let last_poll = settings.limits.time.map_or(Duration::MAX, |limit| {
+            limit.saturating_sub(QUIET_ENDING).max(QUIET_ENDING / 10)
+        });
+        let units = problem.units(settings.objective);
+        Self {
+            problem,
+            units,
+            on_progress,
+            is_cancelled,
+            check_signals,
+            next_poll,
+            last_poll,
+            cancelled: false,
+            error: None,
+        }
+    }
+
+    /// The exception that a callback or a signal handler raised, if any.
+    pub fn into_result(self) -> PyResult<()> {
+        self.error.map_or(Ok(()), Err)
+    }
+
+    /// Runs `call` and then asks whether to stop. After an exception, Python is not called again.
+    fn consult(
+        &mut self,
+        call: impl FnOnce(&Self, Python<'_>) -> PyResult<()>,
+    ) -> Result<(), Stop> {
+        if self.error.is_none() {
+            // While the interpreter shuts down there is nobody left to answer.
+            let answer = Python::try_attach(|py| {
+                call(self, py)?;
+                if self.check_signals {
+                    py.check_signals()?;
+                }
+                self.is_cancelled.as_ref().map_or(Ok(false), |flag| flag.call0(py)?.is_truthy(py))
+            });
+            match answer.unwrap_or(Ok(true)) {
+                Ok(cancelled) => self.cancelled |= cancelled,
+                Err(error) => (self.cancelled, self.error) = (true, Some(error)),
+            }
+        }
+        if self.cancelled { Err(Stop::Cancelled) } else { Ok(()) }
+    }
+}
+
+impl Observer for Callbacks<'_> {
+    fn improved(&mut self, progress: Progress, tour: Option<&[usize]>) -> Result<(), Stop> {
+        if self.on_progress.is_none() {
+            return Ok(());
+        }
+        let (seconds, value, bound) = super::convert::progress(self.units, progress);
+        let tour = tour.map(|tour| self.problem.caller_path(tour));
+        self.consult(|this, py| match &this.on_progress {
+            Some(callback) => callback.call1(py, (seconds, value, bound, tour)).map(drop),
+            None => Ok(()),
+        })
+    }
+
+    fn poll(&mut self, elapsed: Duration) -> Result<(), Stop> {
+        if self.cancelled {
+            return Err(Stop::Cancelled);
+        }
+        if elapsed < self.next_poll || elapsed > self.last_poll {
+            return Ok(());
+        }
+        self.next_poll = elapsed + POLL_INTERVAL;
+        self.consult(|_, _| Ok(()))
+    }
+}

@@ -1,0 +1,116 @@
+//! The clock, the work counter and the memory allowance of one solve.
+
+use std::time::{Duration, Instant};
+
+/// Work between two looks at the clock. A unit of work is very roughly a nanosecond.
+const CLOCK_INTERVAL: u64 = 40_000;
+
+/// Why a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The incumbent is optimal or, if there is none, no tour exists.
+    Proof,
+    /// The requested gap is certified.
+    Gap,
+    /// The time ran out.
+    TimeLimit,
+    /// The work ran out.
+    WorkLimit,
+    /// The paper's method took all its steps.
+    Iterations,
+    /// The caller asked to stop.
+    Cancelled,
+}
+
+/// What a solve may spend.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Wall-clock time.
+    pub time: Option<Duration>,
+    /// Counted work.
+    pub work: Option<u64>,
+    /// Bytes of search memory.
+    pub memory: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { time: None, work: None, memory: 1 << 30 }
+    }
+}
+
+/// Counts work against the limits. Phases take turns by work alone, so a seed fixes the run.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    started: Instant,
+    time_limit: Option<Duration>,
+    work: u64,
+    work_limit: u64,
+    next_check: u64,
+    /// Bytes that the search may hold at once.
+    pub memory: usize,
+}
+
+impl Budget {
+    /// Starts the clock.
+    pub fn new(limits: Limits) -> Self {
+        let work_limit = limits.work.unwrap_or(u64::MAX);
+        Self {
+            started: Instant::now(),
+            time_limit: limits.time,
+            work: 0,
+            work_limit,
+            next_check: 0,
+            memory: limits.memory,
+        }
+    }
+
+    /// The work done so far.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// The time since the solve began.
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Allows at most `work` more, and returns the limit to [`Self::restore`] afterwards.
+    pub fn narrow(&mut self, work: u64) -> u64 {
+        let outer = self.work_limit;
+        self.restore(outer.min(self.work.saturating_add(work)));
+        outer
+    }
+
+    /// Puts back a work limit.
+    pub fn restore(&mut self, work_limit: u64) {
+        self.work_limit = work_limit;
+        self.next_check = self.next_check.min(work_limit);
+    }
+
+    /// Whether the work limit has been reached.
+    pub fn is_spent(&self) -> bool {
+        self.work >= self.work_limit
+    }
+
+    /// Counts work, and says whether it is time for [`Self::check`].
+    #[inline]
+    pub(super) fn add(&mut self, work: usize) -> bool {
+        self.work += work as u64;
+        self.work >= self.next_check
+    }
+
+    /// Compares work and time with their limits, and returns the time elapsed.
+    pub(super) fn check(&mut self) -> Result<Duration, Stop> {
+        if self.is_spent() {
+            return Err(Stop::WorkLimit);
+        }
+        let elapsed = self.elapsed();
+        if self.time_limit.is_some_and(|limit| elapsed >= limit) {
+            return Err(Stop::TimeLimit);
+        }
+        self.next_check = self.work_limit.min(self.work + CLOCK_INTERVAL);
+        Ok(elapsed)
+    }
+}

@@ -1,0 +1,141 @@
+//! The two methods, and what a solve returns.
+
+mod blocks;
+mod lagrangean;
+mod prepare;
+
+pub use blocks::{TreeReport, insertion, nearest_neighbour, one_tree, preprocessed};
+pub use lagrangean::LagrangeanConfig;
+
+use crate::model::{Objective, Problem};
+use crate::search::{Budget, Limits, Observer, Progress, Search, Stop};
+
+/// How to solve.
+#[derive(Clone, Copy, Debug)]
+pub enum Method {
+    /// Local search, relaxations and exact search in turns.
+    Auto,
+    /// The paper's method.
+    Lagrangean(LagrangeanConfig),
+}
+
+/// Everything that a solve is asked.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// What to minimise.
+    pub objective: Objective,
+    /// How.
+    pub method: Method,
+    /// What may be spent.
+    pub limits: Limits,
+    /// The relative gap at which to stop.
+    pub gap: f64,
+    /// Fixes every random choice.
+    pub seed: u64,
+    /// The number of threads.
+    pub threads: usize,
+    /// A tour to start from, feasible or not.
+    pub initial_tour: Option<Vec<usize>>,
+}
+
+impl Settings {
+    /// The default method on one thread, with no limit on time or work.
+    pub fn new(objective: Objective) -> Self {
+        Self {
+            objective,
+            method: Method::Auto,
+            limits: Limits::default(),
+            gap: 0.0,
+            seed: 0,
+            threads: 1,
+            initial_tour: None,
+        }
+    }
+}
+
+/// What is known about the instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// The tour is proved best.
+    Optimal,
+    /// There is a tour.
+    Feasible,
+    /// It is proved that there is none.
+    Infeasible,
+    /// A limit came first.
+    Unknown,
+}
+
+/// Stops that no route can all serve.
+#[derive(Clone, Debug)]
+pub struct Conflict {
+    /// The customers.
+    pub stops: Vec<usize>,
+    /// Whether it is proved that none of them can be left out.
+    pub minimal: bool,
+}
+
+/// The answer of a solve.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// What is known.
+    pub status: Status,
+    /// The best feasible tour.
+    pub tour: Option<Vec<usize>>,
+    /// Its value.
+    pub value: Option<i64>,
+    /// No tour is better than this.
+    pub lower_bound: i64,
+    /// Why the solve ended.
+    pub stop: Stop,
+    /// Subgradient steps and local-search rounds.
+    pub iterations: u64,
+    /// Counted work.
+    pub work: u64,
+    /// Each improvement.
+    pub history: Vec<Progress>,
+    /// The least-late tour found, if none is feasible.
+    pub closest: Option<Vec<usize>>,
+    /// The reason, if there is no tour.
+    pub conflict: Option<Conflict>,
+}
+
+/// Solves a problem.
+pub fn solve(problem: &Problem, settings: &Settings, observer: &mut dyn Observer) -> Outcome {
+    let mut search =
+        Search::new(problem, settings.objective, Budget::new(settings.limits), observer);
+    search.gap = settings.gap;
+    let stop = run(settings, &mut search).err().unwrap_or(Stop::Iterations);
+    let status = match (&search.best, search.is_proved()) {
+        (Some(_), true) => Status::Optimal,
+        (Some(_), false) => Status::Feasible,
+        (None, true) => Status::Infeasible,
+        (None, false) => Status::Unknown,
+    };
+    let conflict = None;
+    Outcome {
+        status,
+        value: search.value(),
+        lower_bound: search.lower_bound,
+        stop: if search.is_proved() { Stop::Proof } else { stop },
+        iterations: search.iterations,
+        work: search.budget.work(),
+        history: search.history,
+        tour: search.best.map(|best| best.tour),
+        closest: search.closest.map(|closest| closest.tour),
+        conflict,
+    }
+}
+
+fn run(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
+    let problem = search.problem;
+    if let Some(tour) = &settings.initial_tour {
+        search.offer(&problem.honour_precedences(tour))?;
+    }
+    // The stops in order of their deadlines: however soon the solve ends, it has something to show.
+    search.offer(&problem.honour_precedences(&(0..problem.size()).collect::<Vec<_>>()))?;
+    match settings.method {
+        Method::Auto => lagrangean::run(LagrangeanConfig::default(), search),
+        Method::Lagrangean(config) => lagrangean::run(config, search),
+    }
+}
