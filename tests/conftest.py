@@ -8,12 +8,13 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 settings.register_profile(
     "quick",
     max_examples=50,
     derandomize=True,
+    phases=[phase for phase in Phase if phase != Phase.explain],  # it takes many seconds
     database=None,
     deadline=None,
     suppress_health_check=[HealthCheck.too_slow],

@@ -1,6 +1,6 @@
 """The rules of a route, stated a second time in exact decimals. Nothing here calls the core."""
 
-from decimal import MAX_PREC, Context, Decimal
+from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
 from tsptw_rs._errors import OptionError
@@ -11,15 +11,20 @@ if TYPE_CHECKING:
 OBJECTIVES = ("travel", "makespan", "duration")
 ZERO = Decimal(0)
 NEVER = Decimal("Infinity")
+DECIMALS = 6  # an instance's numbers count to this many places
+_LAST_PLACE = Decimal(f"1e-{DECIMALS}")
 
 # A context of our own: sums never round, whatever precision the caller has set.
-_EXACT = Context(prec=MAX_PREC)
+_EXACT = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
 _add, _subtract = _EXACT.add, _EXACT.subtract
 
 
 def exact(number: float) -> Decimal:
-    """The number as it is written: 0.1 is one tenth, not the binary fraction nearest to it."""
-    return Decimal(repr(float(number)))
+    """The number as written, to six places: 0.1 is one tenth, not a binary fraction near it."""
+    written = Decimal(repr(float(number)))
+    if round(float(number), DECIMALS) == number:
+        return written
+    return _EXACT.quantize(written, _LAST_PLACE)
 
 
 def require_objective(objective: str) -> None:

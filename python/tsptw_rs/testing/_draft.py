@@ -1,0 +1,173 @@
+"""Turn drawn numbers into an instance, built around a planted tour.
+
+All numbers are whole ticks until `Draft.instance`, so the planted tour is feasible exactly.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations, pairwise, permutations, product
+from typing import NamedTuple
+
+from tsptw_rs._instance import Instance
+from tsptw_rs.testing._brute_force import feasible_routes
+from tsptw_rs.testing._rules import Rules
+from tsptw_rs.testing._traits import Traits
+
+
+class Node(NamedTuple):
+    """All that is drawn for one node.
+
+    Other nodes are named by rank, not by position, so that deleting a node while shrinking
+    leaves the arcs between the rest as they were.
+    """
+
+    rank: int  # the planted tour visits the stops in this order
+    times: Sequence[int]  # by the head's rank
+    costs: Sequence[int]
+    lead: int  # the window opens this long before the planted arrival; if negative, after it
+    slack: int  # and closes this long after the planted service starts
+    pull: int  # when the tour is not kept feasible, the window moves this much earlier
+    service: int
+    missing: tuple[bool, bool]  # the sides of the window that have no limit
+    # Counted round the other nodes, so that any number names one.
+    zero_arc: int | None
+    forbidden_arc: int | None
+    precedence: int | None
+
+
+class Draft:
+    """An instance under construction. Node 0 is the start until `instance` renumbers it."""
+
+    def __init__(self, nodes: Sequence[Node], traits: Traits, scale: int, *, keep: bool) -> None:
+        """With `keep`, the planted tour stays feasible. `scale` is ticks to the unit."""
+        self.nodes, self.traits, self.scale = nodes, traits, scale
+        self.size = size = len(nodes)
+        self.end = size - 1 if traits.distinct_end else 0
+        self.stops = sorted(set(range(1, size)) - {self.end}, key=lambda stop: nodes[stop].rank)
+        self.tour = [0, *self.stops] + ([] if traits.open_route else [self.end])
+        self.times = self._matrix([node.times for node in nodes])
+        self.costs = self._matrix([node.costs for node in nodes]) if traits.costs else None
+        self._shape_times()
+        self._plant_windows(keep)
+        self._forbid_arcs(keep)
+
+    def _matrix(self, rows: Sequence[Sequence[int]]) -> list[list[float]]:
+        matrix: list[list[float]] = [[0] * self.size for _ in rows]
+        for tail, head in permutations(range(self.size), 2):
+            self._put(matrix, tail, head, rows[tail][self.nodes[head].rank])
+        return matrix
+
+    def _put(self, matrix: list[list[float]], tail: int, head: int, value: float) -> None:
+        matrix[tail][head] = value
+        if not self.traits.asymmetric:
+            matrix[head][tail] = value
+
+    def _arcs(self, picks: Sequence[int | None]) -> list[tuple[int, int]]:
+        return [
+            (tail, (tail + 1 + pick % (self.size - 1)) % self.size)
+            for tail, pick in enumerate(picks)
+            if pick is not None and self.size > 1
+        ]
+
+    def _shape_times(self) -> None:
+        times = self.times
+        for tail, head in self._arcs([node.zero_arc for node in self.nodes]):
+            self._put(times, tail, head, 0)
+        if not self.traits.non_metric:
+            for via, tail, head in product(range(self.size), repeat=3):
+                times[tail][head] = min(times[tail][head], times[tail][via] + times[via][head])
+        elif self.size >= 3 and not self._has_shortcut():
+            self._put(times, 0, 2, times[0][1] + times[1][2] + 1)
+
+    def _has_shortcut(self) -> bool:
+        times = self.times
+        return any(
+            times[tail][via] + times[via][head] < times[tail][head] < math.inf
+            for tail, via, head in permutations(range(self.size), 3)
+        )
+
+    def _plant_windows(self, keep: bool) -> None:
+        start = self.nodes[0]
+        clock: float = 0 if start.missing[0] else abs(start.lead)
+        self.windows = [[clock, clock + start.slack] for _ in self.nodes]
+        for tail, head in pairwise(self.tour):
+            node = self.nodes[head]
+            clock += self.times[tail][head]
+            if head == 0:
+                self.windows[0][1] = clock + node.slack
+                break
+            opening = max(0, clock - node.lead)
+            clock = max(clock, opening)
+            pull = 0 if keep else min(node.pull, opening)
+            self.windows[head] = [opening - pull, clock + node.slack - pull]
+            clock += node.service
+        for window, node in zip(self.windows, self.nodes, strict=True):
+            window[0] = -math.inf if node.missing[0] else window[0]
+            window[1] = math.inf if node.missing[1] else window[1]
+
+    def _forbid_arcs(self, keep: bool) -> None:
+        planted = set(pairwise(self.tour)) if keep else set()
+        if not self.traits.asymmetric:
+            planted |= {(head, tail) for tail, head in planted}
+        for tail, head in self._arcs([node.forbidden_arc for node in self.nodes]):
+            if (tail, head) not in planted:
+                matrix = self.costs if self.costs and tail % 2 else self.times
+                self._put(matrix, tail, head, math.inf)
+
+    def _precedences(self) -> list[tuple[int, int]]:
+        pairs = self._arcs([node.precedence for node in self.nodes])
+        order = [0, *self.stops, self.end].index
+        return sorted({(min(pair, key=order), max(pair, key=order)) for pair in pairs})
+
+    def close_too_early(self, farthest: bool) -> bool:
+        """Close one window a tick before any feasible tour gets there, if any tour is left.
+
+        False if every node can be reached in no time, so that no deadline would do.
+        """
+        rules = Rules(self.instance(0))
+        earliest: dict[int, int] = {}
+        for route in feasible_routes(rules):
+            for step in route[1:]:
+                arrival = round(float(step.arrival) * self.scale)
+                earliest[step.node] = min(arrival, earliest.get(step.node, arrival))
+        departure = max(self.windows[0][0], 0)
+        victims = [node for node, arrival in earliest.items() if arrival > departure]
+        if not victims:
+            return not earliest
+        victim = max(victims, key=earliest.__getitem__) if farthest else victims[0]
+        close = earliest[victim] - 1
+        self.windows[victim] = [min(self.windows[victim][0], close), close]
+        return True
+
+    def shows(self) -> dict[str, bool]:
+        """Whether each trait that a draw can miss is really there."""
+        pairs = list(combinations(range(self.size), 2))
+        times = [self.times[tail][head] for tail, head in permutations(range(self.size), 2)]
+        return {
+            "asymmetric": any(self.times[a][b] != self.times[b][a] for a, b in pairs),
+            "non_metric": self._has_shortcut(),
+            "zero_arcs": 0 in times,
+            "decimals": any(time % self.scale for time in times if time < math.inf),
+            "service": any(self.nodes[stop].service for stop in self.stops),
+            "forbidden_arcs": any(math.inf in row for row in self.times + (self.costs or [])),
+            "missing_windows": any(math.isinf(side) for row in self.windows for side in row),
+            "precedences": any({*pair} <= {*self.stops} for pair in self._precedences()),
+        }
+
+    def instance(self, start: int) -> Instance:
+        """The instance, its nodes rotated so that the start has the number `start`."""
+        old = [(new - start) % self.size for new in range(self.size)]
+
+        def matrix(rows: list[list[float]]) -> list[list[float]]:
+            return [[rows[tail][head] / self.scale for head in old] for tail in old]
+
+        return Instance(
+            matrix(self.times),
+            [[side / self.scale for side in self.windows[node]] for node in old],
+            [self.nodes[node].service / self.scale for node in old],
+            costs=matrix(self.costs) if self.costs else None,
+            start=start,
+            end=old.index(self.end) if self.end else None,
+            open_route=self.traits.open_route,
+            precedences=[(old.index(a), old.index(b)) for a, b in self._precedences()],
+        )

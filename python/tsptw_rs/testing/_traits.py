@@ -1,0 +1,53 @@
+"""What a generated instance is like, and whether a request can be met."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from tsptw_rs._errors import OptionError
+from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES
+
+
+class Traits(NamedTuple):
+    """The traits that one draw aims for."""
+
+    infeasible: bool
+    tight: bool
+    asymmetric: bool
+    non_metric: bool
+    zero_arcs: bool
+    decimals: bool
+    any_start: bool
+    distinct_end: bool
+    open_route: bool
+    costs: bool
+    service: bool
+    forbidden_arcs: bool
+    missing_windows: bool
+    precedences: bool
+
+
+_FEWEST_NODES = {"non_metric": 3, "forbidden_arcs": 4, "precedences": 3, "service": 2}
+
+
+def fewest_nodes(request: Mapping[str, bool | None], min_nodes: int, max_nodes: int) -> int:
+    """The smallest size that can show every required trait. Refuses impossible requests."""
+    for name, size in (("min_nodes", min_nodes), ("max_nodes", max_nodes)):
+        if isinstance(size, bool) or not isinstance(size, int) or size < 1:
+            raise OptionError(f"{name} must be a whole number of 1 or more, not {size!r}")
+    if min_nodes > max_nodes:
+        raise OptionError(f"min_nodes={min_nodes} is more than max_nodes={max_nodes}")
+    if request["distinct_end"] and request["open_route"]:
+        raise OptionError("distinct_end and open_route cannot both be True")
+    if request["infeasible"] and max_nodes > BRUTE_FORCE_NODES:
+        raise OptionError(
+            f"feasible=False is proved by brute force: max_nodes is at most {BRUTE_FORCE_NODES}"
+        )
+    for name in (name for name, wanted in request.items() if wanted):
+        # These two are traits of the stops between the ends.
+        end = name in ("service", "precedences") and bool(request["distinct_end"])
+        needed = _FEWEST_NODES.get(name, 2) + end
+        if needed > max_nodes:
+            option = "feasible=False" if name == "infeasible" else f"{name}=True"
+            raise OptionError(f"{option} needs max_nodes of {needed} or more")
+        min_nodes = max(min_nodes, needed)
+    return min_nodes

@@ -1,0 +1,105 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import find, given, settings
+from hypothesis import strategies as st
+
+from tsptw_rs import OptionError
+from tsptw_rs.testing import brute_force, instances
+
+
+def ticks(array):
+    return np.round(array * 1e6)
+
+
+def non_metric(instance):
+    times = ticks(instance.travel_times)
+    detours = (times[:, :, None] + times[None, :, :]).min(axis=1)
+    return ((detours < times) & np.isfinite(times)).any()
+
+
+def forbidden_arcs(instance):
+    matrices = [instance.travel_times, instance.costs]
+    return any(np.isinf(matrix).any() for matrix in matrices if matrix is not None)
+
+
+TRAITS = {
+    "feasible": lambda instance: brute_force(instance) is not None,
+    "asymmetric": lambda instance: (instance.travel_times != instance.travel_times.T).any(),
+    "non_metric": non_metric,
+    "zero_arcs": lambda instance: (instance.travel_times == 0).sum() > len(instance),
+    "decimals": lambda instance: (np.round(instance.travel_times) != instance.travel_times).any(),
+    "any_start": lambda instance: instance.start != 0,
+    "distinct_end": lambda instance: instance.end not in (None, instance.start),
+    "open_route": lambda instance: instance.open_route,
+    "costs": lambda instance: instance.costs is not None,
+    "service": lambda instance: instance.service_times.any(),
+    "forbidden_arcs": forbidden_arcs,
+    "missing_windows": lambda instance: np.isinf(instance.time_windows).any(),
+    "precedences": lambda instance: len(instance.precedences) > 0,
+}
+FEWER = settings(max_examples=settings().max_examples // 10)
+
+
+def anything(**fixed):
+    return instances(max_nodes=5, **dict.fromkeys(TRAITS) | fixed)
+
+
+@pytest.mark.parametrize("wanted", [True, False])
+@pytest.mark.parametrize("trait", TRAITS)
+@FEWER
+@given(data=st.data())
+def test_a_trait_is_always_or_never_there(trait, wanted, data):
+    assert TRAITS[trait](data.draw(anything(**{trait: wanted}))) == wanted
+
+
+def test_an_open_trait_goes_both_ways():
+    seen = set()
+
+    @settings(max_examples=settings().max_examples * 2)
+    @given(anything(min_nodes=4))
+    def collect(instance):
+        seen.update((trait, bool(shows(instance))) for trait, shows in TRAITS.items())
+
+    collect()
+    assert seen == set(product(TRAITS, [True, False]))
+
+
+@FEWER
+@given(instances(**dict.fromkeys(TRAITS, True) | {"open_route": False}))
+def test_every_trait_at_once(instance):
+    assert [name for name, shows in TRAITS.items() if not shows(instance)] == ["open_route"]
+
+
+@FEWER
+@given(instances(tight=True, min_nodes=3, max_nodes=12))
+def test_tight_windows_and_sizes(instance):
+    assert 3 <= len(instance) <= 12
+    assert np.diff(ticks(instance.time_windows[1:])).max() <= 4e6
+
+
+def test_instances_shrink():
+    def has_long_leg(instance):
+        return instance.travel_times.max() >= 7
+
+    smallest = find(instances(), has_long_leg, settings=settings())
+    assert (len(smallest), smallest.travel_times.max()) == (2, 7)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"min_nodes": 0}, "min_nodes must be a whole number"),
+        ({"max_nodes": 2.5}, "max_nodes must be a whole number"),
+        ({"min_nodes": 8}, "min_nodes=8 is more than max_nodes=7"),
+        ({"tight": "yes"}, "tight must be True, False or None"),
+        ({"distinct_end": True, "open_route": True}, "cannot both"),
+        ({"non_metric": True, "max_nodes": 2}, "non_metric=True needs max_nodes of 3"),
+        ({"feasible": False, "max_nodes": 1}, "feasible=False needs max_nodes of 2"),
+        ({"feasible": False, "max_nodes": 11}, "max_nodes is at most 10"),
+    ],
+)
+def test_an_impossible_request_is_refused_at_once(options, message):
+    with pytest.raises(OptionError, match=message):
+        instances(**options)
