@@ -6,7 +6,6 @@ Build an `Instance`, or `read` one from a file, and `solve` it.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from tsptw_rs import heuristics
 from tsptw_rs._async import solve_async
 from tsptw_rs._batch import solve_many
 from tsptw_rs._clock import Clock
@@ -50,9 +49,10 @@ __all__ = [
 
 # These load on first use, which keeps the import quick.
 _FROM_IO = ("read", "read_result", "read_tour", "write")
-_SUBMODULES = ("io", "plot", "testing")
+_SUBMODULES = ("heuristics", "io", "plot", "testing")
 
 if TYPE_CHECKING:
+    from tsptw_rs import heuristics
     from tsptw_rs.io import read, read_result, read_tour, write
 else:
 
@@ -64,4 +64,4 @@ else:
         raise AttributeError(f"module 'tsptw_rs' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *_FROM_IO})
+        return sorted({*globals(), *__all__})

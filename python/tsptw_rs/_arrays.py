@@ -8,14 +8,13 @@ from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tsptw_rs._checks import is_real
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs._errors import InstanceError
 from tsptw_rs._text import brief, label
 
-Floats = NDArray[np.float64]
+Floats = np.ndarray[Any, np.dtype[np.float64]]  # as NDArray, without importing numpy.typing
 Names = tuple[str, ...] | None
 
 _EXACT_DECIMALS = 6
@@ -190,7 +189,7 @@ def _from_array(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int
     return array
 
 
-def _widen(narrow: NDArray[np.floating[Any]]) -> Floats:
+def _widen(narrow: np.ndarray[Any, Any]) -> Floats:
     """Read each float32 or float16 as the shortest decimal that it stands for."""
     wide = narrow.astype(np.float64, order="C")
     flat = wide.reshape(-1)

@@ -1,10 +1,9 @@
 """Random instances that are feasible by construction."""
 
 import math
-from typing import Never
+from typing import Any, Never
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tsptw_rs import _checks
 from tsptw_rs._arrays import Floats
@@ -69,7 +68,7 @@ def generate(
     return Instance(times, windows, coordinates=points)
 
 
-def _hidden_tour(distances: Floats) -> NDArray[np.intp]:
+def _hidden_tour(distances: Floats) -> np.ndarray[Any, np.dtype[np.intp]]:
     """A good round trip from node 0: nearest neighbour, then 2-opt.
 
     It is built from the farthest node, so that a greedy solver does not retrace it.
