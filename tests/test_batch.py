@@ -1,0 +1,148 @@
+import multiprocessing
+import os
+import signal
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+
+import tsptw_rs as tw
+
+
+@pytest.fixture(scope="module")
+def processes():
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        yield pool
+
+
+@pytest.fixture(params=["default", "one worker", "thread pool", "process pool"])
+def where(request):
+    if request.param == "thread pool":
+        with ThreadPoolExecutor(2) as pool:
+            yield {"executor": pool}
+    elif request.param == "process pool":
+        yield {"executor": request.getfixturevalue("processes")}
+    else:
+        yield {"workers": 1} if request.param == "one worker" else {}
+
+
+@pytest.fixture(scope="module")
+def hard():
+    return tw.generate(400, window_width=120, seed=1)
+
+
+def test_results_keep_input_order_and_a_failure_keeps_its_place(where):
+    instances = [tw.generate(n, seed=n) for n in (18, 3, 12, 5)]
+    reported = []
+    results = tw.solve_many(
+        iter([*instances[:2], "day.txt", *instances[2:]]),
+        objective="makespan",
+        on_result=lambda *pair: reported.append((*pair, threading.current_thread())),
+        **where,
+    )
+    here = threading.current_thread()
+    assert sorted(reported) == [(index, result, here) for index, result in enumerate(results)]
+    assert isinstance(results.pop(2), tw.InstanceError)
+    assert results == [tw.solve(instance, objective="makespan") for instance in instances]
+
+
+def test_an_option_that_suits_only_some_items_fails_only_the_others(where):
+    instances = [tw.generate(3), tw.generate(4), tw.generate(3, seed=1)]
+    results = tw.solve_many(instances, initial_tour=iter([0, 1, 2, 0]), **where)
+    assert [type(result) for result in results] == [tw.Result, tw.OptionError, tw.Result]
+
+
+def test_an_empty_batch(where):
+    assert tw.solve_many([], **where) == []
+
+
+def test_workers_solve_at_the_same_time():
+    together, met = threading.Barrier(3), threading.local()
+
+    def meet(_):
+        if not hasattr(met, "place"):
+            met.place = together.wait(30)
+
+    results = tw.solve_many([tw.generate(5)] * 3, workers=3, on_progress=meet)
+    assert [result.status for result in results] == ["optimal"] * 3
+
+
+def test_cancel_gives_every_item_a_result(where, hard):
+    cancel = threading.Event()
+    # A solve that has begun in another process runs to its limit.
+    remote = isinstance(where.get("executor"), ProcessPoolExecutor)
+    results = tw.solve_many(
+        [tw.generate(4), *[hard] * 12],
+        time_limit=0.1 if remote else 60,
+        cancel=cancel,
+        on_result=lambda *_: cancel.set(),
+        **where,
+    )
+    reasons = [result.stats.stop_reason for result in results]
+    assert (reasons[0], reasons[-1]) == ("proof", "cancelled")
+    assert remote or set(reasons[1:]) == {"cancelled"}
+
+
+def test_an_exception_from_on_result_ends_the_batch_and_its_threads(hard):
+    before = set(threading.enumerate())
+    with pytest.raises(ZeroDivisionError):
+        tw.solve_many([tw.generate(4), hard, hard], time_limit=None, on_result=lambda *_: 1 / 0)
+    assert set(threading.enumerate()) <= before
+
+
+def test_an_executor_that_refuses_work_fails_each_item():
+    pool = ThreadPoolExecutor(1)
+    pool.shutdown()
+    results = tw.solve_many([tw.generate(3)] * 2, executor=pool)
+    assert [type(result) for result in results] == [RuntimeError] * 2
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"workers": 0}, "workers"),
+        ({"workers": 2, "executor": ThreadPoolExecutor(1)}, "not both"),
+        ({"executor": "dask"}, "executor"),
+        ({"on_result": 1}, "on_result"),
+        ({"objective": "cost"}, "objective"),
+        ({"limit": 1}, "unknown option 'limit'"),
+    ],
+)
+def test_a_bad_option_fails_the_call_and_not_each_item(options, cause):
+    with pytest.raises(tw.OptionError, match=cause):
+        tw.solve_many([tw.generate(3)], **options)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGKILL")
+def test_a_dask_cluster_finishes_a_batch_though_a_worker_is_killed(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    instances = [tw.generate(120, window_width=60, seed=seed) for seed in range(12)]
+    options = {"work_limit": 5 * 10**7, "time_limit": None}
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+            local_directory=str(tmp_path),
+            silence_logs=50,
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        pids = client.run(os.getpid)
+        interrupted = []
+
+        def kill_a_busy_worker(index, result):
+            if not interrupted:
+                address, tasks = max(client.processing().items(), key=lambda pair: len(pair[1]))
+                os.kill(pids[address], signal.SIGKILL)
+                interrupted.append((address, tasks))
+
+        results = tw.solve_many(
+            instances, executor=client.get_executor(), on_result=kill_a_busy_worker, **options
+        )
+        [(address, tasks)] = interrupted
+        assert tasks
+        assert address not in client.nthreads()
+    assert results == tw.solve_many(instances, **options)
