@@ -16,3 +16,4 @@ pub mod solve;
 mod python;
 #[cfg(test)]
 mod testing;
+mod tune;

@@ -79,6 +79,11 @@ impl BitMatrix {
         }
     }
 
+    /// Keeps only the pairs that `other` has too.
+    pub fn intersect(&mut self, other: &Self) {
+        self.bits.iter_mut().zip(&other.bits).for_each(|(word, other)| *word &= other);
+    }
+
     /// The number of pairs in the relation.
     pub fn count(&self) -> usize {
         self.bits.iter().map(|word| word.count_ones() as usize).sum()

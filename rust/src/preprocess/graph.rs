@@ -97,6 +97,12 @@ impl Graph {
         self.open[self.end()] - self.close[0]
     }
 
+    /// The share of pairs of nodes whose order is not settled.
+    pub fn freedom(&self) -> f64 {
+        let n = self.size() as f64;
+        1.0 - self.before.count() as f64 / (n * (n - 1.0) / 2.0)
+    }
+
     /// The bytes that a copy takes.
     pub fn bytes(&self) -> usize {
         self.size() * (3 * self.size() / 8 + 64)

@@ -3,9 +3,11 @@
 mod graph;
 mod network;
 mod reach;
+mod shortlist;
 mod tighten;
 
 pub use graph::Graph;
 pub use network::{Arc, Direction, Network};
 pub use reach::Reach;
+pub use shortlist::Shortlist;
 pub use tighten::Depth;

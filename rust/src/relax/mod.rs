@@ -1,9 +1,11 @@
 //! Lower bounds: one subgradient loop, and the relaxations that it drives.
 
+mod ng;
 mod reduction;
 mod subgradient;
 mod tree;
 
+pub use ng::{Completions, Guide, Mask, NgRoutes, NgSets, Prizes, Survey};
 pub use reduction::Reduction;
 pub use subgradient::{Ascent, Relaxation, Schedule, StepRule};
-pub use tree::{OneTree, Prices, Repair};
+pub use tree::{OneTree, Prices, Repair, TreeBound};

@@ -2,6 +2,9 @@
 
 use crate::search::{Search, Stop};
 
+/// A target is at most this many times the value in hand.
+const REACH: f64 = 1.2;
+
 /// A Lagrangean function.
 pub trait Relaxation {
     /// Its value at `multipliers`, with a subgradient written to `subgradient`. `None` means
@@ -114,6 +117,12 @@ impl Ascent {
             *multiplier += self.step_length * direction;
         }
         Ok(Some(value))
+    }
+
+    /// A value to aim at: just past `cutoff`, but within reach of the best value or, before there
+    /// is one, of `guess`.
+    pub fn target(&self, cutoff: i64, guess: f64) -> f64 {
+        (cutoff as f64 + 1.0).min(self.best_value.max(guess) * REACH + 1.0)
     }
 
     /// Goes back to the best multipliers, whose value is now known to be `value`.

@@ -1,8 +1,10 @@
 //! The two methods, and what a solve returns.
 
+mod auto;
 mod blocks;
 mod lagrangean;
 mod prepare;
+mod region;
 
 pub use blocks::{TreeReport, insertion, nearest_neighbour, one_tree, preprocessed};
 pub use lagrangean::LagrangeanConfig;
@@ -135,7 +137,7 @@ fn run(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
     // The stops in order of their deadlines: however soon the solve ends, it has something to show.
     search.offer(&problem.honour_precedences(&(0..problem.size()).collect::<Vec<_>>()))?;
     match settings.method {
-        Method::Auto => lagrangean::run(LagrangeanConfig::default(), search),
+        Method::Auto => auto::run(settings, search),
         Method::Lagrangean(config) => lagrangean::run(config, search),
     }
 }

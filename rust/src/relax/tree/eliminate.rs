@@ -5,24 +5,21 @@ use super::prim::UNREACHED;
 use crate::search::{Search, Stop};
 
 impl OneTree {
-    /// Calls `visit(i, j, bound)` for each arc, with a bound on every tour that uses it.
+    /// Calls `visit(i, j, bound, price)` for each arc, with a bound on every tour that uses it.
     ///
     /// An arc between customers displaces the dearest edge on the tree's path between them. An
     /// arc at the start or the end displaces the tree's arc there.
     pub fn price_arcs(
         &self,
         search: &mut Search,
-        mut visit: impl FnMut(usize, usize, f64),
+        mut visit: impl FnMut(usize, usize, f64, f64),
     ) -> Result<(), Stop> {
         let (prices, end) = (&self.prices, self.n - 1);
         let mut price = |i: usize, j: usize, displaced: i32| {
             let arc = prices.arc(i, j);
             if arc < UNREACHED {
-                visit(
-                    i,
-                    j,
-                    (self.total + i64::from(arc) - i64::from(displaced)) as f64 / self.scale,
-                );
+                let total = self.total + i64::from(arc) - i64::from(displaced);
+                visit(i, j, total as f64 / self.scale, f64::from(arc) / self.scale);
             }
         };
         if end == 1 {

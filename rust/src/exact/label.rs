@@ -1,0 +1,160 @@
+//! What a partial route must know about itself, for each thing that can be minimised.
+
+use crate::preprocess::{Arc, Network};
+
+/// The resources of a path from the source.
+pub trait Label: Copy {
+    /// The path that has not left yet.
+    fn root(network: &Network) -> Self;
+    /// When service starts at its last node, at the earliest.
+    fn time(self) -> i64;
+    /// What it has used of the quantity being minimised.
+    fn value(self) -> i64;
+    /// The path one arc longer, given that service there starts at `time`, inside the window.
+    /// `None` if it can no longer end within `span` of its departure.
+    fn extend(self, arc: &Arc, time: i64, network: &Network, span: i64) -> Option<Self>;
+    /// Whether each completion of `other` completes this path at least as well.
+    fn dominates(self, other: Self) -> bool;
+}
+
+/// For travel.
+#[derive(Clone, Copy, Debug)]
+pub struct Travel {
+    time: i64,
+    weight: i64,
+}
+
+impl Label for Travel {
+    fn root(network: &Network) -> Self {
+        Self { time: network.open[network.source], weight: 0 }
+    }
+
+    #[inline]
+    fn time(self) -> i64 {
+        self.time
+    }
+
+    #[inline]
+    fn value(self) -> i64 {
+        self.weight
+    }
+
+    #[inline]
+    fn extend(self, arc: &Arc, time: i64, _: &Network, _: i64) -> Option<Self> {
+        Some(Self { time, weight: self.weight + arc.weight })
+    }
+
+    #[inline]
+    fn dominates(self, other: Self) -> bool {
+        (self.time <= other.time) & (self.weight <= other.weight)
+    }
+}
+
+/// For the time since a fixed departure: the earlier path is simply the better.
+#[derive(Clone, Copy, Debug)]
+pub struct Elapsed {
+    time: i64,
+    elapsed: i64,
+}
+
+impl Label for Elapsed {
+    fn root(network: &Network) -> Self {
+        Self { time: network.open[network.source], elapsed: 0 }
+    }
+
+    #[inline]
+    fn time(self) -> i64 {
+        self.time
+    }
+
+    #[inline]
+    fn value(self) -> i64 {
+        self.elapsed
+    }
+
+    #[inline]
+    fn extend(self, _: &Arc, time: i64, _: &Network, _: i64) -> Option<Self> {
+        Some(Self { time, elapsed: self.elapsed + time - self.time })
+    }
+
+    #[inline]
+    fn dominates(self, other: Self) -> bool {
+        self.time <= other.time
+    }
+}
+
+/// For duration. Leaving at any `d` up to `latest`, service starts at `max(time, d + span)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    time: i64,
+    span: i64,
+    latest: i64,
+}
+
+impl Label for Span {
+    fn root(network: &Network) -> Self {
+        Self { time: network.open[network.source], span: 0, latest: network.close[network.source] }
+    }
+
+    #[inline]
+    fn time(self) -> i64 {
+        self.time
+    }
+
+    #[inline]
+    fn value(self) -> i64 {
+        self.span
+    }
+
+    #[inline]
+    fn extend(self, arc: &Arc, time: i64, network: &Network, limit: i64) -> Option<Self> {
+        let latest = self.latest.min(arc.latest - self.span);
+        let span = (self.span + arc.time).max(time - latest);
+        (span.max(network.open[network.sink] - latest) <= limit).then_some(Self {
+            time,
+            span,
+            latest,
+        })
+    }
+
+    #[inline]
+    fn dominates(self, other: Self) -> bool {
+        (self.time <= other.time) & (self.span <= other.span) & (self.latest >= other.latest)
+    }
+}
+
+/// For travel among the routes that keep within a duration.
+#[derive(Clone, Copy, Debug)]
+pub struct TravelWithinSpan {
+    span: Span,
+    weight: i64,
+}
+
+impl Label for TravelWithinSpan {
+    fn root(network: &Network) -> Self {
+        Self { span: Span::root(network), weight: 0 }
+    }
+
+    #[inline]
+    fn time(self) -> i64 {
+        self.span.time
+    }
+
+    #[inline]
+    fn value(self) -> i64 {
+        self.weight
+    }
+
+    #[inline]
+    fn extend(self, arc: &Arc, time: i64, network: &Network, limit: i64) -> Option<Self> {
+        Some(Self {
+            span: self.span.extend(arc, time, network, limit)?,
+            weight: self.weight + arc.weight,
+        })
+    }
+
+    #[inline]
+    fn dominates(self, other: Self) -> bool {
+        self.span.dominates(other.span) & (self.weight <= other.weight)
+    }
+}

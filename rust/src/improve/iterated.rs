@@ -1,0 +1,255 @@
+//! Iterated local search: kick, descend, and accept as simulated annealing does.
+//!
+//! It always lowers weight plus penalised time warp. Under makespan and duration the end's
+//! deadline is set just short of the incumbent, so any route without warp is an improvement.
+
+use fastrand::Rng;
+
+use super::descent::Descent;
+use super::neighbours::{Neighbours, weight_per_time};
+use super::perturb::{Perturbation, double_bridge};
+use super::route::Route;
+use crate::model::{FORBIDDEN, Objective};
+use crate::search::{Search, Stop};
+use crate::tune;
+
+/// A local search that can pause between rounds.
+#[derive(Clone, Debug)]
+pub struct LocalSearch<'a> {
+    /// The arcs that moves may add.
+    pub neighbours: Neighbours,
+    descent: Descent<'a>,
+    /// The last accepted tour.
+    accepted: Vec<usize>,
+    /// The incumbent, into which the better stretches of the walk are spliced.
+    elite: Route<'a>,
+    /// The weight and makespan of the incumbent that `elite` holds.
+    known: Option<(i64, i64)>,
+    perturbation: Perturbation,
+    rng: Rng,
+    /// The penalty at which a unit of time counts as much as the weight that goes with it.
+    par: f64,
+    /// What a kick typically has to overcome.
+    scale: f64,
+    /// Rounds done in this annealing cycle, and the number that it lasts.
+    cycle: (usize, usize),
+}
+
+impl<'a> LocalSearch<'a> {
+    /// A search from `tour`, which must honour the precedences, under `windows`.
+    pub fn new(
+        tour: &[usize],
+        windows: Vec<(i64, i64)>,
+        neighbours: Neighbours,
+        seed: u64,
+        search: &Search<'a>,
+    ) -> Self {
+        let route = Route::new(search.problem, search.weights(), windows, tour);
+        let par = weight_per_time(search);
+        let mut descent = Descent::new(route.clone(), par * tune!("P0", 10));
+        (0..tour.len()).for_each(|position| descent.wake(position));
+        Self {
+            neighbours,
+            descent,
+            accepted: tour.to_vec(),
+            elite: route,
+            known: None,
+            perturbation: Perturbation::default(),
+            rng: Rng::with_seed(seed),
+            par,
+            scale: 0.0,
+            cycle: (0, tune!("CYC", 5) as usize * tour.len()),
+        }
+    }
+
+    /// Searches for about `effort` work.
+    pub fn run(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
+        if self.accepted.len() < 4 {
+            return search.offer(&self.accepted).map(drop);
+        }
+        let until = search.budget.work() + effort;
+        if self.follow_incumbent(search) {
+            self.restart();
+        }
+        self.descend(search)?;
+        self.accept(search)?;
+        self.measure_scale();
+        while search.budget.work() < until {
+            self.round(search)?;
+        }
+        Ok(())
+    }
+
+    fn round(&mut self, search: &mut Search) -> Result<(), Stop> {
+        search.iterations += 1;
+        self.cycle.0 += 1;
+        if self.cycle.0 >= self.cycle.1 {
+            self.cycle = (0, (self.cycle.1 as f64 * tune!("GROW", 1.5)) as usize);
+            if search.best.is_some() && tune!("RESTART", 1) > 0.0 {
+                self.set_frame(search);
+                self.restart();
+            }
+        }
+        let route = &self.descent.route;
+        let (weight, warp) = (route.weight, route.time_warp());
+        let centre = if warp > 0 && self.rng.f64() < tune!("FOCUS", 0.3) {
+            route.position_of_warp(self.rng.i64(0..warp)).saturating_sub(self.rng.usize(..10))
+        } else {
+            self.rng.usize(1..route.end())
+        };
+        let centre = centre.clamp(1, route.end() - 1);
+        if self.rng.f64() > tune!("DB", 0.3)
+            || !double_bridge(&mut self.descent, centre, &self.neighbours, &mut self.rng)
+        {
+            self.perturbation.ruin_and_recreate(
+                &mut self.descent,
+                centre,
+                &self.neighbours,
+                &mut self.rng,
+            );
+        }
+        self.descend(search)?;
+
+        let route = &self.descent.route;
+        let change = (route.weight - weight) as f64
+            + self.descent.penalty * (route.time_warp() - warp) as f64;
+        let cooling = 1.0 - self.cycle.0 as f64 / self.cycle.1 as f64;
+        let temperature = self.scale * tune!("T", 0.5) * cooling;
+        if change <= -temperature * (1.0 - self.rng.f64()).ln() {
+            self.accept(search)?;
+        } else if let Some((first, last)) = self.descent.changed.take() {
+            self.descent.work +=
+                4 * self.descent.route.rewrite(first, &self.accepted[first..=last]);
+        }
+        self.adapt_penalty();
+        Ok(())
+    }
+
+    fn descend(&mut self, search: &mut Search) -> Result<(), Stop> {
+        search.charge(200)?;
+        self.descent.run(&self.neighbours, search)
+    }
+
+    /// Steers the penalty so that the walk crosses back and forth over the edge of feasibility.
+    fn adapt_penalty(&mut self) {
+        let rate = tune!("RATE", 0.01);
+        let share = tune!("FEAS", 0.5);
+        let step = if self.descent.route.time_warp() > 0 {
+            1.0 + rate * share
+        } else {
+            1.0 - rate * (1.0 - share)
+        };
+        self.descent.penalty = (self.descent.penalty * step).max(0.05 * self.par);
+        if self.descent.penalty > tune!("PMAX", 100) * self.par {
+            // Stuck among late tours: a low penalty lets the walk reshape them.
+            self.descent.penalty = tune!("PMIN", 0.5) * self.par;
+        }
+    }
+
+    /// Makes the route the walk's new position, and offers what is good in it.
+    fn accept(&mut self, search: &mut Search) -> Result<(), Stop> {
+        let changed = self.descent.changed.take();
+        let route = &self.descent.route;
+        if let Some((first, last)) = changed {
+            if self.accepted[first..=last] == route.nodes[first..=last] {
+                return Ok(());
+            }
+            self.accepted[first..=last].copy_from_slice(&route.nodes[first..=last]);
+        }
+        if search.best.is_none() {
+            search.offer(&route.nodes)?;
+        } else if search.minimising() != Objective::Travel {
+            if route.warp_within(1, route.end() - 1) == 0 {
+                search.offer(&route.nodes)?;
+            }
+        } else if route.time_warp() == 0 && route.weight < self.elite.weight {
+            search.offer(&route.nodes)?;
+        } else if let Some(changed) = changed {
+            self.splice(changed, search)?;
+        }
+        self.follow_incumbent(search);
+        Ok(())
+    }
+
+    /// Where the walk and the incumbent visit the same stops between the same two, either
+    /// stretch can replace the other. So the incumbent gains wherever the walk does well, even
+    /// while it does badly elsewhere.
+    fn splice(&mut self, changed: (usize, usize), search: &mut Search) -> Result<(), Stop> {
+        let (route, elite) = (&self.descent.route, &mut self.elite);
+        let (mut first, mut reach, mut added) = (1, 0, 0);
+        let mut spliced = false;
+        for p in 1..=route.end() {
+            added += route.slots[p].weight - elite.slots[p].weight;
+            let there = elite.position[route.nodes[p]];
+            reach = reach.max(there);
+            if there != p || reach != p {
+                continue;
+            }
+            if added < 0 && p > changed.0 && route.warp_within(first, p - 1) == 0 {
+                let old = elite.nodes[first..p].to_vec();
+                self.descent.work += 8 * elite.rewrite(first, &route.nodes[first..p]);
+                if elite.time_warp() == 0 {
+                    spliced = true;
+                } else {
+                    elite.rewrite(first, &old);
+                }
+            }
+            if p > changed.1 {
+                break;
+            }
+            (first, added) = (p + 1, 0);
+        }
+        self.descent.work += 3 * reach;
+        if spliced {
+            search.offer(&elite.nodes)?;
+        }
+        Ok(())
+    }
+
+    /// Catches up with the incumbent, and says whether it had changed.
+    fn follow_incumbent(&mut self, search: &Search) -> bool {
+        let Some(best) = &search.best else { return false };
+        let identity = Some((best.totals.travel, best.totals.value(search.objective)));
+        if std::mem::replace(&mut self.known, identity) == identity {
+            return false;
+        }
+        self.elite.load(&best.tour);
+        self.descent.work += 12 * best.tour.len();
+        self.set_frame(search);
+        true
+    }
+
+    /// Under makespan and duration, sets the departure and deadline that a better tour must meet.
+    fn set_frame(&mut self, search: &Search) {
+        let (Some(best), Some(span)) = (&search.best, search.span_limit()) else { return };
+        let problem = search.problem;
+        let mut departure = 0;
+        if search.objective == Objective::Duration {
+            // A shorter route either ends sooner or leaves later.
+            let later = search.minimising() != Objective::Travel && self.rng.bool();
+            departure = (best.totals.departure + i64::from(later)).min(problem.close[0]);
+        }
+        let deadline = (departure + span).min(problem.close[problem.end()]);
+        self.elite.set_frame(departure, deadline);
+        self.descent.route.set_frame(departure, deadline);
+        self.descent.work += 24 * problem.size();
+    }
+
+    /// Moves the walk to the incumbent.
+    fn restart(&mut self) {
+        self.accepted.clone_from(&self.elite.nodes);
+        self.descent.route.load(&self.accepted);
+        self.descent.changed = None;
+    }
+
+    /// The mean amount by which an arc of the route exceeds its tail's lightest, or its next.
+    fn measure_scale(&mut self) {
+        let spread = |list: &Vec<super::neighbours::Neighbour>| {
+            Some((list.get(3).or(list.last())?.weight - list.first()?.weight).min(FORBIDDEN) as f64)
+        };
+        let mut spreads: Vec<_> = self.neighbours.outgoing.iter().filter_map(spread).collect();
+        spreads.sort_by(f64::total_cmp);
+        spreads.truncate(spreads.len() * 9 / 10 + 1);
+        self.scale = spreads.iter().sum::<f64>() / spreads.len().max(1) as f64;
+    }
+}

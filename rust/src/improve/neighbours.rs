@@ -1,0 +1,91 @@
+//! For each node, the few arcs that a move may add.
+
+use crate::model::{BitMatrix, Objective};
+use crate::preprocess::{Graph, Shortlist};
+use crate::search::{Search, Stop};
+
+/// A node at the other end of an arc, and the arc's weight.
+#[derive(Clone, Copy, Debug)]
+pub struct Neighbour {
+    pub node: usize,
+    pub weight: i64,
+}
+
+/// The most promising arcs out of and into each node.
+#[derive(Clone, Debug)]
+pub struct Neighbours {
+    pub(super) outgoing: Vec<Vec<Neighbour>>,
+    pub(super) incoming: Vec<Vec<Neighbour>>,
+    /// The arcs that the windows allow.
+    pub(super) allowed: BitMatrix,
+}
+
+impl Neighbours {
+    /// Ranks the graph's arcs by weight and by the waiting that they force.
+    pub fn nearest(graph: &Graph, search: &mut Search) -> Result<Self, Stop> {
+        let (problem, weights) = (search.problem, search.weights());
+        let per_time = crate::tune!("WAITW", 0.2) * weight_per_time(search);
+        let mut shortlist = Shortlist::new(graph.size(), crate::tune!("K", 8) as usize);
+        for i in 0..graph.size() {
+            let mut work = 1500;
+            for j in graph.arcs.members(i) {
+                let wait = (graph.open[j] - graph.close[i] - problem.time.at(i, j)).max(0);
+                shortlist.consider(i, j, weights.at(i, j) as f64 + per_time * wait as f64);
+                work += 6;
+            }
+            search.charge(work)?;
+        }
+        Self::new(&shortlist, graph.arcs.clone(), search)
+    }
+
+    /// Takes on the arcs that a relaxation favours.
+    pub fn follow(&mut self, advice: &Shortlist, search: &mut Search) -> Result<(), Stop> {
+        *self = Self::new(advice, self.allowed.clone(), search)?;
+        Ok(())
+    }
+
+    /// The lists of a shortlist, lightest arc first.
+    pub fn new(
+        shortlist: &Shortlist,
+        allowed: BitMatrix,
+        search: &mut Search,
+    ) -> Result<Self, Stop> {
+        let (n, weights) = (search.problem.size(), search.weights());
+        let sorted = |mut list: Vec<Neighbour>| {
+            list.sort_by_key(|neighbour| neighbour.weight);
+            list
+        };
+        let out = |i| {
+            sorted(
+                shortlist
+                    .successors(i)
+                    .map(|node| Neighbour { node, weight: weights.at(i, node) })
+                    .collect(),
+            )
+        };
+        let into = |j| {
+            sorted(
+                shortlist
+                    .predecessors(j)
+                    .map(|node| Neighbour { node, weight: weights.at(node, j) })
+                    .collect(),
+            )
+        };
+        search.charge(600 * n)?;
+        Ok(Self {
+            outgoing: (0..n).map(out).collect(),
+            incoming: (0..n).map(into).collect(),
+            allowed,
+        })
+    }
+}
+
+/// Roughly how much weight goes with one unit of time.
+pub fn weight_per_time(search: &Search) -> f64 {
+    let problem = search.problem;
+    let longest = problem.horizon - problem.open.iter().max().unwrap_or(&0);
+    match search.minimising() {
+        Objective::Travel => (problem.max_cost + 1) as f64 / (longest + 1) as f64,
+        _ => 1.0,
+    }
+}

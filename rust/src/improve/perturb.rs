@@ -1,0 +1,169 @@
+//! Kicks that take a route out of a local optimum. Each changes one stretch of it.
+
+use fastrand::Rng;
+
+use super::descent::Descent;
+use super::neighbours::Neighbours;
+use super::route::Slot;
+
+/// Working space for the kicks.
+#[derive(Clone, Debug, Default)]
+pub struct Perturbation {
+    removed: Vec<usize>,
+    nodes: Vec<usize>,
+    slots: Vec<Slot>,
+}
+
+/// Puts three adjacent segments near `centre` in the opposite order, which no single move of the
+/// descent undoes. Returns `false` if it finds no such bridge on allowed arcs.
+pub fn double_bridge(
+    descent: &mut Descent,
+    centre: usize,
+    neighbours: &Neighbours,
+    rng: &mut Rng,
+) -> bool {
+    let end = descent.route.end();
+    let mut longest = (crate::tune!("DBL", 30) as usize).min(end / 2).max(1);
+    for _ in 0..6 {
+        descent.work += 40;
+        let lengths = [(); 3].map(|()| rng.usize(1..=longest));
+        longest = longest.div_ceil(2);
+        let total: usize = lengths.iter().sum();
+        if total >= end {
+            continue;
+        }
+        let a = centre.saturating_sub(rng.usize(..total)).clamp(1, end - total);
+        let (b, c, after) = (a + lengths[0], a + lengths[0] + lengths[1], a + total);
+        let nodes = &descent.route.nodes;
+        let joints = [(a - 1, c), (after - 1, b), (c - 1, a), (b - 1, after)];
+        if joints.iter().all(|&(from, to)| neighbours.allowed.get(nodes[from], nodes[to]))
+            && descent.apply(a, &[(c, after - 1), (b, c - 1), (a, b - 1)])
+        {
+            return true;
+        }
+    }
+    false
+}
+
+impl Perturbation {
+    /// Removes a few strings of stops that are near `centre` in space, and puts each stop back
+    /// where it adds least, in random order and overlooking some places.
+    pub fn ruin_and_recreate(
+        &mut self,
+        descent: &mut Descent,
+        centre: usize,
+        neighbours: &Neighbours,
+        rng: &mut Rng,
+    ) {
+        let (first, last) = self.ruin(descent, centre, neighbours, rng);
+        let route = &descent.route;
+        self.nodes.clear();
+        self.slots.clear();
+        let mut removed = self.removed.iter().peekable();
+        for p in first - 1..=last + 1 {
+            if removed.next_if_eq(&&p).is_none() {
+                let mut slot = route.slots[p];
+                if let Some(&from) = self.nodes.last().filter(|&&from| from != route.nodes[p - 1]) {
+                    (slot.leg, slot.weight) = (
+                        route.problem.time.at(from, route.nodes[p]),
+                        route.weights.at(from, route.nodes[p]),
+                    );
+                }
+                self.nodes.push(route.nodes[p]);
+                self.slots.push(slot);
+            }
+        }
+        rng.shuffle(&mut self.removed);
+        for index in 0..self.removed.len() {
+            self.insert(route.nodes[self.removed[index]], descent, rng);
+        }
+        descent.work += 200 + 14 * self.removed.len() * self.nodes.len();
+
+        let differs = |&k: &usize| self.nodes[k] != descent.route.nodes[first - 1 + k];
+        let Some(low) = (0..self.nodes.len()).find(differs) else { return };
+        let high = (0..self.nodes.len()).rfind(differs).unwrap_or(low);
+        for arc in self.nodes[low - 1..=high + 1].windows(2) {
+            let (from, to) = (descent.route.position[arc[0]], descent.route.position[arc[1]]);
+            if to != from + 1 {
+                descent.wake(from);
+                descent.wake(to);
+            }
+        }
+        descent.rewrite(first - 1 + low, &self.nodes[low..=high]);
+    }
+
+    /// Chooses the positions to remove, and returns the stretch in which they may go back.
+    fn ruin(
+        &mut self,
+        descent: &Descent,
+        centre: usize,
+        neighbours: &Neighbours,
+        rng: &mut Rng,
+    ) -> (usize, usize) {
+        let route = &descent.route;
+        let end = route.end();
+        let near = &neighbours.outgoing[route.nodes[centre]];
+        self.removed.clear();
+        let mut seed = centre;
+        for _ in 0..rng.usize(1..=crate::tune!("STR", 3) as usize) {
+            if seed.abs_diff(centre) <= 100 {
+                let length = rng.usize(1..=crate::tune!("LEN", 6) as usize);
+                let first = seed.saturating_sub(rng.usize(..length)).clamp(1, end - 1);
+                self.removed.extend(first..end.min(first + length));
+            }
+            seed = rng.choice(near).map_or(centre, |neighbour| route.position[neighbour.node]);
+        }
+        self.removed.sort_unstable();
+        self.removed.dedup();
+        let margin = crate::tune!("MARGIN", 10) as usize;
+        (
+            self.removed[0].saturating_sub(margin).max(1),
+            (self.removed[self.removed.len() - 1] + margin).min(end - 1),
+        )
+    }
+
+    /// Inserts `node` into the stretch, whose first and last slots stay as the route has them.
+    fn insert(&mut self, node: usize, descent: &Descent, rng: &mut Rng) {
+        let route = &descent.route;
+        let (time, weights, count) = (&route.problem.time, route.weights, self.nodes.len());
+        let (open, close) = route.windows[node];
+        let mut latest = self.slots[count - 1].late - self.slots[count - 1].leg;
+        for slot in self.slots[1..count - 1].iter_mut().rev() {
+            slot.late = latest.min(slot.close).max(slot.open);
+            latest = slot.late - slot.leg;
+        }
+        let mut best = (f64::INFINITY, 1);
+        let mut clock = self.slots[0].early;
+        let blind = rng.u64(..)
+            & rng.u64(..)
+            & rng.u64(..)
+            & if crate::tune!("BLINK", 1) > 0.0 { u64::MAX } else { rng.u64(..) & rng.u64(..) };
+        for k in 1..count {
+            let (from, to, slot) = (self.nodes[k - 1], self.nodes[k], &self.slots[k]);
+            let arrival = clock + time.at(from, node);
+            let onward = arrival.max(open).min(close) + time.at(node, to);
+            let warp = (arrival - close).max(0) + (onward - slot.late).max(0)
+                - (clock + slot.leg - slot.late).max(0);
+            let added = (weights.at(from, node) + weights.at(node, to) - slot.weight) as f64
+                + descent.penalty * warp as f64;
+            if added < best.0 && blind >> (k % 64) & 1 == 0 {
+                best = (added, k);
+            }
+            clock = (clock + slot.leg).max(slot.open).min(slot.close);
+        }
+        let k = best.1;
+        let (from, to) = (self.nodes[k - 1], self.nodes[k]);
+        (self.slots[k].leg, self.slots[k].weight) = (time.at(node, to), weights.at(node, to));
+        self.nodes.insert(k, node);
+        self.slots.insert(
+            k,
+            Slot {
+                open,
+                close,
+                leg: time.at(from, node),
+                weight: weights.at(from, node),
+                ..Slot::default()
+            },
+        );
+    }
+}

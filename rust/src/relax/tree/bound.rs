@@ -1,0 +1,93 @@
+//! The 1-tree with its multipliers, as the default method runs it.
+
+use super::OneTree;
+use crate::preprocess::{Graph, Shortlist};
+use crate::relax::{Ascent, Reduction, Relaxation, Schedule, StepRule};
+use crate::search::{Search, Stop};
+use crate::{trace, tune};
+
+/// The factor below which further steps gain nothing.
+const CONVERGED: f64 = 2e-3;
+
+/// An ascent on the 1-tree that can pause and resume.
+#[derive(Clone, Debug)]
+pub struct TreeBound {
+    /// The subproblem.
+    pub tree: OneTree,
+    /// The multipliers.
+    pub ascent: Ascent,
+    /// The best bound so far on the weight of a tour within the cutoff.
+    pub bound: i64,
+}
+
+impl TreeBound {
+    /// Starts from row and column reduction.
+    pub fn new(graph: &Graph, search: &mut Search) -> Result<Self, Stop> {
+        let reduction = Reduction::new(graph, search)?;
+        let schedule = Schedule {
+            rule: StepRule::Polyak,
+            factor: tune!("TF", 1.0),
+            rho: tune!("TRHO", 0.7),
+            patience: tune!("TPAT", 20) as usize,
+            momentum: tune!("TMOM", 0.8),
+        };
+        let tree = OneTree::new(graph, 0.0, search.cutoff() + 1, search)?;
+        Ok(Self {
+            tree,
+            ascent: Ascent::new(reduction.multipliers(), schedule),
+            bound: reduction.bound(),
+        })
+    }
+
+    /// Whether the bound has stopped rising.
+    pub fn has_converged(&self) -> bool {
+        self.ascent.schedule.factor < CONVERGED
+    }
+
+    /// Raises the bound for about `effort` work.
+    pub fn train(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
+        let until = search.budget.work() + effort;
+        while search.budget.work() < until && !self.has_converged() && self.bound <= search.cutoff()
+        {
+            let target = self.ascent.target(search.cutoff(), self.bound as f64);
+            let value = self.ascent.step(&mut self.tree, target, search)?;
+            self.bound = value.map_or(i64::MAX, |_| self.bound.max(self.tree.bound()));
+            if let Some(tour) =
+                self.tree.tour().filter(|_| value.is_some() && self.ascent.norm == 0.0)
+            {
+                search.offer(&tour)?;
+                self.ascent.schedule.factor = 0.0;
+            }
+        }
+        trace!(
+            search,
+            "tree {} factor {:.4} it {}",
+            self.bound,
+            self.ascent.schedule.factor,
+            search.iterations
+        );
+        Ok(())
+    }
+
+    /// Removes from `graph` the arcs whose use would exceed the cutoff, and shows `shortlist`
+    /// the bound that goes with each arc.
+    pub fn eliminate(
+        &mut self,
+        graph: &mut Graph,
+        shortlist: &mut Shortlist,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
+        let mut unused = vec![0.0; self.ascent.best.len()];
+        if self.tree.evaluate(&self.ascent.best, &mut unused, search)?.is_none() {
+            self.bound = i64::MAX;
+            return Ok(());
+        }
+        let cutoff = search.cutoff() as f64;
+        self.tree.price_arcs(search, |i, j, bound, price| {
+            shortlist.consider(i, j, bound + 1e-3 * price);
+            if bound > cutoff {
+                graph.arcs.clear(i, j);
+            }
+        })
+    }
+}
