@@ -16,7 +16,7 @@ from tsptw_rs.io._numbers import (
 )
 from tsptw_rs.io._source import Line, Source
 
-HEADER = re.compile(r"^[ \t#]*CUST[ \t]+NO\.?[ \t]+XCOORD", re.I | re.M)
+HEADER = re.compile(r"^[ \t#]*CUST\s+NO\.?\s+XCOORD", re.I | re.M)
 _TERMINATOR = 999
 
 

@@ -15,7 +15,8 @@ _VEHICLES = re.compile(r"^[ \t]*(VEHICLE|NUMBER[ \t]+CAPACITY)[ \t]*$", re.I | r
 
 
 def is_json(source: Source) -> bool:
-    return re.match(r"\s*[{\[]\s*([\"{}\[\]\d'/-]|$)", source.text) is not None
+    # A fence or a comment above it is not JSON, but the JSON reader says so best.
+    return re.match(r"\s*((```|//).*\n\s*)?[{\[]\s*([\"{}\[\]\d'/-]|$)", source.text) is not None
 
 
 def is_tsplib(source: Source) -> bool:

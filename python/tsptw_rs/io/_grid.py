@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from datetime import date, time, timedelta
 from typing import NamedTuple, TypeAlias
@@ -22,7 +23,10 @@ class Row(NamedTuple):
 
 
 def trimmed(text: str) -> str | None:
-    return text.strip().strip(_INVISIBLE).strip() or None
+    if text.isascii():
+        return text.strip() or None
+    # macOS stores an accent apart from its letter, and names must match however they are stored.
+    return unicodedata.normalize("NFC", text).strip().strip(_INVISIBLE).strip() or None
 
 
 def delimiters(source: Source, stated: str | None) -> str:
@@ -32,14 +36,16 @@ def delimiters(source: Source, stated: str | None) -> str:
 
 
 def csv_rows(source: Source, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
-    """The rows that are not blank."""
+    """The rows that are neither blank nor comments."""
     lines = io.StringIO(source.text)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     number = 1
     try:
         for fields in reader:
             cells: list[Cell] = [trimmed(field) for field in fields]
-            if any(cells) and not (number == 1 and _DECLARED.match(source.text)):
+            declaration = number == 1 and _DECLARED.match(source.text)
+            comment = len(fields) == 1 and fields[0].startswith("# ")
+            if any(cells) and not declaration and not comment:
                 yield Row(number, cells)
             number = reader.line_num + 1
     except csv.Error as error:

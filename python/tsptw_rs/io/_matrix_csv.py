@@ -1,13 +1,16 @@
 """A matrix of travel times for a table of stops, as delimited text or a workbook."""
 
 import math
+import re
+from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import dropwhile, islice
+from typing import cast
 
 import numpy as np
 
 from tsptw_rs._core import MAX_NODES
-from tsptw_rs._errors import FormatError
 from tsptw_rs.io._decimals import decimal_mark, parse_number
 from tsptw_rs.io._grid import Cell, Row, csv_rows, delimiters, label
 from tsptw_rs.io._numbers import Floats
@@ -15,6 +18,7 @@ from tsptw_rs.io._options import Options
 from tsptw_rs.io._source import Source, quoted
 from tsptw_rs.io._xlsx import sheets
 
+_LARGEST = 1e100
 _INFINITY = ("inf", "infinity", "\u221e")
 
 
@@ -23,8 +27,8 @@ def matrix_csv(source: Source, options: Options, names: Sequence[str] | None, co
     rows, delimiter = _rows(source, options, count)
     width = max(len(row.cells) for row in rows)
     corner = rows[0].cells[0]
-    both = width == len(rows) > count and not _is_number(corner)
-    top, side = both or len(rows) == width + 1, both or width == len(rows) + 1
+    both = min(width, len(rows)) > count and not _is_number(corner)
+    top, side = both or len(rows) - 1 == width == count, both or width - 1 == len(rows) == count
     if not (top or side or width == len(rows) == count):
         raise source.error(
             f"the matrix has {len(rows)} rows and {width} columns, but there are {count} stops"
@@ -43,8 +47,8 @@ def matrix_csv(source: Source, options: Options, names: Sequence[str] | None, co
     for node, origin in enumerate(origins):
         line, cells = body[origin]
         picked = [cells[side + target] for target in targets]
-        picked[node] = 0.0
-        matrix[node] = [_time(source, cell, mark, line) for cell in picked]
+        picked[node] = "0"
+        matrix[node] = _times(source, picked, mark, line)
     return matrix
 
 
@@ -58,8 +62,8 @@ def _rows(source: Source, options: Options, count: int) -> tuple[list[Row], str 
     else:
         # Between semicolons a comma is a decimal mark, so it is the last choice.
         candidates = delimiters(source, options.delimiter)
-        last = source.text.rstrip().rpartition("\n")[2]
-        delimiter = next((d for d in candidates[::-1] if d in last), candidates[0])
+        last = deque(source.lines(comment="# "), maxlen=1)
+        delimiter = next((d for d in candidates[::-1] if last and d in last[0].text), candidates[0])
         rows = csv_rows(source, delimiter)
     below_title = dropwhile(lambda row: count > 2 and _filled(row) < 2, rows)
     found = list(islice(below_title, MAX_NODES + 2))
@@ -107,22 +111,30 @@ def _order(
         return range(count)
     if not names and len(texts) == count and not any(map(_is_number, texts)):
         return range(count)
-    raise _mismatch(source, missing, labels[0][0], count)
-
-
-def _mismatch(source: Source, missing: list[str], line: int, count: int) -> FormatError:
+    line = labels[0][0]
     detail = f"no label is {quoted(missing[0])}" if missing else "its labels are not theirs"
-    return source.error(
+    raise source.error(
         f"the matrix does not fit the {count} stops: it is not {count} by {count}, and {detail}",
         line,
     )
+
+
+def _times(source: Source, cells: list[Cell], mark: str, line: int) -> list[float]:
+    """A row of digits and decimal marks alone, as nearly all are, is converted in one go."""
+    with suppress(TypeError, ValueError):
+        text = "\0".join(cast(list[str], cells))
+        if re.fullmatch(f"[0-9{mark}\0]*", text):
+            times = list(map(float, text.replace(",", ".").split("\0")))
+            if max(times) < _LARGEST:
+                return times
+    return [_time(source, cell, mark, line) for cell in cells]
 
 
 def _time(source: Source, cell: Cell, mark: str, line: int) -> float:
     value = cell
     if isinstance(cell, str):
         value = math.inf if cell.lower() in _INFINITY else parse_number(cell, mark)
-    if not isinstance(value, float) or not (0 <= value < 1e100 or value == math.inf):
+    if not isinstance(value, float) or not (0 <= value < _LARGEST or value == math.inf):
         found = "an empty cell" if cell is None else quoted(label(cell))
         message = f"{found} is not a travel time: write a number, zero or more, or inf for no road"
         raise source.error(message, line)

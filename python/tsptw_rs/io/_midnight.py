@@ -32,6 +32,9 @@ class Window:
 
 def place_on_days(source: Source, windows: list[Window], start: int, end: int) -> None:
     """Put each window on the day on which it meets the shift, from the start to the end node."""
+    for window in windows:
+        if window.close == 0 != window.open and not window.dated:  # "until midnight"
+            window.close = _DAY
     begins = max(windows[start].open, 0)
     for window in (windows[start], windows[end]):
         if window.wraps:
@@ -58,7 +61,7 @@ def place_on_days(source: Source, windows: list[Window], start: int, end: int) -
                     "add +0d or +1d to its times, or leave them empty for no limit",
                     window.line,
                 )
-        elif window.close < begins and max(window.open, 0) + _DAY <= ends:
+        elif window.close < begins and max(window.open, 0) + _DAY < ends:
             window.move_to_next_day()
 
 

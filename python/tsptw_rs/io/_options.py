@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, Literal, Self, TypeAlias
+from unicodedata import normalize
 
 from tsptw_rs._errors import OptionError
 from tsptw_rs.io._source import StrPath
@@ -76,12 +77,13 @@ class Options:
 def node_index(option: str, node: int | str, names: Sequence[str] | None, count: int) -> int:
     """The node that `start` or `end` means: a name, or else an index."""
     if isinstance(node, str):
-        if names and node in names:
+        node, names = normalize("NFC", node), [normalize("NFC", name) for name in names or ()]
+        if node in names:
             if names.count(node) > 1:
                 raise OptionError(f"the {option} option names several stops; give an index")
             return names.index(node)
         if not (node.isdecimal() and len(node) < 10):
-            hint = suggestion(node, names or ())
+            hint = suggestion(node, names)
             raise OptionError(f"the {option} option names no stop: {node!r}{hint}")
     if not 0 <= int(node) < count:
         raise OptionError(f"the {option} option must be from 0 to {count - 1}, not {node}")

@@ -28,7 +28,7 @@ _MARKS = (
 )
 # What other code pages look like through Windows-1252: accented letters in long runs, or a
 # symbol inside a word.
-_SYMBOL = r"[\u0192\u2020\u2021\u02c6\u2030\u2039\u203a\u02dc\xa1-\xa6\xa8\xa9\xac\xaf\xb1\xb6\xb8\xbe\xbf]"
+_SYMBOL = r"[ƒ†‡‰¡-¦¨©¬¯±¶¾¿\u02c6\u02dc\u2039\u203a\xb8]"
 _NOT_WESTERN = re.compile(rf"[À-ÿ]{{4}}|\b[À-ÿ]{{3}}\b|[^\W\d]{_SYMBOL}\w|[³¹£¥¯¼][^\W\d]|\ufffd")
 _LINE = re.compile(r"[^\n]+")
 

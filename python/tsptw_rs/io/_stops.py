@@ -15,6 +15,7 @@ from tsptw_rs.io._source import Source, quoted
 from tsptw_rs.io._xlsx import UNCALCULATED, sheets
 
 _TITLE_ROWS = 50
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.I)
 _RANGE = re.compile(r"\s(?:-|to)\s|[\u2013\u2014]")
 
 
@@ -85,12 +86,7 @@ def _from_header(source: Source, options: Options) -> tuple[Iterator[Row], str |
             "no header row names the columns, such as name, latitude, longitude, open, close and "
             "service" + ("" if source.is_workbook else "; if one does, set the delimiter option")
         )
-    return (row for row in rows if row.number >= line and not _is_comment(row)), delimiter
-
-
-def _is_comment(row: Row) -> bool:
-    first, *rest = row.cells
-    return label(first).startswith("# ") and all(cell is None for cell in rest)
+    return (row for row in rows if row.number >= line), delimiter
 
 
 def find_stops(source: Source, options: Options) -> Stops:
@@ -122,6 +118,9 @@ def find_stops(source: Source, options: Options) -> Stops:
     names = None
     if "name" in cells:
         names = [label(cell) or str(node) for node, cell in enumerate(cells["name"])]
+        if _TOTAL.fullmatch(names[-1]):
+            message = f"the row {quoted(names[-1])} looks like a total; delete it or rename it"
+            raise source.error(message, lines[-1])
     if left := [c.header for c in unused if any(row.cells[c.index] is not None for row in body)]:
         source.warn(f"columns not used: {', '.join(map(quoted, left))}", header.number)
     mark = options.decimal or _mark(source, cells, lines, delimiter)

@@ -20,6 +20,7 @@ from tsptw_rs.io._times import Time, names_its_day, parse_time
 
 _SIDES = ("open", "close")
 _MILLISECOND = timedelta(milliseconds=1)
+_SERIAL_2000 = 36526
 _WITH_UNIT = re.compile(r"([0-9.,]+) ?([a-z]+)\.?")
 
 _Key: TypeAlias = tuple[str, int]  # a field and a node
@@ -51,6 +52,7 @@ def timetable(
             for key, value in times.items()
             if isinstance(value, float)
         }
+        _doubt_serials(stops, amounts)
     elif kind == "clock":
         amounts = _clock_times(stops, times, start, end)
     else:
@@ -139,6 +141,18 @@ def _kind(stops: Stops, times: dict[_Key, Time]) -> Literal["number", "clock", "
             "write all windows in one way",
         )
     return next(iter(kinds), "number")
+
+
+def _doubt_serials(stops: Stops, amounts: dict[_Key, _Amount]) -> None:
+    """A spreadsheet's dates and times are counts of days once they lose their format."""
+    values = [value for value, unit in amounts.values() if unit not in (None, "hours")]
+    if any(value % 1 for value in values):
+        dates = _SERIAL_2000 < min(values) <= max(values) < min(min(values) + 7, 2 * _SERIAL_2000)
+        if dates or 0 <= min(values) <= max(values) <= 1:
+            raise stops.error(
+                *next(key for key, amount in amounts.items() if amount.value % 1),
+                "which looks like a spreadsheet's count of days; format the cells as times",
+            )
 
 
 def _clock_times(
