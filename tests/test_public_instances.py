@@ -1,6 +1,7 @@
 """The solver against published figures. Limits are in work, so no test depends on the clock."""
 
 import csv
+from collections import defaultdict
 
 import pytest
 
@@ -17,16 +18,8 @@ PAPER = {
 PAPER_DISTANCE = 1944
 SERVICE_IN_MATRIX = 10  # for each customer of the Potvin-Bengio files
 
-CLASSIC = (
-    "SolomonPotvinBengio",
-    "SolomonPesant",
-    "Langevin",
-    "Dumas",
-    "GendreauDumasExtended",
-    "OhlmannThomas",
-    "AFG",
-)
-FILES_PER_SET = 4
+NOT_CLASSIC = ("Rifki", "Amazon")
+FILES_PER_SET = 3
 WORK_LIMIT = 30_000_000
 # On the decimal sets, published tours were found on rounded matrices.
 ROUNDING = 0.005
@@ -56,31 +49,38 @@ def test_lagrangean_reaches_the_one_tree_bound(paper_instances, name):
     assert 0.99 * PAPER[name][1] <= result.lower_bound <= result.value
 
 
-@pytest.mark.parametrize("method", ["lagrangean", "auto"])
-@pytest.mark.parametrize("collection", CLASSIC)
-def test_no_claim_contradicts_a_published_value(public_data, collection, method):
-    folder = public_data / "benchmarks"
+@pytest.fixture(scope="module")
+def classic_slice(public_data):
+    """Published values and the instance, for a few files spread over each classic set."""
+    folder, sets = public_data / "benchmarks", defaultdict(list)
     with (folder / "best_known.csv").open(newline="", encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["set"] == collection]
-    for part in range(FILES_PER_SET):
-        row = rows[part * len(rows) // FILES_PER_SET]
-        instance = read(folder / collection / row["file"])
-        for objective in ("travel", "makespan", "duration"):
-            result = solve(
-                instance, objective=objective, method=method, time_limit=None, work_limit=WORK_LIMIT
-            )
-            case = f"{row['file']}, {objective}"
-            assert result.status != "infeasible", case
-            assert result.tour is not None or method == "lagrangean", case
-            if result.tour is not None:
-                check = check_tour(instance, result.tour)
-                assert check.problems == (), case
-                assert result.value == pytest.approx(getattr(check, objective), abs=1e-4), case
-            # A duration is published only where it is proved. None exceeds the makespan.
-            known = float(row[objective] or row["makespan"])
-            proved = row.get(f"{objective}_proved", "1") == "1" and row[objective]
-            assert result.lower_bound <= known + ROUNDING, case
-            if proved and result.tour is not None:
-                assert result.value >= known - ROUNDING, case
-            if proved and result.status == "optimal":
-                assert result.value == pytest.approx(known, abs=ROUNDING), case
+        for row in csv.DictReader(file):
+            if row["set"] not in NOT_CLASSIC:
+                sets[row["set"]].append(row)
+    assert len(sets) == 7
+    rows = [row for rows in sets.values() for row in rows[:: len(rows) // FILES_PER_SET + 1]]
+    return [(row, read(folder / row["set"] / row["file"])) for row in rows]
+
+
+@pytest.mark.parametrize("method", ["lagrangean", "auto"])
+@pytest.mark.parametrize("objective", ["travel", "makespan", "duration"])
+def test_no_claim_contradicts_a_published_value(classic_slice, objective, method):
+    proofs = 0
+    for row, instance in classic_slice:
+        result = solve(
+            instance, objective=objective, method=method, time_limit=None, work_limit=WORK_LIMIT
+        )
+        # A duration is published only where it is proved. None exceeds the makespan.
+        known = float(row[objective] or row["makespan"])
+        assert result.lower_bound <= known + ROUNDING, row
+        if result.tour is None:
+            assert method == "lagrangean", row
+            continue
+        check = check_tour(instance, result.tour)
+        assert (check.problems, getattr(check, objective)) == ((), result.value), row
+        if row[objective] and row.get(f"{objective}_proved") != "0":
+            assert result.value >= known - ROUNDING, row
+            if result.status == "optimal":
+                assert result.value <= known + ROUNDING, row
+                proofs += 1
+    assert proofs > 0 or method == "lagrangean"

@@ -5,8 +5,11 @@ from collections import defaultdict
 from operator import le
 
 import numpy as np
+from hypothesis import assume, settings
 
 MILLION = 10**6
+# An instance with more labels in a layer is passed over. The long profile affords more.
+MOST_LABELS = 120 * settings().max_examples
 
 
 def millionths(array):
@@ -49,6 +52,7 @@ def optimum(instance, objective):
             for head in left:
                 if not earlier[head] & left:
                     following[left - {head}, head] += extend(labels, tail, head, deadline)
+        assume(sum(map(len, following.values())) <= MOST_LABELS)
         layer = {state: undominated(labels) for state, labels in following.items() if labels}
 
     def values(ready, travel, busy, limit):

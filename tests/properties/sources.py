@@ -5,15 +5,16 @@ cheaper to draw and make the bounds and the search work harder. Properties run o
 """
 
 import math
-from functools import partial
+from functools import partial, wraps
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, note, settings
 from hypothesis import strategies as st
 
 from tsptw_rs import Instance
 from tsptw_rs.testing import brute_force, instances
+from tsptw_rs.testing._counterexample import as_code
 
 MODELLING = (
     "any_start",
@@ -31,11 +32,16 @@ def holds_on(**sources):
     """Make a test of `check(instance, random)`, run on each (strategy, share of examples)."""
 
     def decorate(check):
+        @wraps(check)
+        def showing_the_instance(instance, random):
+            note(as_code(instance))
+            check(instance, random)
+
         @pytest.mark.parametrize("source", sources)
         def test(source):
             strategy, share = sources[source]
             count = settings(max_examples=math.ceil(settings().max_examples * share))
-            count(given(strategy, st.randoms(use_true_random=True))(check))()
+            count(given(strategy, st.randoms(use_true_random=True))(showing_the_instance))()
 
         return test
 
