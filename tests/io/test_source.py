@@ -79,6 +79,10 @@ def test_what_is_no_instance_says_what_it_is(refused, content, cause):
     refused(content, cause)
 
 
+def test_a_bad_stored_value_is_the_files_fault(refused, samples):
+    refused(samples["json"].replace('"open_route": false', '"open_route": 0'), "open_route must")
+
+
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):
     path = tmp_path / "huge"
     with path.open("wb") as file:

@@ -60,6 +60,7 @@ def read_labels(source: Source, comments: Iterable[Line]) -> dict[str, Any]:
             kind, unit, origin = labels["clock"]
             labels["clock"] = Clock(kind, unit, origin and datetime.fromisoformat(origin))
         sound = labels.keys() <= {"names", "coordinates", "geographic", "clock"}
+        sound &= isinstance(labels.get("geographic", False), bool)
     except (ValueError, TypeError, KeyError, RecursionError):
         sound = False
     if not sound or version != _VERSION:

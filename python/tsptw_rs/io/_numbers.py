@@ -48,6 +48,8 @@ def row(source: Source, line: Line, length: int, what: str) -> Floats:
 
 def check_arcs(source: Source, values: Floats, origin: int, line: int | None) -> None:
     """Check one row of a matrix, whose diagonal may hold anything."""
+    if values.min() >= 0:
+        return
     for target in np.flatnonzero(~(values >= 0)):
         if target != origin:
             raise source.error(

@@ -20,7 +20,7 @@ from tsptw_rs.io._vroom import read_vroom
 
 
 def _read_json(source: Source, options: Options) -> Instance:
-    return Instance.from_json(source.checked_json())
+    return source.stored(Instance.from_json)
 
 
 _ROUTE = ("encoding", "start", "end", "open_route")
@@ -86,4 +86,4 @@ def read_result(path: StrPath) -> Result:
     """Read a result that `write` or `Result.to_json` stored."""
     source = Source(path)
     with source.blamed():
-        return Result.from_json(source.checked_json())
+        return source.stored(Result.from_json)

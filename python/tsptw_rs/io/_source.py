@@ -5,16 +5,17 @@ import json
 import os
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs._errors import FormatError, InputError, OptionError
 
 StrPath: TypeAlias = str | os.PathLike[str]
+_T = TypeVar("_T")
 
 MAX_FILE_BYTES = 512 * 2**20
 
@@ -30,7 +31,6 @@ _MARKS = (
 # symbol inside a word.
 _SYMBOL = r"[ƒ†‡‰¡-¦¨©¬¯±¶¾¿\u02c6\u02dc\u2039\u203a\xb8]"
 _NOT_WESTERN = re.compile(rf"[À-ÿ]{{4}}|\b[À-ÿ]{{3}}\b|[^\W\d]{_SYMBOL}\w|[³¹£¥¯¼][^\W\d]|\ufffd")
-_LINE = re.compile(r"[^\n]+")
 
 
 class Line(NamedTuple):
@@ -107,11 +107,10 @@ class Source:
 
     def lines(self, comment: str | tuple[str, ...] = ()) -> Iterator[Line]:
         """The trimmed lines that are neither blank nor comments."""
-        number, position = 1, 0
-        for match in _LINE.finditer(self.text):
-            number += match.start() - position
-            position = match.end()
-            text = match[0].strip()
+        content, start, number = self.text, 0, 0
+        while start < len(content):
+            end = content.find("\n", start) + 1 or len(content)
+            text, start, number = content[start:end].strip(), end, number + 1
             if text and not text.startswith(comment):
                 yield Line(number, text)
 
@@ -127,12 +126,15 @@ class Source:
         except (ValueError, RecursionError):
             raise self.error("invalid JSON: too deeply nested, or too long a number") from None
 
-    def checked_json(self) -> str:
-        """The text, once it is known to be a JSON object that repeats no key."""
+    def stored(self, from_json: Callable[[str], _T]) -> _T:
+        """One of the package's own documents. Whatever is wrong in it is the file's fault."""
         if not isinstance(self.json, dict):
             raise self.error("the JSON must be an object")
         del self.json
-        return self.text
+        try:
+            return from_json(self.text)
+        except OptionError as error:
+            raise self.error(str(error)) from None
 
     def _without_repeats(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}

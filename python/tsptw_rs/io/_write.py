@@ -37,6 +37,11 @@ def write(obj: Instance | Result | Schedule, path: StrPath, *, format: str | Non
     (.vrp); a result or a schedule as "json", "csv", "geojson", "tour" or "sol", each with that
     suffix. What the format cannot hold is refused with a `FormatError` that names it.
     """
+    write_atomically(path, render(obj, path, format))
+
+
+def render(obj: Instance | Result | Schedule, path: StrPath, format: str | None = None) -> bytes:
+    """What `write` would put in the file."""
     if not isinstance(obj, Instance | Result | Schedule):
         raise TypeError(
             f"write takes an Instance, a Result or a Schedule, not {type(obj).__name__}"
@@ -57,7 +62,7 @@ def write(obj: Instance | Result | Schedule, path: StrPath, *, format: str | Non
     if len(data) > MAX_FILE_BYTES:
         limit = MAX_FILE_BYTES >> 20
         raise FormatError(f"the file would be past the limit of {limit} MiB", str(target))
-    write_atomically(target, data)
+    return data
 
 
 def _text(obj: Instance | Result | Schedule, format: str, name: str) -> str:
