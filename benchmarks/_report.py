@@ -56,8 +56,8 @@ def chosen(names: Sequence[str], available: Mapping[str, object]) -> list[str]:
 
 
 def percent(share: float) -> str:
-    """A share as a percentage, or a dash if there is none."""
-    return f"{share:.3%}" if math.isfinite(share) else "-"
+    """A gap as a percentage. It is inf without a tour, and NaN as the mean of nothing."""
+    return "no tour" if share == math.inf else "-" if math.isnan(share) else f"{share:.3%}"
 
 
 def elapsed(seconds: float) -> str:

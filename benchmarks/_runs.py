@@ -29,6 +29,7 @@ class Run:
     proved: bool = False
     history: tuple[tuple[float, float | None, float], ...] = ()
     note: str = ""
+    broken: bool = False  # the solver raised or crashed, so the run says nothing of its quality
     faults: tuple[str, ...] = ()
 
     @property

@@ -1,5 +1,6 @@
 """Deadlines, latency, throughput and start-up."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -41,7 +42,7 @@ def overrun(what: str, runs: Sequence[Run], limit: float) -> Row:
     if not late:
         return Row(what, f"{elapsed(allowed)} or less", "none: all proved in time", True)
     worst = float(np.percentile(late, 99, method="higher"))
-    reached = f"{elapsed(worst)}, over the {len(late)} solves that met the limit"
+    reached = f"{elapsed(worst)}, over the {len(late)} solves not proved in time"
     return Row(what, f"{elapsed(allowed)} or less", reached, worst <= allowed)
 
 
@@ -108,9 +109,14 @@ def throughput(suite: Suite) -> Iterator[Row]:
 
 def importing(suite: Suite) -> Iterator[Row]:
     command = [sys.executable, "-c", IMPORT_TIMER]
-    median = statistics.median(
-        float(subprocess.check_output(command)) for _ in range(7 * suite.args.repeat)
-    )
+    with tempfile.TemporaryDirectory() as cache:
+        # An installed package has its bytecode compiled. Here the first import does that.
+        variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+        tries = [
+            float(subprocess.check_output(command, env=variables))
+            for _ in range(1 + 7 * suite.args.repeat)
+        ]
+    median = statistics.median(tries[1:])
     yield Row(
         "`import tsptw_rs` after NumPy, median", "under 30 ms", elapsed(median), median < 0.03
     )

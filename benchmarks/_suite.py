@@ -42,6 +42,7 @@ class Suite:
                     print(f"{row.what}: {row.reached}", file=sys.stderr)
             except BenchmarkError as error:
                 rows.append(Row(name, "-", f"not run: {error}", False))
+                print(f"{name}: not run: {error}", file=sys.stderr)
             print(f"[{name} took {time.perf_counter() - began:.0f} s]", file=sys.stderr)
         return rows
 

@@ -38,15 +38,14 @@ def against_pyvrp(what: str, ours: Sequence[Run], theirs: Sequence[Run], *, stri
     reference = references([*ours, *theirs])
     own, peer = summarise(ours, reference), summarise(theirs, reference)
     # A peer that broke down has not been beaten.
-    broken = [run.note for run in theirs if run.note]
-    met = own.feasible == own.total and not broken
+    met = own.feasible == own.total and not any(run.broken for run in theirs)
     reached = f"{_mean_gap(own)} against {_mean_gap(peer)}"
     shared = [run for run, rival in zip(ours, theirs, strict=True) if rival.value is not None]
     if shared:
         gap = summarise(shared, reference).mean_gap
         met = met and (gap < peer.mean_gap if strictly else gap <= peer.mean_gap)
-    if broken:
-        reached += f" (PyVRP: {broken[0]})"
+    if notes := [run.note for run in theirs if run.note]:
+        reached += f" (PyVRP: {notes[0]})"
     return Row(what, "better" if strictly else "no worse", reached, met)
 
 
@@ -105,15 +104,23 @@ def generated2000(suite: Suite) -> Iterator[Row]:
 
 
 def threads(suite: Suite) -> Iterator[Row]:
-    scores, texts = [], []
-    for count in (2, 1):
+    def pooled(count: int) -> Summary:
         panels = (suite.runs("hard", "travel", 0.1, threads=count, seed=s) for s in THREAD_SEEDS)
-        summary = summarise([run for runs in panels for run in runs])
-        scores.append((summary.feasible, -summary.mean_gap, summary.proved))
-        texts.append(f"{_mean_gap(summary)}, {summary.best} best known, {summary.proved} proved")
-    what = f"hard, 0.1 s, {len(THREAD_SEEDS)} seeds: two threads against one"
-    target = "a smaller mean gap, or the same with more proofs"
-    yield Row(what, target, " against ".join(texts), scores[0] > scores[1])
+        return summarise([run for runs in panels for run in runs])
+
+    two, one = pooled(2), pooled(1)
+    # The margins keep the clock's noise from passing for a gain.
+    closer = two.mean_gap < 0.8 * one.mean_gap
+    surer = two.mean_gap <= one.mean_gap and two.proved >= one.proved + len(THREAD_SEEDS)
+    yield Row(
+        f"hard, 0.1 s, {len(THREAD_SEEDS)} seeds: two threads against one",
+        "a mean gap smaller by a fifth, or no larger with one more proof a seed",
+        " against ".join(
+            f"{_mean_gap(side)}, {side.best} best known, {side.proved} proved"
+            for side in (two, one)
+        ),
+        two.feasible >= one.feasible and (closer or surer),
+    )
 
 
 def paper_proofs(suite: Suite) -> Iterator[Row]:

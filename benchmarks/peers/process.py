@@ -20,7 +20,11 @@ GRACE_SECONDS = 10.0
 
 
 class PeerError(Exception):
-    """The peer raised, crashed or ran out of grace."""
+    """The peer gave no answer."""
+
+
+class OverrunError(PeerError):
+    """The peer was still at work when its time and its grace ran out."""
 
 
 class PeerProcess:
@@ -42,7 +46,9 @@ class PeerProcess:
             answer, seconds = self._ask(model, limit, seed)
         except PeerError as error:
             self.close()
-            return Run(case, "travel", limit, note=str(error))
+            broken = not isinstance(error, OverrunError)
+            seconds = limit if broken else limit + self._grace
+            return Run(case, "travel", seconds, note=str(error), broken=broken)
         if answer.stops is None:
             return Run(case, "travel", seconds)
         tour = (0, *answer.stops, 0)
@@ -77,7 +83,7 @@ class PeerProcess:
 
 def _receive(pipe: Connection, seconds: float, activity: str) -> Any:
     if not pipe.poll(seconds):
-        raise PeerError(f"ended after {seconds:g} s of {activity}")
+        raise OverrunError(f"ended after {seconds:g} s of {activity}")
     message = pipe.recv()
     if isinstance(message, PeerError):
         raise message

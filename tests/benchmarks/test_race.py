@@ -41,6 +41,7 @@ def test_a_peer_is_checked_and_its_failures_do_not_end_the_race(publish, tmp_pat
     assert "ended after" in stuck.note
     assert "ZeroDivisionError" in raised.note
     assert crashed.note == "crashed"
+    assert (stuck.broken, raised.broken, crashed.broken) == (False, True, True)
     assert "not feasible" in late.faults[0]
     assert [run.value for run in (stuck, raised, crashed, late, good)] == [None] * 4 + [6]
 

@@ -41,7 +41,8 @@ def test_speed_is_a_geometric_mean_over_common_proofs():
         (runs(102, 100), runs(100, 101), False, False),
         (runs(100, None), runs(150, 150), False, False),
         (runs(100, 150), runs(101, None), True, True),
-        (runs(100), runs(None, note="crashed"), True, False),
+        (runs(100), runs(None, broken=True), True, False),
+        (runs(100), runs(None), True, True),
     ],
 )
 def test_against_pyvrp(ours, theirs, strictly, met):
