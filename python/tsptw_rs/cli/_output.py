@@ -1,0 +1,86 @@
+"""Writing to the files that ``--output`` names."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from tsptw_rs._errors import FormatError, InputError, OptionError
+from tsptw_rs._files import write_atomically
+from tsptw_rs._instance import Instance
+from tsptw_rs._result import Result
+from tsptw_rs._schedule import Schedule, evaluate
+from tsptw_rs.cli import _console
+from tsptw_rs.cli._targets import STANDARD_OUTPUT
+from tsptw_rs.io import read, vroom_solution
+from tsptw_rs.io._write import render
+
+INSTANCE_FORMATS = ("json", "matrix", "lkh", "vrplib")
+ANSWER_FORMATS = ("json", "csv", "geojson", "tour", "sol", "vroom")
+INSTANCE_HELP = "a .json, .txt (matrix), .tsptw (LKH-3) or .vrp file, or '-' for standard output"
+
+
+def add_format(parser: ArgumentParser, formats: tuple[str, ...]) -> None:
+    """Add ``--output-format``."""
+    text = f"instead of what the suffix says: {', '.join(formats)}"
+    parser.add_argument("--output-format", metavar="NAME", choices=formats, help=text)
+
+
+def save(content: bytes, target: str) -> None:
+    """Write a whole file, or standard output."""
+    if target == STANDARD_OUTPUT:
+        _console.emit(content)
+    else:
+        write_atomically(target, content)
+
+
+def rendered(thing: Instance | Result | Schedule, target: str, format: str | None) -> bytes:
+    """What belongs in ``target``. Standard output has no suffix, and is JSON unless told."""
+    if target == STANDARD_OUTPUT:
+        target, format = "stdout", format or "json"
+    try:
+        return render(thing, target, format)
+    except OptionError as error:  # Here --format is the input's.
+        raise OptionError(str(error).replace("the format ", "the output_format ")) from None
+
+
+def save_instance(instance: Instance, target: str, format: str | None) -> None:
+    """Write an instance."""
+    save(rendered(instance, target, format), target)
+
+
+def check_answers(arguments: Namespace, problem: str, instance: Instance) -> None:
+    """Rehearse each output on an arbitrary tour, so that no long solve ends in a refusal."""
+    if arguments.output_format == "vroom":
+        try:
+            read(problem, format="vroom")
+        except InputError as error:
+            raise OptionError(f"VROOM's answer form needs a VROOM problem: {error}") from None
+    elif arguments.output:
+        start = instance.start
+        last = [] if instance.open_route else [start if instance.end is None else instance.end]
+        stops = [node for node in range(len(instance)) if node != start and node not in last]
+        schedule = evaluate(instance, [start, *stops, *last])
+        for target in arguments.output:
+            rendered(schedule, target, arguments.output_format)
+
+
+def save_answer(result: Result, target: str, format: str | None, problem: str) -> None:
+    """Write the result. A format that holds only a tour is skipped, aloud, if there is none."""
+    if format == "vroom":
+        content = json.dumps(vroom_solution(problem, result), indent=2).encode() + b"\n"
+    else:
+        try:
+            content = rendered(result, target, format)
+        except FormatError:
+            if result.tour is not None:
+                raise
+            report_skipped(target)
+            return
+    save(content, target)
+
+
+def report_skipped(target: str) -> None:
+    """Say that ``target`` was not written, lest an old file be taken for this answer."""
+    name = "standard output" if target == STANDARD_OUTPUT else target
+    stale = "; the file there is an older one" if Path(target).is_file() else ""
+    _console.note(f"there is no tour, so {name} was not written{stale}")

@@ -1,0 +1,40 @@
+"""The flags of `solve`."""
+
+from argparse import ArgumentParser, Namespace
+
+from tsptw_rs._checks import METHODS, OBJECTIVES
+from tsptw_rs._config import LagrangeanConfig
+from tsptw_rs._options import Options
+from tsptw_rs._solve import options_from, solve
+from tsptw_rs.cli import _values
+
+_SEARCH: _values.Flags = {
+    "objective": ("NAME", str, f"what to minimise: {', '.join(OBJECTIVES)} (default: {{}})"),
+    "method": ("NAME", str, f"{' or '.join(METHODS)} (default: {{}})"),
+    "time_limit": ("SECONDS", _values.seconds, "for each file, or 'none' (default: {:g})"),
+    "work_limit": ("N", _values.whole, "a limit that gives the same answer on every run"),
+    "gap": ("SHARE", _values.share, "stop once this gap is certified, such as 0.01 or 1%%"),
+    "memory_limit": ("SIZE", _values.size, "for each search, such as 200MB (default: 1GiB)"),
+    "seed": ("N", _values.whole, "fixes the random choices (default: {})"),
+    "threads": ("N", _values.whole, "for each file (default: {})"),
+}
+_LAGRANGEAN: _values.Flags = {
+    "step_rule": ("NAME", str, "polyak or geometric (default: {})"),
+    "rho": ("X", _values.number, "shrinks the step when the bound stalls (default: {})"),
+    "zeta": ("X", _values.number, "try for a tour under this squared subgradient norm"),
+    "iterations": ("N", _values.whole, "the most subgradient steps (default: {})"),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add a flag for each option of `solve` that is a plain value."""
+    search = parser.add_argument_group("search")
+    _values.add_flags(search.add_argument, _SEARCH, solve.__kwdefaults__)
+    loop = parser.add_argument_group("subgradient loop")
+    _values.add_flags(loop.add_argument, _LAGRANGEAN, vars(LagrangeanConfig()))
+
+
+def options(arguments: Namespace) -> Options:
+    """The checked options that the flags give."""
+    lagrangean = LagrangeanConfig(**_values.given(arguments, _LAGRANGEAN))
+    return options_from({**_values.given(arguments, _SEARCH), "lagrangean": lagrangean})

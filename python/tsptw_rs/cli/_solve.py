@@ -1,0 +1,104 @@
+"""Find the best tour of an instance, or of each of many."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+from tsptw_rs import _checks, _solve
+from tsptw_rs._errors import OptionError
+from tsptw_rs._options import Options
+from tsptw_rs.cli import _batch, _console, _output, _picture, _reading, _search, _values
+from tsptw_rs.cli._exit import Exit
+from tsptw_rs.cli._interrupt import cancel_on_interrupt
+from tsptw_rs.cli._progress import live_progress
+from tsptw_rs.cli._targets import STANDARD_OUTPUT, check_targets
+from tsptw_rs.io import read_tour
+
+_MAX_WORKERS = 1024
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Describe the command line."""
+    parser.usage = "%(prog)s FILE [FILE ...] [options]"
+    add, file_name = parser.add_argument, _values.file_name
+    add(
+        "files",
+        metavar="FILE",
+        nargs="+",
+        type=file_name,
+        help="an instance; several, or a folder, are a batch and give JSON Lines",
+    )
+    add("--json", action="store_true", help="print the result as one JSON object")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=file_name,
+        action="append",
+        default=[],
+        help="also write the answer: .csv, .json, .geojson, .tour or .sol, or .jsonl for a batch; "
+        "may be repeated; '-' is standard output",
+    )
+    _output.add_format(parser, _output.ANSWER_FORMATS)
+    _picture.add_arguments(parser)
+    add("--initial-tour", metavar="FILE", type=file_name, help="a tour to start from")
+    add("--workers", metavar="N", type=_values.whole, help="files at a time (default: every core)")
+    add("--no-progress", action="store_true", help="show no progress, even on a terminal")
+    _search.add_arguments(parser)
+    _reading.add_arguments(parser)
+
+
+def run(arguments: Namespace) -> Exit:
+    """Solve one file, or a batch."""
+    options = _search.options(arguments)
+    if arguments.workers is not None:
+        _checks.whole("workers", arguments.workers, 1, _MAX_WORKERS)
+    watched = _console.is_terminal(sys.stderr) and not arguments.no_progress
+    if len(arguments.files) > 1 or Path(arguments.files[0]).is_dir():
+        return _batch.run(arguments, options, watched)
+    return _solve_one(arguments, options, watched)
+
+
+def _solve_one(arguments: Namespace, options: Options, watched: bool) -> Exit:
+    (problem,) = arguments.files
+    _check_outputs(arguments, problem)
+    instance = _reading.read_instance(problem, arguments)
+    if arguments.initial_tour:
+        options = options._replace(initial_tour=read_tour(arguments.initial_tour, instance))
+    _output.check_answers(arguments, problem, instance)
+    panels = _picture.plan(arguments, instance)
+
+    with cancel_on_interrupt() as cancel:
+        with ExitStack() as display:
+            report = display.enter_context(live_progress(options.time_limit)) if watched else None
+            result = _solve.run(instance, options._replace(cancel=cancel, on_progress=report))
+
+        steps = [
+            partial(_output.save_answer, result, target, arguments.output_format, problem)
+            for target in arguments.output
+        ]
+        if STANDARD_OUTPUT not in arguments.output:
+            text = result.to_json() if arguments.json else str(result)
+            steps.insert(0, partial(_console.emit, text))
+        if panels:
+            steps.append(partial(_picture.save, result, panels, arguments.plot))
+        # Every step runs, so a closed pipe or one full disk does not lose the other copies.
+        with ExitStack() as deliveries:
+            for step in reversed(steps):
+                deliveries.callback(step)
+
+    if cancel.is_set():
+        _console.note("interrupted; this is the best so far")
+        return Exit.INTERRUPTED
+    return Exit.NO_TOUR if result.tour is None else Exit.OK
+
+
+def _check_outputs(arguments: Namespace, problem: str) -> None:
+    if arguments.output_format and not arguments.output:
+        raise OptionError("--output-format needs --output; '--output -' is standard output")
+    if arguments.json and STANDARD_OUTPUT in arguments.output:
+        raise OptionError("--json and '--output -' both claim standard output; give one")
+    targets = [*arguments.output, *filter(None, [arguments.plot])]
+    check_targets(targets, [problem, arguments.matrix, arguments.initial_tour])

@@ -1,0 +1,89 @@
+"""The route on its coordinates."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from tsptw_rs._arrays import Floats
+from tsptw_rs._errors import InputError
+from tsptw_rs._result import Result
+from tsptw_rs._schedule import Schedule
+from tsptw_rs.plot import _style
+from tsptw_rs.plot._labels import name_points
+
+_MAX_ARROWS = 60
+_MIN_COSINE = 0.05  # near a pole a degree of longitude has no width
+
+
+def route(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
+    """Draw the tour on the instance's coordinates, with late stops and forbidden arcs marked.
+
+    Of a result without a tour, the closest tour is drawn. Stops are named when there are few.
+
+    Raises:
+        InputError: There are no coordinates, or there is no tour to draw.
+    """
+    schedule = _style.schedule_in(answer)
+    if schedule._coordinates is None:
+        raise InputError("a picture of the route needs coordinates, and the instance has none")
+    ax = _style.axes(ax, (6.4, 5.6))
+    points = np.array(schedule._coordinates)[list(schedule.tour)]
+    stretch = 1.0
+    if schedule._geographic:
+        # Unwrapping keeps a route across the 180th meridian in one piece.
+        points = np.column_stack([np.unwrap(points[:, 1], period=360), points[:, 0]])
+        stretch = 1 / max(math.cos(math.radians(points[:, 1].mean())), _MIN_COSINE)
+
+    few = len(points) <= _style.MAX_NAMED
+    _legs(ax, schedule, points, stretch, width=1.6 if few else 1.0)
+    _stops(ax, schedule, points, size=6 if few else 3 if len(points) < 500 else 1.5)
+    if few:
+        name_points(ax, schedule, points, stretch)
+
+    ax.margins(0.3 if few else 0.04, 0.1 if few else 0.04)
+    ax.set_aspect(stretch, adjustable="datalim")
+    ax.set_xlabel("longitude" if schedule._geographic else "x")
+    ax.set_ylabel("latitude" if schedule._geographic else "y")
+    ax.ticklabel_format(useOffset=False)
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    _style.title(ax, "Route" if schedule.feasible else "Route (not feasible)")
+    _style.legend(ax)
+    return ax
+
+
+def _legs(ax: Axes, schedule: Schedule, points: Floats, stretch: float, width: float) -> None:
+    ax.plot(*points.T, color=_style.TOUR, linewidth=width, label="_route")
+    for count, (tail, _) in enumerate(schedule.forbidden_arcs):
+        leg = points[schedule.tour.index(tail) :][:2]
+        label = "_" * bool(count) + "forbidden arc"
+        ax.plot(*leg.T, color=_style.LATE, linewidth=2 * width, linestyle="--", label=label)
+
+    # Arrowheads go on the longest legs, where they have room.
+    steps = np.diff(points, axis=0)
+    lengths = np.hypot(steps[:, 0], steps[:, 1] * stretch)
+    extent = float((np.ptp(points, axis=0) * (1, stretch)).max())
+    for index in np.argsort(-lengths)[:_MAX_ARROWS]:
+        if lengths[index] > 0.04 * extent:
+            style = {"arrowstyle": "-|>", "color": _style.TOUR, "linewidth": 0, "shrinkB": 0}
+            ax.annotate(
+                "",
+                tuple(points[index] + 0.58 * steps[index]),
+                tuple(points[index]),
+                arrowprops={**style, "mutation_scale": 10 * width},
+            )
+
+
+def _stops(ax: Axes, schedule: Schedule, points: Floats, size: float) -> None:
+    tour = schedule.tour
+    late = points[[visit.lateness > 0 for visit in schedule.stops]]
+    marks = [
+        ("stop", points[1:-1], "o", size, _style.TOUR),
+        ("start", points[:1], "s", 8, _style.INK),
+        ("end", points[-1:] if tour[-1] != tour[0] else points[:0], "D", 7, _style.INK),
+        ("late", late, "X", size + 4, _style.LATE),
+    ]
+    for label, where, marker, points_wide, colour in marks:
+        if len(where):
+            ax.plot(*where.T, marker, markersize=points_wide, color=colour, label=label, zorder=4)

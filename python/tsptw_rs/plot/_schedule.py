@@ -1,0 +1,90 @@
+"""The schedule against its windows."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator
+
+from tsptw_rs._arrays import Floats
+from tsptw_rs._result import Result
+from tsptw_rs._schedule import Schedule
+from tsptw_rs.plot import _style
+from tsptw_rs.plot._time_axis import show_times
+
+# Windows widen the view by at most this share of the route's own span on each side.
+_REACH = 0.25
+
+
+def schedule(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
+    """Draw the visits from top to bottom, each on its window, with waiting and lateness.
+
+    The x axis is in the instance's numbers and is labelled as its clock reads. Of a result
+    without a tour, the closest tour is drawn.
+
+    Raises:
+        InputError: There is no tour to draw.
+    """
+    timed = _style.schedule_in(answer)
+    visits = timed.stops
+    few = len(visits) <= _style.MAX_NAMED
+    ax = _style.axes(ax, (7.2, max(3.2, 1.6 + 0.24 * len(visits)) if few else 6.4))
+    rows = np.arange(len(visits), dtype=float)
+    times = np.array([(visit.arrival, visit.start, visit.departure) for visit in visits])
+    times[~np.isfinite(times)] = np.nan  # after a forbidden arc
+    arrival, start, departure = times.T
+    windows = np.array([(visit.open, visit.close) for visit in visits])
+    left, right = _view(times, windows)
+
+    opens, closes = windows.clip(left, right).T
+    _bars(ax, opens, closes, 0.7 if few else 1.0, _style.WINDOW, "window")
+    path = np.column_stack([arrival, departure]).ravel()
+    ax.plot(path, rows.repeat(2), color=_style.TOUR, linewidth=1, label="travel")
+    thickness = 0.34 if few else 1.0
+    _bars(ax, arrival, start, thickness, _style.WAIT, "waiting")
+    _bars(ax, start, departure, thickness, _style.TOUR, "service")
+    _bars(ax, windows[:, 1], arrival, thickness, _style.LATE, "late")
+    if few:
+        ax.plot(start, rows, "o", markersize=3, color=_style.TOUR, zorder=4, label="_start")
+        names = [_style.shown_name(visit.name) for visit in visits]
+        ax.set_yticks(rows, names, **_style.PLAIN_TEXT)
+        ax.tick_params(axis="y", length=0, labelsize="small")
+    else:
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    if not few or timed._names is None:
+        ax.set_ylabel("stop" if few else "position in the tour")
+    # However slight, lateness must show.
+    late = np.array([visit.lateness > 0 for visit in visits])
+    ax.plot(arrival[late], rows[late], "X", color=_style.LATE, zorder=5, label="_late")
+
+    margin = max(0.6, 0.01 * len(visits))
+    ax.set_xlim(left, right)
+    ax.set_ylim(rows[-1] + margin, -margin)
+    ax.grid(axis="x", color="#000000", alpha=0.08)
+    show_times(ax, timed._clock, visits[0].departure)
+    _style.title(ax, "Schedule" if timed.feasible else "Schedule (not feasible)")
+    _style.legend(ax)
+    return ax
+
+
+def _view(times: Floats, windows: Floats) -> tuple[float, float]:
+    """The route's times, and the ends of windows that are near them."""
+    first, last = np.nanmin(times), np.nanmax(times)
+    span = float(last - first) or 1.0
+    near = windows[(windows >= first - _REACH * span) & (windows <= last + _REACH * span)]
+    return near.min(initial=first) - 0.02 * span, near.max(initial=last) + 0.02 * span
+
+
+def _bars(ax: Axes, begin: Floats, end: Floats, height: float, colour: str, label: str) -> None:
+    """A bar in each row where ``begin`` is before ``end``. One artist keeps thousands quick."""
+    is_window = label == "window"
+    half = height / 2
+    corners = [
+        [(a, row - half), (b, row - half), (b, row + half), (a, row + half)]
+        for row, (a, b) in enumerate(zip(begin, end, strict=True))
+        if a < b or (is_window and a == b)
+    ]
+    if corners:
+        # The edge keeps an instant's window, or one row of thousands, visible.
+        bars = PolyCollection(corners, color=colour, linewidth=0.8, label=label)
+        bars.set_zorder(1 if is_window else 3)
+        ax.add_collection(bars)
