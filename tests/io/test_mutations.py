@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 import tsptw_rs as tw
 
 WORDS = [
-    *b"0 1 -1 999 2.5 1,234 nan inf -inf 1e308 1e999 99999999999999999999 null true [] {} x".split(),
+    *b"0 1 -1 999 2.5 1,234 nan inf -inf 1e308 1e999 99999999999999999999".split(),
+    *b"null true [] {} x".split(),
     *b'" , ; : # - EOF 24:00 999:59 0001-01-01T00:00+23:00 9999-12-31T23:59 31/02/2025'.split(),
     *[b"", b" ", b"\n", b"\0", b"\xff", b"\xc2\xb2", b"\xef\xbb\xbf", b"9" * 5000],
 ]
@@ -66,6 +67,11 @@ def survives(expected, read, *arguments, **options):
         assert len(outcome) < 600
     else:
         assert isinstance(outcome, expected)
+
+
+@pytest.fixture(scope="module")
+def book(workbook):
+    return workbook()
 
 
 @pytest.fixture(scope="module")
@@ -130,8 +136,8 @@ def test_json_of_the_wrong_shape(load, samples, format, place, value, remove):
 @given(
     edits=EDITS, part=st.sampled_from(["sheet1.xml", "sheet1.xml", "workbook.xml", "styles.xml"])
 )
-def test_workbooks(load, workbook, edits, part):
-    data, damaged = workbook(), io.BytesIO()
+def test_workbooks(load, book, edits, part):
+    data, damaged = book, io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(damaged, "w") as new:
         for name in old.namelist():
             new.writestr(name, mutated(old.read(name), edits * name.endswith(part)))

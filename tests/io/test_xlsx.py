@@ -56,7 +56,7 @@ def test_sheets(load, refused, workbook):
     two = workbook(edit=lambda book: book.copy_worksheet(book.active).delete_rows(4))
     refused(two, "sheet option")
     assert len(load(two, speed=30, sheet="Sheet Copy")) == 2
-    with pytest.raises(tw.OptionError, match="one of .*Sheet Copy"):
+    with pytest.raises(tw.OptionError, match=r"one of .*Sheet Copy"):
         load(two, sheet="Tuesday")
 
 
