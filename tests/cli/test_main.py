@@ -71,7 +71,11 @@ def test_bad_input_gets_one_line(refusal, line, cause):
 
 @pytest.mark.parametrize(
     ("error", "status", "line"),
-    [(KeyboardInterrupt, 130, "interrupted"), (MemoryError, 2, "error: out of memory")],
+    [
+        (KeyboardInterrupt, 130, "interrupted"),
+        (MemoryError, 2, "error: out of memory"),
+        (KeyError(7), 70, "internal error: KeyError: 7"),
+    ],
 )
 def test_being_stopped_while_reading(tsptw, monkeypatch, error, status, line):
     def read(*_, **__):

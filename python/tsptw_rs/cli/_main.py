@@ -52,6 +52,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, OSError, MemoryError) as error:
         _console.note(f"error: {_console.describe(error)}")
         return int(Exit.BAD_INPUT)
+    except Exception as error:
+        _console.note(f"internal error: {_console.describe(error)}")
+        return int(Exit.INTERNAL_ERROR)
 
 
 def _run(argv: Sequence[str] | None) -> Exit:

@@ -51,7 +51,7 @@ def plan(arguments: Namespace, instance: Instance) -> list[str]:
         raise OptionError(f"--plot needs a {join_words(_SUFFIXES, 'or')} file: {arguments.plot}")
     try:
         import_module("tsptw_rs.plot")
-    except ImportError as error:
+    except (ImportError, ValueError) as error:  # the second from a bad MPLBACKEND
         raise OptionError(str(error)) from None
     chosen: list[str] | None = arguments.panels
     if instance.coordinates is not None:

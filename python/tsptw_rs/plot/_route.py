@@ -80,9 +80,9 @@ def _stops(ax: Axes, schedule: Schedule, points: Floats, size: float) -> None:
     late = points[[visit.lateness > 0 for visit in schedule.stops]]
     marks = [
         ("stop", points[1:-1], "o", size, _style.TOUR),
-        ("start", points[:1], "s", 8, _style.INK),
+        ("start", points[:1], "s", 9, _style.INK),
         ("end", points[-1:] if tour[-1] != tour[0] else points[:0], "D", 7, _style.INK),
-        ("late", late, "X", size + 4, _style.LATE),
+        ("late", late, "X", size + 2, _style.LATE),
     ]
     for label, where, marker, points_wide, colour in marks:
         if len(where):
