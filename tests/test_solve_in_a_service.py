@@ -8,6 +8,7 @@ import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pytest
 
@@ -51,9 +52,10 @@ def test_cancel_from_another_thread_returns_the_best_so_far(hard, threads):
 
 
 def test_the_gil_is_released(hard):
-    # No callback runs, so this thread could not set the event if the solve kept the GIL.
-    cancel = threading.Event()
-    timer = threading.Timer(0.05, cancel.set)
+    # Unlike an event, a lock is polled without running bytecode, which could hand over the GIL.
+    lock = threading.Lock()
+    cancel = SimpleNamespace(is_set=lock.locked)
+    timer = threading.Timer(0.05, lock.acquire)
     timer.start()
     assert tw.solve(hard, time_limit=LONG, cancel=cancel).stats.stop_reason == "cancelled"
     timer.join()

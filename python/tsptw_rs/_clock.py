@@ -1,19 +1,18 @@
 """How an instance's numbers read as times."""
 
 import math
-from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 
 from tsptw_rs._checks import choice
 from tsptw_rs._errors import OptionError
+from tsptw_rs._record import Record
 from tsptw_rs._text import brief, format_number
 
 _KINDS = ("number", "clock", "timestamp")
 _MILLISECONDS = {"milliseconds": 1, "seconds": 1000, "minutes": 60_000, "hours": 3_600_000}
 
 
-@dataclass(frozen=True)
-class Clock:
+class Clock(Record):
     """How an instance's numbers read as times. It changes what is printed, not what is solved.
 
     Attributes:
@@ -27,22 +26,22 @@ class Clock:
     unit: str
     origin: datetime | None = None
 
-    def __post_init__(self) -> None:
-        choice("a clock's kind", self.kind, _KINDS)
-        choice("a clock's unit", self.unit, tuple(_MILLISECONDS))
-        if self.kind != "timestamp":
-            if self.origin is not None:
+    def __init__(self, kind: str, unit: str, origin: datetime | None = None) -> None:
+        kind = choice("a clock's kind", kind, _KINDS)
+        unit = choice("a clock's unit", unit, tuple(_MILLISECONDS))
+        if kind != "timestamp":
+            if origin is not None:
                 raise OptionError("only a clock of kind 'timestamp' takes an origin")
-        elif not isinstance(self.origin, datetime):
+        elif not isinstance(origin, datetime):
             raise OptionError(
-                f"a clock of kind 'timestamp' needs a datetime as origin, not {brief(self.origin)}"
+                f"a clock of kind 'timestamp' needs a datetime as origin, not {brief(origin)}"
             )
         else:
             # Adding to a zoned datetime counts wall time, which is wrong when the clocks change.
-            offset = self.origin.utcoffset()
+            offset = origin.utcoffset()
             zone = None if offset is None else timezone(offset)
-            origin = datetime.combine(self.origin.date(), self.origin.time(), zone)
-            object.__setattr__(self, "origin", origin)
+            origin = datetime.combine(origin.date(), origin.time(), zone)
+        self.__dict__.update(kind=kind, unit=unit, origin=origin)
 
     def format(self, t: float) -> str:
         """The time ``t`` as text: ``09:30``, ``09:30:15``, ``01:10 +1d``, ISO 8601 or a number.

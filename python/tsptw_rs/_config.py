@@ -1,16 +1,15 @@
 """The settings of the Lagrangean method."""
 
-from dataclasses import dataclass
 from typing import Never
 
 from tsptw_rs import _checks
 from tsptw_rs._errors import OptionError
+from tsptw_rs._record import Record
 
 _MAX_ITERATIONS = 2**32 - 1
 
 
-@dataclass(frozen=True, init=False)
-class LagrangeanConfig:
+class LagrangeanConfig(Record):
     """The settings of the subgradient loop.
 
     Attributes:

@@ -1,7 +1,6 @@
 """The problem to solve."""
 
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Never, Self
 
 import numpy as np
@@ -12,11 +11,11 @@ from tsptw_rs._clock import Clock
 from tsptw_rs._coordinates import METRICS, travel_matrix
 from tsptw_rs._core import CoreInputError, Problem
 from tsptw_rs._errors import InstanceError, OptionError
+from tsptw_rs._record import Record
 from tsptw_rs._text import brief, core_message, label
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False)
-class Instance:
+class Instance(Record):
     """One vehicle's stops, their time windows, and the travel times between them.
 
     An instance is immutable and keeps its own copy of the data. All times share one unit.

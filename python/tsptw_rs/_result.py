@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
+from tsptw_rs._record import Record
 from tsptw_rs._schedule import Schedule
 
 
@@ -27,8 +28,7 @@ def relative_gap(value: float | None, lower_bound: float) -> float | None:
     return 0.0 if value == lower_bound or value == 0 else (value - lower_bound) / value
 
 
-@dataclass(frozen=True, slots=True)
-class Progress:
+class Progress(Record):
     """Both bounds at one moment of a solve. Equality ignores ``seconds``.
 
     ``value`` is None until there is a tour. ``tour`` is the best so far in calls to
@@ -46,8 +46,7 @@ class Progress:
         return relative_gap(self.value, self.lower_bound)
 
 
-@dataclass(frozen=True, eq=False)
-class Stats:
+class Stats(Record):
     """How a solve went. Equality ignores timings.
 
     Attributes:
@@ -72,15 +71,8 @@ class Stats:
     def _key(self) -> tuple[object, ...]:
         return self.iterations, self.work, self.stop_reason, self.history
 
-    def __eq__(self, other: object) -> bool:
-        return self._key() == other._key() if isinstance(other, Stats) else NotImplemented
 
-    def __hash__(self) -> int:
-        return hash(self._key())
-
-
-@dataclass(frozen=True, slots=True)
-class Conflict:
+class Conflict(Record):
     """Why there is no tour.
 
     Attributes:
@@ -98,8 +90,7 @@ class Conflict:
         return self.message
 
 
-@dataclass(frozen=True, repr=False)
-class Result:
+class Result(Record):
     """The outcome of `solve`. Equality ignores timings.
 
     Attributes:

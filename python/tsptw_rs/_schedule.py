@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Never
 
@@ -12,14 +11,14 @@ from tsptw_rs._clock import Clock
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InputError
 from tsptw_rs._instance import Instance, require_instance
+from tsptw_rs._record import Record
 from tsptw_rs._text import core_message
 
 # A visit's times, in the order of its fields.
 TIMINGS = ("arrival", "wait", "start", "departure", "lateness")
 
 
-@dataclass(frozen=True, slots=True)
-class Visit:
+class Visit(Record):
     """One line of a schedule. ``name`` is the node's index as text if the nodes have no names."""
 
     node: int
@@ -33,8 +32,7 @@ class Visit:
     close: float
 
 
-@dataclass(frozen=True, repr=False)
-class Schedule:
+class Schedule(Record):
     """When each stop of a tour is served, and the totals. Made by `solve` and `evaluate`.
 
     Attributes:
@@ -64,9 +62,9 @@ class Schedule:
     broken_precedences: tuple[tuple[int, int], ...]
     # A list for each of TIMINGS, by position in the tour. The rest is by node; there is no
     # reference to the instance, so keeping a schedule does not keep the matrix.
-    _timings: tuple[list[float], ...] = field(hash=False)
-    _windows: list[list[float]] = field(hash=False)
-    _coordinates: list[list[float]] | None = field(hash=False)
+    _timings: tuple[list[float], ...]
+    _windows: list[list[float]]
+    _coordinates: list[list[float]] | None
     _names: tuple[str, ...] | None
     _geographic: bool
     _clock: Clock | None
@@ -116,6 +114,9 @@ class Schedule:
         from tsptw_rs._storage import schedule
 
         return schedule.from_json(text)
+
+    def __hash__(self) -> int:
+        return hash((self.tour, self.travel, self.makespan))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Schedule.from_json, (self.to_json(),)

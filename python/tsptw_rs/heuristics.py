@@ -5,7 +5,6 @@ end only once it is a complete tour.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any, Never
 
 import numpy as np
@@ -15,13 +14,13 @@ from tsptw_rs._arrays import as_vector
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InputError, InstanceError, OptionError
 from tsptw_rs._instance import Instance, require_instance
+from tsptw_rs._record import Record
 from tsptw_rs._text import core_message, label
 
 __all__ = ["OneTree", "insertion", "nearest_feasible_neighbour", "one_tree"]
 
 
-@dataclass(frozen=True, slots=True)
-class OneTree:
+class OneTree(Record):
     """A spanning tree on the stops, with one arc out of the start and one into the end.
 
     Attributes:

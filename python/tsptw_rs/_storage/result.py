@@ -1,5 +1,6 @@
 """A result as JSON."""
 
+import math
 from typing import Any
 
 from tsptw_rs._checks import METHODS, OBJECTIVES, choice
@@ -48,13 +49,21 @@ def from_json(text: str | bytes) -> Result:
             has_tour != (result.tour is not None)
             or has_tour != (result.value is not None)
             or result.tour != (None if result.schedule is None else result.schedule.tour)
+            or (has_tour and not 0 <= result.lower_bound < math.inf)
         ):
-            raise ValueError("'status', 'value', 'tour' and 'schedule' disagree")
+            raise ValueError("'status', 'value', 'lower_bound', 'tour' and 'schedule' disagree")
     return result
 
 
 def _value(body: Any) -> float | None:
     return finite(number(body, "value"))
+
+
+def _seconds(body: Any) -> float:
+    seconds = number(body, "seconds")
+    if not math.isfinite(seconds):
+        raise ValueError("'seconds' must be a finite number")
+    return seconds
 
 
 def _conflict_document(conflict: Conflict) -> Document:
@@ -81,12 +90,12 @@ def _stats_document(stats: Stats) -> Document:
 
 def _stats(body: Any) -> Stats:
     return Stats(
-        number(body, "seconds"),
+        _seconds(body),
         typed(body, "iterations", int),
         typed(body, "work", int),
         typed(body, "stop_reason", str),
         [
-            (number(event, "seconds"), _value(event), number(event, "lower_bound"))
+            (_seconds(event), _value(event), number(event, "lower_bound"))
             for event in typed(body, "history", list)
         ],
     )
