@@ -31,6 +31,8 @@ pub struct Report {
     /// The least bound of a state dropped for width; `None` if the search was exhaustive. Every
     /// tour within the cutoff is no better than `tour`, or no better than this.
     pub dropped: Option<i64>,
+    /// How far `dropped` is below the cutoff: the less, the nearer a proof.
+    pub slack: i64,
     /// The number of layers completed before the first drop.
     pub exact_depth: usize,
     /// The number of layers completed.
@@ -118,6 +120,7 @@ pub fn run<L: Label>(rules: &Rules, request: Request, search: &mut Search) -> Re
         report.tour = Some(tour);
     }
     report.dropped = (beam.dropped < i64::MAX).then(|| rules.prizes.round_up(beam.dropped));
+    report.slack = report.dropped.map_or(0, |dropped| request.cutoff - dropped);
     Ok(report)
 }
 
@@ -157,6 +160,7 @@ impl<L: Label> Beam<'_, L> {
         let network = rules.network;
         rules.urgent(set, &mut self.urgent);
         self.stamp += 1;
+        let room = self.relevant() - layer.groups[group].uncollected;
         let mut work = 40;
         for index in states {
             let State { label, node, .. } = layer.states[index];
@@ -169,19 +173,24 @@ impl<L: Label> Beam<'_, L> {
                 if contains(set, rules.bit[arc.to]) {
                     continue;
                 }
+                let time = (label.time() + arc.time).max(network.open[arc.to]);
+                let Some(label) = label.extend(arc, time, network, self.request.span) else {
+                    continue;
+                };
+                let so_far = (label.value() << rules.prizes.shift) - rules.prizes.each[arc.to];
+                work += 6;
+                if rules.floor(arc.to, time).is_none_or(|floor| floor > room - so_far) {
+                    continue;
+                }
                 let deadline = &mut self.deadlines[arc.to];
                 if deadline.0 != self.stamp {
                     *deadline =
                         (self.stamp, rules.deadline(arc.to, set, &self.urgent).unwrap_or(i64::MIN));
                     work += 20 + set.len();
                 }
-                let time = (label.time() + arc.time).max(network.open[arc.to]);
                 if time > deadline.1 {
                     continue;
                 }
-                let Some(label) = label.extend(arc, time, network, self.request.span) else {
-                    continue;
-                };
                 let front = &mut self.fronts[arc.to];
                 work += 10 + 2 * front.len();
                 if front.is_empty() {
@@ -201,14 +210,13 @@ impl<L: Label> Beam<'_, L> {
     #[inline]
     fn bound_group(&mut self, layer: &Layer<L>, group: usize) -> usize {
         let (rules, shift) = (self.rules, self.rules.prizes.shift);
-        let cutoff = self.request.cutoff << shift;
+        let relevant = self.relevant();
         let mut work = 0;
         for node in self.reached.drain(..) {
             let uncollected = layer.groups[group].uncollected - rules.prizes.each[node];
             let remembered = rules.remembered(node, layer.set(group));
             work += 20;
-            // Past both the threshold and the least bound dropped, a bound changes nothing.
-            let relevant = cutoff.min(self.threshold.0.max(self.dropped));
+
             for state in self.fronts[node].drain(..) {
                 let so_far = (state.label.value() << shift) + uncollected;
                 let Some(rest) =
@@ -226,6 +234,13 @@ impl<L: Label> Beam<'_, L> {
             }
         }
         work
+    }
+
+    /// Past the cutoff, or past both the threshold and the least bound dropped, a bound changes
+    /// nothing.
+    #[inline]
+    fn relevant(&self) -> i64 {
+        (self.request.cutoff << self.rules.prizes.shift).min(self.threshold.0.max(self.dropped))
     }
 
     /// Cuts the candidates down to about the width.

@@ -1,15 +1,17 @@
 //! Exact searches: dynamic programming over (visited set, last stop), and branching on 1-trees.
 
 mod beam;
+mod branch;
 mod label;
 mod layer;
 mod rules;
 
 pub use beam::Report;
+pub use branch::Branching;
+pub use rules::Bounds;
 
 use crate::model::Objective;
 use crate::preprocess::{Direction, Graph, Network};
-use crate::relax::Guide;
 use crate::search::{Search, Stop};
 use beam::Request;
 use label::{Elapsed, Span, Travel, TravelWithinSpan};
@@ -30,12 +32,12 @@ pub enum Width {
 pub fn beam(
     graph: &Graph,
     direction: Direction,
-    guide: Option<&Guide>,
+    bounds: Bounds,
     width: Width,
     search: &mut Search,
 ) -> Result<Report, Stop> {
     let network = Network::new(graph, &graph.arcs, direction, search)?;
-    let rules = Rules::new(graph, &network, guide, search)?;
+    let rules = Rules::new(graph, &network, bounds, search)?;
     let (Width::ExactUpTo(states) | Width::Best(states)) = width;
     let mut request = Request {
         width: states,

@@ -9,6 +9,15 @@ use crate::search::{Search, Stop};
 /// How many of the most urgent unvisited stops are tested for still being reachable.
 pub const URGENT: usize = 6;
 
+/// What bounds the rest of a route.
+#[derive(Clone, Copy, Debug)]
+pub enum Bounds<'a> {
+    /// The prices of the stops still to come.
+    Assignment(&'a Reduction),
+    /// The ng-route labels from the other end.
+    Routes(&'a Guide),
+}
+
 /// Sets have a bit for each node, in order of deadline, so the urgent stops are the lowest zeros.
 pub struct Rules<'a> {
     /// The arcs.
@@ -17,8 +26,8 @@ pub struct Rules<'a> {
     pub bit: Vec<usize>,
     /// Each node's prize.
     pub prizes: Prizes,
-    /// A lower bound on the cost of going on from each node; `None` if nothing does.
-    pub floor: Vec<Option<i64>>,
+    /// Without labels, a bound on the cost of going on from each node.
+    floor: Vec<i64>,
     node_of_bit: Vec<usize>,
     before: BitMatrix,
     reach: &'a Reach,
@@ -27,11 +36,11 @@ pub struct Rules<'a> {
 }
 
 impl<'a> Rules<'a> {
-    /// The rules for `network`, with bounds from `guide` or, without one, from reduction.
+    /// The rules for `network`.
     pub fn new(
         graph: &'a Graph,
         network: &'a Network,
-        guide: Option<&'a Guide>,
+        bounds: Bounds<'a>,
         search: &mut Search,
     ) -> Result<Self, Stop> {
         let (n, forward) = (graph.size(), network.direction == Direction::Forward);
@@ -47,26 +56,21 @@ impl<'a> Rules<'a> {
             earlier.members(node).for_each(|earlier| before.set(node, bit[earlier]));
             search.charge(40 + n)?;
         }
-        let (prizes, floor, labels) = if let Some(guide) = guide {
-            let completions = if forward { &guide.ahead } else { &guide.behind };
-            let sets =
-                guide.sets.0.iter().map(|set| set.iter().map(|&member| bit[member]).collect());
-            (
-                guide.prizes.clone(),
-                (0..n).map(|node| completions.floor(node)).collect(),
-                Some((completions, sets.collect())),
-            )
-        } else {
-            // Each stop still to come is entered and left; the current one is only left.
-            let Reduction { leave, enter, .. } = Reduction::new(graph, search)?;
-            let mut each: Vec<_> = leave.iter().zip(&enter).map(|(a, b)| a + b).collect();
-            each[network.source] = 0;
-            let floor = if forward { leave } else { enter };
-            (
-                Prizes { shift: 0, total: each.iter().sum(), each },
-                floor.into_iter().map(Some).collect(),
-                None,
-            )
+        let (prizes, floor, labels) = match bounds {
+            Bounds::Routes(guide) => {
+                let completions = if forward { &guide.ahead } else { &guide.behind };
+                let sets =
+                    guide.sets.0.iter().map(|set| set.iter().map(|&member| bit[member]).collect());
+                (guide.prizes.clone(), Vec::new(), Some((completions, sets.collect())))
+            }
+            Bounds::Assignment(Reduction { leave, enter, .. }) => {
+                // Each stop still to come is entered and left; the current one is only left.
+
+                let mut each: Vec<_> = leave.iter().zip(enter).map(|(a, b)| a + b).collect();
+                each[network.source] = 0;
+                let floor = if forward { leave } else { enter };
+                (Prizes { shift: 0, total: each.iter().sum(), each }, floor.clone(), None)
+            }
         };
         Ok(Self { network, bit, prizes, floor, node_of_bit, before, reach: &graph.reach, labels })
     }
@@ -117,6 +121,15 @@ impl<'a> Rules<'a> {
         sets[node].iter().rev().fold(0, |mask, &bit| mask << 1 | Mask::from(contains(set, bit)))
     }
 
+    /// A quick, weaker form of [`Self::rest`].
+    #[inline]
+    pub fn floor(&self, node: usize, time: i64) -> Option<i64> {
+        match &self.labels {
+            Some((completions, _)) => completions.floor(node, time),
+            None => Some(self.floor[node]),
+        }
+    }
+
     /// A bound on the cost of going on from `node` at `time`, if it is at most `limit`.
     #[inline]
     pub fn rest(
@@ -129,7 +142,7 @@ impl<'a> Rules<'a> {
     ) -> Option<i64> {
         match &self.labels {
             Some((completions, _)) => completions.least(node, time, remembered, limit, work),
-            None => self.floor[node].filter(|&floor| floor <= limit),
+            None => Some(self.floor[node]).filter(|&floor| floor <= limit),
         }
     }
 }

@@ -5,7 +5,7 @@ mod reduction;
 mod subgradient;
 mod tree;
 
-pub use ng::{Completions, Guide, Mask, NgRoutes, NgSets, Prizes, Survey};
+pub use ng::{Completions, Guide, Mask, NgRoutes, NgSets, NoGuide, Prizes};
 pub use reduction::Reduction;
 pub use subgradient::{Ascent, Relaxation, Schedule, StepRule};
 pub use tree::{OneTree, Prices, Repair, TreeBound};

@@ -56,6 +56,11 @@ pub struct Ascent {
     pub norm: f64,
     /// The length of the last step.
     pub step_length: f64,
+    /// How far each multiplier may move from where the ascent last started.
+    pub radius: f64,
+    /// The value where the ascent last started.
+    pub origin_value: f64,
+    origin: Vec<f64>,
     subgradient: Vec<f64>,
     direction: Vec<f64>,
     stalled: usize,
@@ -68,6 +73,9 @@ impl Ascent {
         Self {
             schedule,
             best: multipliers.clone(),
+            origin: multipliers.clone(),
+            origin_value: f64::NEG_INFINITY,
+            radius: f64::INFINITY,
             multipliers,
             best_value: f64::NEG_INFINITY,
             norm: 0.0,
@@ -113,8 +121,12 @@ impl Ascent {
                 factor * distance / squared_norm(&self.direction).max(1.0)
             }
         };
-        for (multiplier, direction) in self.multipliers.iter_mut().zip(&self.direction) {
-            *multiplier += self.step_length * direction;
+        for ((multiplier, direction), origin) in
+            self.multipliers.iter_mut().zip(&self.direction).zip(&self.origin)
+        {
+            *multiplier = (*multiplier + self.step_length * direction)
+                .max(origin - self.radius)
+                .min(origin + self.radius);
         }
         Ok(Some(value))
     }
@@ -125,11 +137,12 @@ impl Ascent {
         (cutoff as f64 + 1.0).min(self.best_value.max(guess) * REACH + 1.0)
     }
 
-    /// Goes back to the best multipliers, whose value is now known to be `value`.
-    pub fn resume_from_best(&mut self, value: f64) {
-        self.multipliers.copy_from_slice(&self.best);
-        self.direction.fill(0.0);
-        (self.best_value, self.stalled) = (value, 0);
+    /// Starts again from `multipliers`, which are worth `value`.
+    pub fn restart(&mut self, multipliers: &[f64], value: f64) {
+        for vector in [&mut self.multipliers, &mut self.best, &mut self.origin] {
+            vector.copy_from_slice(multipliers);
+        }
+        (self.best_value, self.origin_value, self.stalled) = (value, value, 0);
     }
 }
 

@@ -31,7 +31,8 @@ fn minimise(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
         return Err(search.conclude());
     }
     let windows: Vec<_> = graph.open.iter().copied().zip(graph.close.iter().copied()).collect();
-    let mut regions = vec![Region::new(graph)];
+    let prices = crate::relax::Reduction::new(&graph, search)?;
+    let mut regions = vec![Region::new(graph, prices)];
     let mut effort = tune!("E0", 10000) as u64 * n;
     regions[0].try_exact(Direction::Forward, tune!("W0", 64) as usize, 2 * effort, search)?;
     settle(&mut regions, search)?;
@@ -46,7 +47,7 @@ fn minimise(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
             if search.best.is_none() {
                 2 * effort
             } else {
-                (effort as f64 * tune!("LS", 1.0)) as u64 >> idle.min(tune!("IDLE", 2) as u32)
+                (effort as f64 * tune!("LS", 1.0)) as u64 >> idle.min(tune!("IDLE", 3) as u32)
             },
             search,
         )?;
@@ -64,23 +65,31 @@ fn minimise(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
         }
         let share = effort / regions.len() as u64;
         each(&mut regions, search, |region, search| region.tighten(share, search))?;
-        if search.span_limit().is_some() {
-            for direction in [Direction::Backward, Direction::Forward] {
-                each(&mut regions, search, |region, search| {
-                    region.try_exact(direction, share as usize / 2000, share / 2, search)
-                })?;
-            }
+        let (plain, directions) = match search.span_limit() {
+            Some(_) => (tune!("PLAINS", 0.5), &[Direction::Backward, Direction::Forward][..]),
+            None => (tune!("PLAIN", 0.5), &[Direction::Forward][..]),
+        };
+        for &direction in directions {
+            let plain = (share as f64 * plain) as u64;
+            let layers = if search.span_limit().is_some() {
+                8
+            } else {
+                (n as f64 * tune!("PLAYERS", 0.25)) as u64 + 4
+            };
+            each(&mut regions, search, |region, search| {
+                region.try_exact(direction, (plain / 250 / layers) as usize, plain, search)
+            })?;
         }
         each(&mut regions, search, |region, search| {
             region.relax((share as f64 * tune!("RX", 1.0)) as u64, search)
         })?;
         each(&mut regions, search, |region, search| {
-            region.explore((share as f64 * tune!("BM", 1.0)) as u64, search)
+            region.explore((share as f64 * tune!("BM", 0.5)) as u64, search)
         })?;
         if let Some(advice) = regions[0].advice.take().filter(|_| tune!("ADVICE", 1) > 0.0) {
             local.neighbours.follow(&advice, search)?;
         }
-        effort = (effort as f64 * tune!("EG", 1.6)) as u64;
+        effort = (effort as f64 * tune!("EG", 1.4)) as u64;
     }
 }
 

@@ -1,10 +1,12 @@
 //! The proof effort on the tours that leave within one range of departures.
 
+use std::cmp::Reverse;
+
 use super::prepare::refine_reach;
-use crate::exact::{self, Report, Width};
+use crate::exact::{self, Bounds, Branching, Report, Width};
 use crate::model::Objective;
 use crate::preprocess::{Depth, Direction, Graph, Shortlist};
-use crate::relax::{Guide, NgRoutes, OneTree, Reduction, Survey, TreeBound};
+use crate::relax::{Guide, NgRoutes, NoGuide, OneTree, Reduction, TreeBound};
 use crate::search::{Search, Stop};
 use crate::{trace, tune};
 
@@ -19,6 +21,9 @@ pub struct Region {
     pub bound: i64,
     /// The arcs that the 1-tree favours, for the local search to take.
     pub advice: Option<Shortlist>,
+    prices: Reduction,
+    /// Whether `prices` are final.
+    assigned: bool,
     tree: Option<TreeBound>,
     ng: Option<NgRoutes>,
     guide: Option<Box<Guide>>,
@@ -26,27 +31,40 @@ pub struct Region {
     ng_bound: Option<i64>,
     /// The work that a unit of beam width last took.
     work_per_width: f64,
-    /// For each direction, how promising its last beam was.
-    promise: [f64; 2],
+    branching: Option<Branching>,
+    /// The direction that suits the current guide, once it has been tried.
+    direction: Option<Direction>,
+    /// The effort that ng-routes are owed. Their stages are long, so it is often negative.
+    ng_credit: i64,
+    /// The effort that beams are owed, and what the last ones got.
+    beam_credit: u64,
+    last_beam_effort: u64,
     rounds: usize,
-    tested_triples: bool,
+    /// The cutoff and the depth of the last tightening, unless the graph has changed since.
+    tightened_for: Option<(Option<i64>, Depth)>,
 }
 
 impl Region {
-    pub fn new(graph: Graph) -> Self {
+    pub fn new(graph: Graph, prices: Reduction) -> Self {
         let work_per_width = 300.0 * graph.size() as f64;
         Self {
             graph,
-            bound: 0,
+            bound: prices.bound(),
+            prices,
+            assigned: false,
             advice: None,
             tree: None,
             ng: None,
             guide: None,
             ng_bound: None,
             work_per_width,
-            promise: [f64::INFINITY; 2],
+            branching: None,
+            direction: None,
+            ng_credit: 0,
+            beam_credit: 0,
+            last_beam_effort: 0,
             rounds: 0,
-            tested_triples: false,
+            tightened_for: None,
         }
     }
 
@@ -58,7 +76,7 @@ impl Region {
     /// Gives the departures after `departure` to a new region, if that leaves some to both.
     pub fn split(&mut self, departure: i64) -> Option<Self> {
         (self.graph.open[0]..self.graph.close[0]).contains(&departure).then(|| {
-            self.promise = [f64::INFINITY; 2];
+            (self.direction, self.tightened_for) = (None, None);
             let mut later = self.clone();
             (self.graph.close[0], later.graph.open[0]) = (departure, departure + 1);
             later
@@ -68,12 +86,14 @@ impl Region {
     /// Applies the preprocessing rules under the current cutoff, as deeply as `effort` pays for.
     pub fn tighten(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
         let graph = &mut self.graph;
-        refine_reach(graph, effort, search)?;
+        let refined = refine_reach(graph, effort, search)?;
         let triples =
             graph.arcs.count() as f64 * (15.0 + 2.0 * graph.freedom() * graph.size() as f64);
         let mut depth = if triples <= effort as f64 { Depth::Triples } else { Depth::Pairs };
-        self.tested_triples |= depth == Depth::Triples;
-        let span = search.span_limit();
+        let (span, depth_reached) = (search.span_limit(), depth);
+        if self.tightened_for.replace((span, depth)) == Some((span, depth)) && !refined {
+            return Ok(());
+        }
         span.map(|span| graph.limit_span(span));
         // A later departure moves the end, which moves the departure: a few turns take the most.
         for _ in 0..3 {
@@ -86,7 +106,16 @@ impl Region {
                 break;
             }
         }
-        self.bound = self.bound.max(Reduction::new(graph, search)?.bound());
+        if !self.assigned {
+            let mut prices = Reduction::new(graph, search)?;
+            let assignable = search.within(2 * effort, |search| prices.assign(graph, search))?;
+            self.assigned = assignable.is_some() && depth_reached == Depth::Triples;
+            self.bound =
+                self.bound.max(if assignable == Some(false) { CLOSED } else { prices.bound() });
+            if prices.bound() > self.prices.bound() {
+                self.prices = prices;
+            }
+        }
         if search.minimising() != Objective::Travel {
             self.bound = self.bound.max(graph.least_span());
         }
@@ -110,17 +139,12 @@ impl Region {
         effort: u64,
         search: &mut Search,
     ) -> Result<(), Stop> {
-        if self.is_closed(search) || !self.labels_fit(effort, search) {
+        let superseded = self.guide.is_some() && search.span_limit().is_none();
+        if superseded || self.is_closed(search) || !self.labels_fit(effort, search) {
             return Ok(());
         }
         let run = |search: &mut Search| {
-            exact::beam(
-                &self.graph,
-                direction,
-                self.guide.as_deref(),
-                Width::ExactUpTo(width),
-                search,
-            )
+            exact::beam(&self.graph, direction, self.bounds(), Width::ExactUpTo(width), search)
         };
         let report = search.within(effort, run)?;
         trace!(
@@ -131,6 +155,10 @@ impl Region {
             report.as_ref().map(|r| (r.depth, r.states))
         );
         report.map_or(Ok(()), |report| self.absorb(&report, search))
+    }
+
+    fn bounds(&self) -> Bounds<'_> {
+        self.guide.as_deref().map_or(Bounds::Assignment(&self.prices), Bounds::Routes)
     }
 
     fn absorb(&mut self, report: &Report, search: &mut Search) -> Result<(), Stop> {
@@ -150,38 +178,61 @@ impl Region {
     /// Spends about `effort` on the bound, most of it on the relaxation that is ahead.
     pub fn relax(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
         self.rounds += 1;
-        let tree_pays =
-            self.tree_leads() && OneTree::bytes(self.graph.size()) <= search.budget.memory / 4;
-        if tree_pays && !self.is_closed(search) {
-            self.relax_by_tree(effort, search)?;
+        let share = if OneTree::bytes(self.graph.size()) > search.budget.memory / 8 {
+            0.0
+        } else {
+            self.tree_share()
+        };
+        if share > 0.0 && !self.is_closed(search) {
+            self.relax_by_tree((share * effort as f64) as u64, search)?;
         }
-        let effort = if tree_pays && self.ng_bound.is_some() { effort / 2 } else { effort };
-        if self.labels_fit(effort / 4, search) && !self.is_closed(search) {
-            self.relax_by_routes(effort, search)?;
+        self.ng_credit += ((1.0 - share) * effort as f64) as i64;
+        if self.ng_credit > 0
+            && self.labels_fit(self.ng_credit as u64, search)
+            && !self.is_closed(search)
+        {
+            let before = search.budget.work();
+            self.relax_by_routes(self.ng_credit as u64, search)?;
+            self.ng_credit = (self.ng_credit - (search.budget.work() - before) as i64).min(0);
         }
         Ok(())
     }
 
-    /// Whether the 1-tree is the better bet: by results if there are any, else by how little the
+    /// The 1-tree's share of the effort: by results if there are any, else by how little the
     /// windows settle.
-    fn tree_leads(&self) -> bool {
+    fn tree_share(&self) -> f64 {
+        let freedom = self.graph.freedom();
         match (&self.tree, self.ng_bound) {
-            (Some(tree), Some(ng)) => tree.bound >= ng,
-            (None, Some(i64::MIN)) => self.rounds > 3,
-            _ => self.graph.freedom() > tune!("FREE", 0.6),
+            (Some(tree), Some(ng)) if tree.bound >= ng => tune!("TLEAD", 0.7),
+            (Some(_), Some(_)) => 0.0,
+            _ if freedom > tune!("FREE2", 0.95) => tune!("TFREE2", 0.7),
+            _ if freedom > tune!("FREE", 0.8) => tune!("TFREE", 0.3),
+            _ => 0.0,
         }
     }
 
     fn relax_by_tree(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
         let mut tree = match self.tree.take() {
             Some(tree) => tree,
-            None => TreeBound::new(&self.graph, search)?,
+            None => TreeBound::new(&self.graph, &self.prices, search)?,
         };
         let training = !tree.has_converged();
         tree.train(effort, search)?;
         let mut shortlist = Shortlist::new(self.graph.size(), tune!("KT", 6) as usize);
         tree.eliminate(&mut self.graph, &mut shortlist, search)?;
         self.advice = training.then_some(shortlist);
+        if !training
+            && tree.bound <= search.cutoff()
+            && (search.cutoff() - tree.bound) as f64
+                <= tune!("BRGAP", 0.05) * search.cutoff() as f64
+        {
+            let mut branching = self
+                .branching
+                .take()
+                .unwrap_or_else(|| Branching::new(tree.bound, &tree.ascent.best));
+            tree.bound = tree.bound.max(branching.run(&self.graph, effort, search)?);
+            self.branching = Some(branching);
+        }
         self.bound = self.bound.max(tree.bound);
         self.tree = Some(tree);
         Ok(())
@@ -190,38 +241,70 @@ impl Region {
     fn relax_by_routes(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
         let mut ng = match self.ng.take() {
             Some(ng) => ng,
-            None => NgRoutes::new(&self.graph, search)?,
+            None => NgRoutes::new(&self.graph, &self.prices, search)?,
         };
-        ng.train(&self.graph, search.cutoff(), effort, search)?;
-        self.ng_bound = self.ng_bound.or(Some(i64::MIN));
-        match ng.survey(&mut self.graph, search.cutoff(), effort, search)? {
-            Survey::Empty => self.bound = CLOSED,
-            Survey::Overflow => {}
-            Survey::Done(guide) => {
-                self.bound = self.bound.max(guide.bound);
-                self.ng_bound = Some(guide.bound);
-                self.guide = Some(guide);
+        ng.train(&self.graph, effort, search)?;
+        if ng.is_survey_due(&self.graph) {
+            self.guide = None;
+            self.ng_bound = self.ng_bound.or(Some(i64::MIN));
+            match ng.survey(&mut self.graph, effort, search) {
+                Err(NoGuide::Empty) => self.bound = CLOSED,
+                Err(NoGuide::Overflow) => {}
+                Err(NoGuide::Stopped(stop)) => return Err(stop),
+                Ok(guide) => {
+                    self.bound = self.bound.max(guide.bound);
+                    self.ng_bound = Some(guide.bound);
+                    self.guide = Some(Box::new(guide));
+                    (self.direction, self.tightened_for) = (None, None);
+                }
             }
         }
         self.ng = Some(ng);
         Ok(())
     }
 
-    /// Spends about `effort` on a beam, in the direction that has done better.
+    /// Spends about `effort` on beams, saving up until there is a new guide to follow.
     pub fn explore(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
-        if self.is_closed(search) || !self.labels_fit(effort, search) {
+        self.beam_credit += effort;
+        let saved = self.beam_credit;
+        let due = if self.guide.is_some() {
+            self.direction.is_none() || saved >= 4 * self.last_beam_effort
+        } else {
+            search.best.is_none()
+        };
+        if !due || self.is_closed(search) || !self.labels_fit(saved, search) {
             return Ok(());
         }
-        let side = usize::from(self.promise[1] > self.promise[0]);
-        let direction = [Direction::Forward, Direction::Backward][side];
+        (self.beam_credit, self.last_beam_effort) = (0, saved);
+        let direction = if let Some(direction) = self.direction {
+            direction
+        } else {
+            // The end that reveals more of the gap to a narrow beam is the better one to start from.
+            let probe = (saved as f64 * tune!("PROBE", 0.1)) as u64;
+            let forward = self.beam(Direction::Forward, probe, search)?;
+            let backward = self.beam(Direction::Backward, probe, search)?;
+            if backward > forward { Direction::Backward } else { Direction::Forward }
+        };
+        self.direction = Some(direction);
+        self.beam(direction, saved, search).map(drop)
+    }
+
+    /// Runs a beam as wide as `effort` pays for, and says how near it came to a proof.
+    fn beam(
+        &mut self,
+        direction: Direction,
+        effort: u64,
+        search: &mut Search,
+    ) -> Result<(i64, Reverse<usize>), Stop> {
+        if self.is_closed(search) {
+            return Ok((CLOSED, Reverse(0)));
+        }
         let width = ((effort as f64 / self.work_per_width) as usize).max(2);
         let before = search.budget.work();
-        let run = |search: &mut Search| {
-            exact::beam(&self.graph, direction, self.guide.as_deref(), Width::Best(width), search)
-        };
-        let report = search.within(4 * effort, run)?;
-        self.work_per_width = (search.budget.work() - before) as f64 / width as f64;
-        let Some(report) = report else { return Ok(()) };
+        let report =
+            exact::beam(&self.graph, direction, self.bounds(), Width::Best(width), search)?;
+        self.work_per_width = ((search.budget.work() - before) as f64 / width as f64)
+            .clamp(self.work_per_width / 2.0, 600.0 * self.graph.size() as f64);
         trace!(
             search,
             "beam {:?} width {} depth {}/{} states {} dropped {:?} found {}",
@@ -233,7 +316,7 @@ impl Region {
             report.dropped,
             report.tour.is_some()
         );
-        self.promise[side] = -(self.rounds as f64);
-        self.absorb(&report, search)
+        self.absorb(&report, search)?;
+        Ok((report.slack.saturating_neg(), Reverse(report.states / width)))
     }
 }

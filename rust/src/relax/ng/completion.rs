@@ -1,8 +1,12 @@
 //! One direction's labels, arranged to bound the rest of a route coming the other way.
 
-use super::labelling::{Label, Prizes};
+use super::labelling::Prizes;
 use super::memory::Mask;
+use super::queue::Label;
 use crate::search::{Search, Stop};
+
+/// The most time slices for a node.
+const SLICES: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Entry {
@@ -13,49 +17,87 @@ struct Entry {
     memory: Mask,
 }
 
-/// For each node, its labels from the cheapest up.
-#[derive(Clone, Debug)]
+/// The entries that matter to a question in one slice of time, cheapest first.
+#[derive(Clone, Copy, Debug)]
+struct Slice {
+    least: i64,
+    first: u32,
+    end: u32,
+}
+
+/// A node's slices, which run back in time from its latest label.
+#[derive(Clone, Copy, Debug)]
+struct Index {
+    latest: i64,
+    shift: u32,
+    first: u32,
+    last: u32,
+}
+
+/// For each node and slice of time, the labels that could be the cheapest completion.
+#[derive(Clone, Debug, Default)]
 pub struct Completions {
-    first: Vec<usize>,
+    nodes: Vec<Index>,
+    slices: Vec<Slice>,
     entries: Vec<Entry>,
-    /// The running maximum of `latest` within each node, to skip the entries that end too soon.
-    latest_so_far: Vec<i64>,
 }
 
 impl Completions {
-    /// Arranges the labels of a complete pass.
+    /// Arranges the labels of a complete pass, which are in order of time.
     pub fn new(labels: &[Label], prizes: &Prizes, search: &mut Search) -> Result<Self, Stop> {
-        let n = prizes.each.len();
-        let mut first = vec![0; n + 1];
-        for label in labels {
-            first[usize::from(label.node) + 1] += 1;
-        }
-        for node in 0..n {
-            first[node + 1] += first[node];
-        }
-        let mut entries = vec![Entry::default(); labels.len()];
-        let mut next = first.clone();
+        let mut by_node = vec![Vec::new(); prizes.each.len()];
         for label in labels {
             let node = usize::from(label.node);
-            entries[next[node]] = Entry {
+            by_node[node].push(Entry {
                 cost: label.cost + prizes.each[node],
                 latest: -label.time,
                 memory: label.memory,
-            };
-            next[node] += 1;
-            search.charge(10)?;
+            });
+            search.charge(12)?;
         }
-        let mut latest_so_far = Vec::with_capacity(labels.len());
-        for range in first.windows(2) {
-            let entries = &mut entries[range[0]..range[1]];
-            entries.sort_unstable_by_key(|entry| entry.cost);
-            latest_so_far.extend(entries.iter().scan(i64::MIN, |latest, entry| {
-                *latest = entry.latest.max(*latest);
-                Some(*latest)
-            }));
-            search.charge(30 * entries.len())?;
+        let mut completions = Self::default();
+        for entries in by_node {
+            completions.add_node(&entries, search)?;
         }
-        Ok(Self { first, entries, latest_so_far })
+        Ok(completions)
+    }
+
+    fn add_node(&mut self, mut entries: &[Entry], search: &mut Search) -> Result<(), Stop> {
+        let (latest, earliest) = entries
+            .first()
+            .zip(entries.last())
+            .map_or((i64::MIN, i64::MIN), |(a, b)| (a.latest, b.latest));
+        let wanted = (2 * entries.len().isqrt()).clamp(1, SLICES) as i64;
+        let shift = ((latest - earliest) / wanted).checked_ilog2().map_or(0, |bits| bits + 1);
+        let first = self.slices.len() as u32;
+        // The entries of later slices that none among them dominates, and then this slice's own.
+        let mut front: Vec<Entry> = Vec::new();
+        for slice in 0..=(latest - earliest) >> shift {
+            let own = entries.partition_point(|entry| (latest - entry.latest) >> shift <= slice);
+            if own == 0 && slice > 0 {
+                self.slices.push(self.slices[self.slices.len() - 1]);
+                continue;
+            }
+            front.extend_from_slice(&entries[..own]);
+            entries = &entries[own..];
+            front.sort_by_key(|entry| entry.cost);
+            let start = self.entries.len() as u32;
+            self.entries.extend_from_slice(&front);
+            let least = front.first().map_or(i64::MAX, |entry| entry.cost);
+            self.slices.push(Slice { least, first: start, end: self.entries.len() as u32 });
+            let mut kept = 0;
+            for index in 0..front.len() {
+                let entry = front[index];
+                if front[..kept].iter().all(|cheaper| cheaper.memory & !entry.memory != 0) {
+                    front[kept] = entry;
+                    kept += 1;
+                }
+                search.charge(20 + kept / 2)?;
+            }
+            front.truncate(kept);
+        }
+        self.nodes.push(Index { latest, shift, first, last: self.slices.len() as u32 - 1 });
+        Ok(())
     }
 
     /// The least cost of going on from `node` at `time` without entering `visited`, a subset of
@@ -72,14 +114,12 @@ impl Completions {
         limit: i64,
         work: &mut usize,
     ) -> Option<i64> {
-        let range = self.first[node]..self.first[node + 1];
-        let entries = &self.entries[range.clone()];
-        if entries.first()?.cost > limit {
+        let slice = self.slice(node, time)?;
+        if slice.least > limit {
             return None;
         }
-        let skipped = self.latest_so_far[range].partition_point(|&latest| latest < time);
         *work += 20;
-        for entry in &entries[skipped..] {
+        for entry in &self.entries[slice.first as usize..slice.end as usize] {
             *work += 2;
             if entry.cost > limit {
                 break;
@@ -91,15 +131,24 @@ impl Completions {
         None
     }
 
-    /// The least cost of going on from `node`, whatever the time and the stops visited.
+    /// A quick lower bound on [`Self::least`], whatever has been visited.
     #[inline]
-    pub fn floor(&self, node: usize) -> Option<i64> {
-        self.entries[self.first[node]..self.first[node + 1]].first().map(|entry| entry.cost)
+    pub fn floor(&self, node: usize, time: i64) -> Option<i64> {
+        self.slice(node, time).map(|slice| slice.least)
+    }
+
+    #[inline]
+    fn slice(&self, node: usize, time: i64) -> Option<&Slice> {
+        let index = &self.nodes[node];
+        (time <= index.latest).then(|| {
+            let slice = i64::from(index.first) + ((index.latest - time) >> index.shift);
+            &self.slices[slice.min(i64::from(index.last)) as usize]
+        })
     }
 
     /// The latest time, on the asker's clock, at which any label leaves `node`.
     pub fn latest(&self, node: usize) -> Option<i64> {
-        self.latest_so_far[self.first[node]..self.first[node + 1]].last().copied()
+        Some(self.nodes[node].latest).filter(|&latest| latest > i64::MIN)
     }
 
     /// The number of labels.

@@ -10,6 +10,8 @@ use crate::search::{Search, Stop};
 pub type Mask = u16;
 /// The largest ng-set: three groups of four bits.
 pub const MAX_MEMBERS: usize = 12;
+/// A longer cycle would take more members to forbid than it is worth.
+const LONGEST_CYCLE: usize = 24;
 /// Marks a step to a remembered stop.
 pub const BLOCKED: Mask = 1 << 15;
 
@@ -32,28 +34,41 @@ impl NgSets {
         Ok(Self(sets))
     }
 
-    /// Forbids the cycles of `route` where every set on the way has fewer than `limit` members.
-    /// Returns the number forbidden.
-    pub fn forbid_cycles(&mut self, route: &[usize], limit: usize) -> usize {
-        let mut last_seen = vec![None; self.0.len()];
-        let mut forbidden = 0;
-        for (position, &node) in route.iter().enumerate() {
-            let Some(earlier) = last_seen[node].replace(position) else { continue };
-            let lacking = |between: &usize| !self.0[*between].contains(&node);
-            let lacking: Vec<_> =
-                route[earlier + 1..position].iter().copied().filter(lacking).collect();
-            if !lacking.is_empty()
-                && lacking.iter().all(|&between| self.0[between].len() < limit.min(MAX_MEMBERS))
-            {
-                forbidden += 1;
-                for between in lacking {
-                    if !self.0[between].contains(&node) {
-                        self.0[between].push(node);
-                    }
+    /// Forbids the cycles of `routes` that are seen most often for the members that they add,
+    /// until about `wanted` are added or every set on the way has `limit`. Returns the number added.
+    pub fn forbid_cycles(&mut self, routes: &[Vec<usize>], limit: usize, wanted: usize) -> usize {
+        // A stop that a route returns to, and the stops between that do not remember it.
+        let mut cycles: Vec<(usize, Vec<usize>)> = Vec::new();
+        for route in routes {
+            let mut last_seen = vec![None; self.0.len()];
+            for (position, &node) in route.iter().enumerate() {
+                if let Some(earlier) = last_seen[node]
+                    .replace(position)
+                    .filter(|earlier| position - earlier <= LONGEST_CYCLE)
+                {
+                    let mut lacking = route[earlier + 1..position].to_vec();
+                    lacking.retain(|&between| !self.0[between].contains(&node));
+                    lacking.sort_unstable();
+                    lacking.dedup();
+                    cycles.push((node, lacking));
                 }
             }
         }
-        forbidden
+        cycles.sort_unstable();
+        let mut ranked: Vec<_> = cycles.chunk_by(|a, b| a == b).collect();
+        ranked.sort_by(|a, b| (b.len() * a[0].1.len()).cmp(&(a.len() * b[0].1.len())));
+        let mut added = 0;
+        for (node, between) in ranked.into_iter().map(|same| &same[0]) {
+            let lacking: Vec<_> =
+                between.iter().copied().filter(|&stop| !self.0[stop].contains(node)).collect();
+            if added < wanted
+                && lacking.iter().all(|&stop| self.0[stop].len() < limit.min(MAX_MEMBERS))
+            {
+                added += lacking.len();
+                lacking.into_iter().for_each(|stop| self.0[stop].push(*node));
+            }
+        }
+        added
     }
 }
 
@@ -113,8 +128,14 @@ impl Transitions {
         Ok(Self { network, first_state, table })
     }
 
-    /// The memory after each arc out of `node`, or one with [`BLOCKED`] set.
+    /// The index of a (node, memory) state.
     #[inline]
+    pub fn state(&self, node: usize, memory: Mask) -> usize {
+        self.first_state[node] + usize::from(memory)
+    }
+
+    /// The memory after each arc out of `node`, or one with [`BLOCKED`] set.
+    #[inline(always)]
     pub fn after(&self, node: usize, memory: Mask) -> impl Iterator<Item = Mask> + '_ {
         let first = self.network.first[node];
         let width = self.network.first[node + 1] - first;

@@ -1,117 +1,80 @@
 //! The ng-route relaxation: it keeps the time windows and prices "visit each stop once".
 //!
-//! Multipliers are tuned on a small core of arcs, where passes are quick. Only a survey, which
-//! passes over all arcs in both directions, gives a bound.
+//! Multipliers are tuned on a core of promising arcs, first roughly on a [`Sketch`] and then by
+//! [`Refinement`]. Only a [`Survey`], which passes exactly over all arcs, gives a bound.
 
 mod completion;
+mod corridor;
 mod labelling;
 mod memory;
+mod queue;
+mod refine;
+mod sketch;
+mod survey;
 
 pub use completion::Completions;
 pub use labelling::Prizes;
 pub use memory::{Mask, NgSets};
+pub use survey::{Guide, NoGuide};
 
-use super::{Ascent, Reduction, Relaxation, Schedule, StepRule};
+use super::{Ascent, Reduction, Schedule, StepRule};
 use crate::model::BitMatrix;
 use crate::preprocess::{Direction, Graph, Network, Shortlist};
 use crate::search::{Search, Stop};
 use crate::{trace, tune};
-use labelling::{Labelling, Pass, Pruning};
+use labelling::Labelling;
 use memory::Transitions;
+use refine::Refinement;
+use sketch::Sketch;
+use survey::Survey;
 
-/// Prizes stay within this, and scaled weights within a quarter of it wherever the shift is not
-/// zero, so a route of twice the most nodes cannot overflow.
-const PRIZE_LIMIT: i64 = 1 << 46;
-
-/// What a survey leaves for the exact search: bounds on the rest of a route, either way.
-#[derive(Clone, Debug)]
-pub struct Guide {
-    /// The multipliers.
-    pub prizes: Prizes,
-    /// The ng-sets.
-    pub sets: NgSets,
-    /// What completes a forward route.
-    pub ahead: Completions,
-    /// What completes a backward route.
-    pub behind: Completions,
-    /// The survey's bound on the weight of a tour.
-    pub bound: i64,
+/// The magnitudes of an instance.
+#[derive(Clone, Copy, Debug)]
+struct Scale {
+    /// The time of a typical arc of a good tour.
+    leg: f64,
+    /// What such an arc weighs, less the part that no tour avoids. It is positive.
+    spread: f64,
 }
 
-/// How a survey ended.
-#[derive(Clone, Debug)]
-pub enum Survey {
-    /// No tour is within the cutoff.
-    Empty,
-    /// The labels outgrew their allowance.
-    Overflow,
-    /// The graph is narrowed, and here are the bounds.
-    Done(Box<Guide>),
-}
-
-/// The subproblem on the core.
+/// The relaxation as tuned so far.
 #[derive(Clone)]
-struct Core {
-    arcs: BitMatrix,
-    transitions: Option<Transitions>,
-    labelling: Labelling,
+struct Model {
+    sets: NgSets,
+    /// The size up to which ng-sets may grow.
+    set_limit: usize,
+    /// The multipliers for the next survey.
+    multipliers: Vec<f64>,
+    /// Their exact value on the core, if known.
+    value: f64,
     prizes: Prizes,
-    /// The last route, from its far end.
-    route: Vec<usize>,
-    last_pass: Pass,
-    allowance: usize,
+    scale: Scale,
 }
 
-impl Core {
-    fn set_prizes(&mut self, multipliers: &[f64]) {
-        let (scale, end) = (f64::from(1u32 << self.prizes.shift), multipliers.len() - 1);
-        for (prize, multiplier) in self.prizes.each[1..end].iter_mut().zip(&multipliers[1..]) {
-            *prize = ((multiplier * scale) as i64).clamp(-PRIZE_LIMIT, PRIZE_LIMIT);
-        }
-        self.prizes.total = self.prizes.each.iter().sum();
-    }
-
-    fn unscaled(&self, value: i64) -> f64 {
-        value as f64 / f64::from(1u32 << self.prizes.shift)
-    }
-}
-
-impl Relaxation for Core {
-    fn evaluate(
-        &mut self,
-        multipliers: &[f64],
-        subgradient: &mut [f64],
-        search: &mut Search,
-    ) -> Result<Option<f64>, Stop> {
-        self.set_prizes(multipliers);
-        let Some(transitions) = &self.transitions else { return Ok(None) };
-        self.last_pass =
-            self.labelling.run(transitions, &self.prizes, None, self.allowance, search)?;
-        if self.last_pass != Pass::Complete(None) {
-            self.labelling.route(&mut self.route);
-        }
-        let Pass::Complete(Some(value)) = self.last_pass else { return Ok(None) };
-        subgradient.fill(1.0);
-        for &node in &self.route {
-            subgradient[node] -= 1.0;
-        }
-        search.charge(20 * multipliers.len())?;
-        Ok(Some(self.unscaled(value)))
-    }
+#[derive(Clone)]
+enum Phase {
+    /// The ascent, and the steps that it has taken.
+    Sketching(Box<Ascent>, usize),
+    Refining(Box<Refinement>),
 }
 
 /// The relaxation with its multipliers, which can pause and resume.
 #[derive(Clone)]
 pub struct NgRoutes {
-    sets: NgSets,
-    core: Core,
-    ascent: Ascent,
-    /// The size up to which ng-sets now grow.
-    set_limit: usize,
-    /// The bound of row and column reduction.
+    model: Model,
+    phase: Phase,
+    core: BitMatrix,
+    labelling: Labelling,
+    /// The direction of the next survey's first pass.
+    direction: Direction,
+    /// The assignment bound.
     floor: f64,
-    /// The subgradient steps taken.
-    pub steps: usize,
+    /// About how much work an exact pass on the core takes.
+    pass_work: u64,
+    /// The work put into tuning since the last survey.
+    unsurveyed: u64,
+    /// Whether the core has nothing more to give.
+    exhausted: bool,
 }
 
 impl NgRoutes {
@@ -120,10 +83,11 @@ impl NgRoutes {
         3 * arcs * Transitions::ARC_BYTES
     }
 
-    /// Starts from row and column reduction, with a core of the arcs that it makes cheapest.
-    pub fn new(graph: &Graph, search: &mut Search) -> Result<Self, Stop> {
+    /// Starts from the assignment's prices, with a core of the arcs that they make cheapest.
+    pub fn new(graph: &Graph, reduction: &Reduction, search: &mut Search) -> Result<Self, Stop> {
         let (n, weights) = (graph.size(), search.weights());
-        let Reduction { leave, enter, .. } = Reduction::new(graph, search)?;
+
+        let Reduction { leave, enter, mean_arc } = reduction;
         let mut shortlist = Shortlist::new(n, tune!("CORE0", 10) as usize);
         for (i, leave) in leave.iter().enumerate() {
             for j in graph.arcs.members(i) {
@@ -131,17 +95,19 @@ impl NgRoutes {
             }
             search.charge(1000 + 4 * n)?;
         }
-        let floor = leave.iter().chain(&enter).sum::<i64>() as f64;
-        let largest = search.problem.horizon.max(search.problem.max_cost).max(1);
-        let shift = (PRIZE_LIMIT / 4 / largest).checked_ilog2().unwrap_or(0).min(20);
-        let core = Core {
-            arcs: core_arcs(&shortlist, n, search),
-            transitions: None,
-            labelling: Labelling::default(),
-            prizes: Prizes { shift, each: vec![0; n], total: 0 },
-            route: Vec::new(),
-            last_pass: Pass::Overflow,
-            allowance: 0,
+        let mut multipliers: Vec<_> =
+            leave.iter().zip(enter).map(|(a, b)| (a + b) as f64).collect();
+        (multipliers[0], multipliers[n - 1]) = (0.0, 0.0);
+        let floor = reduction.bound() as f64;
+        let mean = |matrix: &crate::model::Matrix| {
+            search.best.as_ref().map(|best| matrix.along(&best.tour) as f64 / n as f64)
+        };
+        let scale = Scale {
+            leg: mean(&search.problem.time)
+                .unwrap_or(search.problem.horizon as f64 / (8 * n) as f64),
+            spread: mean(weights)
+                .map_or(*mean_arc, |arc| 3.0 * (arc - floor / n as f64))
+                .max(0.01 * mean_arc),
         };
         let schedule = Schedule {
             rule: StepRule::Polyak,
@@ -150,176 +116,179 @@ impl NgRoutes {
             patience: tune!("NPAT", 10) as usize,
             momentum: tune!("NMOM", 0.7),
         };
-        let multipliers = leave.iter().zip(&enter).map(|(a, b)| (a + b) as f64).collect();
         Ok(Self {
-            sets: NgSets::nearest(graph, tune!("NG0", 3) as usize, search)?,
-            core,
-            ascent: Ascent::new(multipliers, schedule),
-            set_limit: tune!("NGL", 8) as usize,
-            steps: 0,
+            phase: Phase::Sketching(Box::new(Ascent::new(multipliers.clone(), schedule)), 0),
+            model: Model {
+                sets: NgSets::nearest(graph, tune!("NG0", 2) as usize, search)?,
+                set_limit: tune!("NGL", 7) as usize,
+                multipliers,
+                value: f64::NEG_INFINITY,
+                prizes: Prizes::new(n, search.problem.horizon.max(search.problem.max_cost)),
+                scale,
+            },
+            core: core_arcs(&shortlist, search),
+            labelling: Labelling::default(),
+            direction: Direction::Backward,
             floor,
+            pass_work: 0,
+            unsurveyed: 0,
+            exhausted: false,
         })
     }
 
-    /// The best value on the core: an estimate of the bound, and not itself one.
-    pub fn estimate(&self) -> f64 {
-        self.ascent.best_value
-    }
-
-    /// Tunes the multipliers and grows the ng-sets for about `effort` work, or until the core
-    /// holds nothing within `cutoff`.
-    pub fn train(
-        &mut self,
-        graph: &Graph,
-        cutoff: i64,
-        effort: u64,
-        search: &mut Search,
-    ) -> Result<(), Stop> {
-        let until = search.budget.work() + effort;
-        self.core.arcs.intersect(&graph.arcs);
-        self.core.allowance = allowance(effort / 2, search);
-        self.core.transitions = None;
-        self.ascent.schedule.factor = self.ascent.schedule.factor.max(tune!("NFMIN", 0.1));
-        while search.budget.work() < until {
-            if self.core.transitions.is_none() {
-                let network = Network::new(graph, &self.core.arcs, Direction::Forward, search)?;
-                self.core.transitions = Some(Transitions::new(network, &self.sets, search)?);
+    /// Tunes the multipliers and grows the ng-sets for about `effort` work.
+    pub fn train(&mut self, graph: &Graph, effort: u64, search: &mut Search) -> Result<(), Stop> {
+        let before = search.budget.work();
+        self.core.intersect(&graph.arcs);
+        let forward = Network::new(graph, &self.core, Direction::Forward, search)?;
+        if let Phase::Refining(refinement) = &mut self.phase {
+            let core = [forward, Network::new(graph, &self.core, Direction::Backward, search)?];
+            let allowance = allowance(effort, search);
+            while !self.exhausted && search.budget.work() < before + effort {
+                self.exhausted = !refinement.stage(
+                    &core,
+                    &mut self.model,
+                    &mut self.labelling,
+                    allowance,
+                    search,
+                )?;
             }
-            let target = self.ascent.target(cutoff, self.floor);
-            let value = self.ascent.step(&mut self.core, target, search)?;
-            self.steps += 1;
-            match (value, self.core.last_pass) {
-                (Some(value), _) if value > cutoff as f64 + 0.01 => break,
-                (Some(_), _) if self.ascent.norm == 0.0 => {
-                    self.core.route.reverse();
-                    search.offer(&self.core.route)?;
-                    break;
-                }
-                (Some(_), _) if !self.steps.is_multiple_of(tune!("GROWN", 10) as usize) => continue,
-                (None, Pass::Overflow) => {
-                    self.ascent.schedule.factor *= 0.5;
-                    self.ascent.resume_from_best(self.ascent.best_value);
-                }
-                (None, _) => break,
-                _ => {}
-            }
-            if self.sets.forbid_cycles(&self.core.route, self.set_limit) > 0 {
-                self.core.transitions = None;
-            } else if value.is_none() && self.ascent.best_value.is_infinite() {
-                break;
-            }
+            self.pass_work = refinement.pass_work;
+        } else {
+            self.sketch(forward, before + effort, search)?;
         }
-        trace!(
-            search,
-            "train steps {} est {:.2} factor {:.4} labels {} core {} ng {:.1} {:?}",
-            self.steps,
-            self.ascent.best_value,
-            self.ascent.schedule.factor,
-            self.core.labelling.labels.len(),
-            self.core.arcs.count(),
-            self.sets.0.iter().map(Vec::len).sum::<usize>() as f64 / graph.size() as f64,
-            self.core.last_pass
-        );
+        self.unsurveyed += search.budget.work() - before;
+        trace!(search, "train value {:.2} core {}", self.model.value, self.core.count());
         Ok(())
     }
 
-    /// Passes over all arcs at the best multipliers. Removes the arcs and times that no route
-    /// within `cutoff` uses, and makes the most promising of the rest the new core.
+    /// Takes subgradient steps on a sketch until `until`, or until it has told what it can.
+    fn sketch(&mut self, core: Network, until: u64, search: &mut Search) -> Result<(), Stop> {
+        let (Phase::Sketching(ascent, steps), model) = (&mut self.phase, &mut self.model) else {
+            return Ok(());
+        };
+        let n = core.size();
+        let mut sketch = Sketch::new(
+            Transitions::new(core.clone(), &model.sets, search)?,
+            model.scale.leg,
+            model.scale.spread,
+            *steps,
+        );
+        let mut routes = Vec::new();
+        let mut finished = false;
+        while !finished && search.budget.work() < until {
+            // A sketch misses routes, so its value may pass the cutoff long before the bound does.
+            let (aim, before) = (ascent.target(search.cutoff(), self.floor), search.budget.work());
+            let target = aim.max(ascent.best_value + tune!("OVER", 0.05) * (aim - self.floor));
+            let share = (tune!("AVG", 0.2)).max(1.0 / (*steps + 1) as f64);
+            model
+                .multipliers
+                .iter_mut()
+                .zip(&ascent.multipliers)
+                .for_each(|(mean, now)| *mean += share * (now - *mean));
+            let value = ascent.step(&mut sketch, target, search)?;
+            self.pass_work = (tune!("PW", 8) * (search.budget.work() - before) as f64) as u64;
+            *steps += 1;
+            if value.is_some() && ascent.norm == 0.0 {
+                offer(&sketch.route, search)?;
+            }
+            finished = value.is_none()
+                || ascent.norm == 0.0
+                || *steps >= tune!("SK", 300) as usize
+                || ascent.schedule.factor < tune!("SKF", 0.1)
+                || ascent.best_value - aim > tune!("SKGAP", 0.05) * (aim - self.floor);
+            routes.push(std::mem::take(&mut sketch.route));
+            if routes.len() >= tune!("GROWN", 10) as usize {
+                let wanted = (n as f64 * tune!("SGROW", 0.4)) as usize + 1;
+                if *steps >= tune!("GROW0", 20) as usize
+                    && model.sets.forbid_cycles(&routes, model.set_limit, wanted) > 0
+                {
+                    sketch = Sketch::new(
+                        Transitions::new(core.clone(), &model.sets, search)?,
+                        model.scale.leg,
+                        model.scale.spread,
+                        *steps,
+                    );
+                }
+                routes.clear();
+            }
+        }
+        trace!(
+            search,
+            "sketch {} best {:.2} f {:.3} norm {} ng {:.1} work {}",
+            steps,
+            ascent.best_value,
+            ascent.schedule.factor,
+            ascent.norm,
+            model.sets.0.iter().map(Vec::len).sum::<usize>() as f64 / n as f64,
+            self.pass_work / 8000
+        );
+        if finished {
+            self.phase =
+                Phase::Refining(Box::new(Refinement::new(&model.multipliers, model.scale)));
+            model.value = f64::NEG_INFINITY;
+            self.unsurveyed += (tune!("SKSV", 1.0) * self.unsurveyed as f64) as u64;
+        }
+        Ok(())
+    }
+
+    /// Whether enough tuning has been done since the last survey to pay for another.
+    pub fn is_survey_due(&self, graph: &Graph) -> bool {
+        let passes = 2.0 + graph.arcs.count() as f64 / self.core.count().max(1) as f64;
+        self.exhausted
+            || self.unsurveyed as f64 >= tune!("SV", 1.5) * passes * self.pass_work as f64
+    }
+
+    /// Surveys the graph, and makes its most promising arcs the core.
     pub fn survey(
         &mut self,
         graph: &mut Graph,
-        cutoff: i64,
         effort: u64,
         search: &mut Search,
-    ) -> Result<Survey, Stop> {
-        self.core.set_prizes(&self.ascent.best);
-        let allowance = allowance(effort, search);
-        let (sets, Core { labelling, prizes, .. }) = (&self.sets, &mut self.core);
-        let mut pass = |graph: &Graph,
-                        direction,
-                        opposite: Option<&Completions>,
-                        search: &mut Search| {
-            let transitions = Transitions::new(
-                Network::new(graph, &graph.arcs, direction, search)?,
-                sets,
-                search,
-            )?;
-            let mut through = vec![i64::MAX; transitions.network.arcs.len()];
-            let pruning =
-                opposite.map(|completions| Pruning { completions, cutoff, through: &mut through });
-            Ok(match labelling.run(&transitions, prizes, pruning, allowance, search)? {
-                Pass::Complete(Some(bound)) if prizes.round_up(bound) <= cutoff => Ok((
-                    bound,
-                    Completions::new(&labelling.labels, prizes, search)?,
-                    transitions.network,
-                    through,
-                )),
-                Pass::Complete(_) => Err(Survey::Empty),
-                Pass::Overflow => Err(Survey::Overflow),
-            })
-        };
-        let (bound, ahead, ..) = match pass(graph, Direction::Backward, None, search)? {
-            Ok(found) => found,
-            Err(survey) => return Ok(survey),
-        };
-        let (_, behind, network, through) =
-            match pass(graph, Direction::Forward, Some(&ahead), search)? {
-                Ok(found) => found,
-                Err(survey) => return Ok(survey),
-            };
+    ) -> Result<Guide, NoGuide> {
+        let model = &mut self.model;
+        model.prizes.set(&model.multipliers);
+        (self.unsurveyed, self.exhausted) = (0, false);
         let mut shortlist = Shortlist::new(graph.size(), tune!("CORE", 8) as usize);
-        for i in 0..graph.size() {
-            for (arc, &through) in network.out(i).iter().zip(&through[network.first[i]..]) {
-                if through == i64::MAX {
-                    graph.arcs.clear(i, arc.to);
-                } else {
-                    shortlist.consider(i, arc.to, through as f64);
-                }
-            }
-            graph.open[i] = behind.latest(i).map_or(graph.open[i], |latest| -latest);
-            search.charge(500 + 10 * network.out(i).len())?;
-        }
-        let full = ahead.count();
-        drop(ahead);
-        let (_, ahead, ..) = match pass(graph, Direction::Backward, Some(&behind), search)? {
-            Ok(found) => found,
-            Err(survey) => return Ok(survey),
+        let mut survey = Survey {
+            sets: &model.sets,
+            prizes: &model.prizes,
+            labelling: &mut self.labelling,
+            allowance: allowance(effort, search),
         };
-        for i in 0..graph.size() {
-            graph.close[i] = ahead.latest(i).unwrap_or(graph.close[i]);
+        let guide = survey.run(graph, self.direction, &mut shortlist, search)?;
+        self.direction = self.direction.opposite();
+        self.core = core_arcs(&shortlist, search);
+        model.value = model.value.min(guide.bound as f64);
+        if let Phase::Refining(refinement) = &mut self.phase {
+            refinement.change_core();
         }
-        let arcs = core_arcs(&shortlist, graph.size(), search);
-        self.core.arcs = arcs;
-        self.ascent.resume_from_best(self.core.unscaled(bound));
         trace!(
             search,
-            "survey {:.2} labels {} {} {} arcs {}",
-            self.core.unscaled(bound),
-            full,
-            behind.count(),
-            ahead.count(),
+            "survey {} labels {} {} arcs {}",
+            guide.bound,
+            guide.behind.count(),
+            guide.ahead.count(),
             graph.arcs.count()
         );
-        let prizes = self.core.prizes.clone();
-        Ok(Survey::Done(Box::new(Guide {
-            bound: prizes.round_up(bound),
-            prizes,
-            sets: self.sets.clone(),
-            ahead,
-            behind,
-        })))
+        Ok(guide)
     }
 }
 
-/// How many labels a pass may make within about `effort` work and its share of the memory.
+/// Offers a route that visits each stop once, given from the end back to the first customer.
+fn offer(route: &[usize], search: &mut Search) -> Result<bool, Stop> {
+    search.offer(&route.iter().copied().chain([0]).rev().collect::<Vec<_>>())
+}
+
+/// How many labels a pass may make within a few times `effort` and its share of the memory.
 fn allowance(effort: u64, search: &Search) -> usize {
-    ((effort / 20) as usize)
-        .min(search.budget.memory / 4 / Labelling::LABEL_BYTES)
-        .min(u32::MAX as usize / 2)
+    let affordable = (effort as usize / 10).max(1000 * search.problem.size());
+    affordable.min(search.budget.memory / 4 / Labelling::LABEL_BYTES).min(u32::MAX as usize / 64)
 }
 
 /// A shortlist's arcs and the incumbent's.
-fn core_arcs(shortlist: &Shortlist, n: usize, search: &Search) -> BitMatrix {
+fn core_arcs(shortlist: &Shortlist, search: &Search) -> BitMatrix {
+    let n = search.problem.size();
     let mut arcs = BitMatrix::new(n);
     for node in 0..n {
         shortlist.successors(node).for_each(|next| arcs.set(node, next));

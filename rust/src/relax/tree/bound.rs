@@ -21,9 +21,8 @@ pub struct TreeBound {
 }
 
 impl TreeBound {
-    /// Starts from row and column reduction.
-    pub fn new(graph: &Graph, search: &mut Search) -> Result<Self, Stop> {
-        let reduction = Reduction::new(graph, search)?;
+    /// Starts from the assignment's prices.
+    pub fn new(graph: &Graph, reduction: &Reduction, search: &mut Search) -> Result<Self, Stop> {
         let schedule = Schedule {
             rule: StepRule::Polyak,
             factor: tune!("TF", 1.0),
@@ -31,7 +30,12 @@ impl TreeBound {
             patience: tune!("TPAT", 20) as usize,
             momentum: tune!("TMOM", 0.8),
         };
-        let tree = OneTree::new(graph, 0.0, search.cutoff() + 1, search)?;
+        let tree = OneTree::new(
+            graph,
+            reduction.multipliers().iter().fold(0.0, |range, x| x.abs().max(range)),
+            search.cutoff() + 1,
+            search,
+        )?;
         Ok(Self {
             tree,
             ascent: Ascent::new(reduction.multipliers(), schedule),

@@ -1,0 +1,125 @@
+//! A pass over all arcs in both directions: the only source of ng-route bounds.
+
+use super::completion::Completions;
+use super::labelling::{Labelling, Pass, Prizes, Pruning};
+use super::memory::{NgSets, Transitions};
+use crate::preprocess::{Direction, Graph, Network, Shortlist};
+use crate::search::{Search, Stop};
+
+/// What a survey leaves for the exact search: bounds on the rest of a route, either way.
+#[derive(Clone, Debug)]
+pub struct Guide {
+    /// The multipliers.
+    pub prizes: Prizes,
+    /// The ng-sets.
+    pub sets: NgSets,
+    /// What completes a forward route.
+    pub ahead: Completions,
+    /// What completes a backward route.
+    pub behind: Completions,
+    /// The bound on the weight of a tour.
+    pub bound: i64,
+}
+
+/// Why a survey gave no guide.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoGuide {
+    /// No tour is within the cutoff.
+    Empty,
+    /// The labels outgrew their allowance.
+    Overflow,
+    /// The search ended.
+    Stopped(Stop),
+}
+
+impl From<Stop> for NoGuide {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+/// The fixed inputs of a survey's passes.
+pub struct Survey<'a> {
+    pub sets: &'a NgSets,
+    pub prizes: &'a Prizes,
+    pub labelling: &'a mut Labelling,
+    /// The most labels in a pass.
+    pub allowance: usize,
+}
+
+/// What a pass found.
+struct Passed {
+    bound: i64,
+    completions: Completions,
+    network: Network,
+    through: Vec<i64>,
+}
+
+impl Survey<'_> {
+    /// Removes the arcs and times that no route within the cutoff uses, and shows `shortlist` the
+    /// bound that goes with each arc left.
+    ///
+    /// The pass in `direction` goes first, and prunes the other.
+    pub fn run(
+        &mut self,
+        graph: &mut Graph,
+        direction: Direction,
+        shortlist: &mut Shortlist,
+        search: &mut Search,
+    ) -> Result<Guide, NoGuide> {
+        let first = self.pass(graph, direction, None, search)?.completions;
+        let Passed { completions: second, network, through, bound } =
+            self.pass(graph, direction.opposite(), Some(&first), search)?;
+        for from in 0..graph.size() {
+            for (arc, &through) in network.out(from).iter().zip(&through[network.first[from]..]) {
+                let (i, j) = network.direction.orient(from, arc.to);
+                if through == i64::MAX {
+                    graph.arcs.clear(i, j);
+                } else {
+                    shortlist.consider(i, j, through as f64);
+                }
+            }
+            search.charge(500 + 10 * network.out(from).len())?;
+        }
+        let (ahead, behind) =
+            if direction == Direction::Backward { (first, second) } else { (second, first) };
+        for node in 0..graph.size() {
+            let window = behind
+                .latest(node)
+                .zip(ahead.latest(node))
+                .map(|(earliest, latest)| (-earliest, latest));
+            (graph.open[node], graph.close[node]) =
+                window.filter(|(open, close)| open <= close).ok_or(NoGuide::Empty)?;
+        }
+        Ok(Guide { prizes: self.prizes.clone(), sets: self.sets.clone(), ahead, behind, bound })
+    }
+
+    fn pass(
+        &mut self,
+        graph: &Graph,
+        direction: Direction,
+        opposite: Option<&Completions>,
+        search: &mut Search,
+    ) -> Result<Passed, NoGuide> {
+        let cutoff = search.cutoff();
+        let transitions = Transitions::new(
+            Network::new(graph, &graph.arcs, direction, search)?,
+            self.sets,
+            search,
+        )?;
+        let mut through = vec![i64::MAX; transitions.network.arcs.len()];
+        let pruning =
+            opposite.map(|completions| Pruning { completions, cutoff, through: &mut through });
+        let Pass::Complete(bound) =
+            self.labelling.run(&transitions, self.prizes, pruning, self.allowance, search)?
+        else {
+            return Err(NoGuide::Overflow);
+        };
+        let bound = bound
+            .map(|bound| self.prizes.round_up(bound))
+            .filter(|&bound| bound <= cutoff)
+            .ok_or(NoGuide::Empty)?;
+        let completions = Completions::new(&self.labelling.labels, self.prizes, search)?;
+        Ok(Passed { bound, completions, network: transitions.network, through })
+    }
+}
