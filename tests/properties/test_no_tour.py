@@ -75,3 +75,10 @@ def test_closest_is_there_where_the_arcs_allow(instance, random):
         for closest in filter(None, (ample.closest, limited.closest)):
             assert check_tour(timeless, closest.tour).problems == ()
             assert closest.lateness > 0
+
+
+@on_small_instances(0.3, feasible=True)
+def test_shortest_paths_find_no_conflict_in_a_feasible_day(instance, random):
+    stops = Rules(instance).stops
+    some = random.sample(stops, random.randint(0, len(stops)))
+    assert brute_force(on_shortest_paths(instance).subset(some)) is not None
