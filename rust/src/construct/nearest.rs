@@ -7,23 +7,19 @@ use crate::search::{Search, Stop};
 /// The work after which no further first arc is tried: each costs O(n²).
 const EFFORT: u64 = 30_000_000;
 
-/// Grows a path from each feasible first arc by the stop that raises the objective least, and
-/// returns the longest, ties going to the better objective.
-pub fn nearest_feasible_neighbour(search: &mut Search) -> Result<Vec<usize>, Stop> {
+/// Grows a path from each feasible first arc by the stop that raises the objective least. The
+/// longest comes first, ties going to the better objective. There is always at least one.
+pub fn nearest_feasible_neighbour(search: &mut Search) -> Result<Vec<Vec<usize>>, Stop> {
     let problem = search.problem;
     let until = search.budget.work() + EFFORT;
-    let mut best = (vec![0], 0);
+    let mut paths = vec![(vec![0], 0)];
     for first in 1..problem.end() {
-        let grown = grow(first, search)?;
-        if (grown.0.len(), -grown.1) > (best.0.len(), -best.1) {
-            best = grown;
-        }
-        if search.budget.work() > until {
-            break;
+        if search.budget.work() < until {
+            paths.extend(Some(grow(first, search)?).filter(|(path, _)| path.len() > 1));
         }
     }
-    best.0.push(problem.end());
-    Ok(best.0)
+    paths.sort_by_key(|(path, value)| (std::cmp::Reverse(path.len()), *value));
+    Ok(paths.into_iter().map(|(path, _)| [path, vec![problem.end()]].concat()).collect())
 }
 
 /// The greedy path that begins with `first`, and its objective so far.

@@ -31,6 +31,8 @@ pub struct Report {
     /// The least bound of a state dropped for width; `None` if the search was exhaustive. Every
     /// tour within the cutoff is no better than `tour`, or no better than this.
     pub dropped: Option<i64>,
+    /// If it gave up, the path from its source with the most time in hand, in order of travel.
+    pub stub: Vec<usize>,
     /// How far `dropped` is below the cutoff: the less, the nearer a proof.
     pub slack: i64,
     /// The number of layers completed before the first drop.
@@ -92,7 +94,11 @@ pub fn run<L: Label>(rules: &Rules, request: Request, search: &mut Search) -> Re
         if beam.dropped == i64::MAX {
             report.exact_depth = depth;
         } else if request.exact_only {
-            return Ok(Report { dropped: Some(0), ..report });
+            return Ok(Report {
+                dropped: Some(0),
+                stub: trace_back(&layer, &trail, rules, L::time),
+                ..report
+            });
         }
         if beam.candidates.is_empty() {
             break;
@@ -105,23 +111,32 @@ pub fn run<L: Label>(rules: &Rules, request: Request, search: &mut Search) -> Re
         report.depth = depth;
     }
     if report.depth == n - 1 {
-        let mut index = (0..layer.states.len())
-            .min_by_key(|&index| layer.states[index].label.value())
-            .unwrap_or(0);
-        let mut tour = Vec::with_capacity(n);
-        for states in trail.iter().rev() {
-            tour.push(usize::from(states[index].1));
-            index = states[index].0 as usize;
-        }
-        tour.push(rules.network.source);
-        if rules.network.direction == Direction::Forward {
-            tour.reverse();
-        }
-        report.tour = Some(tour);
+        report.tour = Some(trace_back(&layer, &trail, rules, L::value));
     }
     report.dropped = (beam.dropped < i64::MAX).then(|| rules.prizes.round_up(beam.dropped));
     report.slack = report.dropped.map_or(0, |dropped| request.cutoff - dropped);
     Ok(report)
+}
+
+/// The path of the layer's least state by `key`, in the order of travel.
+fn trace_back<L: Label>(
+    layer: &Layer<L>,
+    trail: &[Vec<(u32, u16)>],
+    rules: &Rules,
+    key: fn(L) -> i64,
+) -> Vec<usize> {
+    let mut index =
+        (0..layer.states.len()).min_by_key(|&index| key(layer.states[index].label)).unwrap_or(0);
+    let mut path = Vec::with_capacity(trail.len() + 1);
+    for states in trail.iter().rev() {
+        path.push(usize::from(states[index].1));
+        index = states[index].0 as usize;
+    }
+    path.push(rules.network.source);
+    if rules.network.direction == Direction::Forward {
+        path.reverse();
+    }
+    path
 }
 
 impl<L: Label> Beam<'_, L> {

@@ -50,6 +50,36 @@ impl Label for Travel {
     }
 }
 
+/// For whether any tour exists.
+#[derive(Clone, Copy, Debug)]
+pub struct Earliest(i64);
+
+impl Label for Earliest {
+    fn root(network: &Network) -> Self {
+        Self(network.open[network.source])
+    }
+
+    #[inline]
+    fn time(self) -> i64 {
+        self.0
+    }
+
+    #[inline]
+    fn value(self) -> i64 {
+        0
+    }
+
+    #[inline]
+    fn extend(self, _: &Arc, time: i64, _: &Network, _: i64) -> Option<Self> {
+        Some(Self(time))
+    }
+
+    #[inline]
+    fn dominates(self, other: Self) -> bool {
+        self.0 <= other.0
+    }
+}
+
 /// For the time since a fixed departure: the earlier path is simply the better.
 #[derive(Clone, Copy, Debug)]
 pub struct Elapsed {

@@ -12,9 +12,10 @@ pub use rules::Bounds;
 
 use crate::model::Objective;
 use crate::preprocess::{Direction, Graph, Network};
+use crate::relax::Reduction;
 use crate::search::{Search, Stop};
 use beam::Request;
-use label::{Elapsed, Span, Travel, TravelWithinSpan};
+use label::{Earliest, Elapsed, Span, Travel, TravelWithinSpan};
 use rules::Rules;
 
 /// How wide a beam may be.
@@ -38,13 +39,7 @@ pub fn beam(
 ) -> Result<Report, Stop> {
     let network = Network::new(graph, &graph.arcs, direction, search)?;
     let rules = Rules::new(graph, &network, bounds, search)?;
-    let (Width::ExactUpTo(states) | Width::Best(states)) = width;
-    let mut request = Request {
-        width: states,
-        cutoff: search.cutoff(),
-        span: search.span_limit().unwrap_or(i64::MAX),
-        exact_only: matches!(width, Width::ExactUpTo(_)),
-    };
+    let mut request = request(width, search.cutoff(), search.span_limit().unwrap_or(i64::MAX));
     // If even the earliest departure and the latest end are within the span, it cannot bind.
     let frame = graph.close[graph.end()] - graph.open[0];
     let fixed_departure = graph.open[0] == graph.close[0];
@@ -57,10 +52,33 @@ pub fn beam(
         (_, Direction::Backward) if fixed_departure && frame <= request.cutoff => {
             // Counted back from the deadline, elapsed time only decides whether a tour exists.
             request.cutoff = frame;
-            let report = beam::run::<Elapsed>(&rules, request, search)?;
-            let undecided = report.dropped.is_some() || report.tour.is_some();
-            Ok(Report { dropped: undecided.then_some(0), ..report })
+            beam::run::<Elapsed>(&rules, request, search).map(existence_only)
         }
         _ => beam::run::<Span>(&rules, request, search),
     }
+}
+
+/// Searches the graph for any tour. Time alone decides dominance, so states are far fewer.
+pub fn any_tour(
+    graph: &Graph,
+    direction: Direction,
+    width: Width,
+    search: &mut Search,
+) -> Result<Report, Stop> {
+    let network = Network::new(graph, &graph.arcs, direction, search)?;
+    let free =
+        Reduction { leave: vec![0; graph.size()], enter: vec![0; graph.size()], mean_arc: 1.0 };
+    let rules = Rules::new(graph, &network, Bounds::Assignment(&free), search)?;
+    beam::run::<Earliest>(&rules, request(width, 0, i64::MAX), search).map(existence_only)
+}
+
+fn request(width: Width, cutoff: i64, span: i64) -> Request {
+    let (Width::ExactUpTo(states) | Width::Best(states)) = width;
+    Request { width: states, cutoff, span, exact_only: matches!(width, Width::ExactUpTo(_)) }
+}
+
+/// A report whose values were not the objective's: it proves something only if it found nothing.
+fn existence_only(report: Report) -> Report {
+    let undecided = report.dropped.is_some() || report.tour.is_some();
+    Report { dropped: undecided.then_some(0), ..report }
 }

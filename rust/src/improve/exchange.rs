@@ -2,14 +2,14 @@
 
 use crate::search::{Search, Stop};
 
-/// Swaps two stops, or moves one past a run of others, while that gives a better feasible tour.
+/// Swaps two stops, or moves one past a run of others, while that gives a better tour.
 ///
-/// Under makespan and duration, better means less time, and then less travel.
+/// Better means less late, then a lower objective, then less travel.
 pub fn swap_and_exchange(tour: &mut [usize], search: &mut Search) -> Result<(), Stop> {
     let (problem, objective) = (search.problem, search.objective);
     let rank = |tour: &[usize]| {
-        let totals = problem.totals(tour).filter(|totals| totals.lateness == 0)?;
-        Some((totals.value(objective), totals.travel))
+        let totals = problem.totals(tour)?;
+        Some((totals.lateness, totals.value(objective), totals.travel))
     };
     let Some(mut current) = rank(tour) else { return Ok(()) };
     let end = tour.len() - 1;
@@ -19,7 +19,7 @@ pub fn swap_and_exchange(tour: &mut [usize], search: &mut Search) -> Result<(), 
             for j in i + 1..end {
                 // Each exchange puts the second stop ahead of the first.
                 search.charge(5)?;
-                if problem.open[tour[j]] > problem.close[tour[i]] {
+                if current.0 == 0 && problem.open[tour[j]] > problem.close[tour[i]] {
                     continue;
                 }
                 for exchange in [Exchange::Swap, Exchange::Delay, Exchange::Advance] {
@@ -29,7 +29,10 @@ pub fn swap_and_exchange(tour: &mut [usize], search: &mut Search) -> Result<(), 
                             if better < current && problem.broken_precedences(tour).is_empty() =>
                         {
                             (current, improved) = (better, true);
-                            search.offer(tour)?;
+                            // A proof speaks of the objective alone: there may be travel to take out.
+                            search.offer(tour).or_else(|stop| {
+                                if stop == Stop::Proof { Ok(true) } else { Err(stop) }
+                            })?;
                         }
                         _ => exchange.inverse().apply(&mut tour[i..=j]),
                     }
@@ -38,7 +41,7 @@ pub fn swap_and_exchange(tour: &mut [usize], search: &mut Search) -> Result<(), 
             }
         }
     }
-    Ok(())
+    search.raise_bound(0)
 }
 
 #[derive(Clone, Copy)]

@@ -18,6 +18,8 @@ use crate::tune;
 pub struct LocalSearch<'a> {
     /// The arcs that moves may add.
     pub neighbours: Neighbours,
+    /// No better tour leaves later than the first of these, or ends sooner than the second.
+    pub extremes: (i64, i64),
     descent: Descent<'a>,
     /// The last accepted tour.
     accepted: Vec<usize>,
@@ -44,12 +46,14 @@ impl<'a> LocalSearch<'a> {
         seed: u64,
         search: &Search<'a>,
     ) -> Self {
+        let extremes = (windows[0].1, windows[tour.len() - 1].0);
         let route = Route::new(search.problem, search.weights(), windows, tour);
         let par = weight_per_time(search);
         let mut descent = Descent::new(route.clone(), par * tune!("P0", 10));
         (0..tour.len()).for_each(|position| descent.wake(position));
         Self {
             neighbours,
+            extremes,
             descent,
             accepted: tour.to_vec(),
             elite: route,
@@ -60,6 +64,11 @@ impl<'a> LocalSearch<'a> {
             scale: 0.0,
             cycle: (0, tune!("CYC", 5) as usize * tour.len()),
         }
+    }
+
+    /// Changes the random choices from here on.
+    pub fn reseed(&mut self, seed: u64) {
+        self.rng = Rng::with_seed(seed);
     }
 
     /// Searches for about `effort` work.
@@ -80,6 +89,42 @@ impl<'a> LocalSearch<'a> {
         Ok(())
     }
 
+    /// Joins `stub`, the beginning or the end of a shorter route, to the incumbent's order of
+    /// the other stops, and searches from there for up to `effort` work.
+    pub fn graft(
+        &mut self,
+        stub: &[usize],
+        departure: i64,
+        effort: u64,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
+        let (Some(best), Some(span)) = (&search.best, search.span_limit()) else { return Ok(()) };
+        let mut in_stub = vec![false; best.tour.len()];
+        stub.iter().for_each(|&node| in_stub[node] = true);
+        let rest: Vec<_> = best.tour.iter().copied().filter(|&node| !in_stub[node]).collect();
+        let tour = if stub[0] == 0 { [stub, &rest] } else { [&rest, stub] }.concat();
+        self.follow_incumbent(search);
+        let (known, penalty, until) =
+            (self.known, self.descent.penalty, search.budget.work() + effort);
+        self.move_frame(departure, span, search);
+        self.walk_to(&search.problem.honour_precedences(&tour));
+        self.descent.penalty = tune!("GRAFTP", 20) * self.par;
+        for position in 0..tour.len() {
+            if position == 0 || self.descent.route.overdue(position) > 0 {
+                self.descent.wake(position);
+            }
+        }
+        self.descend(search)?;
+        self.descent.changed = None;
+        self.accepted.clone_from(&self.descent.route.nodes);
+        self.accept(search)?;
+        while self.known == known && search.budget.work() < until {
+            self.round(search)?;
+        }
+        self.descent.penalty = penalty;
+        Ok(())
+    }
+
     fn round(&mut self, search: &mut Search) -> Result<(), Stop> {
         search.iterations += 1;
         self.cycle.0 += 1;
@@ -89,6 +134,9 @@ impl<'a> LocalSearch<'a> {
                 self.set_frame(search);
                 self.restart();
             }
+        }
+        if self.cycle.0.is_multiple_of(tune!("REAIM", 100) as usize) {
+            self.set_frame(search);
         }
         let route = &self.descent.route;
         let (weight, warp) = (route.weight, route.time_warp());
@@ -222,13 +270,26 @@ impl<'a> LocalSearch<'a> {
     /// Under makespan and duration, sets the departure and deadline that a better tour must meet.
     fn set_frame(&mut self, search: &Search) {
         let (Some(best), Some(span)) = (&search.best, search.span_limit()) else { return };
-        let problem = search.problem;
-        let mut departure = 0;
-        if search.objective == Objective::Duration {
-            // A shorter route either ends sooner or leaves later.
-            let later = search.minimising() != Objective::Travel && self.rng.bool();
-            departure = (best.totals.departure + i64::from(later)).min(problem.close[0]);
+        let (mut departure, mut span) = (best.totals.departure, span);
+        if search.objective == Objective::Makespan {
+            departure = 0;
         }
+        if search.minimising() != Objective::Travel {
+            // A shorter route either leaves later or ends sooner. Asking for more than the least
+            // improvement gives the penalty something to pull on.
+            let (head, tail) =
+                (self.extremes.0 - departure, best.totals.makespan - self.extremes.1);
+            let later = head > 0 && (tail <= 0 || self.rng.bool());
+            let room = (if later { head } else { tail }).min(span + 1 - search.lower_bound).max(1);
+            let cut = ((room as f64 * self.rng.f64().powf(tune!("AIM", 2.0))) as i64 + 1).min(room);
+            span += 1 - cut;
+            departure += if later { cut } else { 0 };
+        }
+        self.move_frame(departure, span, search);
+    }
+
+    fn move_frame(&mut self, departure: i64, span: i64, search: &Search) {
+        let problem = search.problem;
         let deadline = (departure + span).min(problem.close[problem.end()]);
         self.elite.set_frame(departure, deadline);
         self.descent.route.set_frame(departure, deadline);
@@ -237,9 +298,14 @@ impl<'a> LocalSearch<'a> {
 
     /// Moves the walk to the incumbent.
     fn restart(&mut self) {
-        self.accepted.clone_from(&self.elite.nodes);
-        self.descent.route.load(&self.accepted);
+        self.walk_to(&self.elite.nodes.clone());
+    }
+
+    fn walk_to(&mut self, tour: &[usize]) {
+        self.accepted.copy_from_slice(tour);
+        self.descent.route.load(tour);
         self.descent.changed = None;
+        self.descent.work += 12 * tour.len();
     }
 
     /// The mean amount by which an arc of the route exceeds its tail's lightest, or its next.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{InputError, Units};
+use super::{BitMatrix, InputError, Units};
 
 /// The time and cost of a missing arc. It exceeds every real route (see `units::MAX_TOTAL`), so
 /// the local search can price such an arc like any other and is sure to prefer a real one.
@@ -156,6 +156,20 @@ impl Problem {
             return Err(InputError::new("the tour leaves out {0}", &first));
         }
         Ok(nodes)
+    }
+
+    /// For each node, all those that the precedences put before it.
+    pub fn ancestors(&self) -> BitMatrix {
+        let mut ancestors = BitMatrix::new(self.size());
+        for node in self.honour_precedences(&(0..self.size()).collect::<Vec<_>>()) {
+            for &earlier in &self.predecessors[node] {
+                if !ancestors.get(node, earlier) {
+                    ancestors.set(node, earlier);
+                    ancestors.absorb(node, earlier);
+                }
+            }
+        }
+        ancestors
     }
 
     /// Reorders a tour as little as it takes to honour the precedences: each customer is

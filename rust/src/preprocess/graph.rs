@@ -50,15 +50,9 @@ impl Graph {
             graph.require(i, end);
         }
         if problem.has_precedences() {
-            for node in problem.honour_precedences(&(0..n).collect::<Vec<_>>()) {
-                for &earlier in &problem.predecessors[node] {
-                    graph.before.set(node, earlier);
-                    graph.before.absorb(node, earlier);
-                    search.charge(4 + n / 32)?;
-                }
-                for earlier in graph.before.members(node) {
-                    graph.after.set(earlier, node);
-                }
+            let ancestors = problem.ancestors();
+            for node in 0..n {
+                ancestors.members(node).for_each(|earlier| graph.require(earlier, node));
                 search.charge(n)?;
             }
         }
@@ -75,6 +69,11 @@ impl Graph {
     #[inline]
     pub fn end(&self) -> usize {
         self.size() - 1
+    }
+
+    /// Each node's opening and close.
+    pub fn windows(&self) -> Vec<(i64, i64)> {
+        self.open.iter().copied().zip(self.close.iter().copied()).collect()
     }
 
     /// Records that `first` comes before `second`.
@@ -101,10 +100,5 @@ impl Graph {
     pub fn freedom(&self) -> f64 {
         let n = self.size() as f64;
         1.0 - self.before.count() as f64 / (n * (n - 1.0) / 2.0)
-    }
-
-    /// The bytes that a copy takes.
-    pub fn bytes(&self) -> usize {
-        self.size() * (3 * self.size() / 8 + 64)
     }
 }

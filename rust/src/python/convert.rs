@@ -121,7 +121,7 @@ pub fn outcome<'py>(
         "work" => outcome.work,
         "history" => outcome.history.iter().map(|&step| progress(units, step)).collect::<Vec<_>>(),
         "closest" => outcome.closest.as_ref().map(path),
-        "conflict" => conflict.map(|conflict| path(&conflict.stops)),
+        "conflict" => conflict.map(|conflict| sorted(path(&conflict.stops))),
         "conflict_minimal" => conflict.is_some_and(|conflict| conflict.minimal),
     )
 }
@@ -137,7 +137,12 @@ pub fn tree<'py>(
     }
     dict!(py,
         "arcs" => pairs(problem, tree.arcs.iter().copied()),
-        "bound" => tree.bound * problem.cost_units.resolution(),
+        "bound" => tree.bound / problem.cost_units.amount(1.0) as f64,
         "earliness" => earliness,
     )
+}
+
+fn sorted(mut stops: Vec<usize>) -> Vec<usize> {
+    stops.sort_unstable();
+    stops
 }

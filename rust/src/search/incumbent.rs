@@ -1,37 +1,10 @@
 //! The best tour and the best bound, and the only ways to change them.
 
-use std::time::Duration;
+use std::sync::Arc;
 
-use super::{Budget, Stop};
+use super::observer::PollOnly;
+use super::{Budget, Observer, Progress, Stop, Team};
 use crate::model::{Matrix, Objective, Problem, Totals};
-
-/// Both bounds at one moment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Progress {
-    /// The time since the solve began.
-    pub elapsed: Duration,
-    /// The incumbent's value.
-    pub value: Option<i64>,
-    /// No tour is better than this.
-    pub lower_bound: i64,
-}
-
-/// Watches a solve, and may stop it.
-pub trait Observer {
-    /// Called for each better tour or bound.
-    fn improved(&mut self, _progress: Progress, _tour: Option<&[usize]>) -> Result<(), Stop> {
-        Ok(())
-    }
-
-    /// Called many times a millisecond.
-    fn poll(&mut self, _elapsed: Duration) -> Result<(), Stop> {
-        Ok(())
-    }
-}
-
-/// An observer that never interferes.
-pub struct Unobserved;
-impl Observer for Unobserved {}
 
 /// A tour with its totals.
 #[derive(Clone, Debug)]
@@ -75,8 +48,9 @@ pub struct Search<'a> {
     pub history: Vec<Progress>,
     /// Subgradient steps and local-search rounds.
     pub iterations: u64,
-    /// Who is watching.
-    pub observer: &'a mut dyn Observer,
+    observer: &'a mut dyn Observer,
+    /// The other threads, and the last edition of their news that was read.
+    team: Option<(Arc<Team>, u64)>,
 }
 
 impl<'a> Search<'a> {
@@ -99,6 +73,7 @@ impl<'a> Search<'a> {
             history: Vec::new(),
             iterations: 0,
             observer,
+            team: None,
         }
     }
 
@@ -111,7 +86,52 @@ impl<'a> Search<'a> {
     #[cold]
     fn check(&mut self) -> Result<(), Stop> {
         let elapsed = self.budget.check()?;
-        self.observer.poll(elapsed)
+        self.observer.poll(elapsed)?;
+        if self.team.as_ref().is_some_and(|(team, _)| team.is_disbanded()) {
+            return Err(Stop::Cancelled);
+        }
+        self.read_news()
+    }
+
+    /// Shares tours and bounds with `team` from now on.
+    pub fn join(&mut self, team: Option<Arc<Team>>) {
+        self.team = team.map(|team| (team, 0));
+        self.post_news();
+    }
+
+    fn post_news(&self) {
+        if let Some((team, _)) = &self.team {
+            team.post(
+                self.value().zip(self.best.as_ref().map(|best| &best.tour[..])),
+                self.lower_bound,
+            );
+        }
+    }
+
+    /// Takes on what the other threads have found.
+    pub fn read_news(&mut self) -> Result<(), Stop> {
+        let Some(news) = self.team.as_mut().and_then(|(team, seen)| team.read(seen)) else {
+            return Ok(());
+        };
+        if let Some((_, tour)) = &news.best {
+            self.offer(tour)?;
+        }
+        self.raise_bound(news.lower_bound)
+    }
+
+    /// Runs `phase` as a search for any tour of another problem, on this one's budget.
+    pub fn nested<T>(
+        &mut self,
+        problem: &Problem,
+        phase: impl FnOnce(&mut Search) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let mut observer = PollOnly(self.observer);
+        let mut inner =
+            Search::new(problem, Objective::Makespan, self.budget.clone(), &mut observer);
+        inner.goal = Goal::AnyTour;
+        let outcome = phase(&mut inner);
+        self.budget = inner.budget;
+        outcome
     }
 
     /// Runs a phase for at most `work`. `None` means that it did not finish in that much.
@@ -203,6 +223,7 @@ impl<'a> Search<'a> {
         }
         self.lower_bound = bound;
         if self.best.is_none() && self.is_proved() {
+            self.post_news();
             return Err(Stop::Proof);
         }
         self.report()
@@ -222,6 +243,7 @@ impl<'a> Search<'a> {
         let (value, lower_bound) = (self.value(), self.lower_bound);
         let progress = Progress { elapsed: self.budget.elapsed(), value, lower_bound };
         self.history.push(progress);
+        self.post_news();
         self.observer.improved(progress, self.best.as_ref().map(|best| &best.tour[..]))?;
         match value {
             Some(value) if lower_bound >= value || self.goal == Goal::AnyTour => Err(Stop::Proof),

@@ -4,6 +4,10 @@
 
 mod budget;
 mod incumbent;
+mod observer;
+mod team;
 
 pub use budget::{Budget, Limits, Stop};
-pub use incumbent::{Goal, Incumbent, Observer, Progress, Search, Unobserved};
+pub use incumbent::{Goal, Incumbent, Search};
+pub use observer::{Observer, Progress, Unobserved};
+pub use team::Team;

@@ -1,62 +1,105 @@
 //! The default method: local search, relaxation and exact search take turns, each turn longer.
 
 use super::Settings;
+use super::parallel::{self, Handout};
 use super::region::Region;
 use crate::improve::{LocalSearch, Neighbours};
-use crate::model::Objective;
+use crate::model::{Objective, Problem};
 use crate::preprocess::{Depth, Direction, Graph};
+use crate::relax::Reduction;
 use crate::search::{Goal, Search, Stop};
 use crate::{trace, tune};
 
-/// Runs until a proof or a limit.
-pub fn run(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
-    let outcome = minimise(settings, search);
-    if outcome == Err(Stop::Proof)
-        && search.best.is_some()
-        && search.objective != Objective::Travel
-        && search.goal == Goal::Objective
-    {
-        search.goal = Goal::TieBreak;
-        let effort = tune!("TIE", 3e7) as u64 + search.budget.work() / 4;
-        let _ = search.within(effort, |search| minimise(settings, search));
-        search.goal = Goal::Objective;
-    }
-    outcome
+/// What the turns begin with.
+pub struct Start<'a> {
+    region: Region,
+    pub local: LocalSearch<'a>,
 }
 
-fn minimise(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
-    let n = search.problem.size() as u64;
+/// Runs until a proof or a limit.
+pub fn run(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
+    prepare(settings, search).and_then(|start| match settings.threads {
+        ..=1 => take_turns(start, None, search),
+        _ => parallel::run(start, settings, search),
+    })
+}
+
+/// After a proof of makespan or duration, spends a little more on the least travel at that value.
+pub fn break_ties(seed: u64, search: &mut Search) {
+    search.goal = Goal::TieBreak;
+    let settings = Settings { seed, ..Settings::new(search.objective) };
+    let effort = tune!("TIE", 1.5e7) as u64 + search.budget.work() / 8;
+    // However this ends, the incumbent stays optimal.
+    let _ = search.within(effort, |search| run(&settings, search));
+    search.goal = Goal::Objective;
+}
+
+/// Looks for any tour of another problem. `None` is a proof that there is none.
+pub fn any_tour(problem: &Problem, search: &mut Search) -> Result<Option<Vec<usize>>, Stop> {
+    search.nested(problem, |search| match run(&Settings::new(search.objective), search) {
+        Ok(()) | Err(Stop::Proof) => Ok(search.best.take().map(|best| best.tour)),
+        Err(stop) => Err(stop),
+    })
+}
+
+/// The work of the first turn.
+pub fn first_effort(search: &Search) -> u64 {
+    tune!("E0", 10000) as u64 * search.problem.size() as u64
+}
+
+/// Preprocesses, and tries the plain dynamic programme, which is all that easy instances need.
+fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Start<'a>, Stop> {
     let mut graph = Graph::new(search)?;
+    if let Some(span) = search.span_limit().filter(|_| search.goal == Goal::TieBreak) {
+        graph.limit_span(span);
+    }
     if !graph.tighten(Depth::Once, search)? {
         return Err(search.conclude());
     }
-    let windows: Vec<_> = graph.open.iter().copied().zip(graph.close.iter().copied()).collect();
-    let prices = crate::relax::Reduction::new(&graph, search)?;
-    let mut regions = vec![Region::new(graph, prices)];
-    let mut effort = tune!("E0", 10000) as u64 * n;
-    regions[0].try_exact(Direction::Forward, tune!("W0", 64) as usize, 2 * effort, search)?;
-    settle(&mut regions, search)?;
+    let prices = Reduction::new(&graph, search)?;
+    let windows = graph.windows();
+    let mut region = Region::new(graph, prices);
+    search.raise_bound(region.bound)?;
+    region.try_first(tune!("W0", 64) as usize, 2 * first_effort(search), search)?;
+    search.raise_bound(region.bound)?;
 
-    let neighbours = Neighbours::nearest(&regions[0].graph, search)?;
-    let tour = starting_tour(settings, &windows, search);
-    let mut local = LocalSearch::new(&tour, windows, neighbours, settings.seed, search);
-    let mut idle = 0;
+    let neighbours = Neighbours::nearest(&region.graph, search)?;
+    let tour = settings.initial_tour.clone().unwrap_or_else(|| {
+        let end = search.problem.end();
+        let mut tour: Vec<_> = (0..=end).collect();
+        tour[1..end].sort_by_key(|&node| windows[node].0 + windows[node].1);
+        tour
+    });
+    let tour = search.problem.honour_precedences(&tour);
+    Ok(Start { region, local: LocalSearch::new(&tour, windows, neighbours, settings.seed, search) })
+}
+
+/// The main loop. With a `handout`, other threads do most of the local search and the beams.
+pub fn take_turns(
+    start: Start,
+    handout: Option<&Handout>,
+    search: &mut Search,
+) -> Result<(), Stop> {
+    let Start { region, mut local } = start;
+    let mut regions = vec![region];
+    let mut effort = first_effort(search);
+    let (mut idle, mut repeated) = (0, false);
     loop {
         let before = search.cutoff();
-        local.run(
-            if search.best.is_none() {
-                2 * effort
-            } else {
-                (effort as f64 * tune!("LS", 1.0)) as u64 >> idle.min(tune!("IDLE", 3) as u32)
-            },
-            search,
-        )?;
+        // While the gap is wide open, a better tour is likelier than a proof.
+        let share = match search.best {
+            None => 2.0,
+            Some(_) if handout.is_some() => tune!("LSMIN", 0.125),
+            Some(_) => (tune!("LS", 1.0) * 0.5f64.powi(idle)).max(regions[0].search_share()),
+        };
+        local.run((share * effort as f64) as u64, search)?;
         idle = if search.cutoff() < before { 0 } else { idle + 1 };
         trace!(search, "local {}", search.iterations);
         if tune!("LSONLY", 0) > 0.0 {
             effort *= 2;
             continue;
         }
+
         if let Some(best) =
             search.best.as_ref().filter(|_| search.minimising() == Objective::Duration)
         {
@@ -65,60 +108,74 @@ fn minimise(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
         }
         let share = effort / regions.len() as u64;
         each(&mut regions, search, |region, search| region.tighten(share, search))?;
-        let (plain, directions) = match search.span_limit() {
-            Some(_) => (tune!("PLAINS", 0.5), &[Direction::Backward, Direction::Forward][..]),
-            None => (tune!("PLAIN", 0.5), &[Direction::Forward][..]),
-        };
-        for &direction in directions {
-            let plain = (share as f64 * plain) as u64;
-            let layers = if search.span_limit().is_some() {
-                8
-            } else {
-                (n as f64 * tune!("PLAYERS", 0.25)) as u64 + 4
-            };
-            each(&mut regions, search, |region, search| {
-                region.try_exact(direction, (plain / 250 / layers) as usize, plain, search)
-            })?;
+        let before = search.cutoff();
+        each(&mut regions, search, |region, search| try_exact(region, &mut local, share, search))?;
+        local.extremes = regions
+            .iter()
+            .map(Region::extremes)
+            .fold((0, i64::MAX), |a, b| (a.0.max(b.0), a.1.min(b.1)));
+        // A shorter route means tighter windows, and those may settle it before any relaxation.
+        repeated = search.cutoff() < before && !repeated;
+        if repeated {
+            continue;
+        }
+
+        each(&mut regions, search, |region, search| region.relax(share, search))?;
+        let mut beam_share = tune!("BM", 0.5);
+        if let Some(handout) = handout.filter(|_| search.objective != Objective::Duration) {
+            regions[0].handout().into_iter().for_each(|region| handout.post(region));
+            beam_share /= 8.0;
         }
         each(&mut regions, search, |region, search| {
-            region.relax((share as f64 * tune!("RX", 1.0)) as u64, search)
-        })?;
-        each(&mut regions, search, |region, search| {
-            region.explore((share as f64 * tune!("BM", 0.5)) as u64, search)
+            region.explore((beam_share * share as f64) as u64, search)
         })?;
         if let Some(advice) = regions[0].advice.take().filter(|_| tune!("ADVICE", 1) > 0.0) {
             local.neighbours.follow(&advice, search)?;
         }
-        effort = (effort as f64 * tune!("EG", 1.4)) as u64;
+        effort = ((effort as f64 * tune!("EG", 1.4)) as u64).min(1 << 40);
     }
 }
 
-/// Runs a step on every region, and then settles them.
+/// Tries the dynamic programme with no width to spare. Under makespan and duration one end of the
+/// route is usually the bottleneck: from there it either dies out, which is a proof, or shows the
+/// local search a way through.
+fn try_exact(
+    region: &mut Region,
+    local: &mut LocalSearch,
+    effort: u64,
+    search: &mut Search,
+) -> Result<(), Stop> {
+    if search.minimising() == Objective::Travel && search.best.is_some() {
+        let layers = (search.problem.size() as f64 * tune!("PLAYERS", 0.25)) as u64 + 4;
+        return region
+            .try_exact(
+                Direction::Forward,
+                layers,
+                (tune!("PLAIN", 0.5) * effort as f64) as u64,
+                search,
+            )
+            .map(drop);
+    }
+    for direction in [Direction::Backward, Direction::Forward] {
+        if let Some((stub, departure)) =
+            region.try_exact(direction, 8, (tune!("PLAINS", 0.5) * effort as f64) as u64, search)?
+        {
+            local.graft(&stub, departure, (tune!("GRAFT", 0.1) * effort as f64) as u64, search)?;
+        }
+    }
+    Ok(())
+}
+
+/// Runs a step on every region. Then drops the closed ones and publishes the least bound of the
+/// rest. With none left, that is the proof.
 fn each(
     regions: &mut Vec<Region>,
     search: &mut Search,
-    step: impl Fn(&mut Region, &mut Search) -> Result<(), Stop>,
+    mut step: impl FnMut(&mut Region, &mut Search) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     for region in regions.iter_mut() {
         step(region, search)?;
     }
-    settle(regions, search)
-}
-
-/// Drops the closed regions and publishes the least bound of the rest. With none left, that is
-/// the proof.
-fn settle(regions: &mut Vec<Region>, search: &mut Search) -> Result<(), Stop> {
     regions.retain(|region| !region.is_closed(search));
     search.raise_bound(regions.iter().map(|region| region.bound).min().unwrap_or(i64::MAX))
-}
-
-/// The caller's tour, or the stops in the order of their windows.
-fn starting_tour(settings: &Settings, windows: &[(i64, i64)], search: &Search) -> Vec<usize> {
-    let tour = settings.initial_tour.clone().unwrap_or_else(|| {
-        let end = search.problem.end();
-        let mut tour: Vec<_> = (0..=end).collect();
-        tour[1..end].sort_by_key(|&node| windows[node].0 + windows[node].1);
-        tour
-    });
-    search.problem.honour_precedences(&tour)
 }

@@ -29,7 +29,11 @@ fn reported(problem: &Problem, path: Option<Vec<usize>>) -> Vec<usize> {
 
 /// The nearest-feasible-neighbour path.
 pub fn nearest_neighbour(problem: &Problem, objective: Objective) -> Vec<usize> {
-    reported(problem, unlimited(problem, objective, nearest_feasible_neighbour))
+    reported(
+        problem,
+        unlimited(problem, objective, nearest_feasible_neighbour)
+            .and_then(|paths| paths.into_iter().next()),
+    )
 }
 
 /// Extends a path, which must be feasible as far as its last customer, by insertion.

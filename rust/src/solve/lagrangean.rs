@@ -37,8 +37,12 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
     let n = search.problem.size();
     let graph = preprocess(search)?;
     let mean_arc = reduction_bound(&graph, search)?.mean_arc;
-    let path = nearest_feasible_neighbour(search)?;
-    complete(&path, search)?;
+    for path in nearest_feasible_neighbour(search)? {
+        complete(&path, search)?;
+        if search.best.is_some() {
+            break;
+        }
+    }
     if OneTree::bytes(n) > search.budget.memory {
         return Ok(());
     }
@@ -91,7 +95,6 @@ fn complete(path: &[usize], search: &mut Search) -> Result<(), Stop> {
         let mut tour = insert(path.to_vec(), rule, search)?;
         if tour.len() == search.problem.size() {
             let offered = search.offer(&tour);
-            // A proof speaks of the objective alone: there may still be travel to take out.
             if matches!(offered, Ok(true) | Err(Stop::Proof)) {
                 swap_and_exchange(&mut tour, search)?;
             }

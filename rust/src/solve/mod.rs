@@ -2,11 +2,15 @@
 
 mod auto;
 mod blocks;
+mod closest;
+mod conflict;
 mod lagrangean;
+mod parallel;
 mod prepare;
 mod region;
 
 pub use blocks::{TreeReport, insertion, nearest_neighbour, one_tree, preprocessed};
+pub use conflict::Conflict;
 pub use lagrangean::LagrangeanConfig;
 
 use crate::model::{Objective, Problem};
@@ -68,15 +72,6 @@ pub enum Status {
     Unknown,
 }
 
-/// Stops that no route can all serve.
-#[derive(Clone, Debug)]
-pub struct Conflict {
-    /// The customers.
-    pub stops: Vec<usize>,
-    /// Whether it is proved that none of them can be left out.
-    pub minimal: bool,
-}
-
 /// The answer of a solve.
 #[derive(Clone, Debug)]
 pub struct Outcome {
@@ -108,13 +103,24 @@ pub fn solve(problem: &Problem, settings: &Settings, observer: &mut dyn Observer
         Search::new(problem, settings.objective, Budget::new(settings.limits), observer);
     search.gap = settings.gap;
     let stop = run(settings, &mut search).err().unwrap_or(Stop::Iterations);
+    if search.best.is_none() && matches!(stop, Stop::Proof | Stop::Iterations) {
+        // However this ends, what is proved stands.
+        let _ = closest::improve(settings.seed, &mut search);
+    }
+    if stop == Stop::Proof
+        && search.best.is_some()
+        && settings.objective != Objective::Travel
+        && matches!(settings.method, Method::Auto)
+    {
+        auto::break_ties(settings.seed, &mut search);
+    }
     let status = match (&search.best, search.is_proved()) {
         (Some(_), true) => Status::Optimal,
         (Some(_), false) => Status::Feasible,
         (None, true) => Status::Infeasible,
         (None, false) => Status::Unknown,
     };
-    let conflict = None;
+    let conflict = (status == Status::Infeasible).then(|| conflict::find(&mut search));
     Outcome {
         status,
         value: search.value(),

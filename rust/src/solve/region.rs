@@ -1,6 +1,7 @@
 //! The proof effort on the tours that leave within one range of departures.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use super::prepare::refine_reach;
 use crate::exact::{self, Bounds, Branching, Report, Width};
@@ -26,7 +27,7 @@ pub struct Region {
     assigned: bool,
     tree: Option<TreeBound>,
     ng: Option<NgRoutes>,
-    guide: Option<Box<Guide>>,
+    guide: Option<Arc<Guide>>,
     /// The bound of the last survey, or `None` before the first attempt.
     ng_bound: Option<i64>,
     /// The work that a unit of beam width last took.
@@ -131,30 +132,106 @@ impl Region {
         Ok(())
     }
 
-    /// Tries the dynamic programme as it is, and gives up when a layer outgrows `width`.
-    pub fn try_exact(
+    /// Tries to solve the region outright, within `effort` and with layers up to `width`.
+    pub fn try_first(
         &mut self,
-        direction: Direction,
         width: usize,
         effort: u64,
         search: &mut Search,
     ) -> Result<(), Stop> {
-        let superseded = self.guide.is_some() && search.span_limit().is_none();
-        if superseded || self.is_closed(search) || !self.labels_fit(effort, search) {
-            return Ok(());
+        if self.labels_fit(effort, search) {
+            let run = |search: &mut Search| {
+                exact::beam(
+                    &self.graph,
+                    Direction::Forward,
+                    self.bounds(),
+                    Width::ExactUpTo(width),
+                    search,
+                )
+            };
+            if let Some(report) = search.within(effort, run)? {
+                self.absorb(&report, search)?;
+            }
         }
-        let run = |search: &mut Search| {
-            exact::beam(&self.graph, direction, self.bounds(), Width::ExactUpTo(width), search)
-        };
-        let report = search.within(effort, run)?;
+        Ok(())
+    }
+
+    /// Tries the dynamic programme, and gives up when a layer takes more than its share of
+    /// `effort`, reckoning on `layers` full ones. Under makespan and duration it then returns the
+    /// most promising beginning or end of a shorter route, with the departure that goes with it.
+    pub fn try_exact(
+        &mut self,
+        direction: Direction,
+        layers: u64,
+        effort: u64,
+        search: &mut Search,
+    ) -> Result<Option<(Vec<usize>, i64)>, Stop> {
+        let superseded = self.guide.is_some()
+            && search.minimising() == Objective::Travel
+            && search.best.is_some();
+        if superseded || self.is_closed(search) || !self.labels_fit(effort, search) {
+            return Ok(None);
+        }
+        let width = Width::ExactUpTo((effort / 250 / layers) as usize);
+        let report = search.within(effort, |search| self.programme(direction, width, search))?;
         trace!(
             search,
-            "exact {:?} {} {:?}",
+            "exact {:?} {:?} {:?}",
             direction,
             width,
             report.as_ref().map(|r| (r.depth, r.states))
         );
-        report.map_or(Ok(()), |report| self.absorb(&report, search))
+        let Some(report) = report else { return Ok(None) };
+        self.absorb(&report, search)?;
+        Ok(search.span_limit().filter(|_| report.stub.len() > 2).map(|span| {
+            let latest_end = self.graph.close[self.graph.end()];
+            let departure = if direction == Direction::Forward {
+                self.graph.open[0]
+            } else {
+                (latest_end - span).max(0)
+            };
+            (report.stub, departure)
+        }))
+    }
+
+    /// Until there is a tour, the only question is whether there is one.
+    fn programme(
+        &self,
+        direction: Direction,
+        width: Width,
+        search: &mut Search,
+    ) -> Result<Report, Stop> {
+        if search.best.is_none() && (self.guide.is_none() || self.rounds.is_multiple_of(2)) {
+            exact::any_tour(&self.graph, direction, width, search)
+        } else {
+            exact::beam(&self.graph, direction, self.bounds(), width, search)
+        }
+    }
+
+    /// The latest departure and the earliest end.
+    pub fn extremes(&self) -> (i64, i64) {
+        (self.graph.close[0], self.graph.open[self.graph.end()])
+    }
+
+    /// A copy for another thread's beams, if there is a guide that no beam has followed yet.
+    pub fn handout(&self) -> Option<Self> {
+        let guide = self.guide.clone().filter(|_| self.direction.is_none())?;
+        Some(Self {
+            bound: self.bound,
+            guide: Some(guide),
+            assigned: true,
+            ..Self::new(self.graph.clone(), self.prices.clone())
+        })
+    }
+
+    /// The least share of a turn that the local search should get. Where ng-routes give no guide
+    /// better than the 1-tree, beams will not find the better tours for it.
+    pub fn search_share(&self) -> f64 {
+        if self.tree_share() > 0.5 || self.graph.size() > 400 {
+            tune!("LSTREE", 1.0)
+        } else {
+            tune!("LSMIN", 0.125)
+        }
     }
 
     fn bounds(&self) -> Bounds<'_> {
@@ -254,7 +331,7 @@ impl Region {
                 Ok(guide) => {
                     self.bound = self.bound.max(guide.bound);
                     self.ng_bound = Some(guide.bound);
-                    self.guide = Some(Box::new(guide));
+                    self.guide = Some(Arc::new(guide));
                     (self.direction, self.tightened_for) = (None, None);
                 }
             }
@@ -301,8 +378,7 @@ impl Region {
         }
         let width = ((effort as f64 / self.work_per_width) as usize).max(2);
         let before = search.budget.work();
-        let report =
-            exact::beam(&self.graph, direction, self.bounds(), Width::Best(width), search)?;
+        let report = self.programme(direction, Width::Best(width), search)?;
         self.work_per_width = ((search.budget.work() - before) as f64 / width as f64)
             .clamp(self.work_per_width / 2.0, 600.0 * self.graph.size() as f64);
         trace!(
