@@ -8,6 +8,7 @@ use fastrand::Rng;
 use super::descent::Descent;
 use super::neighbours::{Neighbours, weight_per_time};
 use super::perturb::{Perturbation, double_bridge};
+use super::population::Population;
 use super::route::Route;
 use crate::model::{FORBIDDEN, Objective};
 use crate::search::{Search, Stop};
@@ -28,9 +29,12 @@ pub struct LocalSearch<'a> {
     /// The weight and makespan of the incumbent that `elite` holds.
     known: Option<(i64, i64)>,
     perturbation: Perturbation,
+    population: Population,
     rng: Rng,
     /// The penalty at which a unit of time counts as much as the weight that goes with it.
     par: f64,
+    /// Whether the windows allow nearly every arc.
+    is_loose: bool,
     /// What a kick typically has to overcome.
     scale: f64,
     /// Rounds done in this annealing cycle, and the number that it lasts.
@@ -52,6 +56,8 @@ impl<'a> LocalSearch<'a> {
         let mut descent = Descent::new(route.clone(), par * tune!("P0", 10));
         (0..tour.len()).for_each(|position| descent.wake(position));
         Self {
+            is_loose: neighbours.allowed.count() as f64
+                > tune!("LOOSE", 0.8) * (tour.len() as f64 - 2.0).powi(2),
             neighbours,
             extremes,
             descent,
@@ -59,6 +65,7 @@ impl<'a> LocalSearch<'a> {
             elite: route,
             known: None,
             perturbation: Perturbation::default(),
+            population: Population::default(),
             rng: Rng::with_seed(seed),
             par,
             scale: 0.0,
@@ -77,6 +84,12 @@ impl<'a> LocalSearch<'a> {
             return search.offer(&self.accepted).map(drop);
         }
         let until = search.budget.work() + effort;
+        if self.is_loose
+            && search.best.is_some()
+            && search.budget.work() > tune!("POP0", 100) as u64 * self.accepted.len().pow(2) as u64
+        {
+            self.evolve((tune!("EVO", 0.7) * effort as f64) as u64, search)?;
+        }
         if self.follow_incumbent(search) {
             self.restart();
         }
@@ -187,7 +200,7 @@ impl<'a> LocalSearch<'a> {
         } else {
             1.0 - rate * (1.0 - share)
         };
-        self.descent.penalty = (self.descent.penalty * step).max(0.05 * self.par);
+        self.descent.penalty = (self.descent.penalty * step).max(tune!("PFLOOR", 0.01) * self.par);
         if self.descent.penalty > tune!("PMAX", 100) * self.par {
             // Stuck among late tours: a low penalty lets the walk reshape them.
             self.descent.penalty = tune!("PMIN", 0.5) * self.par;
@@ -294,6 +307,18 @@ impl<'a> LocalSearch<'a> {
         self.elite.set_frame(departure, deadline);
         self.descent.route.set_frame(departure, deadline);
         self.descent.work += 24 * problem.size();
+    }
+
+    /// Works on the population for about `effort`, and then puts the walk back.
+    fn evolve(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
+        let until = search.budget.work() + effort;
+        let penalty = std::mem::replace(&mut self.descent.penalty, tune!("POPP", 1.0) * self.par);
+        while search.budget.work() < until {
+            self.population.step(&mut self.descent, &self.neighbours, &mut self.rng, search)?;
+        }
+        self.descent.penalty = penalty;
+        self.walk_to(&self.accepted.clone());
+        Ok(())
     }
 
     /// Moves the walk to the incumbent.

@@ -1,11 +1,13 @@
 //! Better tours: the paper's exchanges, and an iterated local search.
 
+mod crossover;
 mod descent;
 mod exchange;
 mod iterated;
 mod moves;
 mod neighbours;
 mod perturb;
+mod population;
 mod route;
 
 pub use exchange::swap_and_exchange;

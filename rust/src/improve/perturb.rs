@@ -106,7 +106,7 @@ impl Perturbation {
         self.removed.clear();
         let mut seed = centre;
         for _ in 0..rng.usize(1..=crate::tune!("STR", 3) as usize) {
-            if seed.abs_diff(centre) <= 100 {
+            if seed.abs_diff(centre) <= crate::tune!("FAR", 100) as usize {
                 let length = rng.usize(1..=crate::tune!("LEN", 6) as usize);
                 let first = seed.saturating_sub(rng.usize(..length)).clamp(1, end - 1);
                 self.removed.extend(first..end.min(first + length));

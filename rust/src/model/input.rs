@@ -130,6 +130,7 @@ impl Input<'_> {
             close,
             service,
             predecessors,
+            cost_is_time: self.costs.is_none(),
             horizon,
             max_cost,
             caller,

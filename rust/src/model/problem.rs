@@ -67,6 +67,8 @@ pub struct Problem {
     pub service: Vec<i64>,
     /// For each node, the customers that the caller wants before it.
     pub predecessors: Vec<Vec<usize>>,
+    /// Whether `cost` is `time` less the service.
+    pub cost_is_time: bool,
     /// No route ends later.
     pub horizon: i64,
     /// No route costs more.

@@ -183,6 +183,14 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// A time by which every tour within the cutoff ends, if its travel implies one: after its
+    /// last wait it only drives and serves.
+    pub fn implied_deadline(&self) -> Option<i64> {
+        let problem = self.problem;
+        let fixed = problem.open.iter().max()? + problem.service.iter().sum::<i64>();
+        (self.objective == Objective::Travel && problem.cost_is_time).then(|| fixed + self.cutoff())
+    }
+
     /// Evaluates a permutation afresh and keeps it if it is the best so far, which it returns.
     pub fn offer(&mut self, tour: &[usize]) -> Result<bool, Stop> {
         debug_assert_eq!(

@@ -151,7 +151,7 @@ fn try_exact(
             .try_exact(
                 Direction::Forward,
                 layers,
-                (tune!("PLAIN", 0.5) * effort as f64) as u64,
+                (tune!("PLAIN", 0.65) * effort as f64) as u64,
                 search,
             )
             .map(drop);

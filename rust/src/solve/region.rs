@@ -87,7 +87,14 @@ impl Region {
     /// Applies the preprocessing rules under the current cutoff, as deeply as `effort` pays for.
     pub fn tighten(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
         let graph = &mut self.graph;
-        let refined = refine_reach(graph, effort, search)?;
+        let mut refined = refine_reach(graph, effort, search)?;
+        let end = graph.end();
+        if let Some(deadline) =
+            search.implied_deadline().filter(|&deadline| deadline < graph.close[end])
+        {
+            refined |= 10 * (graph.close[end] - deadline) > deadline;
+            graph.close[end] = deadline;
+        }
         let triples =
             graph.arcs.count() as f64 * (15.0 + 2.0 * graph.freedom() * graph.size() as f64);
         let mut depth = if triples <= effort as f64 { Depth::Triples } else { Depth::Pairs };
@@ -228,7 +235,7 @@ impl Region {
     /// better than the 1-tree, beams will not find the better tours for it.
     pub fn search_share(&self) -> f64 {
         if self.tree_share() > 0.5 || self.graph.size() > 400 {
-            tune!("LSTREE", 1.0)
+            tune!("LSTREE", 2)
         } else {
             tune!("LSMIN", 0.125)
         }
@@ -282,7 +289,7 @@ impl Region {
         match (&self.tree, self.ng_bound) {
             (Some(tree), Some(ng)) if tree.bound >= ng => tune!("TLEAD", 0.7),
             (Some(_), Some(_)) => 0.0,
-            _ if freedom > tune!("FREE2", 0.95) => tune!("TFREE2", 0.7),
+            _ if freedom > tune!("FREE2", 0.95) => tune!("TFREE2", 0.85),
             _ if freedom > tune!("FREE", 0.8) => tune!("TFREE", 0.3),
             _ => 0.0,
         }
@@ -295,7 +302,7 @@ impl Region {
         };
         let training = !tree.has_converged();
         tree.train(effort, search)?;
-        let mut shortlist = Shortlist::new(self.graph.size(), tune!("KT", 6) as usize);
+        let mut shortlist = Shortlist::new(self.graph.size(), tune!("KT", 8) as usize);
         tree.eliminate(&mut self.graph, &mut shortlist, search)?;
         self.advice = training.then_some(shortlist);
         if !training

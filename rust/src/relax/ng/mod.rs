@@ -111,9 +111,9 @@ impl NgRoutes {
         };
         let schedule = Schedule {
             rule: StepRule::Polyak,
-            factor: tune!("NF", 1.0),
-            rho: tune!("NRHO", 0.7),
-            patience: tune!("NPAT", 10) as usize,
+            factor: tune!("NF", 0.7),
+            rho: tune!("NRHO", 0.5),
+            patience: tune!("NPAT", 9) as usize,
             momentum: tune!("NMOM", 0.7),
         };
         Ok(Self {
@@ -179,28 +179,28 @@ impl NgRoutes {
         while !finished && search.budget.work() < until {
             // A sketch misses routes, so its value may pass the cutoff long before the bound does.
             let (aim, before) = (ascent.target(search.cutoff(), self.floor), search.budget.work());
-            let target = aim.max(ascent.best_value + tune!("OVER", 0.05) * (aim - self.floor));
-            let share = (tune!("AVG", 0.2)).max(1.0 / (*steps + 1) as f64);
+            let target = aim.max(ascent.best_value + tune!("OVER", 0.04) * (aim - self.floor));
+            let share = (tune!("AVG", 0.15)).max(1.0 / (*steps + 1) as f64);
             model
                 .multipliers
                 .iter_mut()
                 .zip(&ascent.multipliers)
                 .for_each(|(mean, now)| *mean += share * (now - *mean));
             let value = ascent.step(&mut sketch, target, search)?;
-            self.pass_work = (tune!("PW", 8) * (search.budget.work() - before) as f64) as u64;
+            self.pass_work = (tune!("PW", 6.5) * (search.budget.work() - before) as f64) as u64;
             *steps += 1;
             if value.is_some() && ascent.norm == 0.0 {
                 offer(&sketch.route, search)?;
             }
             finished = value.is_none()
                 || ascent.norm == 0.0
-                || *steps >= tune!("SK", 300) as usize
-                || ascent.schedule.factor < tune!("SKF", 0.1)
-                || ascent.best_value - aim > tune!("SKGAP", 0.05) * (aim - self.floor);
+                || *steps >= tune!("SK", 350) as usize
+                || ascent.schedule.factor < tune!("SKF", 0.06)
+                || ascent.best_value - aim > tune!("SKGAP", 0.025) * (aim - self.floor);
             routes.push(std::mem::take(&mut sketch.route));
-            if routes.len() >= tune!("GROWN", 10) as usize {
-                let wanted = (n as f64 * tune!("SGROW", 0.4)) as usize + 1;
-                if *steps >= tune!("GROW0", 20) as usize
+            if routes.len() >= tune!("GROWN", 8) as usize {
+                let wanted = (n as f64 * tune!("SGROW", 0.55)) as usize + 1;
+                if *steps >= tune!("GROW0", 30) as usize
                     && model.sets.forbid_cycles(&routes, model.set_limit, wanted) > 0
                 {
                     sketch = Sketch::new(
@@ -236,7 +236,7 @@ impl NgRoutes {
     pub fn is_survey_due(&self, graph: &Graph) -> bool {
         let passes = 2.0 + graph.arcs.count() as f64 / self.core.count().max(1) as f64;
         self.exhausted
-            || self.unsurveyed as f64 >= tune!("SV", 1.5) * passes * self.pass_work as f64
+            || self.unsurveyed as f64 >= tune!("SV", 1.3) * passes * self.pass_work as f64
     }
 
     /// Surveys the graph, and makes its most promising arcs the core.
@@ -249,7 +249,7 @@ impl NgRoutes {
         let model = &mut self.model;
         model.prizes.set(&model.multipliers);
         (self.unsurveyed, self.exhausted) = (0, false);
-        let mut shortlist = Shortlist::new(graph.size(), tune!("CORE", 8) as usize);
+        let mut shortlist = Shortlist::new(graph.size(), tune!("CORE", 9) as usize);
         let mut survey = Survey {
             sets: &model.sets,
             prizes: &model.prizes,

@@ -34,7 +34,7 @@ impl Refinement {
             rule: StepRule::Polyak,
             factor: tune!("RF", 0.3),
             rho: tune!("RRHO", 0.7),
-            patience: tune!("RPAT", 10) as usize,
+            patience: tune!("RPAT", 8) as usize,
             momentum: tune!("RMOM", 0.7),
         };
         Self {
@@ -42,8 +42,8 @@ impl Refinement {
             ascent: Ascent::new(multipliers.to_vec(), schedule),
             trial: multipliers.to_vec(),
             forecast: None,
-            margin: tune!("M0", 0.3) * scale.spread,
-            trust: tune!("TRUST", 0.1),
+            margin: tune!("M0", 0.4) * scale.spread,
+            trust: tune!("TRUST", 0.13),
             pass_work: 0,
         }
     }
@@ -94,7 +94,7 @@ impl Refinement {
             } else {
                 1.0
             };
-            self.trust = (self.trust * change).clamp(tune!("TMIN", 0.03), 1.0);
+            self.trust = (self.trust * change).clamp(tune!("TMIN", 0.04), 1.0);
         }
         if value > model.value {
             model.multipliers.clone_from(&self.trial);
@@ -143,10 +143,10 @@ impl Refinement {
         search: &mut Search,
     ) -> Result<bool, Stop> {
         let prizes = &model.prizes;
-        let wanted = (self.pass_work as f64 / tune!("EDGES", 300))
+        let wanted = (self.pass_work as f64 / tune!("EDGES", 180))
             .max(tune!("EMIN", 20) * self.trial.len() as f64)
             .min(search.budget.memory as f64 / 4000.0);
-        let tick = ((model.scale.leg * tune!("TICK", 0.3)) as i64).max(1);
+        let tick = ((model.scale.leg * tune!("TICK", 0.4)) as i64).max(1);
         for _ in 0..8 {
             let limit = scaled - prizes.total + (self.margin * prizes.scale()).min(1e17) as i64;
             let plan = Plan {
@@ -196,7 +196,7 @@ impl Refinement {
         {
             let wanted = (self.trial.len() as f64 * tune!("RGROW", 0.3)) as usize + 1;
             if model.sets.forbid_cycles(&routes, model.set_limit, wanted)
-                < (wanted as f64 * tune!("RSAT", 0.5)) as usize + 1
+                < (wanted as f64 * tune!("RSAT", 0.55)) as usize + 1
             {
                 model.set_limit += 1;
             }

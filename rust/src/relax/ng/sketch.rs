@@ -64,7 +64,7 @@ impl Sketch {
             / if steps_taken < tune!("COARSE", 30) as usize {
                 tune!("TICKS0", 2)
             } else {
-                tune!("TICKS", 4)
+                tune!("TICKS", 3)
             })
         .max(mean_width / tune!("CELLS", 200))
         .max(horizon as f64 / (256 * n) as f64)
