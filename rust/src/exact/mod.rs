@@ -5,6 +5,8 @@ mod branch;
 mod label;
 mod layer;
 mod rules;
+#[cfg(test)]
+mod tests;
 
 pub use beam::Report;
 pub use branch::Branching;

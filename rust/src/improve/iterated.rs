@@ -73,6 +73,18 @@ impl<'a> LocalSearch<'a> {
         }
     }
 
+    /// Inserts afresh the stops whose windows say little about their place in the tour.
+    pub fn place_free_stops(&mut self, search: &mut Search) -> Result<(), Stop> {
+        let windows = self.elite.windows.clone();
+        let day = windows[windows.len() - 1].1;
+        let is_tied = |node: usize| 2 * (windows[node].1 - windows[node].0) < day;
+        let penalty = std::mem::replace(&mut self.descent.penalty, 1000.0 * self.par);
+        self.perturbation.rebuild(&mut self.descent, is_tied, &mut self.rng, search)?;
+        self.descent.penalty = penalty;
+        self.accepted.clone_from(&self.descent.route.nodes);
+        search.offer(&self.accepted).map(drop)
+    }
+
     /// Changes the random choices from here on.
     pub fn reseed(&mut self, seed: u64) {
         self.rng = Rng::with_seed(seed);
@@ -86,16 +98,19 @@ impl<'a> LocalSearch<'a> {
         let until = search.budget.work() + effort;
         if self.is_loose
             && search.best.is_some()
-            && search.budget.work() > tune!("POP0", 100) as u64 * self.accepted.len().pow(2) as u64
+            && search.budget.work() > (self.accepted.len() as u64).pow(3) / 2
         {
             self.evolve((tune!("EVO", 0.7) * effort as f64) as u64, search)?;
         }
-        if self.follow_incumbent(search) {
+        if self.follow_incumbent(search) && self.cycle.0 > 0 {
             self.restart();
         }
         self.descend(search)?;
         self.accept(search)?;
         self.measure_scale();
+        if search.best.is_none() && self.cycle.0 == 0 {
+            self.press(search)?;
+        }
         while search.budget.work() < until {
             self.round(search)?;
         }
@@ -122,11 +137,7 @@ impl<'a> LocalSearch<'a> {
         self.move_frame(departure, span, search);
         self.walk_to(&search.problem.honour_precedences(&tour));
         self.descent.penalty = tune!("GRAFTP", 20) * self.par;
-        for position in 0..tour.len() {
-            if position == 0 || self.descent.route.overdue(position) > 0 {
-                self.descent.wake(position);
-            }
-        }
+        self.wake_overdue();
         self.descend(search)?;
         self.descent.changed = None;
         self.accepted.clone_from(&self.descent.route.nodes);
@@ -153,7 +164,9 @@ impl<'a> LocalSearch<'a> {
         }
         let route = &self.descent.route;
         let (weight, warp) = (route.weight, route.time_warp());
-        let centre = if warp > 0 && self.rng.f64() < tune!("FOCUS", 0.3) {
+        let centre = if warp > 0
+            && self.rng.f64() < if search.best.is_none() { 0.8 } else { tune!("FOCUS", 0.3) }
+        {
             route.position_of_warp(self.rng.i64(0..warp)).saturating_sub(self.rng.usize(..10))
         } else {
             self.rng.usize(1..route.end())
@@ -182,8 +195,29 @@ impl<'a> LocalSearch<'a> {
             self.descent.work +=
                 4 * self.descent.route.rewrite(first, &self.accepted[first..=last]);
         }
-        self.adapt_penalty();
+        self.adapt_penalty(search.best.is_some());
         Ok(())
+    }
+
+    /// Descends under ever higher penalties, which is the quickest way to a first tour.
+    fn press(&mut self, search: &mut Search) -> Result<(), Stop> {
+        let penalty = self.descent.penalty;
+        for _ in 0..2 {
+            self.descent.penalty *= 10.0;
+            self.wake_overdue();
+            self.descend(search)?;
+            self.accept(search)?;
+        }
+        self.descent.penalty = penalty;
+        Ok(())
+    }
+
+    fn wake_overdue(&mut self) {
+        for position in 1..=self.descent.route.end() {
+            if self.descent.route.overdue(position) > 0 {
+                self.descent.wake(position);
+            }
+        }
     }
 
     fn descend(&mut self, search: &mut Search) -> Result<(), Stop> {
@@ -192,8 +226,8 @@ impl<'a> LocalSearch<'a> {
     }
 
     /// Steers the penalty so that the walk crosses back and forth over the edge of feasibility.
-    fn adapt_penalty(&mut self) {
-        let rate = tune!("RATE", 0.01);
+    fn adapt_penalty(&mut self, has_tour: bool) {
+        let rate = tune!("RATE", 0.01) * if has_tour { 1.0 } else { 4.0 };
         let share = tune!("FEAS", 0.5);
         let step = if self.descent.route.time_warp() > 0 {
             1.0 + rate * share

@@ -4,7 +4,8 @@ use fastrand::Rng;
 
 use super::descent::Descent;
 use super::neighbours::Neighbours;
-use super::route::Slot;
+use super::route::{Route, Slot};
+use crate::search::{Search, Stop};
 
 /// Working space for the kicks.
 #[derive(Clone, Debug, Default)]
@@ -57,6 +58,52 @@ impl Perturbation {
     ) {
         let (first, last) = self.ruin(descent, centre, neighbours, rng);
         let route = &descent.route;
+        self.take_out(first, last, route, rng);
+        for index in 0..self.removed.len() {
+            let overlooked = rng.u64(..) & rng.u64(..) & rng.u64(..);
+            self.insert(route.nodes[self.removed[index]], descent, overlooked);
+        }
+        descent.work += 200 + 14 * self.removed.len() * self.nodes.len();
+
+        let differs = |&k: &usize| self.nodes[k] != descent.route.nodes[first - 1 + k];
+        let Some(low) = (0..self.nodes.len()).find(differs) else { return };
+        let high = (0..self.nodes.len()).rfind(differs).unwrap_or(low);
+        for arc in self.nodes[low - 1..=high + 1].windows(2) {
+            let (from, to) = (descent.route.position[arc[0]], descent.route.position[arc[1]]);
+            if to != from + 1 {
+                descent.wake(from);
+                descent.wake(to);
+            }
+        }
+        descent.rewrite(first - 1 + low, &self.nodes[low..=high]);
+    }
+
+    /// Rebuilds the whole route from the stops that `keep` marks, inserting the others at random.
+    pub fn rebuild(
+        &mut self,
+        descent: &mut Descent,
+        keep: impl Fn(usize) -> bool,
+        rng: &mut Rng,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
+        let end = descent.route.end();
+        self.removed.clear();
+        self.removed.extend((1..end).filter(|&position| !keep(descent.route.nodes[position])));
+        if self.removed.is_empty() {
+            return Ok(());
+        }
+        self.take_out(1, end - 1, &descent.route, rng);
+        for index in 0..self.removed.len() {
+            self.insert(descent.route.nodes[self.removed[index]], descent, 0);
+            search.charge(14 * self.nodes.len())?;
+        }
+        descent.route.load(&search.problem.honour_precedences(&self.nodes));
+        Ok(())
+    }
+
+    /// Copies positions `first` to `last` and their two neighbours, less those to remove, which
+    /// it shuffles.
+    fn take_out(&mut self, first: usize, last: usize, route: &Route, rng: &mut Rng) {
         self.nodes.clear();
         self.slots.clear();
         let mut removed = self.removed.iter().peekable();
@@ -74,22 +121,6 @@ impl Perturbation {
             }
         }
         rng.shuffle(&mut self.removed);
-        for index in 0..self.removed.len() {
-            self.insert(route.nodes[self.removed[index]], descent, rng);
-        }
-        descent.work += 200 + 14 * self.removed.len() * self.nodes.len();
-
-        let differs = |&k: &usize| self.nodes[k] != descent.route.nodes[first - 1 + k];
-        let Some(low) = (0..self.nodes.len()).find(differs) else { return };
-        let high = (0..self.nodes.len()).rfind(differs).unwrap_or(low);
-        for arc in self.nodes[low - 1..=high + 1].windows(2) {
-            let (from, to) = (descent.route.position[arc[0]], descent.route.position[arc[1]]);
-            if to != from + 1 {
-                descent.wake(from);
-                descent.wake(to);
-            }
-        }
-        descent.rewrite(first - 1 + low, &self.nodes[low..=high]);
     }
 
     /// Chooses the positions to remove, and returns the stretch in which they may go back.
@@ -123,7 +154,8 @@ impl Perturbation {
     }
 
     /// Inserts `node` into the stretch, whose first and last slots stay as the route has them.
-    fn insert(&mut self, node: usize, descent: &Descent, rng: &mut Rng) {
+    /// The bits of `overlooked` mark places to pass over.
+    fn insert(&mut self, node: usize, descent: &Descent, overlooked: u64) {
         let route = &descent.route;
         let (time, weights, count) = (&route.problem.time, route.weights, self.nodes.len());
         let (open, close) = route.windows[node];
@@ -134,10 +166,6 @@ impl Perturbation {
         }
         let mut best = (f64::INFINITY, 1);
         let mut clock = self.slots[0].early;
-        let blind = rng.u64(..)
-            & rng.u64(..)
-            & rng.u64(..)
-            & if crate::tune!("BLINK", 1) > 0.0 { u64::MAX } else { rng.u64(..) & rng.u64(..) };
         for k in 1..count {
             let (from, to, slot) = (self.nodes[k - 1], self.nodes[k], &self.slots[k]);
             let arrival = clock + time.at(from, node);
@@ -146,7 +174,7 @@ impl Perturbation {
                 - (clock + slot.leg - slot.late).max(0);
             let added = (weights.at(from, node) + weights.at(node, to) - slot.weight) as f64
                 + descent.penalty * warp as f64;
-            if added < best.0 && blind >> (k % 64) & 1 == 0 {
+            if added < best.0 && overlooked >> (k % 64) & 1 == 0 {
                 best = (added, k);
             }
             clock = (clock + slot.leg).max(slot.open).min(slot.close);

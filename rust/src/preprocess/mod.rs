@@ -4,6 +4,8 @@ mod graph;
 mod network;
 mod reach;
 mod shortlist;
+#[cfg(test)]
+mod tests;
 mod tighten;
 
 pub use graph::Graph;

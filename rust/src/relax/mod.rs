@@ -3,6 +3,8 @@
 mod ng;
 mod reduction;
 mod subgradient;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use ng::{Completions, Guide, Mask, NgRoutes, NgSets, NoGuide, Prizes};

@@ -27,7 +27,11 @@ pub fn run(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
 /// After a proof of makespan or duration, spends a little more on the least travel at that value.
 pub fn break_ties(seed: u64, search: &mut Search) {
     search.goal = Goal::TieBreak;
-    let settings = Settings { seed, ..Settings::new(search.objective) };
+    let settings = Settings {
+        seed,
+        initial_tour: search.best.as_ref().map(|best| best.tour.clone()),
+        ..Settings::new(search.objective)
+    };
     let effort = tune!("TIE", 1.5e7) as u64 + search.budget.work() / 8;
     // However this ends, the incumbent stays optimal.
     let _ = search.within(effort, |search| run(&settings, search));
@@ -71,7 +75,11 @@ fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Start<'a>
         tour
     });
     let tour = search.problem.honour_precedences(&tour);
-    Ok(Start { region, local: LocalSearch::new(&tour, windows, neighbours, settings.seed, search) })
+    let mut local = LocalSearch::new(&tour, windows, neighbours, settings.seed, search);
+    if settings.initial_tour.is_none() {
+        local.place_free_stops(search)?;
+    }
+    Ok(Start { region, local })
 }
 
 /// The main loop. With a `handout`, other threads do most of the local search and the beams.
@@ -85,6 +93,7 @@ pub fn take_turns(
     let mut effort = first_effort(search);
     let (mut idle, mut repeated) = (0, false);
     loop {
+        search.charge(1000)?;
         let before = search.cutoff();
         // While the gap is wide open, a better tour is likelier than a proof.
         let share = match search.best {

@@ -8,6 +8,8 @@ mod lagrangean;
 mod parallel;
 mod prepare;
 mod region;
+#[cfg(test)]
+mod tests;
 
 pub use blocks::{TreeReport, insertion, nearest_neighbour, one_tree, preprocessed};
 pub use conflict::Conflict;

@@ -291,6 +291,7 @@ impl Region {
             (Some(_), Some(_)) => 0.0,
             _ if freedom > tune!("FREE2", 0.95) => tune!("TFREE2", 0.85),
             _ if freedom > tune!("FREE", 0.8) => tune!("TFREE", 0.3),
+            _ if self.rounds > tune!("TLATE", 6) as usize => 0.15,
             _ => 0.0,
         }
     }

@@ -1,0 +1,79 @@
+use super::{NgRoutes, NoGuide, Reduction, TreeBound};
+use crate::preprocess::Shortlist;
+use crate::testing::{Case, cases};
+
+#[test]
+fn assignment_prices_stay_feasible_and_beat_reduction() {
+    let mut raised = 0;
+    for case in cases() {
+        case.under_each_incumbent(|search| {
+            let graph = Case::graph(search)?;
+            let mut prices = Reduction::new(&graph, search)?;
+            let reduced = prices.bound();
+            // The first attempt is cut short, and must leave valid prices all the same.
+            for effort in [400, u64::MAX] {
+                if search.within(effort, |search| prices.assign(&graph, search))? == Some(false) {
+                    return Err(search.conclude());
+                }
+                for i in 0..graph.size() {
+                    let priced = |j| search.weights().at(i, j) >= prices.leave[i] + prices.enter[j];
+                    assert!(graph.arcs.members(i).all(priced), "{case}");
+                }
+                case.check_bound(prices.bound(), search);
+            }
+            raised += usize::from(prices.bound() > reduced);
+            Ok(())
+        });
+    }
+    assert!(raised > 100, "{raised}");
+}
+
+#[test]
+fn the_one_tree_bounds_the_optimum_and_keeps_its_arcs() {
+    let mut removed = 0;
+    for case in cases() {
+        case.under_each_incumbent(|search| {
+            let mut graph = Case::graph(search)?;
+            let arcs = graph.arcs.count();
+            let mut tree = TreeBound::new(&graph, &Reduction::new(&graph, search)?, search)?;
+            for effort in [1, 20_000, 300_000] {
+                tree.train(effort, search)?;
+                tree.eliminate(&mut graph, &mut Shortlist::new(case.problem.size(), 3), search)?;
+                case.check_bound(tree.bound, search);
+                case.check_graph(&graph, search);
+            }
+            removed += arcs - graph.arcs.count();
+            Ok(())
+        });
+    }
+    assert!(removed > 1000, "{removed}");
+}
+
+#[test]
+fn surveys_bound_the_optimum_and_keep_its_arcs_and_times() {
+    let (mut removed, mut narrowed, mut tight) = (0, 0, 0);
+    for case in cases() {
+        case.under_each_incumbent(|search| {
+            let mut graph = Case::graph(search)?;
+            let mut ng = NgRoutes::new(&graph, &Reduction::new(&graph, search)?, search)?;
+            for effort in [1, 50_000, 500_000, 300_000, 300_000] {
+                let before = graph.clone();
+                ng.train(&graph, effort, search)?;
+                match ng.survey(&mut graph, effort, search) {
+                    Ok(guide) => {
+                        case.check_bound(guide.bound, search);
+                        tight += usize::from(Some(guide.bound) == case.value());
+                    }
+                    Err(NoGuide::Empty) => return Err(search.conclude()),
+                    Err(NoGuide::Stopped(stop)) => return Err(stop),
+                    Err(NoGuide::Overflow) => {}
+                }
+                case.check_graph(&graph, search);
+                removed += before.arcs.count() - graph.arcs.count();
+                narrowed += usize::from(before.windows() != graph.windows());
+            }
+            Ok(())
+        });
+    }
+    assert!(removed > 1000 && narrowed > 100 && tight > 20, "{removed} {narrowed} {tight}");
+}
