@@ -16,6 +16,9 @@ MAX_NODES: int
 class CoreInputError(ValueError):
     """``args`` is ``(template, nodes)``; ``{0}``, ``{1}``... stand for the nodes' labels."""
 
+def parse_numbers(text: str) -> NDArray[np.float64] | None:
+    """The numbers between ASCII white space, or None if a word is not one."""
+
 @type_check_only
 class RawSchedule(TypedDict):
     # One entry for each position of the tour, on the caller's clock.

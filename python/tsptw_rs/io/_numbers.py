@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from tsptw_rs._core import parse_numbers
 from tsptw_rs.io._source import Line, Source, quoted
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -27,12 +28,11 @@ def whole_number(source: Source, word: str, what: str, line: int) -> int:
 
 def numbers(source: Source, line: Line) -> Floats:
     """Every number on a line."""
-    try:
-        values = np.loadtxt([line.text], dtype=np.float64, comments=None, ndmin=1)
-    except ValueError:
+    values = parse_numbers(line.text if line.text.isascii() else " ".join(line.text.split()))
+    if values is None:
         word = next((word for word in line.text.split() if not is_number(word)), line.text)
         hint = "; separate numbers by spaces and write decimals with a point" * ("," in word)
-        raise source.error(f"{quoted(word)} is not a number{hint}", line.number) from None
+        raise source.error(f"{quoted(word)} is not a number{hint}", line.number)
     # A number too large for a float must not pass for "inf", which has a meaning.
     if (infinite := np.isinf(values).sum()) and infinite > line.text.lower().count("inf"):
         raise source.error("a number is too large", line.number)

@@ -34,7 +34,7 @@ pub struct Report {
     /// If it gave up, the path from its source with the most time in hand, in order of travel.
     pub stub: Vec<usize>,
     /// How far `dropped` is below the cutoff: the less, the nearer a proof.
-    pub slack: i64,
+    pub slack: f64,
     /// The number of layers completed before the first drop.
     pub exact_depth: usize,
     /// The number of layers completed.
@@ -114,7 +114,7 @@ pub fn run<L: Label>(rules: &Rules, request: Request, search: &mut Search) -> Re
         report.tour = Some(trace_back(&layer, &trail, rules, L::value));
     }
     report.dropped = (beam.dropped < i64::MAX).then(|| rules.prizes.round_up(beam.dropped));
-    report.slack = report.dropped.map_or(0, |dropped| request.cutoff - dropped);
+    report.slack = (request.cutoff as f64 - beam.dropped as f64 / rules.prizes.scale()).max(0.0);
     Ok(report)
 }
 

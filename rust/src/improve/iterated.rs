@@ -53,11 +53,12 @@ impl<'a> LocalSearch<'a> {
         let extremes = (windows[0].1, windows[tour.len() - 1].0);
         let route = Route::new(search.problem, search.weights(), windows, tour);
         let par = weight_per_time(search);
-        let mut descent = Descent::new(route.clone(), par * tune!("P0", 10));
+        let mut descent = Descent::new(route.clone(), par * tune!("P0", 8));
         (0..tour.len()).for_each(|position| descent.wake(position));
         Self {
-            is_loose: neighbours.allowed.count() as f64
-                > tune!("LOOSE", 0.8) * (tour.len() as f64 - 2.0).powi(2),
+            is_loose: tour.len() > 50
+                && neighbours.allowed.count() as f64
+                    > tune!("LOOSE", 0.8) * (tour.len() as f64 - 2.0).powi(2),
             neighbours,
             extremes,
             descent,
@@ -69,7 +70,7 @@ impl<'a> LocalSearch<'a> {
             rng: Rng::with_seed(seed),
             par,
             scale: 0.0,
-            cycle: (0, tune!("CYC", 5) as usize * tour.len()),
+            cycle: (0, tune!("CYC", 3) as usize * tour.len()),
         }
     }
 
@@ -152,18 +153,30 @@ impl<'a> LocalSearch<'a> {
     fn round(&mut self, search: &mut Search) -> Result<(), Stop> {
         search.iterations += 1;
         self.cycle.0 += 1;
+        let is_small = self.accepted.len() < 60;
         if self.cycle.0 >= self.cycle.1 {
-            self.cycle = (0, (self.cycle.1 as f64 * tune!("GROW", 1.5)) as usize);
-            if search.best.is_some() && tune!("RESTART", 1) > 0.0 {
+            self.cycle = (
+                0,
+                (self.cycle.1 as f64
+                    * if is_small { tune!("GROWS", 1.1) } else { tune!("GROW", 1.5) })
+                    as usize,
+            );
+            if search.best.is_some() && self.rng.f64() < if is_small { 0.2 } else { 0.5 } {
                 self.set_frame(search);
                 self.restart();
+            } else if search.best.is_some() && is_small {
+                self.perturbation.rebuild(&mut self.descent, |_| false, &mut self.rng, search)?;
+                (0..self.accepted.len()).for_each(|position| self.descent.wake(position));
+                self.accepted.clone_from(&self.descent.route.nodes);
+                self.descend(search)?;
+                self.accept(search)?;
             }
         }
-        if self.cycle.0.is_multiple_of(tune!("REAIM", 100) as usize) {
+        if self.cycle.0.is_multiple_of(tune!("REAIM", 150) as usize) {
             self.set_frame(search);
         }
         let route = &self.descent.route;
-        let (weight, warp) = (route.weight, route.time_warp());
+        let (weight, warp, inner) = (route.weight, route.time_warp(), route.inner_warp());
         let centre = if warp > 0
             && self.rng.f64() < if search.best.is_none() { 0.8 } else { tune!("FOCUS", 0.3) }
         {
@@ -186,16 +199,30 @@ impl<'a> LocalSearch<'a> {
 
         let route = &self.descent.route;
         let change = (route.weight - weight) as f64
-            + self.descent.penalty * (route.time_warp() - warp) as f64;
+            + self.descent.penalty
+                * ((route.time_warp() - warp) as f64
+                    + if search.minimising() == Objective::Travel {
+                        0.0
+                    } else {
+                        tune!("INNER", 1.0) * (route.inner_warp() - inner) as f64
+                    });
         let cooling = 1.0 - self.cycle.0 as f64 / self.cycle.1 as f64;
-        let temperature = self.scale * tune!("T", 0.5) * cooling;
+        let temperature = self.scale * tune!("T", 0.9) * cooling;
         if change <= -temperature * (1.0 - self.rng.f64()).ln() {
             self.accept(search)?;
         } else if let Some((first, last)) = self.descent.changed.take() {
             self.descent.work +=
                 4 * self.descent.route.rewrite(first, &self.accepted[first..=last]);
         }
-        self.adapt_penalty(search.best.is_some());
+        let late = if search.minimising() != Objective::Travel
+            && search.best.is_some()
+            && tune!("ADI", 0) > 0.0
+        {
+            self.descent.route.inner_warp()
+        } else {
+            self.descent.route.time_warp()
+        };
+        self.adapt_penalty(late > 0, search.best.is_some());
         Ok(())
     }
 
@@ -226,14 +253,10 @@ impl<'a> LocalSearch<'a> {
     }
 
     /// Steers the penalty so that the walk crosses back and forth over the edge of feasibility.
-    fn adapt_penalty(&mut self, has_tour: bool) {
-        let rate = tune!("RATE", 0.01) * if has_tour { 1.0 } else { 4.0 };
-        let share = tune!("FEAS", 0.5);
-        let step = if self.descent.route.time_warp() > 0 {
-            1.0 + rate * share
-        } else {
-            1.0 - rate * (1.0 - share)
-        };
+    fn adapt_penalty(&mut self, is_late: bool, has_tour: bool) {
+        let rate = tune!("RATE", 0.025) * if has_tour { 1.0 } else { 4.0 };
+        let share = tune!("FEAS", 0.45);
+        let step = if is_late { 1.0 + rate * share } else { 1.0 - rate * (1.0 - share) };
         self.descent.penalty = (self.descent.penalty * step).max(tune!("PFLOOR", 0.01) * self.par);
         if self.descent.penalty > tune!("PMAX", 100) * self.par {
             // Stuck among late tours: a low penalty lets the walk reshape them.
@@ -253,12 +276,15 @@ impl<'a> LocalSearch<'a> {
         }
         if search.best.is_none() {
             search.offer(&route.nodes)?;
-        } else if search.minimising() != Objective::Travel {
-            if route.warp_within(1, route.end() - 1) == 0 {
-                search.offer(&route.nodes)?;
+        } else if route.inner_warp() == 0
+            && (search.minimising() != Objective::Travel
+                || route.time_warp() == 0 && route.weight < self.elite.weight)
+        {
+            if !search.offer(&route.nodes)?
+                && let Some(changed) = changed
+            {
+                self.splice(changed, search)?;
             }
-        } else if route.time_warp() == 0 && route.weight < self.elite.weight {
-            search.offer(&route.nodes)?;
         } else if let Some(changed) = changed {
             self.splice(changed, search)?;
         }
@@ -272,7 +298,7 @@ impl<'a> LocalSearch<'a> {
     fn splice(&mut self, changed: (usize, usize), search: &mut Search) -> Result<(), Stop> {
         let (route, elite) = (&self.descent.route, &mut self.elite);
         let (mut first, mut reach, mut added) = (1, 0, 0);
-        let mut spliced = false;
+        let (mut spliced, warp) = (false, elite.time_warp());
         for p in 1..=route.end() {
             added += route.slots[p].weight - elite.slots[p].weight;
             let there = elite.position[route.nodes[p]];
@@ -283,7 +309,7 @@ impl<'a> LocalSearch<'a> {
             if added < 0 && p > changed.0 && route.warp_within(first, p - 1) == 0 {
                 let old = elite.nodes[first..p].to_vec();
                 self.descent.work += 8 * elite.rewrite(first, &route.nodes[first..p]);
-                if elite.time_warp() == 0 {
+                if elite.time_warp() <= warp {
                     spliced = true;
                 } else {
                     elite.rewrite(first, &old);
@@ -295,8 +321,9 @@ impl<'a> LocalSearch<'a> {
             (first, added) = (p + 1, 0);
         }
         self.descent.work += 3 * reach;
-        if spliced {
-            search.offer(&elite.nodes)?;
+        if spliced && !search.offer(&elite.nodes)? {
+            // Lighter, but no better under the objective.
+            self.known = None;
         }
         Ok(())
     }
@@ -321,14 +348,18 @@ impl<'a> LocalSearch<'a> {
         if search.objective == Objective::Makespan {
             departure = 0;
         }
-        if search.minimising() != Objective::Travel {
+        if search.minimising() == Objective::Travel {
+        } else if search.weights().along(&best.tour) > span || self.rng.f64() < tune!("EASY", 0.2) {
+            // With no waiting, less travel is a shorter route, and needs no deadline to ask for it.
+            span = search.problem.horizon;
+        } else {
             // A shorter route either leaves later or ends sooner. Asking for more than the least
             // improvement gives the penalty something to pull on.
             let (head, tail) =
                 (self.extremes.0 - departure, best.totals.makespan - self.extremes.1);
             let later = head > 0 && (tail <= 0 || self.rng.bool());
             let room = (if later { head } else { tail }).min(span + 1 - search.lower_bound).max(1);
-            let cut = ((room as f64 * self.rng.f64().powf(tune!("AIM", 2.0))) as i64 + 1).min(room);
+            let cut = ((room as f64 * self.rng.f64().powf(tune!("AIM", 1.5))) as i64 + 1).min(room);
             span += 1 - cut;
             departure += if later { cut } else { 0 };
         }

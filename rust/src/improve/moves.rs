@@ -21,7 +21,7 @@ impl Descent<'_> {
         }
         // A move may add as much weight as the warp that it could remove is charged.
         let allowance =
-            |warp: i64| (crate::tune!("ALLOW", 1) * self.penalty * warp as f64).min(1e15) as i64;
+            |warp: i64| (crate::tune!("ALLOW", 0.65) * self.penalty * warp as f64).min(1e15) as i64;
         let (after, before) = (allowance(after), allowance(before));
         p < end && self.new_successor(p, after, neighbours)
             || p > 0 && self.new_predecessor(p, before, neighbours)

@@ -25,7 +25,7 @@ impl Neighbours {
     pub fn nearest(graph: &Graph, search: &mut Search) -> Result<Self, Stop> {
         let (problem, weights) = (search.problem, search.weights());
         let per_time = crate::tune!("WAITW", 0.2) * weight_per_time(search);
-        let mut shortlist = Shortlist::new(graph.size(), crate::tune!("K", 8) as usize);
+        let mut shortlist = Shortlist::new(graph.size(), crate::tune!("K", 6) as usize);
         for i in 0..graph.size() {
             let mut work = 1500;
             for j in graph.arcs.members(i) {

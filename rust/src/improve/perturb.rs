@@ -24,7 +24,7 @@ pub fn double_bridge(
     rng: &mut Rng,
 ) -> bool {
     let end = descent.route.end();
-    let mut longest = (crate::tune!("DBL", 30) as usize).min(end / 2).max(1);
+    let mut longest = (crate::tune!("DBL", 36) as usize).min(end / 2).max(1);
     for _ in 0..6 {
         descent.work += 40;
         let lengths = [(); 3].map(|()| rng.usize(1..=longest));
@@ -136,7 +136,7 @@ impl Perturbation {
         let near = &neighbours.outgoing[route.nodes[centre]];
         self.removed.clear();
         let mut seed = centre;
-        for _ in 0..rng.usize(1..=crate::tune!("STR", 3) as usize) {
+        for _ in 0..rng.usize(1..=crate::tune!("STR", 5) as usize) {
             if seed.abs_diff(centre) <= crate::tune!("FAR", 100) as usize {
                 let length = rng.usize(1..=crate::tune!("LEN", 6) as usize);
                 let first = seed.saturating_sub(rng.usize(..length)).clamp(1, end - 1);

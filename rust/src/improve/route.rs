@@ -144,6 +144,12 @@ impl<'a> Route<'a> {
         self.warp[self.end()]
     }
 
+    /// The time warp before the end.
+    #[inline]
+    pub fn inner_warp(&self) -> i64 {
+        self.warp[self.end() - 1]
+    }
+
     /// The time warp at positions `first` to `last`.
     #[inline]
     pub fn warp_within(&self, first: usize, last: usize) -> i64 {

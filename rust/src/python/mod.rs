@@ -5,7 +5,7 @@ mod observer;
 
 use std::time::Duration;
 
-use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -184,10 +184,18 @@ impl Problem {
     }
 }
 
+/// Several times quicker than `NumPy` on numbers written to full precision.
+#[pyfunction]
+fn parse_numbers<'py>(py: Python<'py>, text: &str) -> Option<Bound<'py, PyArray1<f64>>> {
+    let numbers: Result<Vec<f64>, _> = text.split_ascii_whitespace().map(str::parse).collect();
+    numbers.ok().map(|numbers| PyArray1::from_vec(py, numbers))
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("MAX_NODES", MAX_NODES)?;
     module.add("CoreInputError", module.py().get_type::<CoreInputError>())?;
+    module.add_function(wrap_pyfunction!(parse_numbers, module)?)?;
     module.add_class::<Problem>()
 }

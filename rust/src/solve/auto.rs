@@ -48,7 +48,7 @@ pub fn any_tour(problem: &Problem, search: &mut Search) -> Result<Option<Vec<usi
 
 /// The work of the first turn.
 pub fn first_effort(search: &Search) -> u64 {
-    tune!("E0", 10000) as u64 * search.problem.size() as u64
+    tune!("E0", 12000) as u64 * search.problem.size() as u64
 }
 
 /// Preprocesses, and tries the plain dynamic programme, which is all that easy instances need.
@@ -64,7 +64,7 @@ fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Start<'a>
     let windows = graph.windows();
     let mut region = Region::new(graph, prices);
     search.raise_bound(region.bound)?;
-    region.try_first(tune!("W0", 64) as usize, 2 * first_effort(search), search)?;
+    region.try_first(tune!("W0", 128) as usize, 2 * first_effort(search), search)?;
     search.raise_bound(region.bound)?;
 
     let neighbours = Neighbours::nearest(&region.graph, search)?;
@@ -91,18 +91,11 @@ pub fn take_turns(
     let Start { region, mut local } = start;
     let mut regions = vec![region];
     let mut effort = first_effort(search);
-    let (mut idle, mut repeated) = (0, false);
+    let mut pace = Pace { spent: 0, needed: 0, has_helpers: handout.is_some() };
+    let mut repeated = false;
     loop {
         search.charge(1000)?;
-        let before = search.cutoff();
-        // While the gap is wide open, a better tour is likelier than a proof.
-        let share = match search.best {
-            None => 2.0,
-            Some(_) if handout.is_some() => tune!("LSMIN", 0.125),
-            Some(_) => (tune!("LS", 1.0) * 0.5f64.powi(idle)).max(regions[0].search_share()),
-        };
-        local.run((share * effort as f64) as u64, search)?;
-        idle = if search.cutoff() < before { 0 } else { idle + 1 };
+        pace.search(&mut local, effort, regions[0].relies_on_search(), search)?;
         trace!(search, "local {}", search.iterations);
         if tune!("LSONLY", 0) > 0.0 {
             effort *= 2;
@@ -130,7 +123,7 @@ pub fn take_turns(
         }
 
         each(&mut regions, search, |region, search| region.relax(share, search))?;
-        let mut beam_share = tune!("BM", 0.5);
+        let mut beam_share = tune!("BM", 0.6);
         if let Some(handout) = handout.filter(|_| search.objective != Objective::Duration) {
             regions[0].handout().into_iter().for_each(|region| handout.post(region));
             beam_share /= 8.0;
@@ -145,6 +138,46 @@ pub fn take_turns(
     }
 }
 
+/// Decides how much of each turn the local search gets.
+struct Pace {
+    /// Its work so far, and up to its last improvement.
+    spent: u64,
+    needed: u64,
+    has_helpers: bool,
+}
+
+impl Pace {
+    /// It gets little at first, when an early proof is likely; then much, until it has long
+    /// stopped improving; then little again, unless nothing else can find better tours.
+    fn search(
+        &mut self,
+        local: &mut LocalSearch,
+        effort: u64,
+        is_relied_on: bool,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
+        let (cutoff, before) = (search.cutoff(), search.budget.work());
+        let is_sated = self.spent as f64
+            > tune!("SATX", 3) * self.needed as f64
+                + tune!("SAT", 400000) * search.problem.size() as f64;
+        let share = if before < tune!("EARLY", 4e6) as u64 {
+            tune!("LS0", 0.2)
+        } else if search.best.is_none() || is_relied_on && !self.has_helpers {
+            tune!("LSTREE", 2)
+        } else if is_sated || self.has_helpers {
+            tune!("LSMIN", 0.125)
+        } else {
+            tune!("LS", 2)
+        };
+        local.run((share * effort as f64) as u64, search)?;
+        self.spent += search.budget.work() - before;
+        if search.cutoff() < cutoff {
+            self.needed = self.spent;
+        }
+        Ok(())
+    }
+}
+
 /// Tries the dynamic programme with no width to spare. Under makespan and duration one end of the
 /// route is usually the bottleneck: from there it either dies out, which is a proof, or shows the
 /// local search a way through.
@@ -155,12 +188,12 @@ fn try_exact(
     search: &mut Search,
 ) -> Result<(), Stop> {
     if search.minimising() == Objective::Travel && search.best.is_some() {
-        let layers = (search.problem.size() as f64 * tune!("PLAYERS", 0.25)) as u64 + 4;
+        let layers = (search.problem.size() as f64 * tune!("PLAYERS", 0.35)) as u64 + 4;
         return region
             .try_exact(
                 Direction::Forward,
                 layers,
-                (tune!("PLAIN", 0.65) * effort as f64) as u64,
+                (tune!("PLAIN", 0.5) * effort as f64) as u64,
                 search,
             )
             .map(drop);

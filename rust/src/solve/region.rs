@@ -1,6 +1,5 @@
 //! The proof effort on the tours that leave within one range of departures.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::prepare::refine_reach;
@@ -30,16 +29,13 @@ pub struct Region {
     guide: Option<Arc<Guide>>,
     /// The bound of the last survey, or `None` before the first attempt.
     ng_bound: Option<i64>,
-    /// The work that a unit of beam width last took.
-    work_per_width: f64,
     branching: Option<Branching>,
-    /// The direction that suits the current guide, once it has been tried.
-    direction: Option<Direction>,
+    /// The widest beam on the current guide.
+    last_beam: Option<Attempt>,
     /// The effort that ng-routes are owed. Their stages are long, so it is often negative.
     ng_credit: i64,
-    /// The effort that beams are owed, and what the last ones got.
+    /// The effort that beams are owed.
     beam_credit: u64,
-    last_beam_effort: u64,
     rounds: usize,
     /// The cutoff and the depth of the last tightening, unless the graph has changed since.
     tightened_for: Option<(Option<i64>, Depth)>,
@@ -47,7 +43,6 @@ pub struct Region {
 
 impl Region {
     pub fn new(graph: Graph, prices: Reduction) -> Self {
-        let work_per_width = 300.0 * graph.size() as f64;
         Self {
             graph,
             bound: prices.bound(),
@@ -58,12 +53,12 @@ impl Region {
             ng: None,
             guide: None,
             ng_bound: None,
-            work_per_width,
+
             branching: None,
-            direction: None,
+            last_beam: None,
             ng_credit: 0,
             beam_credit: 0,
-            last_beam_effort: 0,
+
             rounds: 0,
             tightened_for: None,
         }
@@ -77,7 +72,7 @@ impl Region {
     /// Gives the departures after `departure` to a new region, if that leaves some to both.
     pub fn split(&mut self, departure: i64) -> Option<Self> {
         (self.graph.open[0]..self.graph.close[0]).contains(&departure).then(|| {
-            (self.direction, self.tightened_for) = (None, None);
+            (self.last_beam, self.tightened_for) = (None, None);
             let mut later = self.clone();
             (self.graph.close[0], later.graph.open[0]) = (departure, departure + 1);
             later
@@ -222,7 +217,7 @@ impl Region {
 
     /// A copy for another thread's beams, if there is a guide that no beam has followed yet.
     pub fn handout(&self) -> Option<Self> {
-        let guide = self.guide.clone().filter(|_| self.direction.is_none())?;
+        let guide = self.guide.clone().filter(|_| self.last_beam.is_none())?;
         Some(Self {
             bound: self.bound,
             guide: Some(guide),
@@ -231,14 +226,10 @@ impl Region {
         })
     }
 
-    /// The least share of a turn that the local search should get. Where ng-routes give no guide
-    /// better than the 1-tree, beams will not find the better tours for it.
-    pub fn search_share(&self) -> f64 {
-        if self.tree_share() > 0.5 || self.graph.size() > 400 {
-            tune!("LSTREE", 2)
-        } else {
-            tune!("LSMIN", 0.125)
-        }
+    /// Whether beams are unlikely to find the better tours: the instance is large, or ng-routes
+    /// guide no better than the 1-tree.
+    pub fn relies_on_search(&self) -> bool {
+        self.tree_share() > 0.5 || self.graph.size() > 300
     }
 
     fn bounds(&self) -> Bounds<'_> {
@@ -340,7 +331,7 @@ impl Region {
                     self.bound = self.bound.max(guide.bound);
                     self.ng_bound = Some(guide.bound);
                     self.guide = Some(Arc::new(guide));
-                    (self.direction, self.tightened_for) = (None, None);
+                    (self.last_beam, self.tightened_for) = (None, None);
                 }
             }
         }
@@ -352,55 +343,90 @@ impl Region {
     pub fn explore(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
         self.beam_credit += effort;
         let saved = self.beam_credit;
-        let due = if self.guide.is_some() {
-            self.direction.is_none() || saved >= 4 * self.last_beam_effort
-        } else {
-            search.best.is_none()
-        };
+        if self.guide.is_none() {
+            self.last_beam = None;
+        }
+        let due = (self.guide.is_some() || search.best.is_none())
+            && self.last_beam.is_none_or(|last| saved as f64 >= 3.0 * last.work);
         if !due || self.is_closed(search) || !self.labels_fit(saved, search) {
             return Ok(());
         }
-        (self.beam_credit, self.last_beam_effort) = (0, saved);
-        let direction = if let Some(direction) = self.direction {
-            direction
+        self.beam_credit = 0;
+        let (before, patience) =
+            (search.budget.work(), tune!("ALPHA", 1.0) * search.budget.work() as f64);
+        let mut last = if let Some(last) = self.last_beam {
+            last
         } else {
             // The end that reveals more of the gap to a narrow beam is the better one to start from.
-            let probe = (saved as f64 * tune!("PROBE", 0.1)) as u64;
-            let forward = self.beam(Direction::Forward, probe, search)?;
-            let backward = self.beam(Direction::Backward, probe, search)?;
-            if backward > forward { Direction::Backward } else { Direction::Forward }
+            let width = (saved as f64 * tune!("PROBE", 0.1)
+                / (tune!("WPW0", 300) * self.graph.size() as f64)) as usize
+                + 2;
+            let cutoff = search.cutoff();
+            let forward = self.beam(Direction::Forward, width, search)?;
+            let backward = self.beam(Direction::Backward, width, search)?;
+            // Under makespan and duration, a narrow backward beam mostly dies of its own choices.
+            let handicap =
+                if search.minimising() == Objective::Travel { 1.0 } else { tune!("HANDI", 1.5) };
+            let forward_slack = forward.slack - (cutoff - search.cutoff()) as f64;
+            if handicap * backward.slack < forward_slack { backward } else { forward }
         };
-        self.direction = Some(direction);
-        self.beam(direction, saved, search).map(drop)
+        // Widen while the effort lasts, and beyond while a proof looks near.
+        let mut promising = false;
+        loop {
+            let left = saved.saturating_sub(search.budget.work() - before) as f64 / last.work;
+            if self.is_closed(search) || !promising && left < 2.0 {
+                break;
+            }
+            let growth =
+                if promising { left.max(tune!("LADDER", 3)) } else { left }.min(tune!("LMAX", 8));
+            let next = self.beam(last.direction, (last.width as f64 * growth) as usize, search)?;
+            // The slack falls about as the logarithm of the work rises.
+            let steps = (next.slack / (last.slack - next.slack).max(1e-9)).max(1.0);
+            let forecast = next.work * (next.work / last.work).max(1.2).powf(steps);
+            promising = forecast + ((search.budget.work() - before) as f64) < patience;
+            let stuck = next.width > search.budget.memory / 64;
+            last = next;
+            if stuck {
+                break;
+            }
+        }
+        self.last_beam = Some(last);
+        Ok(())
     }
 
-    /// Runs a beam as wide as `effort` pays for, and says how near it came to a proof.
     fn beam(
         &mut self,
         direction: Direction,
-        effort: u64,
+        width: usize,
         search: &mut Search,
-    ) -> Result<(i64, Reverse<usize>), Stop> {
-        if self.is_closed(search) {
-            return Ok((CLOSED, Reverse(0)));
-        }
-        let width = ((effort as f64 / self.work_per_width) as usize).max(2);
+    ) -> Result<Attempt, Stop> {
         let before = search.budget.work();
-        let report = self.programme(direction, Width::Best(width), search)?;
-        self.work_per_width = ((search.budget.work() - before) as f64 / width as f64)
-            .clamp(self.work_per_width / 2.0, 600.0 * self.graph.size() as f64);
-        trace!(
-            search,
-            "beam {:?} width {} depth {}/{} states {} dropped {:?} found {}",
-            direction,
-            width,
-            report.exact_depth,
-            report.depth,
-            report.states,
-            report.dropped,
-            report.tour.is_some()
-        );
-        self.absorb(&report, search)?;
-        Ok((report.slack.saturating_neg(), Reverse(report.states / width)))
+        let mut slack = 0.0;
+        if !self.is_closed(search) {
+            let report = self.programme(direction, Width::Best(width), search)?;
+            trace!(
+                search,
+                "beam {:?} width {} depth {}/{} states {} slack {:.2} found {}",
+                direction,
+                width,
+                report.exact_depth,
+                report.depth,
+                report.states,
+                report.slack,
+                report.tour.is_some()
+            );
+            self.absorb(&report, search)?;
+            slack = report.slack;
+        }
+        Ok(Attempt { direction, width, slack, work: (search.budget.work() - before + 1) as f64 })
     }
+}
+
+/// A beam, and how near it came to a proof.
+#[derive(Clone, Copy)]
+struct Attempt {
+    direction: Direction,
+    width: usize,
+    slack: f64,
+    work: f64,
 }

@@ -54,7 +54,7 @@ pub struct Pruning<'a> {
     pub completions: &'a Completions,
     /// The largest weight of interest.
     pub cutoff: i64,
-    /// For each arc of the network, receives the least bound of a route through it.
+    /// For each arc of the network, receives the least cost of a route through it.
     pub through: &'a mut [i64],
 }
 
@@ -142,18 +142,22 @@ impl Labelling {
                 let (open, memory) = (memory & BLOCKED == 0, memory & !BLOCKED);
                 let time = (label.time + arc.time).max(network.open[arc.to]);
                 let cost = label.cost + (arc.weight << prizes.shift) - prizes.each[arc.to];
+                let alive = open & (cost < self.dominance.least(transitions.state(arc.to, memory)));
                 if let Some(Pruning { completions, through, .. }) = &mut pruning {
-                    let rest = completions.least(arc.to, time, memory, limit - cost, &mut work);
-                    let Some(rest) = rest.filter(|_| open) else { continue };
+                    // A dominated extension matters only if it lowers its arc's bound.
                     let through = &mut through[network.first[node] + column];
-                    *through = (cost + rest + prizes.total).min(*through);
+                    let limit = if alive { limit } else { limit.min(*through - 1) };
+                    let limit = if open { limit - cost } else { i64::MIN };
+                    let Some(rest) = completions.least(arc.to, time, memory, limit, &mut work)
+                    else {
+                        continue;
+                    };
+                    *through = (cost + rest).min(*through);
                 }
                 // Most extensions are dominated, and unpredictably so: no branch decides it.
                 fresh[count] =
                     Label { time, cost, parent: index as u32, node: arc.to as u16, memory };
-                count += usize::from(
-                    open & (cost < self.dominance.least(transitions.state(arc.to, memory))),
-                );
+                count += usize::from(alive);
             }
             for &next in &fresh[..count] {
                 let rival = &mut self.queued[usize::from(next.node)];

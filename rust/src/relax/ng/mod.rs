@@ -64,6 +64,8 @@ pub struct NgRoutes {
     model: Model,
     phase: Phase,
     core: BitMatrix,
+    /// How many arcs into and out of each node the core takes.
+    core_width: usize,
     labelling: Labelling,
     /// The direction of the next survey's first pass.
     direction: Direction,
@@ -88,7 +90,7 @@ impl NgRoutes {
         let (n, weights) = (graph.size(), search.weights());
 
         let Reduction { leave, enter, mean_arc } = reduction;
-        let mut shortlist = Shortlist::new(n, tune!("CORE0", 10) as usize);
+        let mut shortlist = Shortlist::new(n, tune!("CORE0", 9) as usize);
         for (i, leave) in leave.iter().enumerate() {
             for j in graph.arcs.members(i) {
                 shortlist.consider(i, j, (weights.at(i, j) - leave - enter[j]) as f64);
@@ -111,15 +113,15 @@ impl NgRoutes {
         };
         let schedule = Schedule {
             rule: StepRule::Polyak,
-            factor: tune!("NF", 0.7),
+            factor: tune!("NF", 0.85),
             rho: tune!("NRHO", 0.5),
             patience: tune!("NPAT", 9) as usize,
-            momentum: tune!("NMOM", 0.7),
+            momentum: tune!("NMOM", 0.65),
         };
         Ok(Self {
             phase: Phase::Sketching(Box::new(Ascent::new(multipliers.clone(), schedule)), 0),
             model: Model {
-                sets: NgSets::nearest(graph, tune!("NG0", 2) as usize, search)?,
+                sets: NgSets::nearest(graph, tune!("NG0", 4) as usize, search)?,
                 set_limit: tune!("NGL", 7) as usize,
                 multipliers,
                 value: f64::NEG_INFINITY,
@@ -128,6 +130,7 @@ impl NgRoutes {
             },
             core: core_arcs(&shortlist, search),
             labelling: Labelling::default(),
+            core_width: tune!("CORE", 10) as usize,
             direction: Direction::Backward,
             floor,
             pass_work: 0,
@@ -180,14 +183,16 @@ impl NgRoutes {
             // A sketch misses routes, so its value may pass the cutoff long before the bound does.
             let (aim, before) = (ascent.target(search.cutoff(), self.floor), search.budget.work());
             let target = aim.max(ascent.best_value + tune!("OVER", 0.04) * (aim - self.floor));
-            let share = (tune!("AVG", 0.15)).max(1.0 / (*steps + 1) as f64);
+            let share = (tune!("AVG", 0.2)).max(1.0 / (*steps + 1) as f64);
             model
                 .multipliers
                 .iter_mut()
                 .zip(&ascent.multipliers)
                 .for_each(|(mean, now)| *mean += share * (now - *mean));
             let value = ascent.step(&mut sketch, target, search)?;
-            self.pass_work = (tune!("PW", 6.5) * (search.budget.work() - before) as f64) as u64;
+            self.pass_work = (tune!("PW", 2.5)
+                * (1.0 + *steps as f64 / tune!("PWS", 40)).min(4.0)
+                * (search.budget.work() - before) as f64) as u64;
             *steps += 1;
             if value.is_some() && ascent.norm == 0.0 {
                 offer(&sketch.route, search)?;
@@ -195,12 +200,12 @@ impl NgRoutes {
             finished = value.is_none()
                 || ascent.norm == 0.0
                 || *steps >= tune!("SK", 350) as usize
-                || ascent.schedule.factor < tune!("SKF", 0.06)
+                || ascent.schedule.factor < tune!("SKF", 0.09)
                 || ascent.best_value - aim > tune!("SKGAP", 0.025) * (aim - self.floor);
             routes.push(std::mem::take(&mut sketch.route));
-            if routes.len() >= tune!("GROWN", 8) as usize {
+            if routes.len() >= tune!("GROWN", 7) as usize {
                 let wanted = (n as f64 * tune!("SGROW", 0.55)) as usize + 1;
-                if *steps >= tune!("GROW0", 30) as usize
+                if *steps >= (tune!("GROW0", 5) + tune!("GROW1", 0.12) * n as f64) as usize
                     && model.sets.forbid_cycles(&routes, model.set_limit, wanted) > 0
                 {
                     sketch = Sketch::new(
@@ -236,7 +241,9 @@ impl NgRoutes {
     pub fn is_survey_due(&self, graph: &Graph) -> bool {
         let passes = 2.0 + graph.arcs.count() as f64 / self.core.count().max(1) as f64;
         self.exhausted
-            || self.unsurveyed as f64 >= tune!("SV", 1.3) * passes * self.pass_work as f64
+            || self.unsurveyed as f64
+                >= (tune!("SV", 1.3) * passes * self.pass_work as f64 - tune!("SVOFF", 1e6))
+                    .max(tune!("SVMIN", 0.5) * passes * self.pass_work as f64)
     }
 
     /// Surveys the graph, and makes its most promising arcs the core.
@@ -248,8 +255,10 @@ impl NgRoutes {
     ) -> Result<Guide, NoGuide> {
         let model = &mut self.model;
         model.prizes.set(&model.multipliers);
+        // A core that ran dry although tours remain was too narrow.
+        self.core_width = (self.core_width + 2 * usize::from(self.exhausted)).min(64);
         (self.unsurveyed, self.exhausted) = (0, false);
-        let mut shortlist = Shortlist::new(graph.size(), tune!("CORE", 9) as usize);
+        let mut shortlist = Shortlist::new(graph.size(), self.core_width);
         let mut survey = Survey {
             sets: &model.sets,
             prizes: &model.prizes,
@@ -259,6 +268,10 @@ impl NgRoutes {
         let guide = survey.run(graph, self.direction, &mut shortlist, search)?;
         self.direction = self.direction.opposite();
         self.core = core_arcs(&shortlist, search);
+        for step in self.labelling.route().windows(2) {
+            let (i, j) = self.direction.orient(step[1], step[0]);
+            self.core.set(i, j);
+        }
         model.value = model.value.min(guide.bound as f64);
         if let Phase::Refining(refinement) = &mut self.phase {
             refinement.change_core();

@@ -26,8 +26,9 @@ const MAX_COST: i64 = 1 << 28;
 struct Step {
     /// The weight less the prize, shifted into place.
     cost: i64,
-    /// The first cell of the node reached, and the one reached by leaving at tick 0.
+    /// The first and last cells of the node reached, and the one reached by leaving at tick 0.
     open: i32,
+    close: i32,
     base: i32,
     /// The last tick at which it can be taken.
     latest: i32,
@@ -62,11 +63,11 @@ impl Sketch {
         let horizon = network.close.iter().map(|close| close - origin).max().unwrap_or(0);
         let tick = (leg
             / if steps_taken < tune!("COARSE", 30) as usize {
-                tune!("TICKS0", 2)
+                tune!("TICKS0", 1.6)
             } else {
-                tune!("TICKS", 3)
+                tune!("TICKS", 2.3)
             })
-        .max(mean_width / tune!("CELLS", 200))
+        .max(mean_width / tune!("CELLS", 160))
         .max(horizon as f64 / (256 * n) as f64)
         .round()
         .max(1.0);
@@ -95,7 +96,13 @@ impl Sketch {
                     || from == network.source
                     || (open, arc.to) > (windows[from].0, from);
                 let time = ticks(arc.time).max(i32::from(!onward));
-                Step { cost: 0, open: first, base: first - open + time, latest: close - time }
+                Step {
+                    cost: 0,
+                    open: first,
+                    base: first - open + time,
+                    close: first + close - open,
+                    latest: ticks(arc.latest - origin),
+                }
             }));
         }
         Self {
@@ -127,7 +134,7 @@ fn extend(
             (so_far + step.cost) | i64::from(memory) << PARENT_BITS,
             EMPTY,
         );
-        let cell = (step.base + tick.min(step.latest)).max(step.open);
+        let cell = (step.base + tick).max(step.open).min(step.close);
         let cell = &mut cells[cell as u32 as usize][usize::from(memory) % CLASSES];
         *cell = select_unpredictable(next < *cell, next, *cell);
     }
@@ -152,7 +159,7 @@ impl Relaxation for Sketch {
         self.trail.clear();
         search.charge(2 * self.steps.len() + 2 * self.cells.len())?;
 
-        let tolerance = ((tune!("TOL", 1.0) * STEPS) as i64) << COST_SHIFT;
+        let tolerance = ((tune!("TOL", 0.8) * STEPS) as i64) << COST_SHIFT;
         let mut best = vec![[EMPTY - tolerance; CLASSES]; network.size()];
         let mut active: Vec<usize> = Vec::new();
         let mut waiting =
