@@ -99,7 +99,7 @@ fn main() {
                 batch = (batch.0 + middle.elapsed(), batch.1 + (middle - started));
                 let edges =
                     tree.arcs[1..end - 1].iter().map(|&(i, j)| i64::from(tree.prices().arc(i, j)));
-                assert_eq!(weight, edges.sum(), "the two trees differ in weight");
+                assert_eq!(weight, edges.sum::<i64>(), "the two trees differ in weight");
             }
             (scalar, kernel) = (scalar.min(batch.0), kernel.min(batch.1));
         }

@@ -16,4 +16,3 @@ pub mod solve;
 mod python;
 #[cfg(test)]
 mod testing;
-mod tune;

@@ -6,8 +6,11 @@ use std::collections::BinaryHeap;
 use crate::preprocess::Graph;
 use crate::relax::{Ascent, OneTree, Schedule, StepRule};
 use crate::search::{Search, Stop};
-use crate::{trace, tune};
 
+const SCHEDULE: Schedule =
+    Schedule { rule: StepRule::Polyak, factor: 1.0, rho: 0.7, patience: 5, momentum: 0.7 };
+/// The subgradient steps for one subproblem.
+const STEPS: usize = 40;
 /// As a multiplier on leaving a node with one arc out, this all but forces that arc into the
 /// tree. Any multiplier gives a valid bound.
 const FORCING: f64 = 1e30;
@@ -67,13 +70,6 @@ impl Branching {
                 || search.budget.work() >= until
                 || self.bytes > search.budget.memory / 8
             {
-                trace!(
-                    search,
-                    "branch nodes {} open {} bound {}",
-                    self.store.len(),
-                    self.open.len(),
-                    bound
-                );
                 return Ok(bound);
             }
             self.open.pop();
@@ -102,24 +98,17 @@ impl Branching {
         for (multiplier, next) in multipliers.iter_mut().zip(&*next) {
             *multiplier = next.map_or(*multiplier, |_| FORCING);
         }
-        let schedule = Schedule {
-            rule: StepRule::Polyak,
-            factor: tune!("BF", 1.0),
-            rho: tune!("BRHO", 0.7),
-            patience: tune!("BPAT", 5) as usize,
-            momentum: tune!("BMOM", 0.7),
-        };
-        let mut ascent = Ascent::new(multipliers, schedule);
+        let mut ascent = Ascent::new(multipliers, SCHEDULE);
         let mut seen = Vec::new();
         let mut choice = None;
-        let steps = tune!("BSTEPS", 40) as usize;
-        for step in 0..steps {
+
+        for step in 0..STEPS {
             let target = ascent.target(search.cutoff(), bound as f64);
             if ascent.step(*tree, target, search)?.is_none() {
                 return Ok(());
             }
             bound = bound.max(tree.bound());
-            if let Some(tour) = (ascent.norm == 0.0).then(|| tree.tour()).flatten() {
+            if let Some(tour) = (ascent.is_stationary()).then(|| tree.tour()).flatten() {
                 search.offer(&tour)?;
                 // If it is late somewhere, it is cut off by deciding its arcs from the start on.
                 choice =
@@ -134,7 +123,7 @@ impl Branching {
             if choice.is_some() {
                 break;
             }
-            if 2 * step >= steps {
+            if 2 * step >= STEPS {
                 seen.extend(tree.arcs.iter().filter(|arc| next[arc.0].is_none()));
             }
         }
@@ -145,7 +134,7 @@ impl Branching {
                 .find_map(|i| Some((i, (0..next.len()).find(|&j| tree.has_arc(i, j))?)))
         };
         let Some((from, to)) =
-            choice.or_else(|| most_doubtful(&mut seen, steps / 2, search)).or_else(undecided)
+            choice.or_else(|| most_doubtful(&mut seen, STEPS / 2, search)).or_else(undecided)
         else {
             // No arc is left to decide, so the decided ones are the only tour there can be.
             let tour: Vec<_> = std::iter::successors(Some(0), |&node| next[node]).collect();
@@ -168,8 +157,7 @@ fn most_doubtful(
     seen.sort_unstable();
     let score = |same: &&[(usize, usize)]| {
         let weight = search.weights().at(same[0].0, same[0].1) as f64;
-        (same.len() * trees.saturating_sub(same.len())) as f64
-            * (1.0 + weight).powf(tune!("BW", 0.5))
+        (same.len() * trees.saturating_sub(same.len())) as f64 * (1.0 + weight).sqrt()
     };
     seen.chunk_by(|a, b| a == b).max_by(|a, b| score(a).total_cmp(&score(b))).map(|same| same[0])
 }

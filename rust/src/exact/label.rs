@@ -115,6 +115,7 @@ impl Label for Elapsed {
 
 /// For duration. Leaving at any `d` up to `latest`, service starts at `max(time, d + span)`.
 #[derive(Clone, Copy, Debug)]
+#[expect(clippy::struct_field_names, reason = "the span is what it is for")]
 pub struct Span {
     time: i64,
     span: i64,

@@ -20,6 +20,9 @@ use beam::Request;
 use label::{Earliest, Elapsed, Span, Travel, TravelWithinSpan};
 use rules::Rules;
 
+/// About how much work one state takes.
+pub const STATE_WORK: u64 = 270;
+
 /// How wide a beam may be.
 #[derive(Clone, Copy, Debug)]
 pub enum Width {

@@ -64,6 +64,20 @@ impl<'a> Descent<'a> {
         }
     }
 
+    /// Has the descent look at every node.
+    pub fn wake_all(&mut self) {
+        (0..=self.route.end()).for_each(|position| self.wake(position));
+    }
+
+    /// Has the descent look wherever an earlier arrival would remove time warp.
+    pub fn wake_overdue(&mut self) {
+        for position in 1..=self.route.end() {
+            if self.route.overdue(position) > 0 {
+                self.wake(position);
+            }
+        }
+    }
+
     /// Applies improving moves until no waking node has one.
     pub fn run(&mut self, neighbours: &Neighbours, search: &mut Search) -> Result<(), Stop> {
         while let Some(node) = self.queue.pop_front() {

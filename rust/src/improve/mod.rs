@@ -9,6 +9,8 @@ mod neighbours;
 mod perturb;
 mod population;
 mod route;
+mod splice;
+mod walk;
 
 pub use exchange::swap_and_exchange;
 pub use iterated::LocalSearch;

@@ -3,6 +3,8 @@
 use super::descent::Descent;
 use super::neighbours::Neighbours;
 
+/// The share of the removable warp's penalty that a chain of exchanges may spend on weight.
+const ALLOWANCE: f64 = 0.65;
 /// How far a stop is slid in search of a place that removes time warp.
 const SLIDE_LIMIT: usize = 60;
 
@@ -19,9 +21,7 @@ impl Descent<'_> {
                 return true;
             }
         }
-        // A move may add as much weight as the warp that it could remove is charged.
-        let allowance =
-            |warp: i64| (crate::tune!("ALLOW", 0.65) * self.penalty * warp as f64).min(1e15) as i64;
+        let allowance = |warp: i64| (ALLOWANCE * self.penalty * warp as f64).min(1e15) as i64;
         let (after, before) = (allowance(after), allowance(before));
         p < end && self.new_successor(p, after, neighbours)
             || p > 0 && self.new_predecessor(p, before, neighbours)

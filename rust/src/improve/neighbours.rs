@@ -4,6 +4,11 @@ use crate::model::{BitMatrix, Objective};
 use crate::preprocess::{Graph, Shortlist};
 use crate::search::{Search, Stop};
 
+/// The arcs kept into and out of each node.
+const WIDTH: usize = 6;
+/// How much forced waiting counts against an arc, next to driving.
+const WAITING_WEIGHT: f64 = 0.2;
+
 /// A node at the other end of an arc, and the arc's weight.
 #[derive(Clone, Copy, Debug)]
 pub struct Neighbour {
@@ -18,14 +23,16 @@ pub struct Neighbours {
     pub(super) incoming: Vec<Vec<Neighbour>>,
     /// The arcs that the windows allow.
     pub(super) allowed: BitMatrix,
+    /// How much more a node's fourth arc typically weighs than its first.
+    pub(super) spread: f64,
 }
 
 impl Neighbours {
     /// Ranks the graph's arcs by weight and by the waiting that they force.
     pub fn nearest(graph: &Graph, search: &mut Search) -> Result<Self, Stop> {
         let (problem, weights) = (search.problem, search.weights());
-        let per_time = crate::tune!("WAITW", 0.2) * weight_per_time(search);
-        let mut shortlist = Shortlist::new(graph.size(), crate::tune!("K", 6) as usize);
+        let per_time = WAITING_WEIGHT * weight_per_time(search);
+        let mut shortlist = Shortlist::new(graph.size(), WIDTH);
         for i in 0..graph.size() {
             let mut work = 1500;
             for j in graph.arcs.members(i) {
@@ -72,11 +79,16 @@ impl Neighbours {
             )
         };
         search.charge(600 * n)?;
-        Ok(Self {
-            outgoing: (0..n).map(out).collect(),
-            incoming: (0..n).map(into).collect(),
-            allowed,
-        })
+        let outgoing: Vec<Vec<_>> = (0..n).map(out).collect();
+        let spread = |list: &Vec<Neighbour>| {
+            Some(list.get(3).or(list.last())?.weight - list.first()?.weight)
+        };
+        let mut spreads: Vec<_> = outgoing.iter().filter_map(spread).collect();
+        // Outlying stops would swamp the mean.
+        spreads.sort_unstable();
+        spreads.truncate(spreads.len() * 9 / 10 + 1);
+        let spread = spreads.iter().sum::<i64>() as f64 / spreads.len().max(1) as f64;
+        Ok(Self { outgoing, incoming: (0..n).map(into).collect(), allowed, spread })
     }
 }
 

@@ -7,6 +7,15 @@ use super::neighbours::Neighbours;
 use super::route::{Route, Slot};
 use crate::search::{Search, Stop};
 
+/// The longest segment of a double bridge.
+const BRIDGE_SEGMENT: usize = 36;
+/// The most strings in a ruin, the longest one, and how many positions from the first they may lie.
+const STRINGS: usize = 5;
+const STRING_LENGTH: usize = 6;
+const STRING_DISTANCE: usize = 100;
+/// How many positions beyond the strings their stops may go back.
+const MARGIN: usize = 10;
+
 /// Working space for the kicks.
 #[derive(Clone, Debug, Default)]
 pub struct Perturbation {
@@ -24,7 +33,7 @@ pub fn double_bridge(
     rng: &mut Rng,
 ) -> bool {
     let end = descent.route.end();
-    let mut longest = (crate::tune!("DBL", 36) as usize).min(end / 2).max(1);
+    let mut longest = BRIDGE_SEGMENT.min(end / 2).max(1);
     for _ in 0..6 {
         descent.work += 40;
         let lengths = [(); 3].map(|()| rng.usize(1..=longest));
@@ -136,9 +145,9 @@ impl Perturbation {
         let near = &neighbours.outgoing[route.nodes[centre]];
         self.removed.clear();
         let mut seed = centre;
-        for _ in 0..rng.usize(1..=crate::tune!("STR", 5) as usize) {
-            if seed.abs_diff(centre) <= crate::tune!("FAR", 100) as usize {
-                let length = rng.usize(1..=crate::tune!("LEN", 6) as usize);
+        for _ in 0..rng.usize(1..=STRINGS) {
+            if seed.abs_diff(centre) <= STRING_DISTANCE {
+                let length = rng.usize(1..=STRING_LENGTH);
                 let first = seed.saturating_sub(rng.usize(..length)).clamp(1, end - 1);
                 self.removed.extend(first..end.min(first + length));
             }
@@ -146,10 +155,10 @@ impl Perturbation {
         }
         self.removed.sort_unstable();
         self.removed.dedup();
-        let margin = crate::tune!("MARGIN", 10) as usize;
+
         (
-            self.removed[0].saturating_sub(margin).max(1),
-            (self.removed[self.removed.len() - 1] + margin).min(end - 1),
+            self.removed[0].saturating_sub(MARGIN).max(1),
+            (self.removed[self.removed.len() - 1] + MARGIN).min(end - 1),
         )
     }
 

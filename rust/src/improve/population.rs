@@ -9,7 +9,16 @@ use super::crossover::Crossover;
 use super::descent::Descent;
 use super::neighbours::Neighbours;
 use crate::search::{Search, Stop};
-use crate::{trace, tune};
+
+/// The size of the first population, and how much larger each later one is.
+const FIRST_SIZE: usize = 30;
+const GROWTH: f64 = 1.3;
+/// The most children of one pair.
+const CHILDREN: usize = 10;
+/// A child is worth a descent if it is within this many mean arcs of the one to beat.
+const SLACK: f64 = 0.2;
+/// How often a first tour passes over its nearest neighbour.
+const SKIP_SHARE: f64 = 0.2;
 
 /// The tours, and where the current generation stands.
 #[derive(Clone, Debug, Default)]
@@ -33,11 +42,11 @@ impl Population {
         search: &mut Search,
     ) -> Result<(), Stop> {
         search.iterations += 1;
-        self.size = self.size.max(tune!("POP", 30) as usize);
+        self.size = self.size.max(FIRST_SIZE);
         if self.members.len() < self.size {
             let tour = greedy_tour(descent, neighbours, rng, search)?;
             descent.route.load(&tour);
-            (0..tour.len()).for_each(|position| descent.wake(position));
+            descent.wake_all();
             descent.run(neighbours, search)?;
             self.members.push(descent.route.nodes.clone());
             return search.offer(&descent.route.nodes).map(drop);
@@ -48,15 +57,9 @@ impl Population {
             self.turn = 0;
             rng.shuffle(&mut self.members);
             if !std::mem::take(&mut self.improved) {
-                trace!(
-                    search,
-                    "population {} ended at {}",
-                    self.size,
-                    descent.score(&self.members[0])
-                );
                 self.members.clear();
                 let affordable = search.budget.memory / 64 / size_of_val(&descent.route.nodes[..]);
-                self.size = ((self.size as f64 * tune!("POPG", 1.3)) as usize).min(affordable);
+                self.size = ((self.size as f64 * GROWTH) as usize).min(affordable);
             }
         }
         Ok(())
@@ -80,13 +83,11 @@ impl Population {
         let mut child = Vec::with_capacity(n);
         search.charge(16 * n)?;
         // Swapping the only cycle would just copy the donor.
-        for &first in cycles.iter().take(tune!("KIDS", 10) as usize).filter(|_| cycles.len() > 1) {
+        for &first in cycles.iter().take(CHILDREN).filter(|_| cycles.len() > 1) {
             let mut work = 3 * n;
             let viable = self.crossover.child(first, weights, neighbours, &mut child, &mut work);
             search.charge(work)?;
-            if !viable
-                || weights.along(&child) as f64 >= best.0 + tune!("SLACK", 0.2) * best.0 / n as f64
-            {
+            if !viable || weights.along(&child) as f64 >= best.0 + SLACK * best.0 / n as f64 {
                 continue;
             }
             if search.problem.has_precedences() {
@@ -96,10 +97,7 @@ impl Population {
             descent.work += 20 * n;
             for position in 1..n {
                 let late = descent.route.warp_within(position, position) > 0;
-                if late
-                    || tune!("MEME", 1) > 0.0
-                        && self.crossover.is_new(child[position - 1], child[position])
-                {
+                if late || self.crossover.is_new(child[position - 1], child[position]) {
                     descent.wake(position - 1);
                     descent.wake(position);
                 }
@@ -137,7 +135,7 @@ fn greedy_tour(
         next = neighbours.outgoing[node]
             .iter()
             .map(|near| near.node)
-            .find(|&near| !visited[near] && rng.f64() > tune!("SKIP", 0.2));
+            .find(|&near| !visited[near] && rng.f64() > SKIP_SHARE);
         search.charge(if next.is_some() { 40 } else { 2 * end })?;
         next = next.or_else(|| {
             (1..end).filter(|&other| !visited[other]).min_by_key(|&other| weights.at(node, other))

@@ -131,6 +131,11 @@ impl Ascent {
         Ok(Some(value))
     }
 
+    /// Whether the last subgradient was zero: its solution broke none of the relaxed constraints.
+    pub fn is_stationary(&self) -> bool {
+        self.norm < f64::EPSILON
+    }
+
     /// A value to aim at: just past `cutoff`, but within reach of the best value or, before there
     /// is one, of `guess`.
     pub fn target(&self, cutoff: i64, guess: f64) -> f64 {

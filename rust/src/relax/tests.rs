@@ -16,8 +16,9 @@ fn assignment_prices_stay_feasible_and_beat_reduction() {
                     return Err(search.conclude());
                 }
                 for i in 0..graph.size() {
-                    let priced = |j| search.weights().at(i, j) >= prices.leave[i] + prices.enter[j];
-                    assert!(graph.arcs.members(i).all(priced), "{case}");
+                    let is_covered =
+                        |j| search.weights().at(i, j) >= prices.leave[i] + prices.enter[j];
+                    assert!(graph.arcs.members(i).all(is_covered), "{case}");
                 }
                 case.check_bound(prices.bound(), search);
             }

@@ -1,6 +1,7 @@
 //! The default method: local search, relaxation and exact search take turns, each turn longer.
 
 use super::Settings;
+use super::pace::{Pace, Rivals};
 use super::parallel::{self, Handout};
 use super::region::Region;
 use crate::improve::{LocalSearch, Neighbours};
@@ -8,7 +9,21 @@ use crate::model::{Objective, Problem};
 use crate::preprocess::{Depth, Direction, Graph};
 use crate::relax::Reduction;
 use crate::search::{Goal, Search, Stop};
-use crate::{trace, tune};
+
+/// The work of the first turn for each node, how much longer each turn is, and the longest.
+const FIRST_TURN: u64 = 14_000;
+const TURN_GROWTH: f64 = 1.4;
+const LONGEST_TURN: u64 = 1 << 40;
+/// What the parts get, as multiples of the relaxations' effort. `Pace` has the local search's.
+const BEAM_SHARE: f64 = 0.7;
+const EXACT_SHARE: f64 = 0.45;
+const GRAFT_SHARE: f64 = 0.18;
+/// The widest layer that the first dynamic programme will take on.
+const FIRST_WIDTH: usize = 180;
+/// About how many wide layers it takes to get through a bottleneck.
+const BOTTLENECK_LAYERS: u64 = 8;
+/// The work for breaking ties, on top of an eighth of what the proof took.
+const TIE_EFFORT: u64 = 15_000_000;
 
 /// What the turns begin with.
 pub struct Start<'a> {
@@ -32,7 +47,7 @@ pub fn break_ties(seed: u64, search: &mut Search) {
         initial_tour: search.best.as_ref().map(|best| best.tour.clone()),
         ..Settings::new(search.objective)
     };
-    let effort = tune!("TIE", 1.5e7) as u64 + search.budget.work() / 8;
+    let effort = TIE_EFFORT + search.budget.work() / 8;
     // However this ends, the incumbent stays optimal.
     let _ = search.within(effort, |search| run(&settings, search));
     search.goal = Goal::Objective;
@@ -48,7 +63,7 @@ pub fn any_tour(problem: &Problem, search: &mut Search) -> Result<Option<Vec<usi
 
 /// The work of the first turn.
 pub fn first_effort(search: &Search) -> u64 {
-    tune!("E0", 12000) as u64 * search.problem.size() as u64
+    FIRST_TURN * search.problem.size() as u64
 }
 
 /// Preprocesses, and tries the plain dynamic programme, which is all that easy instances need.
@@ -64,7 +79,7 @@ fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Start<'a>
     let windows = graph.windows();
     let mut region = Region::new(graph, prices);
     search.raise_bound(region.bound)?;
-    region.try_first(tune!("W0", 128) as usize, 2 * first_effort(search), search)?;
+    region.try_first(FIRST_WIDTH, 2 * first_effort(search), search)?;
     search.raise_bound(region.bound)?;
 
     let neighbours = Neighbours::nearest(&region.graph, search)?;
@@ -89,93 +104,52 @@ pub fn take_turns(
     search: &mut Search,
 ) -> Result<(), Stop> {
     let Start { region, mut local } = start;
-    let mut regions = vec![region];
-    let mut effort = first_effort(search);
-    let mut pace = Pace { spent: 0, needed: 0, has_helpers: handout.is_some() };
-    let mut repeated = false;
+    let (mut regions, mut pace) = (vec![region], Pace::default());
+    let (mut effort, mut repeated) = (first_effort(search), false);
     loop {
         search.charge(1000)?;
-        pace.search(&mut local, effort, regions[0].relies_on_search(), search)?;
-        trace!(search, "local {}", search.iterations);
-        if tune!("LSONLY", 0) > 0.0 {
-            effort *= 2;
-            continue;
-        }
-
+        let rivals = match handout {
+            Some(_) => Rivals::Threads,
+            None if regions[0].relies_on_search() => Rivals::None,
+            None => Rivals::Beams,
+        };
+        pace.run(&mut local, effort, rivals, search)?;
         if let Some(best) =
             search.best.as_ref().filter(|_| search.minimising() == Objective::Duration)
         {
             let later = regions.iter_mut().find_map(|region| region.split(best.totals.departure));
             regions.extend(later);
         }
-        let share = effort / regions.len() as u64;
+
+        let (share, cutoff) = (effort / regions.len() as u64, search.cutoff());
         each(&mut regions, search, |region, search| region.tighten(share, search))?;
-        let before = search.cutoff();
         each(&mut regions, search, |region, search| try_exact(region, &mut local, share, search))?;
         local.extremes = regions
             .iter()
             .map(Region::extremes)
             .fold((0, i64::MAX), |a, b| (a.0.max(b.0), a.1.min(b.1)));
         // A shorter route means tighter windows, and those may settle it before any relaxation.
-        repeated = search.cutoff() < before && !repeated;
+        repeated = search.cutoff() < cutoff && !repeated;
         if repeated {
             continue;
         }
 
         each(&mut regions, search, |region, search| region.relax(share, search))?;
-        let mut beam_share = tune!("BM", 0.6);
+        let mut beams = part(BEAM_SHARE, share);
         if let Some(handout) = handout.filter(|_| search.objective != Objective::Duration) {
             regions[0].handout().into_iter().for_each(|region| handout.post(region));
-            beam_share /= 8.0;
+            beams /= 8;
         }
-        each(&mut regions, search, |region, search| {
-            region.explore((beam_share * share as f64) as u64, search)
-        })?;
-        if let Some(advice) = regions[0].advice.take().filter(|_| tune!("ADVICE", 1) > 0.0) {
-            local.neighbours.follow(&advice, search)?;
+        each(&mut regions, search, |region, search| region.explore(beams, search))?;
+        if let Some(advice) = regions[0].take_advice() {
+            local.neighbours().follow(&advice, search)?;
         }
-        effort = ((effort as f64 * tune!("EG", 1.4)) as u64).min(1 << 40);
+        effort = part(TURN_GROWTH, effort).min(LONGEST_TURN);
     }
 }
 
-/// Decides how much of each turn the local search gets.
-struct Pace {
-    /// Its work so far, and up to its last improvement.
-    spent: u64,
-    needed: u64,
-    has_helpers: bool,
-}
-
-impl Pace {
-    /// It gets little at first, when an early proof is likely; then much, until it has long
-    /// stopped improving; then little again, unless nothing else can find better tours.
-    fn search(
-        &mut self,
-        local: &mut LocalSearch,
-        effort: u64,
-        is_relied_on: bool,
-        search: &mut Search,
-    ) -> Result<(), Stop> {
-        let (cutoff, before) = (search.cutoff(), search.budget.work());
-        let is_sated = self.spent as f64
-            > tune!("SATX", 3) * self.needed as f64
-                + tune!("SAT", 400000) * search.problem.size() as f64;
-        let share = if before < tune!("EARLY", 4e6) as u64 {
-            tune!("LS0", 0.2)
-        } else if search.best.is_none() || is_relied_on && !self.has_helpers {
-            tune!("LSTREE", 2)
-        } else if is_sated || self.has_helpers {
-            tune!("LSMIN", 0.125)
-        } else {
-            tune!("LS", 2)
-        };
-        local.run((share * effort as f64) as u64, search)?;
-        self.spent += search.budget.work() - before;
-        if search.cutoff() < cutoff {
-            self.needed = self.spent;
-        }
-        Ok(())
-    }
+fn part(share: f64, effort: u64) -> u64 {
+    (share * effort as f64) as u64
 }
 
 /// Tries the dynamic programme with no width to spare. Under makespan and duration one end of the
@@ -187,22 +161,16 @@ fn try_exact(
     effort: u64,
     search: &mut Search,
 ) -> Result<(), Stop> {
+    let exact = part(EXACT_SHARE, effort);
     if search.minimising() == Objective::Travel && search.best.is_some() {
-        let layers = (search.problem.size() as f64 * tune!("PLAYERS", 0.35)) as u64 + 4;
-        return region
-            .try_exact(
-                Direction::Forward,
-                layers,
-                (tune!("PLAIN", 0.5) * effort as f64) as u64,
-                search,
-            )
-            .map(drop);
+        let layers = search.problem.size() as u64 / 3 + 4;
+        return region.try_exact(Direction::Forward, layers, exact, search).map(drop);
     }
     for direction in [Direction::Backward, Direction::Forward] {
         if let Some((stub, departure)) =
-            region.try_exact(direction, 8, (tune!("PLAINS", 0.5) * effort as f64) as u64, search)?
+            region.try_exact(direction, BOTTLENECK_LAYERS, exact, search)?
         {
-            local.graft(&stub, departure, (tune!("GRAFT", 0.1) * effort as f64) as u64, search)?;
+            local.graft(&stub, departure, part(GRAFT_SHARE, effort), search)?;
         }
     }
     Ok(())

@@ -66,7 +66,7 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
             *w += ascent.step_length * earliness as f64 / (mean_arc * mean_arc * n as f64);
         }
         // At a zero subgradient the tree is a tour, and the multipliers would never move again.
-        let is_tour = ascent.norm == 0.0;
+        let is_tour = ascent.is_stationary();
         just_inserted = is_tour || ascent.norm < zeta && !just_inserted;
         if just_inserted {
             complete(&feasible_prefix(search.problem, &repair.depot_path()), search)?;

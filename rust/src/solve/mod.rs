@@ -2,14 +2,17 @@
 
 mod auto;
 mod blocks;
+mod bounding;
 mod closest;
 mod conflict;
 mod lagrangean;
+mod pace;
 mod parallel;
 mod prepare;
 mod region;
 #[cfg(test)]
 mod tests;
+mod widening;
 
 pub use blocks::{TreeReport, insertion, nearest_neighbour, one_tree, preprocessed};
 pub use conflict::Conflict;

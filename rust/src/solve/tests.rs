@@ -45,7 +45,7 @@ fn the_bound_is_valid_at_every_moment() {
                 );
                 match outcome.status {
                     Status::Optimal | Status::Infeasible => {
-                        assert_eq!(outcome.value, case.value(), "{case}")
+                        assert_eq!(outcome.value, case.value(), "{case}");
                     }
                     _ => unfinished += 1,
                 }

@@ -65,7 +65,9 @@ impl NgSets {
                 && lacking.iter().all(|&stop| self.0[stop].len() < limit.min(MAX_MEMBERS))
             {
                 added += lacking.len();
-                lacking.into_iter().for_each(|stop| self.0[stop].push(*node));
+                for stop in lacking {
+                    self.0[stop].push(*node);
+                }
             }
         }
         added
@@ -135,6 +137,7 @@ impl Transitions {
     }
 
     /// The memory after each arc out of `node`, or one with [`BLOCKED`] set.
+    #[expect(clippy::inline_always, reason = "otherwise it is a call in every hot loop")]
     #[inline(always)]
     pub fn after(&self, node: usize, memory: Mask) -> impl Iterator<Item = Mask> + '_ {
         let first = self.network.first[node];

@@ -1,20 +1,48 @@
 //! Fine tuning of the multipliers: a stage sets labels exactly once, lays a [`Corridor`] around
 //! the best route, and takes many subgradient steps in that.
 
+use super::Model;
 use super::completion::Completions;
 use super::corridor::{Corridor, Plan};
 use super::labelling::{Labelling, Pass};
 use super::memory::Transitions;
-use super::{Model, Scale};
 use crate::preprocess::Network;
 use crate::relax::{Ascent, Schedule, StepRule};
 use crate::search::{Search, Stop};
-use crate::{trace, tune};
+
+const SCHEDULE: Schedule =
+    Schedule { rule: StepRule::Polyak, factor: 0.3, rho: 0.7, patience: 8, momentum: 0.7 };
+/// The steps in a stage, and the least factor that one starts with.
+const STEPS: usize = 50;
+const LEAST_FACTOR: f64 = 0.02;
+/// The first margin, in units of `Scale::spread`.
+const FIRST_MARGIN: f64 = 0.4;
+const FIRST_TRUST: f64 = 0.13;
+const LEAST_TRUST: f64 = 0.04;
+/// What the trust is multiplied by if a stage delivers more than so much of its forecast, and
+/// otherwise.
+const TRUST_CHANGES: [(f64, f64); 2] = [(0.6, 1.3), (0.2, 1.0)];
+const TRUST_LOSS: f64 = 0.6;
+/// A corridor has an edge for so much of the pass's work, and at least so many for each node.
+const WORK_PER_EDGE: f64 = 180.0;
+const EDGES_PER_NODE: f64 = 20.0;
+/// The corridor's tick, in legs.
+const TICK: f64 = 0.4;
+/// The ng-sets grow when a stage forecasts less than this share of the gap, by so many members
+/// for each node.
+const SLOW: f64 = 0.3;
+const GROWTH: f64 = 0.3;
+
+/// The memory that stages reuse.
+#[derive(Default)]
+pub struct Workspace {
+    labelling: Labelling,
+    corridor: Corridor,
+}
 
 /// A trust-region ascent that can pause between stages.
 #[derive(Clone)]
 pub struct Refinement {
-    corridor: Corridor,
     ascent: Ascent,
     /// Where the next stage sets labels.
     trial: Vec<f64>,
@@ -29,22 +57,14 @@ pub struct Refinement {
 }
 
 impl Refinement {
-    pub fn new(multipliers: &[f64], scale: Scale) -> Self {
-        let schedule = Schedule {
-            rule: StepRule::Polyak,
-            factor: tune!("RF", 0.3),
-            rho: tune!("RRHO", 0.7),
-            patience: tune!("RPAT", 8) as usize,
-            momentum: tune!("RMOM", 0.7),
-        };
+    pub fn new(model: &Model, pass_work: u64) -> Self {
         Self {
-            corridor: Corridor::default(),
-            ascent: Ascent::new(multipliers.to_vec(), schedule),
-            trial: multipliers.to_vec(),
+            ascent: Ascent::new(model.multipliers.clone(), SCHEDULE),
+            trial: model.multipliers.clone(),
             forecast: None,
-            margin: tune!("M0", 0.4) * scale.spread,
-            trust: tune!("TRUST", 0.13),
-            pass_work: 0,
+            margin: FIRST_MARGIN * model.scale.spread,
+            trust: FIRST_TRUST,
+            pass_work,
         }
     }
 
@@ -59,10 +79,11 @@ impl Refinement {
         &mut self,
         core: &[Network; 2],
         model: &mut Model,
-        labelling: &mut Labelling,
+        space: &mut Workspace,
         allowance: usize,
         search: &mut Search,
     ) -> Result<bool, Stop> {
+        let Workspace { labelling, corridor } = space;
         let before = search.budget.work();
         let backward = Transitions::new(core[1].clone(), &model.sets, search)?;
         model.prizes.set(&self.trial);
@@ -72,7 +93,6 @@ impl Refinement {
             Pass::Complete(None) => return Ok(false),
             Pass::Complete(Some(scaled)) => scaled,
             Pass::Overflow => {
-                trace!(search, "overflow");
                 model.sets.forbid_cycles(&[labelling.route()], model.set_limit, usize::MAX);
                 self.trial
                     .iter_mut()
@@ -87,14 +107,11 @@ impl Refinement {
             self.forecast.take().filter(|(previous, promised)| promised > previous)
         {
             let delivered = (value - previous) / (promised - previous);
-            let change = if delivered > tune!("GOOD", 0.6) {
-                1.3
-            } else if delivered < tune!("BAD", 0.2) {
-                0.6
-            } else {
-                1.0
-            };
-            self.trust = (self.trust * change).clamp(tune!("TMIN", 0.04), 1.0);
+            let change = TRUST_CHANGES
+                .iter()
+                .find(|rule| delivered > rule.0)
+                .map_or(TRUST_LOSS, |rule| rule.1);
+            self.trust = (self.trust * change).clamp(LEAST_TRUST, 1.0);
         }
         if value > model.value {
             model.multipliers.clone_from(&self.trial);
@@ -105,37 +122,16 @@ impl Refinement {
         }
         let completions = Completions::new(&labelling.labels, &model.prizes, search)?;
         let forward = Transitions::new(core[0].clone(), &model.sets, search)?;
-        let w1 = search.budget.work();
-        if self.lay_corridor(&forward, &completions, scaled, model, search)? {
-            let w2 = search.budget.work();
-            self.climb(value, model, search)?;
-            if tune!("TRACE", 0) > 1.0 {
-                trace!(
-                    search,
-                    "stage true {:.2} fore {:.2} margin {:.2} trust {:.2} f {:.3} labels {} edges {} ng {:.1}/{} work {} {} {} {}",
-                    value,
-                    self.ascent.best_value,
-                    self.margin,
-                    self.trust,
-                    self.ascent.schedule.factor,
-                    labelling.labels.len(),
-                    self.corridor.size(),
-                    model.sets.0.iter().map(Vec::len).sum::<usize>() as f64
-                        / self.trial.len() as f64,
-                    model.set_limit,
-                    self.pass_work / 1000,
-                    (w1 - before - self.pass_work) / 1000,
-                    (w2 - w1) / 1000,
-                    (search.budget.work() - w2) / 1000
-                );
-            }
+        if self.lay(corridor, &forward, &completions, scaled, model, search)? {
+            self.climb(corridor, value, model, search)?;
         }
         Ok(true)
     }
 
     /// Builds a corridor whose size is in proportion to the pass that it rests on.
-    fn lay_corridor(
+    fn lay(
         &mut self,
+        corridor: &mut Corridor,
         transitions: &Transitions,
         completions: &Completions,
         scaled: i64,
@@ -143,10 +139,10 @@ impl Refinement {
         search: &mut Search,
     ) -> Result<bool, Stop> {
         let prizes = &model.prizes;
-        let wanted = (self.pass_work as f64 / tune!("EDGES", 180))
-            .max(tune!("EMIN", 20) * self.trial.len() as f64)
+        let wanted = (self.pass_work as f64 / WORK_PER_EDGE)
+            .max(EDGES_PER_NODE * self.trial.len() as f64)
             .min(search.budget.memory as f64 / 4000.0);
-        let tick = ((model.scale.leg * tune!("TICK", 0.4)) as i64).max(1);
+        let tick = ((model.scale.leg * TICK) as i64).max(1);
         for _ in 0..8 {
             let limit = scaled - prizes.total + (self.margin * prizes.scale()).min(1e17) as i64;
             let plan = Plan {
@@ -157,9 +153,9 @@ impl Refinement {
                 tick,
                 allowance: (3.0 * wanted) as usize,
             };
-            if self.corridor.build(&plan, search)? {
+            if corridor.build(&plan, search)? {
                 self.ascent.radius = self.trust * self.margin;
-                self.margin *= (wanted / self.corridor.size() as f64).powf(0.25).min(1.4);
+                self.margin *= (wanted / corridor.size() as f64).powf(0.25).min(1.4);
                 self.margin = self.margin.min(search.cutoff() as f64);
                 return Ok(true);
             }
@@ -170,34 +166,37 @@ impl Refinement {
 
     /// Takes subgradient steps in the corridor. Once they gain little, forbids the cycles that
     /// its routes keep to.
-    fn climb(&mut self, value: f64, model: &mut Model, search: &mut Search) -> Result<(), Stop> {
+    fn climb(
+        &mut self,
+        corridor: &mut Corridor,
+        value: f64,
+        model: &mut Model,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
         self.ascent.restart(&self.trial, value);
-        self.ascent.schedule.factor = (self.ascent.schedule.factor * tune!("REHEAT", 2.0))
-            .clamp(tune!("RFMIN", 0.02), tune!("RF", 0.3));
-        let steps = tune!("STEPS", 50) as usize;
+        self.ascent.schedule.factor =
+            (2.0 * self.ascent.schedule.factor).clamp(LEAST_FACTOR, SCHEDULE.factor);
         let mut routes = Vec::new();
-        for step in 0..steps {
+        for step in 0..STEPS {
             let target = self.ascent.target(search.cutoff(), value);
-            if self.ascent.step(&mut self.corridor, target, search)?.is_none() {
+            if self.ascent.step(corridor, target, search)?.is_none() {
                 break;
             }
-            if self.ascent.norm == 0.0 {
-                super::offer(&self.corridor.route, search)?;
+            if self.ascent.is_stationary() {
+                super::offer(&corridor.route, search)?;
                 break;
             }
-            if 2 * step >= steps {
-                routes.push(self.corridor.route.clone());
+            if 2 * step >= STEPS {
+                routes.push(corridor.route.clone());
             }
         }
         self.trial.clone_from(&self.ascent.best);
         self.forecast = Some((value, self.ascent.best_value));
         if self.ascent.best_value - value
-            < tune!("SLOW", 0.3) * (self.ascent.target(search.cutoff(), value) - value)
+            < SLOW * (self.ascent.target(search.cutoff(), value) - value)
         {
-            let wanted = (self.trial.len() as f64 * tune!("RGROW", 0.3)) as usize + 1;
-            if model.sets.forbid_cycles(&routes, model.set_limit, wanted)
-                < (wanted as f64 * tune!("RSAT", 0.55)) as usize + 1
-            {
+            let wanted = (self.trial.len() as f64 * GROWTH) as usize + 1;
+            if model.sets.forbid_cycles(&routes, model.set_limit, wanted) < wanted / 2 + 1 {
                 model.set_limit += 1;
             }
         }

@@ -5,10 +5,10 @@
 
 use std::hint::select_unpredictable;
 
+use super::Scale;
 use super::memory::{BLOCKED, Mask, Transitions};
 use crate::relax::Relaxation;
 use crate::search::{Search, Stop};
-use crate::tune;
 
 /// Labels kept for each node and tick.
 const CLASSES: usize = 4;
@@ -16,11 +16,22 @@ const CLASSES: usize = 4;
 const PARENT_BITS: u32 = 22;
 const COST_SHIFT: u32 = PARENT_BITS + 12;
 const EMPTY: i64 = i64::MAX;
-/// Cost steps in a typical arc, and the most in any arc or prize.
+/// The most ticks in the mean window.
+const MEAN_TICKS: f64 = 220.0;
+/// Cost steps in `Scale::spread`, and the most in any arc.
 const STEPS: f64 = 1024.0;
 const MAX_STEPS: f64 = 262_144.0;
 /// A label is dropped if its cost leaves this range, so that it stays inside its bits.
 const MAX_COST: i64 = 1 << 28;
+
+/// How closely a sketch follows the real routes.
+#[derive(Clone, Copy, Debug)]
+pub struct Precision {
+    pub ticks_per_leg: f64,
+    /// How much dearer than an earlier label one may be, in units of `Scale::spread`, if it
+    /// remembers something else.
+    pub tolerance: f64,
+}
 
 #[derive(Clone, Copy, Debug)]
 struct Step {
@@ -45,6 +56,7 @@ pub struct Sketch {
     /// The node and parent of each label expanded.
     trail: Vec<(u16, u32)>,
     scale: f64,
+    tolerance: i64,
     /// The arcs, with their memory tables.
     transitions: Transitions,
     /// The last route, from the end back to the first customer.
@@ -52,8 +64,8 @@ pub struct Sketch {
 }
 
 impl Sketch {
-    /// Fits the grid to `transitions`, where a typical arc takes `leg` and weighs `mean_arc`.
-    pub fn new(transitions: Transitions, leg: f64, mean_arc: f64, steps_taken: usize) -> Self {
+    /// Fits the grid to `transitions`.
+    pub fn new(transitions: Transitions, scale: Scale, precision: Precision) -> Self {
         let network = &transitions.network;
         let (n, origin) = (network.size(), network.open[network.source]);
         let width = |node: usize| {
@@ -61,16 +73,8 @@ impl Sketch {
         };
         let mean_width = (0..n).map(width).sum::<i64>() as f64 / n as f64;
         let horizon = network.close.iter().map(|close| close - origin).max().unwrap_or(0);
-        let tick = (leg
-            / if steps_taken < tune!("COARSE", 30) as usize {
-                tune!("TICKS0", 1.6)
-            } else {
-                tune!("TICKS", 2.3)
-            })
-        .max(mean_width / tune!("CELLS", 160))
-        .max(horizon as f64 / (256 * n) as f64)
-        .round()
-        .max(1.0);
+        let finest = (mean_width / MEAN_TICKS).max(horizon as f64 / (MEAN_TICKS * n as f64));
+        let tick = (scale.leg / precision.ticks_per_leg).max(finest).round().max(1.0);
         let ticks = |time: i64| (time as f64 / tick).round().min(1e9) as i32;
         let mut cells = 0;
         let windows: Vec<_> = (0..n)
@@ -86,7 +90,7 @@ impl Sketch {
         by_opening.sort_by_key(|&node| {
             (windows[node].0, node == network.sink, node != network.source, node)
         });
-        let scale = STEPS / mean_arc;
+        let scale = STEPS / scale.spread;
         let mut steps = Vec::with_capacity(network.arcs.len());
         for from in 0..n {
             steps.extend(network.out(from).iter().map(|arc| {
@@ -111,6 +115,7 @@ impl Sketch {
             by_opening,
             cells: vec![[EMPTY; CLASSES]; cells as usize],
             trail: Vec::new(),
+            tolerance: ((precision.tolerance * STEPS) as i64) << COST_SHIFT,
             scale,
             transitions,
             route: Vec::new(),
@@ -159,7 +164,7 @@ impl Relaxation for Sketch {
         self.trail.clear();
         search.charge(2 * self.steps.len() + 2 * self.cells.len())?;
 
-        let tolerance = ((tune!("TOL", 0.8) * STEPS) as i64) << COST_SHIFT;
+        let tolerance = self.tolerance;
         let mut best = vec![[EMPTY - tolerance; CLASSES]; network.size()];
         let mut active: Vec<usize> = Vec::new();
         let mut waiting =

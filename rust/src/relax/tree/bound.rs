@@ -4,8 +4,9 @@ use super::OneTree;
 use crate::preprocess::{Graph, Shortlist};
 use crate::relax::{Ascent, Reduction, Relaxation, Schedule, StepRule};
 use crate::search::{Search, Stop};
-use crate::{trace, tune};
 
+const SCHEDULE: Schedule =
+    Schedule { rule: StepRule::Polyak, factor: 1.0, rho: 0.7, patience: 20, momentum: 0.8 };
 /// The factor below which further steps gain nothing.
 const CONVERGED: f64 = 2e-3;
 
@@ -23,13 +24,6 @@ pub struct TreeBound {
 impl TreeBound {
     /// Starts from the assignment's prices.
     pub fn new(graph: &Graph, reduction: &Reduction, search: &mut Search) -> Result<Self, Stop> {
-        let schedule = Schedule {
-            rule: StepRule::Polyak,
-            factor: tune!("TF", 1.0),
-            rho: tune!("TRHO", 0.7),
-            patience: tune!("TPAT", 20) as usize,
-            momentum: tune!("TMOM", 0.8),
-        };
         let tree = OneTree::new(
             graph,
             reduction.multipliers().iter().fold(0.0, |range, x| x.abs().max(range)),
@@ -38,7 +32,7 @@ impl TreeBound {
         )?;
         Ok(Self {
             tree,
-            ascent: Ascent::new(reduction.multipliers(), schedule),
+            ascent: Ascent::new(reduction.multipliers(), SCHEDULE),
             bound: reduction.bound(),
         })
     }
@@ -57,19 +51,12 @@ impl TreeBound {
             let value = self.ascent.step(&mut self.tree, target, search)?;
             self.bound = value.map_or(i64::MAX, |_| self.bound.max(self.tree.bound()));
             if let Some(tour) =
-                self.tree.tour().filter(|_| value.is_some() && self.ascent.norm == 0.0)
+                self.tree.tour().filter(|_| value.is_some() && self.ascent.is_stationary())
             {
                 search.offer(&tour)?;
                 self.ascent.schedule.factor = 0.0;
             }
         }
-        trace!(
-            search,
-            "tree {} factor {:.4} it {}",
-            self.bound,
-            self.ascent.schedule.factor,
-            search.iterations
-        );
         Ok(())
     }
 

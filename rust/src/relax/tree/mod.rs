@@ -58,7 +58,9 @@ impl OneTree {
         let scale = (f64::from(GRID) / (4.0 * largest as f64).max(range)).log2().floor().exp2();
         let mut rows = [Vec::with_capacity(n * stride), Vec::with_capacity(n * stride)];
         for _ in 0..n {
-            rows.iter_mut().for_each(|cells| cells.resize(cells.len() + stride, MISSING));
+            for cells in &mut rows {
+                cells.resize(cells.len() + stride, MISSING);
+            }
             search.charge(4 * stride)?;
         }
         let [mut outgoing, mut incoming] = rows;

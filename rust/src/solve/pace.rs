@@ -1,0 +1,57 @@
+//! Decides how much of each turn the local search gets.
+
+use crate::improve::LocalSearch;
+use crate::search::{Search, Stop};
+
+/// Until this much work is done an early proof is likely, and the search gets little.
+const EARLY: (u64, f64) = (6_000_000, 0.15);
+/// Its share while it is improving, and once it is sated.
+const EAGER: f64 = 2.0;
+const SATED: f64 = 0.125;
+/// It is sated after this many times the work up to its last improvement, plus a fixed amount,
+/// plus an amount for each node.
+const APPETITE: (u64, u64, u64) = (2, 16_000_000, 80_000);
+
+/// The local search's record.
+#[derive(Default)]
+pub struct Pace {
+    /// Its work so far, and up to its last improvement.
+    spent: u64,
+    needed: u64,
+}
+
+/// What else is looking for better tours.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rivals {
+    None,
+    Beams,
+    Threads,
+}
+
+impl Pace {
+    /// Runs the local search for its share of `effort`.
+    pub fn run(
+        &mut self,
+        local: &mut LocalSearch,
+        effort: u64,
+        rivals: Rivals,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
+        let (cutoff, before) = (search.cutoff(), search.budget.work());
+        let appetite =
+            APPETITE.0 * self.needed + APPETITE.1 + APPETITE.2 * search.problem.size() as u64;
+        let share = match rivals {
+            _ if before < EARLY.0 => EARLY.1,
+            _ if search.best.is_none() => EAGER,
+            Rivals::None => EAGER,
+            Rivals::Beams if self.spent < appetite => EAGER,
+            _ => SATED,
+        };
+        local.run((share * effort as f64) as u64, search)?;
+        self.spent += search.budget.work() - before;
+        if search.cutoff() < cutoff {
+            self.needed = self.spent;
+        }
+        Ok(())
+    }
+}
