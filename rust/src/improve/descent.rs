@@ -42,6 +42,12 @@ impl<'a> Descent<'a> {
         }
     }
 
+    /// Whether the problem has any precedence.
+    #[inline]
+    pub fn has_precedences(&self) -> bool {
+        !self.seen.is_empty()
+    }
+
     /// The weight plus the penalised time warp of any tour.
     pub fn score(&self, tour: &[usize]) -> f64 {
         let Route { problem, weights, windows, .. } = &self.route;
@@ -144,7 +150,7 @@ impl<'a> Descent<'a> {
 
     /// As [`Route::rewrite`], unless that breaks a precedence.
     pub fn rewrite(&mut self, first: usize, nodes: &[usize]) -> bool {
-        if !self.seen.is_empty() && !self.keeps_precedences(first, nodes) {
+        if self.has_precedences() && !self.keeps_precedences(first, nodes) {
             return false;
         }
         self.work += 60 + 4 * self.route.rewrite(first, nodes);

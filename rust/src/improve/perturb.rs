@@ -1,5 +1,7 @@
 //! Kicks that take a route out of a local optimum. Each changes one stretch of it.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
 use super::descent::Descent;
@@ -153,6 +155,15 @@ impl Perturbation {
             }
             seed = rng.choice(near).map_or(centre, |neighbour| route.position[neighbour.node]);
         }
+        // A delivery can go little further than its pickup does.
+        for index in 0..self.removed.len() {
+            let earlier = route.problem.predecessors[route.nodes[self.removed[index]]].first();
+            self.removed.extend(
+                earlier
+                    .map(|&node| route.position[node])
+                    .filter(|p| p.abs_diff(centre) <= STRING_DISTANCE),
+            );
+        }
         self.removed.sort_unstable();
         self.removed.dedup();
 
@@ -160,6 +171,15 @@ impl Perturbation {
             self.removed[0].saturating_sub(MARGIN).max(1),
             (self.removed[self.removed.len() - 1] + MARGIN).min(end - 1),
         )
+    }
+
+    /// The places in the stretch after the predecessors of `node` and before its successors.
+    fn places(&self, node: usize, predecessors: &[Vec<usize>]) -> Range<usize> {
+        let inner = &self.nodes[..self.nodes.len() - 1];
+        let first =
+            inner.iter().rposition(|other| predecessors[node].contains(other)).unwrap_or(0) + 1;
+        let last = inner.iter().position(|&other| predecessors[other].contains(&node));
+        first..last.unwrap_or(inner.len()) + 1
     }
 
     /// Inserts `node` into the stretch, whose first and last slots stay as the route has them.
@@ -173,7 +193,12 @@ impl Perturbation {
             slot.late = latest.min(slot.close).max(slot.open);
             latest = slot.late - slot.leg;
         }
-        let mut best = (f64::INFINITY, 1);
+        let places = if descent.has_precedences() {
+            self.places(node, &route.problem.predecessors)
+        } else {
+            1..count
+        };
+        let mut best = (f64::INFINITY, places.start);
         let mut clock = self.slots[0].early;
         for k in 1..count {
             let (from, to, slot) = (self.nodes[k - 1], self.nodes[k], &self.slots[k]);
@@ -183,7 +208,7 @@ impl Perturbation {
                 - (clock + slot.leg - slot.late).max(0);
             let added = (weights.at(from, node) + weights.at(node, to) - slot.weight) as f64
                 + descent.penalty * warp as f64;
-            if added < best.0 && overlooked >> (k % 64) & 1 == 0 {
+            if added < best.0 && places.contains(&k) && overlooked >> (k % 64) & 1 == 0 {
                 best = (added, k);
             }
             clock = (clock + slot.leg).max(slot.open).min(slot.close);

@@ -48,6 +48,8 @@ pub struct Search<'a> {
     pub history: Vec<Progress>,
     /// Subgradient steps and local-search rounds.
     pub iterations: u64,
+    /// No feasible tour's value is more than this.
+    ceiling: i64,
     observer: &'a mut dyn Observer,
     /// The other threads, and the last edition of their news that was read.
     team: Option<(Arc<Team>, u64)>,
@@ -61,7 +63,16 @@ impl<'a> Search<'a> {
         budget: Budget,
         observer: &'a mut dyn Observer,
     ) -> Self {
+        let day = problem.close[problem.end()];
+        let ceiling = match objective {
+            Objective::Travel if problem.cost_is_time => {
+                problem.max_cost.min(day - problem.service.iter().sum::<i64>())
+            }
+            Objective::Travel => problem.max_cost,
+            _ => day,
+        };
         Self {
+            ceiling,
             problem,
             objective,
             goal: Goal::Objective,
@@ -167,11 +178,7 @@ impl<'a> Search<'a> {
     /// The largest value still of interest: whatever is sure to exceed it may be discarded.
     #[inline]
     pub fn cutoff(&self) -> i64 {
-        match (&self.best, self.minimising()) {
-            (Some(best), quantity) => best.totals.value(quantity) - 1,
-            (None, Objective::Travel) => self.problem.max_cost,
-            (None, _) => self.problem.horizon,
-        }
+        self.best.as_ref().map_or(self.ceiling, |best| best.totals.value(self.minimising()) - 1)
     }
 
     /// The largest makespan or duration still of interest; `None` under the travel objective.

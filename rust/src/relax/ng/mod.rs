@@ -212,9 +212,11 @@ fn offer(route: &[usize], search: &mut Search) -> Result<bool, Stop> {
     search.offer(&route.iter().copied().chain([0]).rev().collect::<Vec<_>>())
 }
 
-/// How many labels a pass may make within a few times `effort` and its share of the memory.
+/// How many labels a pass may make within its share of the memory, and within a few times
+/// `effort` and the work so far.
 fn allowance(effort: u64, search: &Search) -> usize {
-    let affordable = (effort as usize / 10).max(1000 * search.problem.size());
+    let affordable =
+        ((effort + search.budget.work()) as usize / 30).max(1000 * search.problem.size());
     affordable.min(search.budget.memory / 4 / Labelling::LABEL_BYTES).min(u32::MAX as usize / 64)
 }
 
