@@ -159,11 +159,13 @@ impl Label for Span {
 pub struct TravelWithinSpan {
     span: Span,
     weight: i64,
+    /// The least time that reaching the stops still to come must take.
+    pending: i64,
 }
 
 impl Label for TravelWithinSpan {
     fn root(network: &Network) -> Self {
-        Self { span: Span::root(network), weight: 0 }
+        Self { span: Span::root(network), weight: 0, pending: network.quickest_entry.iter().sum() }
     }
 
     #[inline]
@@ -178,9 +180,12 @@ impl Label for TravelWithinSpan {
 
     #[inline]
     fn extend(self, arc: &Arc, time: i64, network: &Network, limit: i64) -> Option<Self> {
-        Some(Self {
-            span: self.span.extend(arc, time, network, limit)?,
+        let span = self.span.extend(arc, time, network, limit)?;
+        let pending = self.pending - network.quickest_entry[arc.to];
+        (span.span + pending <= limit).then_some(Self {
+            span,
             weight: self.weight + arc.weight,
+            pending,
         })
     }
 

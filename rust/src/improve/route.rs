@@ -135,7 +135,7 @@ impl<'a> Route<'a> {
             }
             low -= 1;
         }
-        high - low + 2 * (last - first) + end / 16
+        high - low + 2 * (last + 1 - first) + end / 16
     }
 
     /// The whole route's time warp.

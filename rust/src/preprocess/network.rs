@@ -56,6 +56,8 @@ pub struct Network {
     pub close: Vec<i64>,
     /// The index of each node's first arc, and the number of arcs.
     pub first: Vec<usize>,
+    /// The time of the quickest arc into each node, or 0 if it has none.
+    pub quickest_entry: Vec<i64>,
     /// All arcs.
     pub arcs: Vec<Arc>,
 }
@@ -86,7 +88,7 @@ impl Network {
         }
         let (time, weights) = (&search.problem.time, search.weights());
         let mut list = vec![Arc::default(); first[n]];
-        let mut next = first.clone();
+        let (mut next, mut quickest_entry) = (first.clone(), vec![i64::MAX; n]);
         for i in 0..n {
             let mut work = 10;
             for j in arcs.members(i) {
@@ -95,6 +97,7 @@ impl Network {
                 list[next[from]] =
                     Arc { to, time, weight: weights.at(i, j), latest: close[to] - time };
                 next[from] += 1;
+                quickest_entry[to] = quickest_entry[to].min(time);
                 work += 10;
             }
             search.charge(work)?;
@@ -103,8 +106,9 @@ impl Network {
             list[range[0]..range[1]].sort_unstable_by_key(|arc| -arc.latest);
             search.charge(20 * (range[1] - range[0]))?;
         }
+        quickest_entry.iter_mut().filter(|time| **time == i64::MAX).for_each(|time| *time = 0);
         let (source, sink) = direction.orient(0, graph.end());
-        Ok(Self { direction, source, sink, open, close, first, arcs: list })
+        Ok(Self { direction, source, sink, open, close, first, quickest_entry, arcs: list })
     }
 
     /// The number of nodes.

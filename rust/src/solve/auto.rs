@@ -24,6 +24,8 @@ const FIRST_WIDTH: usize = 180;
 const BOTTLENECK_LAYERS: u64 = 8;
 /// The work for breaking ties, on top of an eighth of what the proof took.
 const TIE_EFFORT: u64 = 15_000_000;
+/// Up to this many nodes it may take this much instead, which all but always settles them.
+const SMALL_TIES: (usize, u64) = (16, 400_000_000);
 
 /// What the turns begin with.
 pub struct Start<'a> {
@@ -47,7 +49,8 @@ pub fn break_ties(seed: u64, search: &mut Search) {
         initial_tour: search.best.as_ref().map(|best| best.tour.clone()),
         ..Settings::new(search.objective)
     };
-    let effort = TIE_EFFORT + search.budget.work() / 8;
+    let allowance = if search.problem.size() <= SMALL_TIES.0 { SMALL_TIES.1 } else { TIE_EFFORT };
+    let effort = allowance + search.budget.work() / 8;
     // However this ends, the incumbent stays optimal.
     let _ = search.within(effort, |search| run(&settings, search));
     search.goal = Goal::Objective;

@@ -3,7 +3,7 @@ use super::{LagrangeanConfig, Method, Settings, Status, auto, solve};
 use crate::model::Objective;
 use crate::relax::Reduction;
 use crate::search::{Budget, Limits, Search, Stop, Unobserved};
-use crate::testing::{Case, cases, problem};
+use crate::testing::{Case, cases, optimum, problem};
 
 #[test]
 fn a_solve_proves_the_optimum_and_breaks_ties_on_travel() {
@@ -136,4 +136,21 @@ fn a_conflict_names_fewer_stops_and_there_is_a_closest_tour() {
         assert_eq!(outcome.closest.is_some(), order.unwrap().is_some(), "{case}");
     }
     assert!(explained > 20, "{explained}");
+}
+
+#[test]
+fn the_smallest_problems_are_solved_without_any_search_memory() {
+    for (seed, stops) in (0..60).zip([0, 1, 2].into_iter().cycle()) {
+        let problem = problem(seed, stops);
+        for objective in [Objective::Travel, Objective::Makespan, Objective::Duration] {
+            let limits = Limits { time: None, work: Some(300_000), memory: 1 };
+            let outcome =
+                solve(&problem, &Settings { limits, ..Settings::new(objective) }, &mut Unobserved);
+            assert_eq!(
+                outcome.value,
+                optimum(&problem, objective).map(|best| best.value),
+                "seed {seed}"
+            );
+        }
+    }
 }

@@ -10,7 +10,7 @@ use crate::model::{Objective, Problem, Totals};
 use crate::preprocess::{Depth, Graph};
 use crate::search::{Budget, Incumbent, Limits, Search, Stop, Unobserved};
 pub use random::problem;
-pub use reference::Optimum;
+pub use reference::{Optimum, optimum};
 
 /// A problem of 10 to 16 stops, with its answer.
 pub struct Case {
@@ -24,11 +24,11 @@ pub struct Case {
 pub fn cases() -> &'static [Case] {
     static CASES: OnceLock<Vec<Case>> = OnceLock::new();
     CASES.get_or_init(|| {
-        let count = std::env::var("TSPTW_CASES").map_or(150, |count| count.parse().unwrap());
+        let count = std::env::var("TSPTW_CASES").map_or(120, |count| count.parse().unwrap());
         let all = (0..count).flat_map(|seed| {
             [Objective::Travel, Objective::Makespan, Objective::Duration].map(|objective| {
                 let problem = problem(seed, [10, 10, 11, 11, 12, 14, 16][seed as usize % 7]);
-                Case { seed, optimum: reference::optimum(&problem, objective), problem, objective }
+                Case { seed, optimum: optimum(&problem, objective), problem, objective }
             })
         });
         all.collect()

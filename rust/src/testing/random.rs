@@ -49,7 +49,7 @@ pub fn problem(seed: u64, stops: usize) -> Problem {
     if rng.bool() {
         windows[2 * end.unwrap_or(0) + 1] = round(pace * clock + width + 3.0 * leg);
     }
-    let pairs = [0, 0, 4][rng.usize(..3)];
+    let pairs = [0, 0, stops.min(4)][rng.usize(..3)];
     let ordered =
         (0..pairs).map(|_| (rng.usize(..stops), rng.usize(..stops))).filter(|(a, b)| a < b);
     let precedences: Vec<_> = ordered.map(|(a, b)| (hidden[a], hidden[b])).collect();
