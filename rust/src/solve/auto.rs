@@ -111,11 +111,7 @@ pub fn take_turns(
     let (mut effort, mut repeated) = (first_effort(search), false);
     loop {
         search.charge(1000)?;
-        let rivals = match handout {
-            Some(_) => Rivals::Threads,
-            None if regions[0].relies_on_search() => Rivals::None,
-            None => Rivals::Beams,
-        };
+        let rivals = if handout.is_some() { Rivals::Threads } else { regions[0].rivals() };
         pace.run(&mut local, effort, rivals, search)?;
         if let Some(best) =
             search.best.as_ref().filter(|_| search.minimising() == Objective::Duration)

@@ -7,7 +7,7 @@ use crate::preprocess::{Graph, Shortlist};
 use crate::relax::{Guide, NgRoutes, NoGuide, OneTree, Reduction, TreeBound};
 use crate::search::{Search, Stop};
 
-/// The 1-tree's share while its bound is ahead of the last survey's.
+/// The 1-tree's share while its bound is ahead of what ng-routes have given or promise.
 const TREE_LEADING: f64 = 0.7;
 /// Before any survey: its share where more than so many of the pairs of stops are unordered.
 const TREE_BY_FREEDOM: [(f64, f64); 2] = [(0.95, 0.85), (0.8, 0.3)];
@@ -73,7 +73,8 @@ impl Bounding {
     /// windows settle.
     pub fn tree_share(&self, graph: &Graph) -> f64 {
         if let (Some(tree), Some(ng)) = (&self.tree, self.ng_bound) {
-            return if tree.bound >= ng { TREE_LEADING } else { 0.0 };
+            let prospect = self.ng.as_ref().map_or(0, NgRoutes::prospect);
+            return if tree.bound >= ng.max(prospect) { TREE_LEADING } else { 0.0 };
         }
         let freedom = graph.freedom();
         let fallback = if self.turns > TREE_AS_FALLBACK.0 { TREE_AS_FALLBACK.1 } else { 0.0 };

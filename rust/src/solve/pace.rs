@@ -7,10 +7,10 @@ use crate::search::{Search, Stop};
 const EARLY: (u64, f64) = (6_000_000, 0.15);
 /// Its share while it is improving, and once it is sated.
 const EAGER: f64 = 2.0;
-const SATED: f64 = 0.125;
+const SATED: f64 = 0.08;
 /// It is sated after this many times the work up to its last improvement, plus a fixed amount,
 /// plus an amount for each node.
-const APPETITE: (u64, u64, u64) = (2, 16_000_000, 80_000);
+const APPETITE: (u64, u64, u64) = (2, 16_000_000, 20_000);
 
 /// The local search's record.
 #[derive(Default)]
@@ -23,8 +23,13 @@ pub struct Pace {
 /// What else is looking for better tours.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Rivals {
+    /// Nothing that is likely to find them.
     None,
+    /// Beams, once the slow work on wide windows has given them a guide.
+    LateBeams,
+    /// Beams, soon.
     Beams,
+    /// Other threads.
     Threads,
 }
 
@@ -41,6 +46,7 @@ impl Pace {
         let appetite =
             APPETITE.0 * self.needed + APPETITE.1 + APPETITE.2 * search.problem.size() as u64;
         let share = match rivals {
+            Rivals::LateBeams if before > EARLY.0 / 4 && self.spent < appetite => 2.0 * EAGER,
             _ if before < EARLY.0 => EARLY.1,
             _ if search.best.is_none() => EAGER,
             Rivals::None => EAGER,

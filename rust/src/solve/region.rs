@@ -1,6 +1,7 @@
 //! The proof effort on the tours that leave within one range of departures.
 
 use super::bounding::{Bounding, labels_fit};
+use super::pace::Rivals;
 use super::prepare::refine_reach;
 use super::widening::Widening;
 use crate::exact::{self, Bounds, Report, Width};
@@ -13,6 +14,10 @@ use crate::search::{Search, Stop};
 const CLOSED: i64 = i64::MAX;
 /// Past this many nodes, beams are too slow to be the way to better tours.
 const LARGE: usize = 300;
+/// Up to this many, they get there even where the 1-tree is the better bound.
+const SMALL: usize = 50;
+/// Windows are wide if they leave this share of the pairs of stops unordered.
+const WIDE: f64 = 0.75;
 
 /// A graph, and all that has been learnt about it.
 #[derive(Clone)]
@@ -52,9 +57,16 @@ impl Region {
         (self.graph.close[0], self.graph.open[self.graph.end()])
     }
 
-    /// Whether only the local search is likely to find the better tours.
-    pub fn relies_on_search(&self) -> bool {
-        self.graph.size() > LARGE || self.bounding.tree_share(&self.graph) > 0.5
+    /// What, besides the local search, is likely to find better tours.
+    pub fn rivals(&self) -> Rivals {
+        let n = self.graph.size();
+        if n > LARGE || n > SMALL && self.bounding.tree_share(&self.graph) > 0.5 {
+            Rivals::None
+        } else if self.graph.freedom() > WIDE {
+            Rivals::LateBeams
+        } else {
+            Rivals::Beams
+        }
     }
 
     /// The arcs that the 1-tree favours, if it has news of them.

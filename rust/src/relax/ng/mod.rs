@@ -160,6 +160,14 @@ impl NgRoutes {
         Ok(())
     }
 
+    /// What the tuning suggests that the bound will reach. It is not itself a bound.
+    pub fn prospect(&self) -> i64 {
+        match &self.phase {
+            Phase::Rough(rough) => rough.value() as i64,
+            Phase::Refining(_) => self.model.value as i64,
+        }
+    }
+
     /// Whether enough tuning has been done since the last survey to pay for another.
     pub fn is_survey_due(&self, graph: &Graph) -> bool {
         let pass_work = match &self.phase {
