@@ -29,12 +29,58 @@ pub struct Plan<'a> {
     pub prizes: &'a Prizes,
     /// The backward labels at those prizes.
     pub completions: &'a Completions,
-    /// Routes that cost more than this, on the grid and without the prizes' total, are left out.
-    pub limit: i64,
+    /// The backward labels themselves, in order of time.
+    pub labels: &'a [Label],
+    /// The cost of the best route, on the grid and without the prizes' total.
+    pub best: i64,
+    /// How much dearer a route may be, to begin with.
+    pub margin: f64,
     /// Dominated labels are delayed to a multiple of this, so that they share states.
     pub tick: i64,
-    /// The most edges.
-    pub allowance: usize,
+    /// About how many edges to make.
+    pub edges: usize,
+}
+
+/// The stretches of time, of equally many backward labels, that share the edges equally.
+const STRETCHES: usize = 32;
+
+/// Widens and narrows the margin as a build moves through time, to keep to the number of edges.
+struct Throttle {
+    margin: f64,
+    /// When each stretch still to come ends, the next one last.
+    ends: Vec<i64>,
+    /// The edges for one stretch, and those made in this one.
+    quota: f64,
+    made: f64,
+    /// The sum of the logarithms of the margin, over the stretches done.
+    logarithms: f64,
+}
+
+impl Throttle {
+    fn new(plan: &Plan) -> Self {
+        let end = |stretch: usize| -plan.labels[stretch * plan.labels.len() / STRETCHES].time;
+        Self {
+            margin: plan.margin,
+            ends: (0..STRETCHES).map(end).collect(),
+            quota: plan.edges as f64 / STRETCHES as f64,
+            made: 0.0,
+            logarithms: 0.0,
+        }
+    }
+
+    /// Moves on to `time`, and says whether this stretch has had far more than its share.
+    fn advance(&mut self, time: i64) -> bool {
+        while self.ends.pop_if(|end| *end < time).is_some() {
+            self.logarithms += self.margin.ln();
+            self.margin *= (self.quota / (self.made + 1.0)).powf(0.2).clamp(0.6, 1.15);
+            self.made = 0.0;
+        }
+        self.made > 3.0 * self.quota
+    }
+
+    fn typical_margin(&self) -> f64 {
+        ((self.logarithms + self.ends.len() as f64 * self.margin.ln()) / STRETCHES as f64).exp()
+    }
 }
 
 /// The graph, with its edges in order of the state that they enter.
@@ -55,14 +101,9 @@ pub struct Corridor {
 }
 
 impl Corridor {
-    /// The number of edges.
-    pub fn size(&self) -> usize {
-        self.edges.len()
-    }
-
-    /// Rebuilds the graph, or returns `false` if it outgrows the allowance.
-    pub fn build(&mut self, plan: &Plan, search: &mut Search) -> Result<bool, Stop> {
-        let Plan { transitions, prizes, completions, limit, tick, allowance } = *plan;
+    /// Rebuilds the graph, and returns the margin that it typically kept to.
+    pub fn build(&mut self, plan: &Plan, search: &mut Search) -> Result<f64, Stop> {
+        let Plan { transitions, prizes, completions, best, tick, .. } = *plan;
         let network = &transitions.network;
         let key = |label: &Label| (label.time, label.node, label.memory, label.cost);
         let mut work = self.queue.reset(network) + self.dominance.reset(transitions);
@@ -75,21 +116,23 @@ impl Corridor {
         let unit = 1.0 / prizes.scale() as f32;
         let mut costs: Vec<i64> = Vec::new();
         let mut state = Label { time: i64::MIN, ..Label::default() };
-        let mut made = 0;
+        let mut throttle = Throttle::new(plan);
         while let Some(label) = self.queue.pop(key, |_| true, &mut work) {
             let node = usize::from(label.node);
             let same =
                 (label.time, label.node, label.memory) == (state.time, state.node, state.memory);
+            let crowded = throttle.advance(label.time);
+            let margin = throttle.margin * if crowded { 0.25 } else { 1.0 };
+            let limit = best + (margin * prizes.scale()).min(1e17) as i64;
             if !same {
                 let offset = (label.time - network.open[node]) % tick;
-                if !self.dominance.admit(&label, transitions, &mut work)
-                    && offset != 0
-                    && node != network.sink
-                {
+                let dominated = !self.dominance.admit(&label, transitions, &mut work);
+                if dominated && (offset != 0 || crowded) && node != network.sink {
                     let time = label.time - offset + tick;
-                    if completions
-                        .least(node, time, label.memory, limit - label.cost, &mut work)
-                        .is_some()
+                    if !crowded
+                        && completions
+                            .least(node, time, label.memory, limit - label.cost, &mut work)
+                            .is_some()
                     {
                         self.queue.push(Label { time, ..label }, key, &mut work);
                     }
@@ -128,16 +171,14 @@ impl Corridor {
                         key,
                         &mut work,
                     );
-                    made += 1;
+                    throttle.made += 1.0;
                 }
             }
-            if made > allowance {
-                return Ok(false);
-            }
+
             search.charge(std::mem::take(&mut work) + 60)?;
         }
         self.first_edge.push(self.edges.len() as u32);
-        Ok(true)
+        Ok(throttle.typical_margin())
     }
 }
 

@@ -15,8 +15,9 @@ const SCHEDULE: Schedule =
 /// The steps in a stage, and the least factor that one starts with.
 const STEPS: usize = 50;
 const LEAST_FACTOR: f64 = 0.02;
-/// The first margin, in units of `Scale::spread`.
+/// The first margin, and the least and greatest, in units of `Scale::spread`.
 const FIRST_MARGIN: f64 = 0.4;
+const MARGINS: (f64, f64) = (0.08, 10.0);
 const FIRST_TRUST: f64 = 0.13;
 const LEAST_TRUST: f64 = 0.04;
 /// What the trust is multiplied by if a stage delivers more than so much of its forecast, and
@@ -122,46 +123,23 @@ impl Refinement {
         }
         let completions = Completions::new(&labelling.labels, &model.prizes, search)?;
         let forward = Transitions::new(core[0].clone(), &model.sets, search)?;
-        if self.lay(corridor, &forward, &completions, scaled, model, search)? {
-            self.climb(corridor, value, model, search)?;
-        }
+        let edges =
+            (self.pass_work as f64 / WORK_PER_EDGE).max(EDGES_PER_NODE * self.trial.len() as f64);
+        let plan = Plan {
+            transitions: &forward,
+            prizes: &model.prizes,
+            completions: &completions,
+            labels: &labelling.labels,
+            best: scaled - model.prizes.total,
+            margin: self.margin,
+            tick: ((TICK * model.scale.leg) as i64).max(1),
+            edges: (edges as usize).min(search.budget.memory / 4000),
+        };
+        let spread = model.scale.spread;
+        self.margin = corridor.build(&plan, search)?.clamp(MARGINS.0 * spread, MARGINS.1 * spread);
+        self.ascent.radius = self.trust * self.margin;
+        self.climb(corridor, value, model, search)?;
         Ok(true)
-    }
-
-    /// Builds a corridor whose size is in proportion to the pass that it rests on.
-    fn lay(
-        &mut self,
-        corridor: &mut Corridor,
-        transitions: &Transitions,
-        completions: &Completions,
-        scaled: i64,
-        model: &Model,
-        search: &mut Search,
-    ) -> Result<bool, Stop> {
-        let prizes = &model.prizes;
-        let wanted = (self.pass_work as f64 / WORK_PER_EDGE)
-            .max(EDGES_PER_NODE * self.trial.len() as f64)
-            .min(search.budget.memory as f64 / 4000.0);
-        let tick = ((model.scale.leg * TICK) as i64).max(1);
-        for _ in 0..8 {
-            let limit = scaled - prizes.total + (self.margin * prizes.scale()).min(1e17) as i64;
-            let plan = Plan {
-                transitions,
-                prizes,
-                completions,
-                limit,
-                tick,
-                allowance: (3.0 * wanted) as usize,
-            };
-            if corridor.build(&plan, search)? {
-                self.ascent.radius = self.trust * self.margin;
-                self.margin *= (wanted / corridor.size() as f64).powf(0.25).min(1.4);
-                self.margin = self.margin.min(search.cutoff() as f64);
-                return Ok(true);
-            }
-            self.margin *= 0.5;
-        }
-        Ok(false)
     }
 
     /// Takes subgradient steps in the corridor. Once they gain little, forbids the cycles that
