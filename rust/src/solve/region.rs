@@ -181,6 +181,10 @@ impl Region {
         if left_to_beams || self.is_closed(search) || !labels_fit(&self.graph, effort, search) {
             return Ok(None);
         }
+        // Once travel bounds the route better than its ends do, the bottleneck is not at an end.
+        let by_travel =
+            self.bounding.guide.as_ref().is_some_and(|guide| guide.bound > self.graph.least_span());
+        let effort = if by_travel { effort / 4 } else { effort };
         let width = Width::ExactUpTo((effort / exact::STATE_WORK / layers) as usize);
         let report =
             search.within(effort, |search| self.programme(direction, width, any_tour, search))?;

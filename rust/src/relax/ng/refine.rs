@@ -25,7 +25,7 @@ const LEAST_TRUST: f64 = 0.04;
 const TRUST_CHANGES: [(f64, f64); 2] = [(0.6, 1.3), (0.2, 1.0)];
 const TRUST_LOSS: f64 = 0.6;
 /// A corridor has an edge for so much of the pass's work, and at least so many for each node.
-const WORK_PER_EDGE: f64 = 180.0;
+const WORK_PER_EDGE: f64 = 320.0;
 const EDGES_PER_NODE: f64 = 20.0;
 /// The corridor's tick, in legs.
 const TICK: f64 = 0.4;
