@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -99,12 +99,22 @@ def throughput(suite: Suite) -> Iterator[Row]:
             if isinstance(result, BaseException):
                 raise result
 
-    for what, run in (("two Python threads", with_threads), ("two workers", with_workers)):
-        ratio = statistics.median(
+    def speed_up(run: Callable[[int], object]) -> float:
+        return statistics.median(
             _seconds(partial(run, 1)) / _seconds(partial(run, 2))
-            for _ in range(3 * suite.args.repeat)
+            for _ in range(9 * suite.args.repeat)
         )
-        yield Row(f"Throughput of {what} over one", "1.8 times", f"{ratio:.2f} times", ratio >= 1.8)
+
+    # Separate processes share nothing, so they show what the machine's second core is worth.
+    with ProcessPoolExecutor(1) as one, ProcessPoolExecutor(2) as two:
+        pools = {1: one, 2: two}
+        ceiling = speed_up(
+            lambda count: tw.solve_many(batch, executor=pools[count], work_limit=work)
+        )
+    for what, run in (("two Python threads", with_threads), ("two workers", with_workers)):
+        ratio = speed_up(run)
+        reached = f"{ratio:.2f} times (two processes: {ceiling:.2f})"
+        yield Row(f"Throughput of {what} over one", "1.8 times", reached, ratio >= 1.8)
 
 
 def importing(suite: Suite) -> Iterator[Row]:

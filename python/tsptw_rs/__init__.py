@@ -6,13 +6,10 @@ Build an `Instance`, or `read` one from a file, and `solve` it.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from tsptw_rs._async import solve_async
-from tsptw_rs._batch import solve_many
 from tsptw_rs._clock import Clock
 from tsptw_rs._config import LagrangeanConfig
 from tsptw_rs._core import MAX_NODES, __version__
 from tsptw_rs._errors import FormatError, InputError, InstanceError, OptionError
-from tsptw_rs._generate import generate
 from tsptw_rs._instance import Instance
 from tsptw_rs._result import Conflict, Progress, Result, Stats, Status
 from tsptw_rs._schedule import Schedule, Visit, evaluate
@@ -48,17 +45,25 @@ __all__ = [
 ]
 
 # These load on first use, which keeps the import quick.
-_FROM_IO = ("read", "read_result", "read_tour", "write")
+_HOMES = {
+    **dict.fromkeys(("read", "read_result", "read_tour", "write"), "io"),
+    "generate": "_generate",
+    "solve_async": "_async",
+    "solve_many": "_batch",
+}
 _SUBMODULES = ("heuristics", "io", "plot", "testing")
 
 if TYPE_CHECKING:
     from tsptw_rs import heuristics
+    from tsptw_rs._async import solve_async
+    from tsptw_rs._batch import solve_many
+    from tsptw_rs._generate import generate
     from tsptw_rs.io import read, read_result, read_tour, write
 else:
 
     def __getattr__(name: str) -> object:
-        if name in _FROM_IO:
-            return getattr(_import_module("tsptw_rs.io"), name)
+        if name in _HOMES:
+            return getattr(_import_module(f"tsptw_rs.{_HOMES[name]}"), name)
         if name in _SUBMODULES:
             return _import_module(f"tsptw_rs.{name}")
         raise AttributeError(f"module 'tsptw_rs' has no attribute {name!r}")

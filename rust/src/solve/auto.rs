@@ -3,6 +3,7 @@
 use super::Settings;
 use super::pace::{Pace, Rivals};
 use super::parallel::{self, Handout};
+use super::prepare::refine_reach;
 use super::region::Region;
 use crate::improve::{LocalSearch, Neighbours};
 use crate::model::{Objective, Problem};
@@ -75,6 +76,7 @@ fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Start<'a>
     if let Some(span) = search.span_limit().filter(|_| search.goal == Goal::TieBreak) {
         graph.limit_span(span);
     }
+    refine_reach(&mut graph, first_effort(search) / 4, search)?;
     if !graph.tighten(Depth::Once, search)? {
         return Err(search.conclude());
     }

@@ -1,5 +1,7 @@
 //! The method of Herrero, Guimarans and Ramos: their Algorithm 2.
 
+use std::collections::HashSet;
+
 use super::prepare::{preprocess, reduction_bound};
 use crate::construct::{Insertion, feasible_prefix, insert, nearest_feasible_neighbour};
 use crate::improve::swap_and_exchange;
@@ -32,6 +34,22 @@ impl Default for LagrangeanConfig {
     }
 }
 
+/// Trees come back again and again as the multipliers settle, and insertion would only repeat itself.
+#[derive(Default)]
+struct RecentPaths(HashSet<Vec<usize>>);
+
+impl RecentPaths {
+    const CAPACITY: usize = 256;
+
+    /// Whether `path` is new.
+    fn insert(&mut self, path: Vec<usize>) -> bool {
+        if self.0.len() == Self::CAPACITY {
+            self.0.clear();
+        }
+        self.0.insert(path)
+    }
+}
+
 /// Runs the method to its end.
 pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
     let n = search.problem.size();
@@ -51,7 +69,7 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
     let mut ascent = Ascent::new(vec![0.0; 2 * n], schedule(config, n, mean_arc));
     let (mut repair, mut w) = (Repair::default(), vec![0.0; n]);
     let zeta = config.zeta.unwrap_or((n - 1) as f64 / 2.0);
-    let mut just_inserted = false;
+    let (mut completed, mut just_inserted) = (RecentPaths::default(), false);
     for _ in 0..config.iterations {
         let target = match &search.best {
             Some(best) => search.weights().along(&best.tour) as f64,
@@ -69,7 +87,10 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
         let is_tour = ascent.is_stationary();
         just_inserted = is_tour || ascent.norm < zeta && !just_inserted;
         if just_inserted {
-            complete(&feasible_prefix(search.problem, &repair.depot_path()), search)?;
+            let path = feasible_prefix(search.problem, &repair.depot_path());
+            if completed.insert(path.clone()) {
+                complete(&path, search)?;
+            }
         }
         if is_tour {
             break;

@@ -225,7 +225,7 @@ fn offer(route: &[usize], search: &mut Search) -> Result<bool, Stop> {
 fn allowance(effort: u64, search: &Search) -> usize {
     let affordable =
         ((effort + search.budget.work()) as usize / 30).max(1000 * search.problem.size());
-    affordable.min(search.budget.memory / 4 / Labelling::LABEL_BYTES).min(u32::MAX as usize / 64)
+    affordable.min(search.budget.memory / 2 / Labelling::LABEL_BYTES).min(u32::MAX as usize / 64)
 }
 
 /// A shortlist's arcs and the incumbent's.
