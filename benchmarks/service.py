@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--solves", type=report.count, default=100_000, help="for leaks")
     limited = parser.add_argument_group("memory-limit")
     limited.add_argument("--hardest", default="OhlmannThomas/n200w140.004.txt", metavar="SET/FILE")
-    limited.add_argument("--objective", choices=OBJECTIVES, default="makespan")
+    limited.add_argument("--objective", choices=OBJECTIVES, default="travel")
     limited.add_argument("--seconds", type=report.positive, default=60.0)
     suite = Suite(parser.parse_args(argv))
     return suite.publish("service", "In a service", suite.measure(GROUPS))

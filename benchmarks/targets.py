@@ -1,5 +1,6 @@
 """Measure the solver against its targets for tours and for proofs."""
 
+import statistics
 from collections.abc import Iterator, Sequence
 
 from benchmarks import _memory as memory
@@ -12,8 +13,6 @@ from benchmarks._suite import Group, Suite, suite_parser
 from benchmarks._summary import Summary, proof_speedup, references, summarise
 from benchmarks.panel import listing, misses
 from benchmarks.peers.process import run_peer
-
-THREAD_SEEDS = range(3)
 
 
 def _count(what: str, runs: Sequence[Run], figure: str, target: int, out_of: int) -> Row:
@@ -104,22 +103,15 @@ def generated2000(suite: Suite) -> Iterator[Row]:
 
 
 def threads(suite: Suite) -> Iterator[Row]:
-    def pooled(count: int) -> Summary:
-        panels = (suite.runs("hard", "travel", 0.1, threads=count, seed=s) for s in THREAD_SEEDS)
-        return summarise([run for runs in panels for run in runs])
-
-    two, one = pooled(2), pooled(1)
-    # The margins keep the clock's noise from passing for a gain.
-    closer = two.mean_gap < 0.8 * one.mean_gap
-    surer = two.mean_gap <= one.mean_gap and two.proved >= one.proved + len(THREAD_SEEDS)
+    # One thread already finds nearly every best tour at once, so the gain to look for is in proofs.
+    two, one = (suite.runs("hard", "travel", 2.0, threads=count) for count in (2, 1))
+    ratio = statistics.geometric_mean(a.seconds / b.seconds for a, b in zip(one, two, strict=True))
+    proved = summarise(two).proved, summarise(one).proved
     yield Row(
-        f"hard, 0.1 s, {len(THREAD_SEEDS)} seeds: two threads against one",
-        "a mean gap smaller by a fifth, or no larger with one more proof a seed",
-        " against ".join(
-            f"{_mean_gap(side)}, {side.best} best known, {side.proved} proved"
-            for side in (two, one)
-        ),
-        two.feasible >= one.feasible and (closer or surer),
+        "hard, 2 s: two threads against one",
+        "1.2 times as fast by geometric mean, and no fewer proofs",
+        f"{ratio:.2f} times, {proved[0]} proved against {proved[1]}",
+        ratio >= 1.2 and proved[0] >= proved[1],
     )
 
 
