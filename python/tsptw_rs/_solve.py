@@ -44,7 +44,7 @@ def solve(
         objective: ``"travel"``, ``"makespan"`` or ``"duration"``.
         method: ``"auto"``, or ``"lagrangean"`` for the 1-tree method alone.
         time_limit: Seconds for the whole call, or None for no limit.
-        work_limit: A limit on counted work, in units of very roughly a nanosecond. Unlike
+        work_limit: A limit on counted work, in units of roughly two nanoseconds. Unlike
             ``time_limit``, it gives the same result on every run with one thread.
         gap: Stop once this relative gap is certified: 0.01 is 1%.
         memory_limit: Bytes that the search may use. At the limit it goes on improving the tour.

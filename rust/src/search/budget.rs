@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-/// Work between two looks at the clock. A unit of work is very roughly a nanosecond.
+/// Work between two looks at the clock. A unit of work is roughly two nanoseconds.
 const CLOCK_INTERVAL: u64 = 40_000;
 
 /// Why a search ended.
