@@ -3,10 +3,11 @@
 mod convert;
 mod observer;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -36,6 +37,13 @@ fn choose<T: Copy>(option: &str, name: &str, choices: &[(&str, T)]) -> Result<T,
 fn objective(name: &str) -> Result<Objective, InputError> {
     use Objective::{Duration, Makespan, Travel};
     choose("objective", name, &[("travel", Travel), ("makespan", Makespan), ("duration", Duration)])
+}
+
+/// Runs `work` without the GIL. A panic would reach Python as a `BaseException`, which a service's
+/// handlers let through, so it becomes an ordinary error.
+fn guarded<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    py.detach(|| catch_unwind(AssertUnwindSafe(work)).ok())
+        .ok_or_else(|| PyRuntimeError::new_err("an internal error in tsptw_rs; please report it"))
 }
 
 type Preprocessed = (Vec<(f64, f64)>, Vec<(usize, usize)>);
@@ -133,7 +141,7 @@ impl Problem {
         };
         let mut callbacks =
             Callbacks::new(&self.0, &settings, on_progress, is_cancelled, check_signals);
-        let outcome = py.detach(|| solve::solve(&self.0, &settings, &mut callbacks));
+        let outcome = guarded(py, || solve::solve(&self.0, &settings, &mut callbacks))?;
         callbacks.into_result()?;
         convert::outcome(py, &self.0, settings.objective, &outcome)
     }

@@ -48,7 +48,7 @@ impl Repair {
                 parent = choices.min_by(|&a, &b| price(a).total_cmp(&price(b))).unwrap_or(parent);
             }
             (self.earliness[node], self.start[node]) =
-                (wait(parent), arrival(parent).clamp(graph.open[node], graph.close[node]));
+                (wait(parent), arrival(parent).max(graph.open[node]).min(graph.close[node]));
             for &child in &self.neighbours[node] {
                 if child != self.parent[node] {
                     self.parent[child] = node;
