@@ -35,12 +35,6 @@ pub struct Report {
     pub stub: Vec<usize>,
     /// How far `dropped` is below the cutoff: the less, the nearer a proof.
     pub slack: f64,
-    /// The number of layers completed before the first drop.
-    pub exact_depth: usize,
-    /// The number of layers completed.
-    pub depth: usize,
-    /// The number of states kept.
-    pub states: usize,
 }
 
 /// Candidates are ranked by bound, and then by time.
@@ -83,17 +77,15 @@ pub fn run<L: Label>(rules: &Rules, request: Request, search: &mut Search) -> Re
     let mut table = Vec::new();
     let mut report = Report::default();
     let (room, per_state) = (search.budget.memory / 2, Layer::<L>::bytes_per_state(n));
-    let mut widest = 0;
+    let (mut widest, mut kept) = (0, 0);
     for depth in 1..n {
         // What is left must hold the layers in hand and the trail of those to come.
-        let free = room.saturating_sub(8 * report.states);
+        let free = room.saturating_sub(8 * kept);
         let affordable = (free / (per_state + 8 * (n - depth).min(16)))
             .min(free.saturating_sub(widest * per_state) / 8);
         beam.request.width = request.width.min(affordable).clamp(1, u32::MAX as usize / 4);
         beam.expand(&layer, search)?;
-        if beam.dropped == i64::MAX {
-            report.exact_depth = depth;
-        } else if request.exact_only {
+        if request.exact_only && beam.dropped < i64::MAX {
             return Ok(Report {
                 dropped: Some(0),
                 stub: trace_back(&layer, &trail, rules, L::time),
@@ -107,10 +99,9 @@ pub fn run<L: Label>(rules: &Rules, request: Request, search: &mut Search) -> Re
         std::mem::swap(&mut layer, &mut next);
         trail.push(layer.states.iter().map(|state| (state.parent, state.node)).collect());
         widest = layer.states.len().max(widest);
-        report.states += layer.states.len();
-        report.depth = depth;
+        kept += layer.states.len();
     }
-    if report.depth == n - 1 {
+    if trail.len() == n - 1 {
         report.tour = Some(trace_back(&layer, &trail, rules, L::value));
     }
     report.dropped = (beam.dropped < i64::MAX).then(|| rules.prizes.round_up(beam.dropped));

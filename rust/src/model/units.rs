@@ -49,9 +49,6 @@ pub struct Units {
 }
 
 impl Units {
-    /// The caller's own integers.
-    pub const WHOLE: Self = Self { scale: 1.0, origin: 0 };
-
     /// One unit, in the caller's terms.
     pub fn resolution(self) -> f64 {
         1.0 / self.scale

@@ -58,8 +58,6 @@ pub struct Ascent {
     pub step_length: f64,
     /// How far each multiplier may move from where the ascent last started.
     pub radius: f64,
-    /// The value where the ascent last started.
-    pub origin_value: f64,
     origin: Vec<f64>,
     subgradient: Vec<f64>,
     direction: Vec<f64>,
@@ -74,7 +72,6 @@ impl Ascent {
             schedule,
             best: multipliers.clone(),
             origin: multipliers.clone(),
-            origin_value: f64::NEG_INFINITY,
             radius: f64::INFINITY,
             multipliers,
             best_value: f64::NEG_INFINITY,
@@ -147,7 +144,7 @@ impl Ascent {
         for vector in [&mut self.multipliers, &mut self.best, &mut self.origin] {
             vector.copy_from_slice(multipliers);
         }
-        (self.best_value, self.origin_value, self.stalled) = (value, value, 0);
+        (self.best_value, self.stalled) = (value, 0);
     }
 }
 

@@ -150,9 +150,4 @@ impl Completions {
     pub fn latest(&self, node: usize) -> Option<i64> {
         Some(self.nodes[node].latest).filter(|&latest| latest > i64::MIN)
     }
-
-    /// The number of labels.
-    pub fn count(&self) -> usize {
-        self.entries.len()
-    }
 }

@@ -125,10 +125,8 @@ impl NgRoutes {
                 scale,
             },
             core: core_arcs(&shortlist, search),
-
             core_width: CORE_WIDTH.0,
             direction: Direction::Backward,
-
             unsurveyed: 0,
             exhausted: false,
         })
