@@ -60,7 +60,7 @@ def test_a_mixture_of_encodings_is_refused(refused, samples):
     [
         ("", "empty"),
         (" \n\n", "empty"),
-        (gzip.compress(b"1\n0\n0 1\n"), "compressed"),
+        (gzip.compress(b"1\n0\n0 1\n", mtime=0), "compressed"),
         (b"\xd0\xcf\x11\xe0....", "save it as xlsx"),
         (b"PK\x03\x04 cut short", "not a readable xlsx"),
         (b"abcdefgh\0\0ijk", "not a text file"),
