@@ -20,6 +20,7 @@ Names = tuple[str, ...] | None
 _EXACT_DECIMALS = 6
 _BLOCK = 1 << 16  # entries widened at a time, to keep the temporaries in cache
 _ROWS = frozenset({np.ndarray, list, tuple})
+_USUAL_TYPES = (np.dtype(np.float64), np.dtype(np.int64))
 _PLAIN = frozenset({int, float, np.float64, np.int64})
 # Past 2**53 a float skips whole numbers. This leaves room for the longest route after an opening.
 _LATEST_OPENING = 2.0**52
@@ -120,7 +121,11 @@ def _length(value: Any) -> int | None:
 
 
 def _convert(value: Any, shape: tuple[int, ...], field: _Field) -> Floats:
-    array = _numbers(value, shape, field, ())
+    array: Floats
+    if type(value) is np.ndarray and value.shape == shape and value.dtype in _USUAL_TYPES:
+        array = value.astype(np.float64, order="C")  # the usual case, without the questions
+    else:
+        array = _numbers(value, shape, field, ())
     array.setflags(write=False)
     return array
 

@@ -21,19 +21,16 @@ def parse_numbers(text: str) -> NDArray[np.float64] | None:
 
 @type_check_only
 class RawSchedule(TypedDict):
-    # One entry for each position of the tour, on the caller's clock.
-    arrival: list[float]
-    wait: list[float]
-    start: list[float]
-    departure: list[float]
-    lateness: list[float]
+    # Packed floats on the caller's clock: for each position of the tour, the arrival, wait, start,
+    # departure and lateness.
+    timings: bytes
     travel: float  # the objective: costs if given, else travel times
     travel_time: float
     service: float
     waiting: float
     total_lateness: float
     makespan: float
-    duration: float  # with the best departure, whichever departure the lists show
+    duration: float  # with the best departure, whichever departure the timings show
     forbidden_arcs: list[tuple[int, int]]  # times from such an arc onwards are inf
     broken_precedences: list[tuple[int, int]]
     feasible: bool

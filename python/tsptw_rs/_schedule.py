@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, Never
 
+import numpy as np
+
 from tsptw_rs import _checks
 from tsptw_rs._clock import Clock
 from tsptw_rs._core import CoreInputError
@@ -60,10 +62,11 @@ class Schedule(Record):
     feasible: bool
     forbidden_arcs: tuple[tuple[int, int], ...]
     broken_precedences: tuple[tuple[int, int], ...]
-    # A list for each of TIMINGS, by position in the tour. The rest is by node; there is no
-    # reference to the instance, so keeping a schedule does not keep the matrix.
-    _timings: tuple[list[float], ...]
-    _windows: list[list[float]]
+    # Packed floats, which spare a solve the many objects that few callers read: TIMINGS for each
+    # position in the tour, and a window for each node. There is no reference to the instance, so
+    # keeping a schedule does not keep the matrix.
+    _timings: bytes
+    _windows: bytes
     _coordinates: list[list[float]] | None
     _names: tuple[str, ...] | None
     _geographic: bool
@@ -72,9 +75,11 @@ class Schedule(Record):
     @cached_property
     def stops(self) -> tuple[Visit, ...]:
         """A `Visit` for each entry of the tour."""
+        timings = np.frombuffer(self._timings).reshape(-1, len(TIMINGS)).tolist()
+        windows = np.frombuffer(self._windows).reshape(-1, 2).tolist()
         return tuple(
-            Visit(node, self._name(node), *times, *self._windows[node])
-            for node, *times in zip(self.tour, *self._timings, strict=True)
+            Visit(node, self._name(node), *times, *windows[node])
+            for node, times in zip(self.tour, timings, strict=True)
         )
 
     def _name(self, node: int) -> str:
@@ -114,6 +119,10 @@ class Schedule(Record):
         from tsptw_rs._storage import schedule
 
         return schedule.from_json(text)
+
+    def _key(self) -> tuple[object, ...]:
+        # The stops stand in for the packed floats, in which 0.0 and -0.0 differ.
+        return self.stops, *(value for value in super()._key() if not isinstance(value, bytes))
 
     def __hash__(self) -> int:
         return hash((self.tour, self.travel, self.makespan))
@@ -177,8 +186,8 @@ def schedule_of(instance: Instance, tour: Sequence[int], objective: str) -> Sche
         raw["feasible"],
         tuple(raw["forbidden_arcs"]),
         tuple(raw["broken_precedences"]),
-        (raw["arrival"], raw["wait"], raw["start"], raw["departure"], raw["lateness"]),
-        instance.time_windows.tolist(),
+        raw["timings"],
+        instance.time_windows.tobytes(),
         None if points is None else points.tolist(),
         instance.names,
         instance.geographic,

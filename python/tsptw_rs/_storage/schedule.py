@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from tsptw_rs._output.export import MOMENTS, records, shows_times
 from tsptw_rs._schedule import TIMINGS, Schedule
 from tsptw_rs._storage import document
@@ -77,13 +79,17 @@ def from_document(body: Any) -> Schedule:
         typed(body, "feasible", bool),
         _pairs(body, "forbidden_arcs", len(places)),
         _pairs(body, "broken_precedences", len(places)),
-        tuple([number(stop, key) for stop in stops] for key in TIMINGS),
-        [[number(stop, "open", -math.inf), number(stop, "close")] for stop in places],
+        _packed([[number(stop, key) for key in TIMINGS] for stop in stops]),
+        _packed([[number(stop, "open", -math.inf), number(stop, "close")] for stop in places]),
         [_point(stop) for stop in places] if located else None,
         tuple(typed(stop, "name", str) for stop in places) if named else None,
         typed(body, "geographic", bool),
         document.clock_from(body["clock"]),
     )
+
+
+def _packed(rows: list[list[float]]) -> bytes:
+    return np.array(rows, dtype=np.float64).tobytes()
 
 
 def _pairs(body: Document, key: str, size: int) -> tuple[tuple[int, int], ...]:

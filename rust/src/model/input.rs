@@ -55,28 +55,40 @@ impl Survey {
     fn of(cells: &[f64], n: usize, name: &str) -> Result<Self, InputError> {
         let mut survey = Self { places: Places::default(), total: 0.0, largest: (0.0, [0, 0]) };
         for (i, row) in cells.chunks_exact(n).enumerate() {
-            let mut longest = (0.0, [i, i]);
-            for (j, &value) in row.iter().enumerate() {
-                if i == j || value == f64::INFINITY {
-                    continue;
+            let mut longest = 0.0;
+            for (first, part) in [(0, &row[..i]), (i + 1, &row[i + 1..])] {
+                if !survey.places.holds(part) {
+                    survey.inspect(part, [i, first], name)?;
                 }
-                if let Some(fault) = fault(value) {
-                    return Err(InputError::new(
-                        format!("the {name} from {{0}} to {{1}} {fault}"),
-                        &[i, j],
-                    ));
-                }
-                survey.places.observe(value);
-                if value > longest.0 {
-                    longest = (value, [i, j]);
-                }
+                let finite =
+                    part.iter().map(|&value| if value < f64::INFINITY { value } else { 0.0 });
+                longest =
+                    finite.fold(longest, |most, value| if value > most { value } else { most });
             }
-            survey.total += longest.0;
-            if longest.0 > survey.largest.0 {
-                survey.largest = longest;
+            survey.total += longest;
+            if longest > survey.largest.0 {
+                let j = (0..n).position(|j| j != i && row[j].total_cmp(&longest).is_eq());
+                survey.largest = (longest, [i, j.unwrap_or(i)]);
             }
         }
         Ok(survey)
+    }
+
+    /// Takes in the cells of row `i` from column `first` on, one by one.
+    fn inspect(
+        &mut self,
+        cells: &[f64],
+        [i, first]: [usize; 2],
+        name: &str,
+    ) -> Result<(), InputError> {
+        for (&value, j) in cells.iter().zip(first..).filter(|cell| *cell.0 != f64::INFINITY) {
+            if let Some(fault) = fault(value) {
+                let template = format!("the {name} from {{0}} to {{1}} {fault}");
+                return Err(InputError::new(template, &[i, j]));
+            }
+            self.places.observe(value);
+        }
+        Ok(())
     }
 }
 
@@ -262,20 +274,17 @@ impl Input<'_> {
         let mut cells = vec![FORBIDDEN; size * size];
         let mut total = 0;
         for (i, row) in cells.chunks_exact_mut(size).enumerate().take(size - 1) {
-            let mut longest = 0;
-            for (j, cell) in row.iter_mut().enumerate().skip(1) {
-                let at = caller.get(j).filter(|&&to| to != caller[i]).map(|to| caller[i] * n + to);
-                *cell = match at {
-                    _ if i == j => continue,
-                    Some(at) if self.travel[at].is_infinite() || costs[at].is_infinite() => {
-                        continue;
-                    }
-                    Some(at) => units.amount(source[at]) + extra[i],
-                    None => extra[i],
-                };
-                longest = longest.max(*cell);
+            let from = caller[i];
+            let [source, travel, costs] =
+                [source, self.travel, costs].map(|all| &all[from * n..][..n]);
+            // An open route ends for nothing, and so does a round trip with no stop.
+            row[size - 1] = extra[i];
+            for (cell, &to) in row[1..].iter_mut().zip(&caller[1..]).filter(|cell| *cell.1 != from)
+            {
+                let is_open = travel[to] + costs[to] < f64::INFINITY;
+                *cell = if is_open { units.amount(source[to]) + extra[i] } else { FORBIDDEN };
             }
-            total += longest;
+            total += row.iter().filter(|&&cell| cell != FORBIDDEN).max().unwrap_or(&0);
         }
         (Matrix::new(size, cells), total)
     }

@@ -10,6 +10,9 @@ const NOISE: f64 = 1e-9;
 /// A float tells decimals apart up to this many units.
 const SIGNIFICANT: f64 = 1e15;
 
+/// From here on floats are whole, so adding it rounds.
+const WHOLE: f64 = (1u64 << 52) as f64;
+
 /// Finds the fewest decimal places that hold every value shown to it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Places(usize);
@@ -29,6 +32,19 @@ impl Places {
             }
             self.0 += 1;
         }
+    }
+
+    /// Whether each value is infinite, or is valid and would change nothing. It has no branch, so
+    /// it clears a row several times faster than [`Self::observe`].
+    pub fn holds(self, values: &[f64]) -> bool {
+        let (scale, noise) = POWERS.get(self.0).map_or((1.0, 1.0), |&scale| (scale, NOISE));
+        values.iter().fold(true, |all, &value| {
+            let scaled = value * scale;
+            let nearest = (scaled + WHOLE - WHOLE) / scale;
+            let is_held =
+                (value >= 0.0) & (scaled < SIGNIFICANT) & ((nearest - value).abs() < noise);
+            all & (is_held | (value == f64::INFINITY))
+        })
     }
 
     /// Units in which `total` fits. Exact decimals are never rounded to make it fit.
@@ -98,6 +114,20 @@ mod tests {
     fn decimals_are_exact() {
         let units = units(&[0.0, 0.1, 0.1 + 0.2, 2.25], 10.0).unwrap();
         assert_eq!((units.amount(0.1 + 0.2), units.amount(2.25)), (30, 225));
+    }
+
+    #[test]
+    fn a_value_is_held_only_if_it_is_valid_and_needs_no_more_places() {
+        let values = [0.0, 7.0, 0.5, 0.1 + 0.2, 1e-6, 1.0 / 3.0, 123_456_789.123, 1e14 + 0.5];
+        for places in (0..=POWERS.len()).map(Places) {
+            for value in values {
+                let mut after = places;
+                after.observe(value);
+                assert!(!places.holds(&[1.0, value]) || after.0 == places.0, "{value} {places:?}");
+            }
+            assert!(places.holds(&[0.0, 12.0, f64::INFINITY]));
+            assert!(![-1.0, f64::NAN, f64::NEG_INFINITY].iter().any(|&bad| places.holds(&[bad])));
+        }
     }
 
     #[test]

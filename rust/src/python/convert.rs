@@ -3,7 +3,7 @@
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyBytes, PyDict};
 
 use crate::model::{InputError, Objective, Problem, Schedule, Totals, Units, Visit};
 use crate::search::{Progress, Stop};
@@ -11,6 +11,9 @@ use crate::solve::{Outcome, Status, TreeReport};
 
 /// Multipliers beyond this have no meaning, and would overflow when scaled.
 const MAX_MULTIPLIER: f64 = 1e30;
+
+/// The timings of a stop beyond a forbidden arc.
+const UNREACHED: [f64; 5] = [f64::INFINITY, 0.0, f64::INFINITY, f64::INFINITY, f64::INFINITY];
 
 macro_rules! dict {
     ($py:expr, $($key:literal => $value:expr),* $(,)?) => {{
@@ -61,21 +64,24 @@ pub fn schedule<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let Schedule { visits, totals, forbidden_arcs, broken_precedences } = schedule;
     let time = problem.time_units;
-    let column = |unreached: f64, read: &dyn Fn(&Visit) -> f64| -> Vec<f64> {
-        (0..problem.caller.len())
-            .map(|position| visits.get(position).map_or(unreached, read))
-            .collect()
+    let read = |visit: &Visit| {
+        [
+            time.caller_instant(visit.arrival),
+            time.caller_amount(visit.start - visit.arrival),
+            time.caller_instant(visit.start),
+            time.caller_instant(visit.departure),
+            time.caller_amount(visit.lateness),
+        ]
     };
+    let timings: Vec<_> = (0..problem.caller.len())
+        .map(|position| visits.get(position).map_or(UNREACHED, read).map(f64::to_ne_bytes))
+        .collect();
     let total = |units: Units, read: &dyn Fn(Totals) -> i64| {
         totals.map_or(f64::INFINITY, |totals| units.caller_amount(read(totals)))
     };
     let service: i64 = problem.service.iter().sum();
     dict!(py,
-        "arrival" => column(f64::INFINITY, &|visit| time.caller_instant(visit.arrival)),
-        "wait" => column(0.0, &|visit| time.caller_amount(visit.start - visit.arrival)),
-        "start" => column(f64::INFINITY, &|visit| time.caller_instant(visit.start)),
-        "departure" => column(f64::INFINITY, &|visit| time.caller_instant(visit.departure)),
-        "lateness" => column(f64::INFINITY, &|visit| time.caller_amount(visit.lateness)),
+        "timings" => PyBytes::new(py, timings.as_flattened().as_flattened()),
         "travel" => total(problem.cost_units, &|totals| totals.travel),
         "travel_time" => total(time, &|_| problem.time.along(tour) - service),
         "service" => time.caller_amount(service),
