@@ -3,12 +3,15 @@
 use super::label::Label;
 use super::layer::{Candidate, Layer, State};
 use super::rules::Rules;
-use crate::model::contains;
+use crate::model::ones;
 use crate::preprocess::Direction;
+use crate::relax::Mask;
 use crate::search::{Search, Stop};
 
 /// The most candidates sampled to find the rank at which to cut a layer.
 const SAMPLE: usize = 4096;
+/// Room for this many candidates spares a narrow beam most of its allocations.
+const FIRST_CAPACITY: usize = 128;
 
 /// What a beam is asked.
 #[derive(Clone, Copy, Debug)]
@@ -48,35 +51,41 @@ struct Beam<'a, L> {
     threshold: Rank,
     /// The least bound dropped.
     dropped: i64,
-    /// For each node, the undominated extensions of the current group to it, and their deadline.
-    fronts: Vec<Vec<State<L>>>,
-    deadlines: Vec<(usize, i64)>,
-    /// Numbers the groups expanded, to tell which deadlines are current.
-    stamp: usize,
-    reached: Vec<usize>,
-    urgent: Vec<usize>,
+    /// The nodes that the group in hand has arcs to, as a set.
+    heads: Vec<u64>,
+    /// Its undominated extensions to the node in hand.
+    front: Vec<State<L>>,
 }
 
 /// Runs one beam.
 pub fn run<L: Label>(rules: &Rules, request: Request, search: &mut Search) -> Result<Report, Stop> {
-    let n = rules.network.size();
+    if rules.frame.size() <= 64 {
+        run_layers::<L, true>(rules, request, search)
+    } else {
+        run_layers::<L, false>(rules, request, search)
+    }
+}
+
+fn run_layers<L: Label, const SMALL: bool>(
+    rules: &Rules,
+    request: Request,
+    search: &mut Search,
+) -> Result<Report, Stop> {
+    let n = rules.frame.size();
     let mut beam = Beam::<L> {
         rules,
         request,
-        candidates: Vec::new(),
+        candidates: Vec::with_capacity(request.width.min(FIRST_CAPACITY)),
         threshold: (0, 0),
         dropped: i64::MAX,
-        fronts: vec![Vec::new(); n],
-        deadlines: vec![(0, 0); n],
-        stamp: 0,
-        reached: Vec::new(),
-        urgent: Vec::new(),
+        heads: vec![0; n.div_ceil(64)],
+        front: Vec::new(),
     };
-    let (mut layer, mut next) = (Layer::<L>::root(rules), Layer::<L>::root(rules));
+    let (mut layer, mut next) = (Layer::<L, SMALL>::root(rules), Layer::root(rules));
     let mut trail: Vec<Vec<(u32, u16)>> = Vec::with_capacity(n);
     let mut table = Vec::new();
     let mut report = Report::default();
-    let (room, per_state) = (search.budget.memory / 2, Layer::<L>::bytes_per_state(n));
+    let (room, per_state) = (search.budget.memory / 2, Layer::<L, SMALL>::bytes_per_state(n));
     let (mut widest, mut kept) = (0, 0);
     for depth in 1..n {
         // What is left must hold the layers in hand and the trail of those to come.
@@ -110,8 +119,8 @@ pub fn run<L: Label>(rules: &Rules, request: Request, search: &mut Search) -> Re
 }
 
 /// The path of the layer's least state by `key`, in the order of travel.
-fn trace_back<L: Label>(
-    layer: &Layer<L>,
+fn trace_back<L: Label, const SMALL: bool>(
+    layer: &Layer<L, SMALL>,
     trail: &[Vec<(u32, u16)>],
     rules: &Rules,
     key: fn(L) -> i64,
@@ -123,8 +132,8 @@ fn trace_back<L: Label>(
         path.push(usize::from(states[index].1));
         index = states[index].0 as usize;
     }
-    path.push(rules.network.source);
-    if rules.network.direction == Direction::Forward {
+    path.push(rules.frame.source);
+    if rules.frame.direction == Direction::Forward {
         path.reverse();
     }
     path
@@ -132,13 +141,17 @@ fn trace_back<L: Label>(
 
 impl<L: Label> Beam<'_, L> {
     /// Gathers the best children of a layer.
-    fn expand(&mut self, layer: &Layer<L>, search: &mut Search) -> Result<(), Stop> {
+    fn expand<const SMALL: bool>(
+        &mut self,
+        layer: &Layer<L, SMALL>,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
         self.candidates.clear();
         self.threshold = (self.request.cutoff << self.rules.prizes.shift, i64::MAX);
         let mut first = 0;
         for group in 0..layer.groups.len() {
             let end = layer.groups[group].end as usize;
-            let work = self.extend_group(layer, group, first..end) + self.bound_group(layer, group);
+            let work = self.extend_group(layer, group, first..end);
             search.charge(work)?;
             first = end;
             if self.candidates.len() >= 2 * self.request.width {
@@ -154,91 +167,104 @@ impl<L: Label> Beam<'_, L> {
         Ok(())
     }
 
-    /// Extends each state of a group along each arc, keeping the undominated results.
+    /// Extends a group to each node that may come next, and keeps the undominated results.
     #[inline]
-    fn extend_group(
+    fn extend_group<const SMALL: bool>(
         &mut self,
-        layer: &Layer<L>,
+        layer: &Layer<L, SMALL>,
         group: usize,
         states: std::ops::Range<usize>,
     ) -> usize {
         let (rules, set) = (self.rules, layer.set(group));
-        let network = rules.network;
-        rules.urgent(set, &mut self.urgent);
-        self.stamp += 1;
-        let room = self.relevant() - layer.groups[group].uncollected;
-        let mut work = 40;
-        for index in states {
-            let State { label, node, .. } = layer.states[index];
-            work += 15;
-            for arc in network.out(usize::from(node)) {
-                if label.time() > arc.latest {
-                    break;
-                }
-                work += 4;
-                if contains(set, rules.bit[arc.to]) {
-                    continue;
-                }
-                let time = (label.time() + arc.time).max(network.open[arc.to]);
-                let Some(label) = label.extend(arc, time, network, self.request.span) else {
-                    continue;
-                };
-                let so_far = (label.value() << rules.prizes.shift) - rules.prizes.each[arc.to];
-                work += 6;
-                if rules.floor(arc.to, time).is_none_or(|floor| floor > room - so_far) {
-                    continue;
-                }
-                let deadline = &mut self.deadlines[arc.to];
-                if deadline.0 != self.stamp {
-                    *deadline =
-                        (self.stamp, rules.deadline(arc.to, set, &self.urgent).unwrap_or(i64::MIN));
-                    work += 20 + set.len();
-                }
-                if time > deadline.1 {
-                    continue;
-                }
-                let front = &mut self.fronts[arc.to];
-                work += 10 + 2 * front.len();
-                if front.is_empty() {
-                    self.reached.push(arc.to);
-                } else if front.iter().any(|state| state.label.dominates(label)) {
-                    continue;
-                } else {
-                    front.retain(|state| !label.dominates(state.label));
-                }
-                front.push(State { label, parent: index as u32, node: arc.to as u16 });
+        let (frame, prizes) = (&rules.frame, &rules.prizes);
+        let (first, states) = (states.start, &layer.states[states]);
+        let rows = frame.successors.rows();
+        let successors =
+            |state: &State<L>| &rows[usize::from(state.node) * set.len()..][..set.len()];
+        let mut heads = std::mem::take(&mut self.heads);
+        heads[..set.len()].fill(0);
+        for state in states {
+            for ((heads, successors), visited) in
+                heads[..set.len()].iter_mut().zip(successors(state)).zip(set)
+            {
+                *heads |= successors & !visited;
             }
         }
+        let (relevant, urgent) = (self.relevant(), rules.urgent(set));
+        let mut work = 35 + states.len() * (4 + set.len());
+        for bit in ones(heads[..set.len()].iter().copied()) {
+            let to = frame.node_of_bit[bit];
+            work += 4 + set.len();
+            if !rules.is_ready(to, set) {
+                continue;
+            }
+            let uncollected = layer.groups[group].uncollected - prizes.each[to];
+            let (arc_from, open) = (frame.arcs_to(to), frame.open[to]);
+            // The stops still to come bring the deadline forward, but that takes work to find out.
+            let (mut deadline, mut is_final) = (frame.close[to], false);
+            work += 3 * states.len();
+            for (state, parent) in states.iter().zip(first as u32..) {
+                if rows[usize::from(state.node) * set.len() + if SMALL { 0 } else { bit / 64 }]
+                    >> (bit % 64)
+                    & 1
+                    == 0
+                {
+                    continue;
+                }
+                work += 9;
+                let arc = arc_from(state.node.into());
+                let time = (state.label.time() + arc.time).max(open);
+                if time > deadline {
+                    continue;
+                }
+                let Some(label) = state.label.extend(&arc, time, frame, self.request.span) else {
+                    continue;
+                };
+                let room = relevant - uncollected - (label.value() << prizes.shift);
+                if rules.floor(to, time).is_none_or(|floor| floor > room) {
+                    continue;
+                }
+                if !std::mem::replace(&mut is_final, true) {
+                    work += 20;
+                    deadline = rules.deadline(to, &urgent);
+                    if time > deadline {
+                        continue;
+                    }
+                }
+                work += 8 + 2 * self.front.len();
+                if !self.front.iter().any(|state| state.label.dominates(label)) {
+                    self.front.retain(|state| !label.dominates(state.label));
+                    self.front.push(State { label, parent, node: to as u16 });
+                }
+            }
+            if !self.front.is_empty() {
+                work += self.bound_front(rules.remembered(to, set), uncollected, group);
+            }
+        }
+        self.heads = heads;
         work
     }
 
-    /// Bounds the group's children, and keeps those within the threshold.
+    /// Bounds the front's states, and keeps those within the threshold.
     #[inline]
-    fn bound_group(&mut self, layer: &Layer<L>, group: usize) -> usize {
-        let (rules, shift) = (self.rules, self.rules.prizes.shift);
-        let relevant = self.relevant();
-        let mut work = 0;
-        for node in self.reached.drain(..) {
-            let uncollected = layer.groups[group].uncollected - rules.prizes.each[node];
-            let remembered = rules.remembered(node, layer.set(group));
-            work += 20;
-
-            for state in self.fronts[node].drain(..) {
-                let so_far = (state.label.value() << shift) + uncollected;
-                let Some(rest) =
-                    rules.rest(node, state.label.time(), remembered, relevant - so_far, &mut work)
-                else {
-                    continue;
-                };
-                let bound = so_far + rest;
-                if (bound, state.label.time()) <= self.threshold {
-                    self.candidates.push(Candidate { state, bound, group: group as u32 });
-                    work += 10;
-                } else {
-                    self.dropped = self.dropped.min(bound);
-                }
+    fn bound_front(&mut self, remembered: Mask, uncollected: i64, group: usize) -> usize {
+        let (rules, relevant, mut work) = (self.rules, self.relevant(), 15);
+        for &state in &self.front {
+            let (node, time) = (usize::from(state.node), state.label.time());
+            let so_far = (state.label.value() << rules.prizes.shift) + uncollected;
+            let Some(rest) = rules.rest(node, time, remembered, relevant - so_far, &mut work)
+            else {
+                continue;
+            };
+            let bound = so_far + rest;
+            if (bound, time) <= self.threshold {
+                self.candidates.push(Candidate { state, bound, group: group as u32 });
+                work += 8;
+            } else {
+                self.dropped = self.dropped.min(bound);
             }
         }
+        self.front.clear();
         work
     }
 

@@ -1,18 +1,19 @@
 //! What a partial route must know about itself, for each thing that can be minimised.
 
-use crate::preprocess::{Arc, Network};
+use super::frame::Frame;
+use crate::preprocess::Arc;
 
 /// The resources of a path from the source.
 pub trait Label: Copy {
     /// The path that has not left yet.
-    fn root(network: &Network) -> Self;
+    fn root(frame: &Frame) -> Self;
     /// When service starts at its last node, at the earliest.
     fn time(self) -> i64;
     /// What it has used of the quantity being minimised.
     fn value(self) -> i64;
     /// The path one arc longer, given that service there starts at `time`, inside the window.
     /// `None` if it can no longer end within `span` of its departure.
-    fn extend(self, arc: &Arc, time: i64, network: &Network, span: i64) -> Option<Self>;
+    fn extend(self, arc: &Arc, time: i64, frame: &Frame, span: i64) -> Option<Self>;
     /// Whether each completion of `other` completes this path at least as well.
     fn dominates(self, other: Self) -> bool;
 }
@@ -25,8 +26,8 @@ pub struct Travel {
 }
 
 impl Label for Travel {
-    fn root(network: &Network) -> Self {
-        Self { time: network.open[network.source], weight: 0 }
+    fn root(frame: &Frame) -> Self {
+        Self { time: frame.open[frame.source], weight: 0 }
     }
 
     #[inline]
@@ -40,7 +41,7 @@ impl Label for Travel {
     }
 
     #[inline]
-    fn extend(self, arc: &Arc, time: i64, _: &Network, _: i64) -> Option<Self> {
+    fn extend(self, arc: &Arc, time: i64, _: &Frame, _: i64) -> Option<Self> {
         Some(Self { time, weight: self.weight + arc.weight })
     }
 
@@ -55,8 +56,8 @@ impl Label for Travel {
 pub struct Earliest(i64);
 
 impl Label for Earliest {
-    fn root(network: &Network) -> Self {
-        Self(network.open[network.source])
+    fn root(frame: &Frame) -> Self {
+        Self(frame.open[frame.source])
     }
 
     #[inline]
@@ -70,7 +71,7 @@ impl Label for Earliest {
     }
 
     #[inline]
-    fn extend(self, _: &Arc, time: i64, _: &Network, _: i64) -> Option<Self> {
+    fn extend(self, _: &Arc, time: i64, _: &Frame, _: i64) -> Option<Self> {
         Some(Self(time))
     }
 
@@ -88,8 +89,8 @@ pub struct Elapsed {
 }
 
 impl Label for Elapsed {
-    fn root(network: &Network) -> Self {
-        Self { time: network.open[network.source], elapsed: 0 }
+    fn root(frame: &Frame) -> Self {
+        Self { time: frame.open[frame.source], elapsed: 0 }
     }
 
     #[inline]
@@ -103,7 +104,7 @@ impl Label for Elapsed {
     }
 
     #[inline]
-    fn extend(self, _: &Arc, time: i64, _: &Network, _: i64) -> Option<Self> {
+    fn extend(self, _: &Arc, time: i64, _: &Frame, _: i64) -> Option<Self> {
         Some(Self { time, elapsed: self.elapsed + time - self.time })
     }
 
@@ -123,8 +124,8 @@ pub struct Span {
 }
 
 impl Label for Span {
-    fn root(network: &Network) -> Self {
-        Self { time: network.open[network.source], span: 0, latest: network.close[network.source] }
+    fn root(frame: &Frame) -> Self {
+        Self { time: frame.open[frame.source], span: 0, latest: frame.close[frame.source] }
     }
 
     #[inline]
@@ -138,14 +139,10 @@ impl Label for Span {
     }
 
     #[inline]
-    fn extend(self, arc: &Arc, time: i64, network: &Network, limit: i64) -> Option<Self> {
+    fn extend(self, arc: &Arc, time: i64, frame: &Frame, limit: i64) -> Option<Self> {
         let latest = self.latest.min(arc.latest - self.span);
         let span = (self.span + arc.time).max(time - latest);
-        (span.max(network.open[network.sink] - latest) <= limit).then_some(Self {
-            time,
-            span,
-            latest,
-        })
+        (span.max(frame.open[frame.sink] - latest) <= limit).then_some(Self { time, span, latest })
     }
 
     #[inline]
@@ -164,8 +161,8 @@ pub struct TravelWithinSpan {
 }
 
 impl Label for TravelWithinSpan {
-    fn root(network: &Network) -> Self {
-        Self { span: Span::root(network), weight: 0, pending: network.quickest_entry.iter().sum() }
+    fn root(frame: &Frame) -> Self {
+        Self { span: Span::root(frame), weight: 0, pending: frame.quickest_entry.iter().sum() }
     }
 
     #[inline]
@@ -179,9 +176,9 @@ impl Label for TravelWithinSpan {
     }
 
     #[inline]
-    fn extend(self, arc: &Arc, time: i64, network: &Network, limit: i64) -> Option<Self> {
-        let span = self.span.extend(arc, time, network, limit)?;
-        let pending = self.pending - network.quickest_entry[arc.to];
+    fn extend(self, arc: &Arc, time: i64, frame: &Frame, limit: i64) -> Option<Self> {
+        let span = self.span.extend(arc, time, frame, limit)?;
+        let pending = self.pending - frame.quickest_entry[arc.to];
         (span.span + pending <= limit).then_some(Self {
             span,
             weight: self.weight + arc.weight,

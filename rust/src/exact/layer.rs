@@ -34,9 +34,9 @@ pub struct Group {
 }
 
 /// Children with the same set and last node all come from one group, so dominance needs no
-/// look-up, and only the survivors are ever hashed.
+/// look-up, and only the survivors are ever hashed. In a `SMALL` layer a set is one word.
 #[derive(Clone, Debug)]
-pub struct Layer<L> {
+pub struct Layer<L, const SMALL: bool> {
     pub groups: Vec<Group>,
     pub states: Vec<State<L>>,
     words: usize,
@@ -54,12 +54,12 @@ fn key(node: u16) -> u64 {
     x ^ x >> 31
 }
 
-impl<L: Label> Layer<L> {
+impl<L: Label, const SMALL: bool> Layer<L, SMALL> {
     /// The layer of the source alone.
     pub fn root(rules: &Rules) -> Self {
         let sets = rules.root();
         let state =
-            State { label: L::root(rules.network), parent: 0, node: rules.network.source as u16 };
+            State { label: L::root(&rules.frame), parent: 0, node: rules.frame.source as u16 };
         Self {
             groups: vec![Group { hash: 0, uncollected: rules.prizes.total, end: 1 }],
             states: vec![state],
@@ -78,7 +78,8 @@ impl<L: Label> Layer<L> {
     /// The visited set of a group.
     #[inline]
     pub fn set(&self, group: usize) -> &[u64] {
-        &self.sets[group * self.words..][..self.words]
+        let words = if SMALL { 1 } else { self.words };
+        &self.sets[group * words..][..words]
     }
 
     /// Becomes the layer of `candidates`, which extend `previous`. `table` is working space.
@@ -96,19 +97,19 @@ impl<L: Label> Layer<L> {
         let slots = (2 * candidates.len()).next_power_of_two();
         table.clear();
         table.resize(slots, VACANT);
-        let work = 40 + 3 * self.words + (candidates.len() / 2000).min(60);
+        let work = 25 + 3 * self.words + (candidates.len() / 2000).min(60);
         for candidate in candidates.iter_mut() {
             search.charge(work)?;
             let (parent, node) = (candidate.group as usize, usize::from(candidate.state.node));
             let hash = previous.groups[parent].hash ^ key(candidate.state.node);
             let fresh = self.sets.len();
             self.sets.extend_from_slice(previous.set(parent));
-            insert(&mut self.sets[fresh..], rules.bit[node]);
+            insert(&mut self.sets[fresh..], rules.frame.bit[node]);
             let mut slot = hash as usize & (slots - 1);
             // Equal hashes are not trusted: the sets themselves are compared.
             while let Some(group) = self.groups.get(table[slot] as usize)
                 && (group.hash != hash
-                    || self.set(table[slot] as usize).iter().ne(&self.sets[fresh..]))
+                    || self.set(table[slot] as usize).iter().ne(self.set(self.groups.len())))
             {
                 slot = (slot + 1) & (slots - 1);
             }

@@ -2,6 +2,7 @@
 
 mod beam;
 mod branch;
+mod frame;
 mod label;
 mod layer;
 mod rules;
@@ -13,7 +14,7 @@ pub use branch::Branching;
 pub use rules::Bounds;
 
 use crate::model::Objective;
-use crate::preprocess::{Direction, Graph, Network};
+use crate::preprocess::{Direction, Graph};
 use crate::relax::Reduction;
 use crate::search::{Search, Stop};
 use beam::Request;
@@ -42,8 +43,7 @@ pub fn beam(
     width: Width,
     search: &mut Search,
 ) -> Result<Report, Stop> {
-    let network = Network::new(graph, &graph.arcs, direction, search)?;
-    let rules = Rules::new(graph, &network, bounds, search)?;
+    let rules = Rules::new(graph, direction, bounds, search)?;
     let mut request = request(width, search.cutoff(), search.span_limit().unwrap_or(i64::MAX));
     // If even the earliest departure and the latest end are within the span, it cannot bind.
     let frame = graph.close[graph.end()] - graph.open[0];
@@ -70,10 +70,9 @@ pub fn any_tour(
     width: Width,
     search: &mut Search,
 ) -> Result<Report, Stop> {
-    let network = Network::new(graph, &graph.arcs, direction, search)?;
     let free =
         Reduction { leave: vec![0; graph.size()], enter: vec![0; graph.size()], mean_arc: 1.0 };
-    let rules = Rules::new(graph, &network, Bounds::Assignment(&free), search)?;
+    let rules = Rules::new(graph, direction, Bounds::Assignment(&free), search)?;
     beam::run::<Earliest>(&rules, request(width, 0, i64::MAX), search).map(existence_only)
 }
 

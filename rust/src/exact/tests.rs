@@ -1,7 +1,7 @@
 use super::{Bounds, Branching, Report, Width, any_tour, beam};
 use crate::model::Objective;
 use crate::preprocess::Direction;
-use crate::relax::{NgRoutes, NoGuide, Reduction};
+use crate::relax::{GridRoutes, NgRoutes, NoGuide, Reduction};
 use crate::search::{Search, Stop};
 use crate::testing::{Case, cases};
 
@@ -21,8 +21,8 @@ fn check(report: &Report, case: &Case, search: &Search) -> bool {
 }
 
 #[test]
-fn beams_find_the_optimum_or_bound_it_under_either_bound() {
-    let mut truncated = [0; 2];
+fn beams_find_the_optimum_or_bound_it_under_each_bound() {
+    let mut truncated = [0; 3];
     for case in cases() {
         case.under_each_incumbent(|search| {
             let mut graph = Case::graph(search)?;
@@ -35,10 +35,18 @@ fn beams_find_the_optimum_or_bound_it_under_either_bound() {
                 Err(NoGuide::Stopped(stop)) => return Err(stop),
                 guide => guide.ok(),
             };
-            let guided = guide.iter().map(|guide| (&graph, Bounds::Routes(guide)));
-            for (kind, (graph, bounds)) in
-                [(&plain, Bounds::Assignment(&prices))].into_iter().chain(guided).enumerate()
-            {
+            let (mut narrowed, mut table) = (plain.clone(), None);
+            if let Some(mut grid) = GridRoutes::new(&plain, &prices, search)? {
+                grid.train(&plain, 50_000, search)?;
+                table = grid.survey(&mut narrowed, search).ok();
+            }
+            let kinds = [
+                (&plain, Some(Bounds::Assignment(&prices))),
+                (&graph, guide.as_ref().map(Bounds::Routes)),
+                (&narrowed, table.as_ref().map(Bounds::Routes)),
+            ];
+            for (kind, (graph, bounds)) in kinds.into_iter().enumerate() {
+                let Some(bounds) = bounds else { continue };
                 for direction in DIRECTIONS {
                     for width in [Width::Best(1), Width::Best(9), Width::ExactUpTo(20), EXHAUSTIVE]
                     {

@@ -48,6 +48,12 @@ impl BitMatrix {
         &self.bits[i * self.words..(i + 1) * self.words]
     }
 
+    /// Every set, one after another.
+    #[inline]
+    pub fn rows(&self) -> &[u64] {
+        &self.bits
+    }
+
     /// The members of the set of node `i`.
     #[inline]
     pub fn members(&self, i: usize) -> impl Iterator<Item = usize> + '_ {
@@ -77,6 +83,14 @@ impl BitMatrix {
         for word in 0..self.words {
             self.bits[target * self.words + word] |= self.bits[source * self.words + word];
         }
+    }
+
+    /// The relation on `n` nodes with each pair reversed.
+    #[must_use]
+    pub fn transposed(&self, n: usize) -> Self {
+        let mut transposed = Self::new(n);
+        (0..n).for_each(|i| self.members(i).for_each(|j| transposed.set(j, i)));
+        transposed
     }
 
     /// Keeps only the pairs that `other` has too.

@@ -33,6 +33,11 @@ impl Matrix {
         Self { n, cells: Arc::new(cells) }
     }
 
+    /// Every cell, in row order.
+    pub fn cells(&self) -> &[i64] {
+        &self.cells
+    }
+
     /// The cell of arc (`i`, `j`).
     #[inline]
     pub fn at(&self, i: usize, j: usize) -> i64 {

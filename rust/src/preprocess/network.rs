@@ -21,6 +21,15 @@ impl Direction {
         if self == Self::Forward { Self::Backward } else { Self::Forward }
     }
 
+    /// The graph's openings and closes, on this direction's clock.
+    pub fn windows(self, graph: &Graph) -> (Vec<i64>, Vec<i64>) {
+        let negated = |times: &[i64]| times.iter().map(|time| -time).collect();
+        match self {
+            Self::Forward => (graph.open.clone(), graph.close.clone()),
+            Self::Backward => (negated(&graph.close), negated(&graph.open)),
+        }
+    }
+
     /// The graph's arc for a step from `from` to `to` in this direction.
     #[inline]
     pub fn orient(self, from: usize, to: usize) -> (usize, usize) {
@@ -56,8 +65,6 @@ pub struct Network {
     pub close: Vec<i64>,
     /// The index of each node's first arc, and the number of arcs.
     pub first: Vec<usize>,
-    /// The time of the quickest arc into each node, or 0 if it has none.
-    pub quickest_entry: Vec<i64>,
     /// All arcs.
     pub arcs: Vec<Arc>,
 }
@@ -71,11 +78,7 @@ impl Network {
         search: &mut Search,
     ) -> Result<Self, Stop> {
         let n = graph.size();
-        let negated = |times: &[i64]| times.iter().map(|time| -time).collect();
-        let (open, close): (Vec<_>, Vec<_>) = match direction {
-            Direction::Forward => (graph.open.clone(), graph.close.clone()),
-            Direction::Backward => (negated(&graph.close), negated(&graph.open)),
-        };
+        let (open, close) = direction.windows(graph);
         let mut first = vec![0; n + 1];
         for i in 0..n {
             for j in arcs.members(i) {
@@ -88,7 +91,7 @@ impl Network {
         }
         let (time, weights) = (&search.problem.time, search.weights());
         let mut list = vec![Arc::default(); first[n]];
-        let (mut next, mut quickest_entry) = (first.clone(), vec![i64::MAX; n]);
+        let mut next = first.clone();
         for i in 0..n {
             let mut work = 10;
             for j in arcs.members(i) {
@@ -97,7 +100,6 @@ impl Network {
                 list[next[from]] =
                     Arc { to, time, weight: weights.at(i, j), latest: close[to] - time };
                 next[from] += 1;
-                quickest_entry[to] = quickest_entry[to].min(time);
                 work += 10;
             }
             search.charge(work)?;
@@ -106,9 +108,8 @@ impl Network {
             list[range[0]..range[1]].sort_unstable_by_key(|arc| -arc.latest);
             search.charge(20 * (range[1] - range[0]))?;
         }
-        quickest_entry.iter_mut().filter(|time| **time == i64::MAX).for_each(|time| *time = 0);
         let (source, sink) = direction.orient(0, graph.end());
-        Ok(Self { direction, source, sink, open, close, first, quickest_entry, arcs: list })
+        Ok(Self { direction, source, sink, open, close, first, arcs: list })
     }
 
     /// The number of nodes.

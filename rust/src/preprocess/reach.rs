@@ -2,6 +2,7 @@
 
 use multiversion::multiversion;
 
+use super::Direction;
 use crate::model::{FORBIDDEN, Matrix, Problem};
 use crate::search::{Search, Stop};
 
@@ -47,9 +48,15 @@ impl Reach {
         }
     }
 
-    /// No bound exceeds this, unless its pair is impossible anyway.
-    pub fn longest(&self) -> i64 {
-        self.longest
+    /// [`Self::between`] from `node` to any other, or from any other to it if going backward.
+    #[inline]
+    pub fn around(&self, node: usize, direction: Direction) -> impl Fn(usize) -> i64 {
+        let (across, stride) = direction.orient(self.shortest_in.len(), 1);
+        let paths = self.paths.as_ref().map(|paths| &paths.cells()[node * across..]);
+        move |other| {
+            let (i, k) = direction.orient(node, other);
+            paths.map_or_else(|| self.between(i, k), |paths| paths[other * stride])
+        }
     }
 
     /// Whether [`Self::refine`] has run.

@@ -7,7 +7,7 @@ mod subgradient;
 mod tests;
 mod tree;
 
-pub use ng::{Completions, Guide, Mask, NgRoutes, NgSets, NoGuide, Prizes};
+pub use ng::{GridRoutes, Guide, Mask, NgRoutes, NgSets, NoGuide, Prizes, Rest};
 pub use reduction::Reduction;
 pub use subgradient::{Ascent, Relaxation, Schedule, StepRule};
 pub use tree::{OneTree, Prices, Repair, TreeBound};

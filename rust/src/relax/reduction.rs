@@ -86,6 +86,13 @@ impl Reduction {
         self.leave.iter().chain(&self.enter).sum()
     }
 
+    /// The same prices as prizes for visiting each customer.
+    pub fn prizes(&self) -> Vec<f64> {
+        let end = self.leave.len() - 1;
+        let prize = |node| if node % end == 0 { 0 } else { self.leave[node] + self.enter[node] };
+        (0..=end).map(|node| prize(node) as f64).collect()
+    }
+
     /// The same prices as multipliers u and v of the 1-tree.
     pub fn multipliers(&self) -> Vec<f64> {
         self.leave.iter().chain(&self.enter).map(|&price| price as f64).collect()

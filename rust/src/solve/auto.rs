@@ -16,7 +16,7 @@ const FIRST_TURN: u64 = 14_000;
 const TURN_GROWTH: f64 = 1.4;
 const LONGEST_TURN: u64 = 1 << 40;
 /// What the parts get, as multiples of the relaxations' effort. `Pace` has the local search's.
-const BEAM_SHARE: f64 = 0.7;
+const BEAM_SHARE: f64 = 0.95;
 const EXACT_SHARE: f64 = 0.45;
 const GRAFT_SHARE: f64 = 0.18;
 /// The widest layer that the first dynamic programme will take on.

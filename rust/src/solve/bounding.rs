@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::exact::Branching;
 use crate::preprocess::{Graph, Shortlist};
-use crate::relax::{Guide, NgRoutes, NoGuide, OneTree, Reduction, TreeBound};
+use crate::relax::{GridRoutes, Guide, NgRoutes, NoGuide, OneTree, Reduction, TreeBound};
 use crate::search::{Search, Stop};
 
 /// The 1-tree's share while its bound is ahead of what ng-routes have given or promise.
@@ -13,6 +13,8 @@ const TREE_LEADING: f64 = 0.7;
 const TREE_BY_FREEDOM: [(f64, f64); 2] = [(0.95, 0.85), (0.8, 0.3)];
 /// Otherwise: its share once so many turns have brought no survey.
 const TREE_AS_FALLBACK: (usize, f64) = (6, 0.15);
+/// The turns that a grid gets before labels take over, and the part of each that goes to tuning.
+const GRID_TURNS: (usize, f64) = (10, 0.7);
 /// Branching pays only within this gap.
 const BRANCHING_GAP: f64 = 0.05;
 /// The arcs into and out of each node that the 1-tree recommends.
@@ -29,6 +31,7 @@ pub struct Bounding {
     pub surveys: usize,
     tree: Option<TreeBound>,
     branching: Option<Branching>,
+    grid: Option<GridRoutes>,
     ng: Option<NgRoutes>,
     /// The bound of the last survey, once one has been tried.
     ng_bound: Option<i64>,
@@ -53,6 +56,9 @@ impl Bounding {
         search: &mut Search,
     ) -> Result<i64, Stop> {
         self.turns += 1;
+        if self.turns == 1 {
+            self.grid = GridRoutes::new(graph, prices, search)?;
+        }
         let tree_fits = OneTree::bytes(graph.size()) <= search.budget.memory / 8;
         let share = if tree_fits { self.tree_share(graph) } else { 0.0 };
         let mut bound = 0;
@@ -61,17 +67,24 @@ impl Bounding {
         }
         self.ng_credit += ((1.0 - share) * effort as f64) as i64;
         let credit = self.ng_credit.max(0) as u64;
-        if bound <= search.cutoff() && labels_fit(graph, credit, search) {
+        let fits = if self.grid.is_some() { credit > 0 } else { labels_fit(graph, credit, search) };
+        if bound <= search.cutoff() && fits {
             let before = search.budget.work();
-            bound = bound.max(self.by_routes(graph, prices, credit, search)?);
+            bound = bound.max(match self.grid.take() {
+                Some(grid) => self.by_grid(grid, graph, prices, credit, search)?,
+                None => self.by_routes(graph, prices, credit, search)?,
+            });
             self.ng_credit = (self.ng_credit - (search.budget.work() - before) as i64).min(0);
         }
         Ok(bound)
     }
 
-    /// The 1-tree's share of the effort: by results if there are any, else by how little the
-    /// windows settle.
+    /// The 1-tree's share of the effort: none beside a grid, by results if there are any, and
+    /// else by how little the windows settle.
     pub fn tree_share(&self, graph: &Graph) -> f64 {
+        if self.grid.is_some() {
+            return 0.0;
+        }
         if let (Some(tree), Some(ng)) = (&self.tree, self.ng_bound) {
             let prospect = self.ng.as_ref().map_or(0, NgRoutes::prospect);
             return if tree.bound >= ng.max(prospect) { TREE_LEADING } else { 0.0 };
@@ -106,6 +119,24 @@ impl Bounding {
         Ok(tree.bound)
     }
 
+    fn by_grid(
+        &mut self,
+        mut grid: GridRoutes,
+        graph: &mut Graph,
+        prices: &Reduction,
+        effort: u64,
+        search: &mut Search,
+    ) -> Result<i64, Stop> {
+        grid.train(graph, (GRID_TURNS.1 * effort as f64) as u64, search)?;
+        let bound = self.survey(|| grid.survey(graph, search))?;
+        if self.turns < GRID_TURNS.0 {
+            self.grid = Some(grid);
+        } else if bound <= search.cutoff() && labels_fit(graph, u64::MAX, search) {
+            self.ng.insert(NgRoutes::new(graph, prices, search)?).inherit(grid);
+        }
+        Ok(bound)
+    }
+
     fn by_routes(
         &mut self,
         graph: &mut Graph,
@@ -113,17 +144,19 @@ impl Bounding {
         effort: u64,
         search: &mut Search,
     ) -> Result<i64, Stop> {
-        let ng = match &mut self.ng {
-            Some(ng) => ng,
-            empty => empty.insert(NgRoutes::new(graph, prices, search)?),
-        };
+        let mut ng = self.ng.take().map_or_else(|| NgRoutes::new(graph, prices, search), Ok)?;
         ng.train(graph, effort, search)?;
-        if !ng.is_survey_due(graph) {
-            return Ok(0);
-        }
+        let is_due = ng.is_survey_due(graph);
+        let bound = if is_due { self.survey(|| ng.survey(graph, effort, search))? } else { 0 };
+        self.ng = Some(ng);
+        Ok(bound)
+    }
+
+    /// Runs a survey, keeps its guide and returns its bound.
+    fn survey(&mut self, run: impl FnOnce() -> Result<Guide, NoGuide>) -> Result<i64, Stop> {
         // The old guide goes first, to make room for the new one.
         self.guide = None;
-        let bound = match ng.survey(graph, effort, search) {
+        let bound = match run() {
             Err(NoGuide::Empty) => i64::MAX,
             Err(NoGuide::Overflow) => self.ng_bound.unwrap_or(0),
             Err(NoGuide::Stopped(stop)) => return Err(stop),

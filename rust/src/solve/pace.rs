@@ -4,7 +4,7 @@ use crate::improve::LocalSearch;
 use crate::search::{Search, Stop};
 
 /// Until this much work is done an early proof is likely, and the search gets little.
-const EARLY: (u64, f64) = (6_000_000, 0.15);
+const EARLY: (u64, f64) = (6_000_000, 0.18);
 /// Its share while it is improving, and once it is sated.
 const EAGER: f64 = 2.0;
 const SATED: f64 = 0.08;

@@ -6,14 +6,14 @@ use crate::preprocess::Direction;
 use crate::search::{Search, Stop};
 
 /// The share of the effort for each of the two beams that choose a direction.
-const PROBE_SHARE: f64 = 0.12;
+const PROBE_SHARE: f64 = 0.11;
 /// Under makespan and duration a narrow backward beam mostly dies of its own choices, so it must
 /// look this many times nearer a proof.
 const BACKWARD_HANDICAP: f64 = 2.0;
 /// How many times wider each beam is than the last: at least, while a proof looks near, and at most.
 const GROWTH: (f64, f64) = (4.0, 8.0);
 /// A proof looks near if it should take less than this many times the work done so far.
-const PATIENCE: f64 = 1.3;
+const PATIENCE: f64 = 1.7;
 
 /// A beam, and how near it came to a proof.
 #[derive(Clone, Copy)]

@@ -27,12 +27,15 @@ pub fn problem(seed: u64, stops: usize) -> Problem {
     let mut travel = matrix(rng);
     let costs = (rng.usize(..4) == 0).then(|| matrix(rng));
     let most_service = [0.0, 0.0, 8.0][rng.usize(..3)];
-    let service: Vec<_> = (0..n).map(|_| round(most_service * rng.f64())).collect();
+    // A grid of ticks needs every arc to take some time.
+    let least_service = [0.0, 4.0, 0.0, 9.0, 0.0][seed as usize % 5];
+    let service: Vec<_> = (0..n).map(|_| round(least_service + most_service * rng.f64())).collect();
 
     // Windows lie around a hidden tour, at a pace that sometimes spoils it.
     let mut hidden: Vec<_> = (1..=stops).collect();
     rng.shuffle(&mut hidden);
-    let leg = 1.0 + travel.iter().sum::<f64>() / (n * n) as f64 + most_service / 2.0;
+    let leg =
+        1.0 + travel.iter().sum::<f64>() / (n * n) as f64 + least_service + most_service / 2.0;
     let widths: &[f64] = if stops > 13 { &[2.0, 5.0] } else { &[1.5, 3.0, 5.0, 9.0, 30.0] };
     let (width, pace) =
         (leg * widths[rng.usize(..widths.len())], [1.0, 1.0, 1.0, 1.3, 0.7, 0.3][rng.usize(..6)]);

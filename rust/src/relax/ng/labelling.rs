@@ -3,6 +3,7 @@
 use super::completion::Completions;
 use super::memory::{BLOCKED, Transitions};
 use super::queue::{Dominance, Label, Queue};
+use crate::model::Problem;
 use crate::search::{Search, Stop};
 
 /// The multipliers on an integer grid, so that costs add exactly.
@@ -21,10 +22,11 @@ impl Prizes {
     /// of twice the most nodes then cannot overflow.
     const LIMIT: i64 = 1 << 46;
 
-    /// Zero prizes for `n` nodes, on the finest grid that holds `largest`.
-    pub fn new(n: usize, largest: i64) -> Self {
+    /// Zero prizes on the finest grid that holds the weight of any route.
+    pub fn new(problem: &Problem) -> Self {
+        let largest = problem.horizon.max(problem.max_cost);
         let shift = (Self::LIMIT / largest.max(1)).checked_ilog2().unwrap_or(0).min(20);
-        Self { shift, each: vec![0; n], total: 0 }
+        Self { shift, each: vec![0; problem.size()], total: 0 }
     }
 
     /// Rounds `multipliers` to the grid. The two ends need no prize.

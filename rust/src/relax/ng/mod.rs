@@ -1,10 +1,11 @@
 //! The ng-route relaxation: it keeps the time windows and prices "visit each stop once".
 //!
-//! Multipliers are tuned on a core of promising arcs, first by [`Rough`] and then by
-//! [`Refinement`]. Only a [`Survey`], which passes exactly over all arcs, gives a bound.
+//! Multipliers are tuned on a core of promising arcs, first by [`Rough`] or [`GridRoutes`] and then
+//! by [`Refinement`]. Only a survey, which passes over all arcs, gives a bound.
 
 mod completion;
 mod corridor;
+mod grid;
 mod labelling;
 mod memory;
 mod queue;
@@ -13,10 +14,10 @@ mod rough;
 mod sketch;
 mod survey;
 
-pub use completion::Completions;
+pub use grid::GridRoutes;
 pub use labelling::Prizes;
 pub use memory::{Mask, NgSets};
-pub use survey::{Guide, NoGuide};
+pub use survey::{Guide, NoGuide, Rest};
 
 use super::Reduction;
 use crate::model::{BitMatrix, Matrix};
@@ -36,6 +37,8 @@ const SET_SIZE: (usize, usize) = (4, 7);
 /// small next to [`CHEAP_SURVEY`]. Easy instances need little more than a first survey.
 const TUNING_PER_SURVEY: (f64, f64) = (1.3, 0.4);
 const CHEAP_SURVEY: f64 = 1e6;
+/// A guess at the work of a pass, for each node.
+const FIRST_PASS: u64 = 20_000;
 
 /// The magnitudes of an instance.
 #[derive(Clone, Copy, Debug)]
@@ -92,17 +95,8 @@ impl NgRoutes {
     pub fn new(graph: &Graph, reduction: &Reduction, search: &mut Search) -> Result<Self, Stop> {
         let (n, weights) = (graph.size(), search.weights());
 
-        let Reduction { leave, enter, mean_arc } = reduction;
-        let mut shortlist = Shortlist::new(n, CORE_WIDTH.0);
-        for (i, leave) in leave.iter().enumerate() {
-            for j in graph.arcs.members(i) {
-                shortlist.consider(i, j, (weights.at(i, j) - leave - enter[j]) as f64);
-            }
-            search.charge(1000 + 4 * n)?;
-        }
-        let mut multipliers: Vec<_> =
-            leave.iter().zip(enter).map(|(a, b)| (a + b) as f64).collect();
-        (multipliers[0], multipliers[n - 1]) = (0.0, 0.0);
+        let mean_arc = &reduction.mean_arc;
+        let multipliers = reduction.prizes();
         let floor = reduction.bound() as f64;
         let mean = |matrix: &Matrix| {
             search.best.as_ref().map(|best| matrix.along(&best.tour) as f64 / n as f64)
@@ -121,15 +115,23 @@ impl NgRoutes {
                 set_limit: SET_SIZE.1,
                 multipliers,
                 value: f64::NEG_INFINITY,
-                prizes: Prizes::new(n, search.problem.horizon.max(search.problem.max_cost)),
+                prizes: Prizes::new(search.problem),
                 scale,
             },
-            core: core_arcs(&shortlist, search),
+            core: first_core(graph, reduction, CORE_WIDTH.0, search)?,
             core_width: CORE_WIDTH.0,
             direction: Direction::Backward,
             unsurveyed: 0,
             exhausted: false,
         })
+    }
+
+    /// Goes on from where a grid has got to, which makes the rough tuning needless.
+    pub fn inherit(&mut self, grid: GridRoutes) {
+        self.model.multipliers = grid.multipliers();
+        (self.model.sets, self.core) = (grid.sets, grid.core);
+        let pass_work = FIRST_PASS * self.model.multipliers.len() as u64;
+        self.phase = Phase::Refining(Box::new(Refinement::new(&self.model, pass_work)));
     }
 
     /// Tunes the multipliers and grows the ng-sets for about `effort` work.
@@ -224,6 +226,26 @@ fn allowance(effort: u64, search: &Search) -> usize {
     let affordable =
         ((effort + search.budget.work()) as usize / 30).max(1000 * search.problem.size());
     affordable.min(search.budget.memory / 2 / Labelling::LABEL_BYTES).min(u32::MAX as usize / 64)
+}
+
+/// The `width` arcs into and out of each node that `prices` make cheapest, and the incumbent's.
+fn first_core(
+    graph: &Graph,
+    prices: &Reduction,
+    width: usize,
+    search: &mut Search,
+) -> Result<BitMatrix, Stop> {
+    let (n, weights) = (graph.size(), search.weights());
+    let mut shortlist = Shortlist::new(n, width);
+    for (i, leave) in prices.leave.iter().enumerate() {
+        let mut work = 100;
+        for j in graph.arcs.members(i) {
+            shortlist.consider(i, j, (weights.at(i, j) - leave - prices.enter[j]) as f64);
+            work += 4;
+        }
+        search.charge(work + 90 * width)?;
+    }
+    Ok(core_arcs(&shortlist, search))
 }
 
 /// A shortlist's arcs and the incumbent's.

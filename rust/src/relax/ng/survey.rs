@@ -1,8 +1,9 @@
-//! A pass over all arcs in both directions: the only source of ng-route bounds.
+//! A pass over all arcs in both directions, and what it leaves for the exact search.
 
 use super::completion::Completions;
+use super::grid::Table;
 use super::labelling::{Labelling, Pass, Prizes, Pruning};
-use super::memory::{NgSets, Transitions};
+use super::memory::{Mask, NgSets, Transitions};
 use crate::preprocess::{Direction, Graph, Network, Shortlist};
 use crate::search::{Search, Stop};
 
@@ -14,11 +15,48 @@ pub struct Guide {
     /// The ng-sets.
     pub sets: NgSets,
     /// What completes a forward route.
-    pub ahead: Completions,
+    pub ahead: Rest,
     /// What completes a backward route.
-    pub behind: Completions,
+    pub behind: Rest,
     /// The bound on the weight of a tour.
     pub bound: i64,
+}
+
+/// Bounds on the rest of a route.
+#[derive(Clone, Debug)]
+pub enum Rest {
+    /// From labels.
+    Labels(Completions),
+    /// From a grid.
+    Grid(Table),
+}
+
+impl Rest {
+    /// See [`Completions::least`].
+    #[inline]
+    pub fn least(
+        &self,
+        node: usize,
+        time: i64,
+        visited: Mask,
+        limit: i64,
+        work: &mut usize,
+    ) -> Option<i64> {
+        match self {
+            Self::Labels(labels) => labels.least(node, time, visited, limit, work),
+            Self::Grid(table) => table.least(node, time, visited).filter(|&cost| cost <= limit),
+        }
+    }
+
+    /// A quick lower bound on [`Self::least`], whatever has been visited.
+    #[expect(clippy::inline_always, reason = "otherwise it is a call in the beam's hot loop")]
+    #[inline(always)]
+    pub fn floor(&self, node: usize, time: i64) -> Option<i64> {
+        match self {
+            Self::Labels(labels) => labels.floor(node, time),
+            Self::Grid(table) => table.least(node, time, 0),
+        }
+    }
 }
 
 /// Why a survey gave no guide.
@@ -91,6 +129,7 @@ impl Survey<'_> {
             (graph.open[node], graph.close[node]) =
                 window.filter(|(open, close)| open <= close).ok_or(NoGuide::Empty)?;
         }
+        let (ahead, behind) = (Rest::Labels(ahead), Rest::Labels(behind));
         Ok(Guide { prizes: self.prizes.clone(), sets: self.sets.clone(), ahead, behind, bound })
     }
 
@@ -119,6 +158,7 @@ impl Survey<'_> {
             .map(|bound| self.prizes.round_up(bound))
             .filter(|&bound| bound <= cutoff)
             .ok_or(NoGuide::Empty)?;
+
         let completions = Completions::new(&self.labelling.labels, self.prizes, search)?;
         Ok(Passed { bound, completions, network: transitions.network, through })
     }
