@@ -72,7 +72,7 @@ def latency(suite: Suite) -> Iterator[Row]:
             raise BenchmarkError("tsptw_rs did not prove rc_201.1")
 
     prove()
-    ours = statistics.median(_seconds(prove) for _ in range(1000 * suite.args.repeat))
+    ours = statistics.median(_seconds(prove) for _ in range(20_000 * suite.args.repeat))
     what = "Build rc_201.1 from arrays and prove it, median"
     yield Row(what, "300 µs or less", elapsed(ours), ours <= 300e-6)
 
