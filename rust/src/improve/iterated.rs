@@ -6,7 +6,7 @@
 
 use fastrand::Rng;
 
-use super::neighbours::Neighbours;
+use super::neighbours::{Neighbours, SMALL};
 use super::population::Population;
 use super::route::{Piece, Route};
 use super::splice::splice;
@@ -14,13 +14,11 @@ use super::walk::Walk;
 use crate::model::Objective;
 use crate::search::{Search, Stop};
 
-/// Rounds per node in the first annealing cycle.
-const FIRST_CYCLE: f64 = 2.5;
-/// Below this many nodes, many short cycles from fresh tours beat few long ones.
-const SMALL: usize = 60;
-/// How much longer each cycle is than the last, and how often it starts from the incumbent.
-const SMALL_CYCLES: (f64, f64) = (1.1, 0.2);
-const LARGE_CYCLES: (f64, f64) = (1.5, 0.5);
+/// Rounds per node in the first annealing cycle, how much longer each cycle is than the last, and
+/// how often it starts from the incumbent. Small instances do best with many short cycles from
+/// fresh tours.
+const SMALL_CYCLES: (f64, f64, f64) = (0.7, 1.2, 0.2);
+const LARGE_CYCLES: (f64, f64, f64) = (2.5, 1.5, 0.5);
 /// The temperature at the start of a cycle, in typical steps from one neighbour to a later one.
 const TEMPERATURE: f64 = 0.9;
 /// A population runs past this many nodes if the windows allow this share of the arcs.
@@ -33,7 +31,7 @@ const GRAFT_PENALTY: f64 = 20.0;
 /// Rounds between two choices of deadline, the share of them that set none, and how strongly the
 /// rest favour a small improvement.
 const AIM_ROUNDS: usize = 150;
-const NO_DEADLINE_SHARE: f64 = 0.15;
+const NO_DEADLINE_SHARE: f64 = 0.1;
 const AIM_MODESTY: f64 = 1.4;
 
 /// A local search that can pause between rounds.
@@ -71,7 +69,10 @@ impl<'a> LocalSearch<'a> {
             elite: route,
             known: None,
             population: is_loose.then(Population::default),
-            cycle: (0, (FIRST_CYCLE * n as f64) as usize),
+            cycle: (
+                0,
+                (if n < SMALL { SMALL_CYCLES.0 } else { LARGE_CYCLES.0 } * n as f64) as usize,
+            ),
         }
     }
 
@@ -95,6 +96,20 @@ impl<'a> LocalSearch<'a> {
 
     /// Searches for about `effort` work.
     pub fn run(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
+        self.run_while(effort, |_| true, search)
+    }
+
+    /// Searches until there is a tour, for up to about `effort` work.
+    pub fn seek(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
+        self.run_while(effort, |this| this.known.is_none(), search)
+    }
+
+    fn run_while(
+        &mut self,
+        effort: u64,
+        goes_on: impl Fn(&Self) -> bool,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
         if self.elite.nodes.len() < 4 {
             return search.offer(&self.elite.nodes).map(drop);
         }
@@ -107,7 +122,7 @@ impl<'a> LocalSearch<'a> {
         if search.best.is_none() && self.cycle.0 == 0 {
             self.press(search)?;
         }
-        self.rounds(until, |_| true, search)
+        self.rounds(until, goes_on, search)
     }
 
     /// Joins `stub`, the beginning or the end of a shorter route, to the incumbent's order of
@@ -166,8 +181,8 @@ impl<'a> LocalSearch<'a> {
 
     fn begin_cycle(&mut self, search: &mut Search) -> Result<(), Stop> {
         let is_small = self.elite.nodes.len() < SMALL;
-        let (growth, from_incumbent) = if is_small { SMALL_CYCLES } else { LARGE_CYCLES };
-        self.cycle = (0, (growth * self.cycle.1 as f64) as usize);
+        let (_, growth, from_incumbent) = if is_small { SMALL_CYCLES } else { LARGE_CYCLES };
+        self.cycle = (0, (growth * self.cycle.1 as f64).ceil() as usize);
         if self.known.is_some() && self.walk.rng.f64() < from_incumbent {
             self.walk.jump(&self.elite.nodes);
         } else if self.known.is_some() && is_small {

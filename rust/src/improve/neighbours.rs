@@ -4,8 +4,10 @@ use crate::model::{BitMatrix, Objective};
 use crate::preprocess::{Graph, Shortlist};
 use crate::search::{Search, Stop};
 
-/// The arcs kept into and out of each node.
-const WIDTH: usize = 6;
+/// An instance with fewer nodes than this is small.
+pub const SMALL: usize = 60;
+/// The arcs kept into and out of each node, on a small instance and on a large one.
+const WIDTH: (usize, usize) = (4, 6);
 /// How much forced waiting counts against an arc, next to driving.
 const WAITING_WEIGHT: f64 = 0.2;
 
@@ -32,7 +34,8 @@ impl Neighbours {
     pub fn nearest(graph: &Graph, search: &mut Search) -> Result<Self, Stop> {
         let (problem, weights) = (search.problem, search.weights());
         let per_time = WAITING_WEIGHT * weight_per_time(search);
-        let mut shortlist = Shortlist::new(graph.size(), WIDTH);
+        let width = if graph.size() < SMALL { WIDTH.0 } else { WIDTH.1 };
+        let mut shortlist = Shortlist::new(graph.size(), width);
         for i in 0..graph.size() {
             let mut work = 1500;
             for j in graph.arcs.members(i) {

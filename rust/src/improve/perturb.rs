@@ -13,10 +13,10 @@ use crate::search::{Search, Stop};
 const BRIDGE_SEGMENT: usize = 36;
 /// The most strings in a ruin, the longest one, and how many positions from the first they may lie.
 const STRINGS: usize = 5;
-const STRING_LENGTH: usize = 6;
+const STRING_LENGTH: usize = 8;
 const STRING_DISTANCE: usize = 100;
 /// How many positions beyond the strings their stops may go back.
-const MARGIN: usize = 10;
+const MARGIN: usize = 16;
 
 /// Working space for the kicks.
 #[derive(Clone, Debug, Default)]

@@ -18,12 +18,11 @@ const STUCK_PENALTY: (f64, f64) = (100.0, 0.35);
 const REBUILD_PENALTY: f64 = 1000.0;
 /// How fast the penalty moves with a tour in hand and without one, and the share of rounds that
 /// it steers to be on time.
-const PENALTY_RATE: (f64, f64) = (0.025, 0.1);
-const ON_TIME_SHARE: f64 = 0.45;
-/// The share of kicks aimed at lateness, with a tour in hand and without one, and how far ahead
-/// of the late stop they may land.
-const FOCUS: (f64, f64) = (0.3, 0.8);
-const FOCUS_REACH: usize = 10;
+const PENALTY_RATE: (f64, f64) = (0.035, 0.1);
+const ON_TIME_SHARE: f64 = 0.5;
+/// The share of kicks aimed at lateness, and how far ahead of the late stop they may land: with a
+/// tour in hand, and without one.
+const FOCUS: [(f64, usize); 2] = [(0.3, 10), (0.8, 40)];
 /// The share of kicks that are double bridges.
 const BRIDGE_SHARE: f64 = 0.3;
 
@@ -136,9 +135,10 @@ impl<'a> Walk<'a> {
     fn kick(&mut self, has_tour: bool) {
         let Self { descent, neighbours, rng, perturbation, .. } = self;
         let (end, warp) = (descent.route.end(), descent.route.time_warp());
-        let centre = if warp > 0 && rng.f64() < if has_tour { FOCUS.0 } else { FOCUS.1 } {
+        let (share, reach) = FOCUS[usize::from(!has_tour)];
+        let centre = if warp > 0 && rng.f64() < share {
             let late = descent.route.position_of_warp(rng.i64(0..warp));
-            late.saturating_sub(rng.usize(..FOCUS_REACH)).clamp(1, end - 1)
+            late.saturating_sub(rng.usize(..reach)).clamp(1, end - 1)
         } else {
             rng.usize(1..end)
         };

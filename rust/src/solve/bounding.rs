@@ -25,7 +25,7 @@ const ADVICE_WIDTH: usize = 8;
 pub struct Bounding {
     /// The last survey's result.
     pub guide: Option<Arc<Guide>>,
-    /// The arcs that the 1-tree favours, for the local search to take.
+    /// The arcs that a relaxation favours, for the local search to take.
     pub advice: Option<Shortlist>,
     /// The number of surveys that have given a guide.
     pub surveys: usize,
@@ -129,6 +129,7 @@ impl Bounding {
     ) -> Result<i64, Stop> {
         grid.train(graph, (GRID_TURNS.1 * effort as f64) as u64, search)?;
         let bound = self.survey(|| grid.survey(graph, search))?;
+        self.advice = grid.advice.take();
         if self.turns < GRID_TURNS.0 {
             self.grid = Some(grid);
         } else if bound <= search.cutoff() && labels_fit(graph, u64::MAX, search) {

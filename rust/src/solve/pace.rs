@@ -5,6 +5,8 @@ use crate::search::{Search, Stop};
 
 /// Until this much work is done an early proof is likely, and the search gets little.
 const EARLY: (u64, f64) = (6_000_000, 0.18);
+/// Its share until there is a tour, with rivals and without.
+const SEEKING: (f64, f64) = (4.0, 10.0);
 /// Its share while it is improving, and once it is sated.
 const EAGER: f64 = 2.0;
 const SATED: f64 = 0.08;
@@ -45,10 +47,14 @@ impl Pace {
         let (cutoff, before) = (search.cutoff(), search.budget.work());
         let appetite =
             APPETITE.0 * self.needed + APPETITE.1 + APPETITE.2 * search.problem.size() as u64;
+        if search.best.is_none() {
+            let share = if rivals == Rivals::None { SEEKING.1 } else { SEEKING.0 };
+            local.seek((share * effort as f64) as u64, search)?;
+        }
         let share = match rivals {
+            _ if search.best.is_none() => 0.0,
             Rivals::LateBeams if before > EARLY.0 / 4 && self.spent < appetite => 2.0 * EAGER,
             _ if before < EARLY.0 => EARLY.1,
-            _ if search.best.is_none() => EAGER,
             Rivals::None => EAGER,
             Rivals::Beams if self.spent < appetite => EAGER,
             _ => SATED,

@@ -69,7 +69,7 @@ impl Region {
         }
     }
 
-    /// The arcs that the 1-tree favours, if it has news of them.
+    /// The arcs that a relaxation favours, if it has news of them.
     pub fn take_advice(&mut self) -> Option<Shortlist> {
         self.bounding.advice.take()
     }

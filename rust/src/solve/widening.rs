@@ -56,6 +56,9 @@ impl Widening {
         }
         let (credit, start) =
             (std::mem::take(&mut self.credit) as f64, search.budget.work() as f64);
+        // With no tour yet, a beam that dies early says nothing of the work of one that gets through.
+        let least_work =
+            if search.best.is_none() { STATE_WORK * search.problem.size() as u64 } else { 0 };
         let mut attempt = |direction, width, search: &mut Search| {
             let before = search.budget.work();
             let slack = beam(direction, width, search)?;
@@ -63,7 +66,7 @@ impl Widening {
                 direction,
                 width,
                 slack,
-                work: (search.budget.work() - before + 1) as f64,
+                work: (search.budget.work() - before + 1).max(least_work * width as u64) as f64,
             }))
         };
         if self.last.is_none() {

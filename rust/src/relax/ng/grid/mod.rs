@@ -50,6 +50,8 @@ const LARGEST_UNIT: u32 = 36;
 /// The relaxation with its multipliers, which can pause and resume.
 #[derive(Clone)]
 pub struct GridRoutes {
+    /// The arcs that the last survey favoured, for the local search to take.
+    pub advice: Option<Shortlist>,
     pub(super) sets: NgSets,
     pub(super) core: BitMatrix,
     ascent: Ascent,
@@ -103,6 +105,7 @@ impl GridRoutes {
         Ok(Some(Self {
             sets: NgSets::nearest(graph, LANE_BITS as usize, search)?,
             core: super::first_core(graph, prices, CORE_WIDTH, search)?,
+            advice: None,
             mean: ascent.multipliers.clone(),
             ascent,
             prices: prices.clone(),
@@ -185,6 +188,7 @@ impl GridRoutes {
         }
         let bound = first.max(second);
         self.core = super::core_arcs(&shortlist, search);
+        self.advice = Some(shortlist);
         self.ascent.best_value = self.ascent.best_value.min(bound as f64);
         Ok(Guide {
             prizes: forward.prizes,
