@@ -128,3 +128,10 @@ def test_a_result_is_immutable_and_does_not_keep_its_instance_alive():
     assert len(result.schedule.stops) == 7
     with pytest.raises(AttributeError):
         result.value = 0
+
+
+@pytest.mark.parametrize("width", [10, 20])
+def test_hundreds_of_stops_have_a_tour_after_little_work(width):
+    for seed in range(6):
+        instance = tw.generate(400, window_width=width, seed=seed)
+        assert tw.solve(instance, time_limit=None, work_limit=25_000_000).tour is not None, seed

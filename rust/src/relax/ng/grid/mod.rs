@@ -26,6 +26,9 @@ use table::{BLOCK, Grain, LANE_BITS, START};
 
 const SCHEDULE: Schedule =
     Schedule { rule: StepRule::Polyak, factor: 1.4, rho: 0.72, patience: 3, momentum: 0.4 };
+/// A survey and its beams are wasted on a poor bound. So the first turn's effort is stretched by the
+/// gap over the first of these, by at least the second and at most the third.
+const FIRST_TURN: (f64, f64, f64) = (0.03, 0.6, 2.0);
 /// The least factor that a turn starts with.
 const LEAST_FACTOR: f64 = 0.3;
 /// The weight of each step in the moving average of the multipliers.
@@ -34,7 +37,7 @@ const AVERAGING: f64 = 0.3;
 const CORE_WIDTH: usize = 7;
 /// The ng-sets grow after so many steps, by the cycles of so many of the last routes, and by up to
 /// so many members per node.
-const GROWTH: (usize, usize, f64) = (24, 8, 0.25);
+const GROWTH: (usize, usize, f64) = (14, 8, 0.25);
 /// A sweep is worth planning again only for at least this many steps.
 const STEPS_PER_PLAN: u64 = 8;
 /// The most pulls that a grid may start with, for each node and in all.
@@ -124,7 +127,7 @@ impl GridRoutes {
 
     /// Tunes the multipliers on the core and grows the ng-sets, for about `effort` work.
     pub fn train(&mut self, graph: &Graph, effort: u64, search: &mut Search) -> Result<(), Stop> {
-        let until = search.budget.work() + effort;
+        let (start, is_first) = (search.budget.work(), self.ascent.best_value.is_infinite());
         self.core.intersect(&graph.arcs);
         self.ascent.schedule.factor = self.ascent.schedule.factor.max(LEAST_FACTOR);
         self.set_limit.0 = self.set_limit.1.min(self.set_limit.0 + 1);
@@ -142,6 +145,10 @@ impl GridRoutes {
                 return search.offer(&sweep.route).map(drop);
             }
             let now = search.budget.work();
+            let gap = 1.0 - self.ascent.best_value / search.cutoff().max(1) as f64;
+            let stretch =
+                if is_first { (gap / FIRST_TURN.0).clamp(FIRST_TURN.1, FIRST_TURN.2) } else { 1.0 };
+            let until = start + (stretch * effort as f64) as u64;
             let mut is_outdated = value.is_none();
             if is_outdated {
                 // A gain ran out of range, at one end or the other.
