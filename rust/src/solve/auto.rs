@@ -15,8 +15,11 @@ use crate::search::{Goal, Search, Stop};
 const FIRST_TURN: u64 = 14_000;
 const TURN_GROWTH: f64 = 1.4;
 const LONGEST_TURN: u64 = 1 << 40;
+/// A turn of up to this much work is short.
+const SHORT_TURN: u64 = 2_000_000;
 /// What the parts get, as multiples of the relaxations' effort. `Pace` has the local search's.
-const BEAM_SHARE: f64 = 0.95;
+/// Beams get the first share while a turn is short, and the second after that.
+const BEAM_SHARE: (f64, f64) = (0.95, 0.5);
 const EXACT_SHARE: f64 = 0.45;
 const GRAFT_SHARE: f64 = 0.18;
 /// The widest layer that the first dynamic programme will take on.
@@ -136,7 +139,7 @@ pub fn take_turns(
         }
 
         each(&mut regions, search, |region, search| region.relax(share, search))?;
-        let mut beams = part(BEAM_SHARE, share);
+        let mut beams = part(BEAM_SHARE.0, share.min(SHORT_TURN)).max(part(BEAM_SHARE.1, share));
         if let Some(handout) = handout.filter(|_| search.objective != Objective::Duration) {
             regions[0].handout().into_iter().for_each(|region| handout.post(region));
             beams /= 8;

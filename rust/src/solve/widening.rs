@@ -5,15 +5,16 @@ use crate::model::Objective;
 use crate::preprocess::Direction;
 use crate::search::{Search, Stop};
 
-/// The share of the effort for each of the two beams that choose a direction.
-const PROBE_SHARE: f64 = 0.11;
+/// The share of the effort for each of the two beams that choose a direction: the first up
+/// to the second's work, and the third once that is more.
+const PROBE_SHARE: (f64, f64, f64) = (0.11, 200_000.0, 0.05);
 /// Under makespan and duration a narrow backward beam mostly dies of its own choices, so it must
 /// look this many times nearer a proof.
 const BACKWARD_HANDICAP: f64 = 2.0;
 /// How many times wider each beam is than the last: at least, while a proof looks near, and at most.
 const GROWTH: (f64, f64) = (4.0, 8.0);
 /// A proof looks near if it should take less than this many times the work done so far.
-const PATIENCE: f64 = 1.7;
+const PATIENCE: f64 = 2.2;
 
 /// A beam, and how near it came to a proof.
 #[derive(Clone, Copy)]
@@ -71,9 +72,8 @@ impl Widening {
         };
         if self.last.is_none() {
             // The end that reveals more of the gap to a narrow beam is the better one to start from.
-            let width = (PROBE_SHARE * credit / (STATE_WORK * search.problem.size() as u64) as f64)
-                as usize
-                + 2;
+            let effort = (PROBE_SHARE.0 * credit).min(PROBE_SHARE.1).max(PROBE_SHARE.2 * credit);
+            let width = (effort / (STATE_WORK * search.problem.size() as u64) as f64) as usize + 2;
             let cutoff = search.cutoff();
             let Some(forward) = attempt(Direction::Forward, width, search)? else { return Ok(()) };
             let Some(backward) = attempt(Direction::Backward, width, search)? else {

@@ -29,14 +29,17 @@ use refine::{Refinement, Workspace};
 use rough::Rough;
 use survey::Survey;
 
-/// The arcs into and out of each node that the core takes at first, and at most.
-const CORE_WIDTH: (usize, usize) = (10, 64);
+/// The arcs into and out of each node that the core takes: by the assignment's prices, by the
+/// first survey's better ones, and at most.
+const CORE_WIDTH: (usize, usize, usize) = (13, 8, 64);
 /// The size of each ng-set at first, and the size up to which sets grow until that stops paying.
 const SET_SIZE: (usize, usize) = (4, 7);
 /// The tuning between two surveys, as a multiple of a survey's work, if that is large and if it is
 /// small next to [`CHEAP_SURVEY`]. Easy instances need little more than a first survey.
 const TUNING_PER_SURVEY: (f64, f64) = (1.3, 0.4);
 const CHEAP_SURVEY: f64 = 1e6;
+/// Rough tuning that takes more work than this foretells dear surveys.
+const LONG_TUNING: u64 = 10_000_000;
 /// A guess at the work of a pass, for each node.
 const FIRST_PASS: u64 = 20_000;
 
@@ -119,7 +122,7 @@ impl NgRoutes {
                 scale,
             },
             core: first_core(graph, reduction, CORE_WIDTH.0, search)?,
-            core_width: CORE_WIDTH.0,
+            core_width: CORE_WIDTH.1,
             direction: Direction::Backward,
             unsurveyed: 0,
             exhausted: false,
@@ -144,7 +147,12 @@ impl NgRoutes {
                 if !rough.run(&forward, &mut self.model, before + effort, search)? {
                     let refinement = Refinement::new(&self.model, rough.pass_work());
                     self.phase = Phase::Refining(Box::new(refinement));
-                    self.unsurveyed *= 2;
+                    // These multipliers are worth a cheap survey at once, but not a dear one.
+                    self.unsurveyed = if self.unsurveyed < LONG_TUNING {
+                        2 * self.unsurveyed
+                    } else {
+                        self.unsurveyed / 4
+                    };
                 }
             }
             Phase::Refining(refinement) => {
@@ -190,7 +198,7 @@ impl NgRoutes {
         let model = &mut self.model;
         model.prizes.set(&model.multipliers);
         // A core that ran dry although tours remain was too narrow.
-        self.core_width = (self.core_width + 2 * usize::from(self.exhausted)).min(CORE_WIDTH.1);
+        self.core_width = (self.core_width + 2 * usize::from(self.exhausted)).min(CORE_WIDTH.2);
         (self.unsurveyed, self.exhausted) = (0, false);
         let mut shortlist = Shortlist::new(graph.size(), self.core_width);
         let mut labelling = Labelling::default();

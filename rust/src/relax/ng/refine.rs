@@ -18,21 +18,21 @@ const LEAST_FACTOR: f64 = 0.02;
 /// The first margin, and the least and greatest, in units of `Scale::spread`.
 const FIRST_MARGIN: f64 = 0.4;
 const MARGINS: (f64, f64) = (0.08, 10.0);
-const FIRST_TRUST: f64 = 0.13;
+const FIRST_TRUST: f64 = 0.065;
 const LEAST_TRUST: f64 = 0.04;
 /// What the trust is multiplied by if a stage delivers more than so much of its forecast, and
 /// otherwise.
 const TRUST_CHANGES: [(f64, f64); 2] = [(0.6, 1.3), (0.2, 1.0)];
 const TRUST_LOSS: f64 = 0.6;
 /// A corridor has an edge for so much of the pass's work, and at least so many for each node.
-const WORK_PER_EDGE: f64 = 320.0;
+const WORK_PER_EDGE: f64 = 430.0;
 const EDGES_PER_NODE: f64 = 20.0;
 /// The corridor's tick, in legs.
 const TICK: f64 = 0.4;
 /// The ng-sets grow when a stage forecasts less than this share of the gap, by so many members
 /// for each node.
-const SLOW: f64 = 0.3;
-const GROWTH: f64 = 0.3;
+const SLOW: f64 = 0.42;
+const GROWTH: f64 = 0.24;
 
 /// The memory that stages reuse.
 #[derive(Default)]

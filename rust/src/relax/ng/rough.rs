@@ -12,13 +12,13 @@ const SCHEDULE: Schedule =
 /// The first steps are long, and need less precision than the rest.
 const COARSE_STEPS: usize = 30;
 const COARSE: Precision = Precision { ticks_per_leg: 1.6, tolerance: 0.3 };
-const FINE: Precision = Precision { ticks_per_leg: 2.3, tolerance: 0.8 };
+const FINE: Precision = Precision { ticks_per_leg: 2.6, tolerance: 0.5 };
 /// The weight of each step in the moving average of the multipliers, which is steadier than they.
 const AVERAGING: f64 = 0.25;
-/// A sketch misses routes, so its value may pass the cutoff before the bound does. The steps aim
-/// the first of these beyond it, and end when it is the second past the cutoff. Both are shares
-/// of the first gap.
-const OVERSHOOT: (f64, f64) = (0.04, 0.025);
+/// A sketch misses routes, so its value nears the cutoff long before the bound does. The steps aim
+/// at least the first of these beyond the value, and end within the second of the cutoff. Both are
+/// shares of the first gap.
+const MARGINS: (f64, f64) = (0.04, 0.07);
 /// They also end at this many, or at this step factor.
 const MAX_STEPS: usize = 350;
 const LEAST_FACTOR: f64 = 0.09;
@@ -71,7 +71,7 @@ impl Rough {
             for (mean, now) in model.multipliers.iter_mut().zip(&self.ascent.multipliers) {
                 *mean += share * (now - *mean);
             }
-            let target = aim.max(self.ascent.best_value + OVERSHOOT.0 * gap);
+            let target = aim.max(self.ascent.best_value + MARGINS.0 * gap);
             if self.ascent.step(&mut sketch, target, search)?.is_none() {
                 return Ok(false);
             }
@@ -81,7 +81,7 @@ impl Rough {
             }
             if self.steps >= MAX_STEPS
                 || self.ascent.schedule.factor < LEAST_FACTOR
-                || self.ascent.best_value > aim + OVERSHOOT.1 * gap
+                || self.ascent.best_value > aim - MARGINS.1 * gap
             {
                 return Ok(false);
             }
