@@ -11,10 +11,9 @@ use crate::search::{Search, Stop};
 
 // Penalties are multiples of `Walk::par`.
 const FIRST_PENALTY: f64 = 8.0;
-const LEAST_PENALTY: f64 = 0.01;
-/// A walk whose penalty passes the first of these is stuck among late tours. It drops to the
-/// second, which lets the walk reshape them.
-const STUCK_PENALTY: (f64, f64) = (100.0, 0.35);
+/// The least penalty, the one past which a walk is stuck among late tours, and the one that it then
+/// drops to so as to reshape them: with a tour in hand, and without one.
+const PENALTY_RANGE: [(f64, f64, f64); 2] = [(2.0, 1000.0, 2.0), (0.01, 100.0, 0.35)];
 const REBUILD_PENALTY: f64 = 1000.0;
 /// How fast the penalty moves with a tour in hand and without one, and the share of rounds that
 /// it steers to be on time.
@@ -152,8 +151,8 @@ impl<'a> Walk<'a> {
         let rate = if has_tour { PENALTY_RATE.0 } else { PENALTY_RATE.1 };
         let push =
             if self.descent.route.time_warp() > 0 { ON_TIME_SHARE } else { ON_TIME_SHARE - 1.0 };
-        let penalty = (self.descent.penalty / self.par * (1.0 + rate * push)).max(LEAST_PENALTY);
-        self.descent.penalty =
-            self.par * if penalty > STUCK_PENALTY.0 { STUCK_PENALTY.1 } else { penalty };
+        let (least, stuck, relief) = PENALTY_RANGE[usize::from(!has_tour)];
+        let penalty = (self.descent.penalty / self.par * (1.0 + rate * push)).max(least);
+        self.descent.penalty = self.par * if penalty > stuck { relief } else { penalty };
     }
 }

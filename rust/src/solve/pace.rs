@@ -7,8 +7,9 @@ use crate::search::{Search, Stop};
 const EARLY: (u64, f64) = (6_000_000, 0.18);
 /// Its share until there is a tour, with rivals and without.
 const SEEKING: (f64, f64) = (4.0, 10.0);
-/// Its share while it is improving, and once it is sated.
+/// Its share while it is improving, the same where windows are wide, and once it is sated.
 const EAGER: f64 = 2.0;
+const EAGER_ON_WIDE: f64 = 7.0;
 const SATED: f64 = 0.08;
 /// It is sated after this many times the work up to its last improvement, plus a fixed amount,
 /// plus an amount for each node.
@@ -53,7 +54,7 @@ impl Pace {
         }
         let share = match rivals {
             _ if search.best.is_none() => 0.0,
-            Rivals::LateBeams if before > EARLY.0 / 4 && self.spent < appetite => 2.0 * EAGER,
+            Rivals::LateBeams if before > EARLY.0 / 4 && self.spent < appetite => EAGER_ON_WIDE,
             _ if before < EARLY.0 => EARLY.1,
             Rivals::None => EAGER,
             Rivals::Beams if self.spent < appetite => EAGER,
