@@ -63,3 +63,10 @@ def test_decimals_are_exact():
 def test_what_is_not_a_tour_is_refused(tour):
     with pytest.raises(tw.InputError, match="tour"):
         tw.evaluate(tw.Instance(TIMES), tour)
+
+
+def test_schedules_that_differ_only_in_the_sign_of_a_zero_are_equal():
+    def schedule(opening):
+        return tw.evaluate(tw.Instance([[0, 1], [1, 0]], [(0, 9), (opening, 9)]), (0, 1, 0))
+
+    assert schedule(-0.0) == schedule(0.0) != schedule(0.5)
