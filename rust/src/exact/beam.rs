@@ -3,7 +3,7 @@
 use super::label::Label;
 use super::layer::{Candidate, Layer, State};
 use super::rules::Rules;
-use crate::model::ones;
+use crate::model::{contains, ones};
 use crate::preprocess::Direction;
 use crate::relax::Mask;
 use crate::search::{Search, Stop};
@@ -204,11 +204,7 @@ impl<L: Label> Beam<'_, L> {
             let (mut deadline, mut is_final) = (frame.close[to], false);
             work += 3 * states.len();
             for (state, parent) in states.iter().zip(first as u32..) {
-                if rows[usize::from(state.node) * set.len() + if SMALL { 0 } else { bit / 64 }]
-                    >> (bit % 64)
-                    & 1
-                    == 0
-                {
+                if !contains(successors(state), bit) {
                     continue;
                 }
                 work += 9;

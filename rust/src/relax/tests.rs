@@ -1,4 +1,4 @@
-use super::{NgRoutes, NoGuide, Reduction, TreeBound};
+use super::{NgRoutes, Reduction, TreeBound};
 use crate::preprocess::Shortlist;
 use crate::testing::{Case, cases};
 
@@ -60,16 +60,9 @@ fn surveys_bound_the_optimum_and_keep_its_arcs_and_times() {
             for effort in [1, 50_000, 500_000, 300_000, 300_000] {
                 let before = graph.clone();
                 ng.train(&graph, effort, search)?;
-                match ng.survey(&mut graph, effort, search) {
-                    Ok(guide) => {
-                        case.check_bound(guide.bound, search);
-                        tight += usize::from(Some(guide.bound) == case.value());
-                    }
-                    Err(NoGuide::Empty) => return Err(search.conclude()),
-                    Err(NoGuide::Stopped(stop)) => return Err(stop),
-                    Err(NoGuide::Overflow) => {}
-                }
-                case.check_graph(&graph, search);
+                let survey = ng.survey(&mut graph, effort, search);
+                let bound = case.check_survey(survey, &graph, search)?;
+                tight += usize::from(bound.is_some() && bound == case.value());
                 removed += before.arcs.count() - graph.arcs.count();
                 narrowed += usize::from(before.windows() != graph.windows());
             }

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use crate::model::{Objective, Problem, Totals};
 use crate::preprocess::{Depth, Graph};
+use crate::relax::{Guide, NoGuide};
 use crate::search::{Budget, Incumbent, Limits, Search, Stop, Unobserved};
 pub use random::problem;
 pub use reference::{Optimum, optimum};
@@ -102,6 +103,23 @@ impl Case {
                 "a false ordering on {self}"
             );
         }
+    }
+
+    /// Checks a survey's bound and the graph that it left, and returns the bound if it has one.
+    pub fn check_survey(
+        &self,
+        survey: Result<Guide, NoGuide>,
+        graph: &Graph,
+        search: &mut Search,
+    ) -> Result<Option<i64>, Stop> {
+        let bound = match survey {
+            Ok(guide) => Some(guide.bound),
+            Err(NoGuide::Empty) => return Err(search.conclude()),
+            Err(NoGuide::Stopped(stop)) => return Err(stop),
+            Err(NoGuide::Overflow) => None,
+        };
+        self.check_graph(graph, search);
+        Ok(bound.inspect(|&bound| self.check_bound(bound, search)))
     }
 
     /// The graph as a stage receives it.

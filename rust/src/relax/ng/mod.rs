@@ -98,7 +98,7 @@ impl NgRoutes {
     pub fn new(graph: &Graph, reduction: &Reduction, search: &mut Search) -> Result<Self, Stop> {
         let (n, weights) = (graph.size(), search.weights());
 
-        let mean_arc = &reduction.mean_arc;
+        let mean_arc = reduction.mean_arc;
         let multipliers = reduction.prizes();
         let floor = reduction.bound() as f64;
         let mean = |matrix: &Matrix| {
@@ -108,7 +108,7 @@ impl NgRoutes {
             leg: mean(&search.problem.time)
                 .unwrap_or(search.problem.horizon as f64 / (8 * n) as f64),
             spread: mean(weights)
-                .map_or(*mean_arc, |arc| 3.0 * (arc - floor / n as f64))
+                .map_or(mean_arc, |arc| 3.0 * (arc - floor / n as f64))
                 .max(0.01 * mean_arc),
         };
         Ok(Self {

@@ -42,7 +42,7 @@ pub struct Link {
 
 /// The links into every node. A plane has only those that no plane of fewer members has: it takes
 /// the rest of its gains from those planes.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Links {
     /// By node, and then by plane.
     pub all: Vec<Link>,

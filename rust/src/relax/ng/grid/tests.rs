@@ -6,7 +6,7 @@ use super::sweep::Sweep;
 use super::table::Grain;
 use super::{GridRoutes, links};
 use crate::preprocess::{Direction, Graph};
-use crate::relax::{NgSets, NoGuide, Reduction, Relaxation};
+use crate::relax::{NgSets, Reduction, Relaxation};
 use crate::search::Search;
 use crate::testing::{Case, cases};
 
@@ -96,18 +96,9 @@ fn surveys_bound_the_optimum_and_keep_its_arcs_and_times() {
             for effort in [1, 50_000, 300_000, 300_000, 300_000] {
                 let before = graph.clone();
                 grid.train(&graph, effort, search)?;
-                match grid.survey(&mut graph, search) {
-                    Ok(guide) => {
-                        case.check_bound(guide.bound, search);
-                        tight += usize::from(
-                            case.value().is_some_and(|value| 100 * guide.bound >= 99 * value),
-                        );
-                    }
-                    Err(NoGuide::Empty) => return Err(search.conclude()),
-                    Err(NoGuide::Stopped(stop)) => return Err(stop),
-                    Err(NoGuide::Overflow) => {}
-                }
-                case.check_graph(&graph, search);
+                let survey = grid.survey(&mut graph, search);
+                let both = case.check_survey(survey, &graph, search)?.zip(case.value());
+                tight += usize::from(both.is_some_and(|(bound, value)| 100 * bound >= 99 * value));
                 removed += before.arcs.count() - graph.arcs.count();
                 narrowed += usize::from(before.windows() != graph.windows());
             }
