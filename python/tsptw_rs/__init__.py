@@ -3,17 +3,18 @@
 Build an `Instance`, or `read` one from a file, and `solve` it.
 """
 
+import sys as _sys
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from tsptw_rs._clock import Clock
-from tsptw_rs._config import LagrangeanConfig
 from tsptw_rs._core import MAX_NODES, __version__
 from tsptw_rs._errors import FormatError, InputError, InstanceError, OptionError
-from tsptw_rs._instance import Instance
-from tsptw_rs._result import Conflict, Progress, Result, Stats, Status
-from tsptw_rs._schedule import Schedule, Visit, evaluate
-from tsptw_rs._solve import solve
+from tsptw_rs._model.instance import Instance
+from tsptw_rs._model.result import Conflict, Progress, Result, Stats, Status
+from tsptw_rs._model.schedule import Schedule, Visit, evaluate
+from tsptw_rs._solving.config import LagrangeanConfig
+from tsptw_rs._solving.solve import solve
 
 __all__ = [
     "MAX_NODES",
@@ -47,17 +48,23 @@ __all__ = [
 # These load on first use, which keeps the import quick.
 _HOMES = {
     **dict.fromkeys(("read", "read_result", "read_tour", "write"), "io"),
-    "generate": "_generate",
-    "solve_async": "_async",
-    "solve_many": "_batch",
+    "generate": "_model.generate",
+    "solve_async": "_solving.asynchronous",
+    "solve_many": "_solving.batch",
 }
 _SUBMODULES = ("heuristics", "io", "plot", "testing")
 
+# Stored pickles name these modules. All that they look for there is public, and so is found here.
+for _old in ("async", "batch", "config", "generate", "instance", "result", "schedule", "solve"):
+    _sys.modules[f"{__name__}._{_old}"] = _sys.modules[__name__]
+# New pickles of what users store name this module, which every release has.
+Instance.__module__ = Result.from_json.__module__ = Schedule.from_json.__module__ = __name__
+
 if TYPE_CHECKING:
     from tsptw_rs import heuristics
-    from tsptw_rs._async import solve_async
-    from tsptw_rs._batch import solve_many
-    from tsptw_rs._generate import generate
+    from tsptw_rs._model.generate import generate
+    from tsptw_rs._solving.asynchronous import solve_async
+    from tsptw_rs._solving.batch import solve_many
     from tsptw_rs.io import read, read_result, read_tour, write
 else:
 

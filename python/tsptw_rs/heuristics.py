@@ -10,10 +10,10 @@ from typing import Any, Never
 import numpy as np
 
 from tsptw_rs import _checks
-from tsptw_rs._arrays import as_vector
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InputError, InstanceError, OptionError
-from tsptw_rs._instance import Instance, require_instance
+from tsptw_rs._model.arrays import as_vector
+from tsptw_rs._model.instance import Instance, require_instance
 from tsptw_rs._record import Record
 from tsptw_rs._text import core_message, label
 

@@ -55,7 +55,7 @@ def refusal(tsptw, monkeypatch):
     def run(line):
         before = files()
         with monkeypatch.context() as patch:
-            patch.setattr("tsptw_rs._solve.run", lambda *_: pytest.fail("the solve began"))
+            patch.setattr("tsptw_rs._solving.solve.run", lambda *_: pytest.fail("the solve began"))
             status, out, err = tsptw(line)
         assert (status, out) == (2, "")
         assert err.startswith("tsptw: error: ")

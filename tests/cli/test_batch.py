@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import tsptw_rs as tw
-from tsptw_rs import _solve
+from tsptw_rs._solving import solve as solving
 
 
 def rows(text):
@@ -46,7 +46,7 @@ def test_a_folder_can_be_solved_again_with_its_output_inside(tsptw):
 
 
 def test_lines_keep_their_order_when_a_later_file_ends_first(tsptw, monkeypatch):
-    second_done, run = threading.Event(), _solve.run
+    second_done, run = threading.Event(), solving.run
 
     def second_first(instance, options):
         if instance.names is None:
@@ -55,20 +55,20 @@ def test_lines_keep_their_order_when_a_later_file_ends_first(tsptw, monkeypatch)
         second_done.set()
         return result
 
-    monkeypatch.setattr(_solve, "run", second_first)
+    monkeypatch.setattr(solving, "run", second_first)
     out = tsptw("solve triangle.txt impossible.csv --workers 2").out
     assert rows(out) == [("triangle.txt", "optimal"), ("impossible.csv", "infeasible")]
 
 
 def test_a_worker_holds_one_instance_at_a_time(tsptw, monkeypatch):
-    matrices, alive, run = [], [], _solve.run
+    matrices, alive, run = [], [], solving.run
 
     def counting(instance, options):
         matrices.append(weakref.ref(instance.travel_times))
         alive.append(sum(matrix() is not None for matrix in matrices))
         return run(instance, options)
 
-    monkeypatch.setattr(_solve, "run", counting)
+    monkeypatch.setattr(solving, "run", counting)
     assert tsptw(f"solve {'triangle.txt ' * 6} --workers 1").status == 0
     assert alive == [1] * 6
 

@@ -8,7 +8,7 @@ import pytest
 
 import tsptw_rs as tw
 from tsptw_rs.cli import _values
-from tsptw_rs.io._options import Options
+from tsptw_rs.io._common.options import Options
 
 COMMANDS = ["solve", "check", "convert", "generate"]
 

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import tsptw_rs as tw
-from tsptw_rs import _solve
+from tsptw_rs._solving import solve as solving
 
 
 def test_the_figures_and_the_schedule_are_printed(tsptw):
@@ -35,8 +35,8 @@ def test_without_a_tour_the_conflict_and_the_closest_are_printed(tsptw):
 
 
 def test_each_flag_reaches_the_solver(tsptw, monkeypatch):
-    seen, run = [], _solve.run
-    monkeypatch.setattr(_solve, "run", lambda *given: seen.append(given[1]) or run(*given))
+    seen, run = [], solving.run
+    monkeypatch.setattr(solving, "run", lambda *given: seen.append(given[1]) or run(*given))
     Path("start.txt").write_text("0 2 1 0")
     tsptw(
         "solve triangle.txt --objective duration --method lagrangean --time-limit none "

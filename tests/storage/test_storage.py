@@ -1,6 +1,7 @@
 """The files in version_1/ were written by the first release. Never regenerate them."""
 
 import copy
+import dataclasses
 import json
 import pickle
 from datetime import datetime, timedelta, timezone
@@ -62,6 +63,11 @@ def test_every_field_round_trips():
     assert_round_trips(tw.solve(day(clinic_closes=35)))
     assert_round_trips(tw.evaluate(day(), (0, 2, 1, 3)))
     assert not pickle.loads(pickle.dumps(day())).travel_times.flags.writeable
+
+
+def test_an_instance_is_stored_with_each_of_its_fields():
+    keys = [field.name for field in dataclasses.fields(tw.Instance)]
+    assert list(json.loads(day().to_json())) == ["format", "version", *keys]
 
 
 def test_a_pickled_result_does_not_grow_with_the_matrix():

@@ -1,18 +1,34 @@
 """An instance as JSON and as a pickle."""
 
-import dataclasses
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsptw_rs._arrays import Floats
 from tsptw_rs._errors import FormatError
-from tsptw_rs._instance import Instance
 from tsptw_rs._storage.document import Document, clock_document, clock_from, dumps, loads, reading
 from tsptw_rs._text import brief
 
-_KEYS = tuple(field.name for field in dataclasses.fields(Instance))
+if TYPE_CHECKING:
+    from tsptw_rs._model.arrays import Floats
+    from tsptw_rs._model.instance import Instance
+
+_KEYS = (
+    "travel_times",
+    "time_windows",
+    "service_times",
+    "costs",
+    "start",
+    "end",
+    "open_route",
+    "precedences",
+    "names",
+    "coordinates",
+    "geographic",
+    "clock",
+)
 _ARRAYS = ("travel_times", "time_windows", "service_times", "costs", "coordinates")
 
 

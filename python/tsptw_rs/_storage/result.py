@@ -1,13 +1,20 @@
 """A result as JSON."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tsptw_rs._checks import METHODS, OBJECTIVES, choice
-from tsptw_rs._result import Conflict, Result, Stats, Status
 from tsptw_rs._storage import document
 from tsptw_rs._storage.document import Document, finite, nodes, number, typed
 from tsptw_rs._storage.schedule import from_document, to_document
+
+if TYPE_CHECKING:
+    from tsptw_rs._model.result import Conflict, Result, Stats
+
+_WITH_TOUR = ("optimal", "feasible")
+_STATUSES = (*_WITH_TOUR, "infeasible", "unknown")
 
 
 def to_json(result: Result) -> str:
@@ -28,31 +35,35 @@ def to_json(result: Result) -> str:
     return document.dumps("result", body)
 
 
-def from_json(text: str | bytes) -> Result:
-    """The result that `to_json` stored. Other keys, such as a caller's own labels, are allowed."""
+def fields(text: str | bytes) -> Document:
+    """The fields of the result that `to_json` stored, with a tuple of fields for each record.
+
+    Other keys, such as a caller's own labels, are allowed.
+    """
     body = document.loads("result", text)
     with document.reading("result"):
-        result = Result(
-            Status(choice("'status'", body["status"], [status.value for status in Status])),
-            choice("'objective'", body["objective"], OBJECTIVES),
-            choice("'method'", body["method"], METHODS),
-            None if body["tour"] is None else nodes(body["tour"]),
-            _value(body),
-            number(body, "lower_bound"),
-            None if body["schedule"] is None else from_document(body["schedule"]),
-            _stats(body["stats"]),
-            None if body["conflict"] is None else _conflict(body["conflict"]),
-            None if body["closest"] is None else from_document(body["closest"]),
-        )
-        has_tour = result.status in (Status.OPTIMAL, Status.FEASIBLE)
+        found: Document = {
+            "status": choice("'status'", body["status"], _STATUSES),
+            "objective": choice("'objective'", body["objective"], OBJECTIVES),
+            "method": choice("'method'", body["method"], METHODS),
+            "tour": None if body["tour"] is None else nodes(body["tour"]),
+            "value": _value(body),
+            "lower_bound": number(body, "lower_bound"),
+            "schedule": None if body["schedule"] is None else from_document(body["schedule"]),
+            "stats": _stats(body["stats"]),
+            "conflict": None if body["conflict"] is None else _conflict(body["conflict"]),
+            "closest": None if body["closest"] is None else from_document(body["closest"]),
+        }
+        has_tour = found["status"] in _WITH_TOUR
         if (
-            has_tour != (result.tour is not None)
-            or has_tour != (result.value is not None)
-            or result.tour != (None if result.schedule is None else result.schedule.tour)
-            or (has_tour and not 0 <= result.lower_bound < math.inf)
+            has_tour != (found["tour"] is not None)
+            or has_tour != (found["value"] is not None)
+            or found["tour"]
+            != (None if body["schedule"] is None else nodes(body["schedule"]["tour"]))
+            or (has_tour and not 0 <= found["lower_bound"] < math.inf)
         ):
             raise ValueError("'status', 'value', 'lower_bound', 'tour' and 'schedule' disagree")
-    return result
+    return found
 
 
 def _value(body: Any) -> float | None:
@@ -70,9 +81,9 @@ def _conflict_document(conflict: Conflict) -> Document:
     return {"stops": conflict.stops, "minimal": conflict.minimal, "message": conflict.message}
 
 
-def _conflict(body: Any) -> Conflict:
+def _conflict(body: Any) -> tuple[Any, ...]:
     stops = nodes(typed(body, "stops", list))
-    return Conflict(stops, typed(body, "minimal", bool), typed(body, "message", str))
+    return stops, typed(body, "minimal", bool), typed(body, "message", str)
 
 
 def _stats_document(stats: Stats) -> Document:
@@ -88,8 +99,8 @@ def _stats_document(stats: Stats) -> Document:
     }
 
 
-def _stats(body: Any) -> Stats:
-    return Stats(
+def _stats(body: Any) -> tuple[Any, ...]:
+    return (
         _seconds(body),
         typed(body, "iterations", int),
         typed(body, "work", int),

@@ -1,15 +1,21 @@
 """A schedule as JSON."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsptw_rs._output.export import MOMENTS, records, shows_times
-from tsptw_rs._schedule import TIMINGS, Schedule
+from tsptw_rs._display.export import MOMENTS, records, shows_times
 from tsptw_rs._storage import document
 from tsptw_rs._storage.document import Document, finite, nodes, number, typed
 
+if TYPE_CHECKING:
+    from tsptw_rs._model.schedule import Schedule
+
+# The times that a schedule packs for each visit, in the order of the fields of `Visit`.
+_TIMINGS = ("arrival", "wait", "start", "departure", "lateness")
 _TOTALS = ("travel", "travel_time", "service", "waiting", "lateness", "makespan", "duration")
 
 
@@ -18,8 +24,8 @@ def to_json(schedule: Schedule) -> str:
     return document.dumps("schedule", to_document(schedule))
 
 
-def from_json(text: str | bytes) -> Schedule:
-    """The schedule that `to_json` stored."""
+def fields(text: str | bytes) -> tuple[Any, ...]:
+    """The fields of the schedule that `to_json` stored."""
     body = document.loads("schedule", text)
     with document.reading("schedule"):
         return from_document(body)
@@ -31,7 +37,7 @@ def to_document(schedule: Schedule) -> Document:
         {
             "node": visit.node,
             "name": None if schedule._names is None else visit.name,
-            **{key: finite(getattr(visit, key)) for key in (*TIMINGS, "open", "close")},
+            **{key: finite(getattr(visit, key)) for key in (*_TIMINGS, "open", "close")},
         }
         for visit in schedule.stops
     ]
@@ -53,8 +59,8 @@ def to_document(schedule: Schedule) -> Document:
     }
 
 
-def from_document(body: Any) -> Schedule:
-    """The schedule that `to_document` stored. Call it within `document.reading`."""
+def from_document(body: Any) -> tuple[Any, ...]:
+    """The fields of the schedule that `to_document` stored. Call it within `document.reading`."""
     stops = typed(body, "stops", list)
     tour = nodes(body["tour"])
     if not tour or tour != tuple(typed(stop, "node", int) for stop in stops):
@@ -64,22 +70,14 @@ def from_document(body: Any) -> Schedule:
         raise ValueError("'tour' leaves out a node")
     places = [by_node[node] for node in range(len(by_node))]
     named, located = places[0]["name"] is not None, "coordinates" in places[0]
-    travel, travel_time, service, waiting, lateness, makespan, duration = (
-        number(body, key) for key in _TOTALS
-    )
-    return Schedule(
+    totals = [number(body, key) for key in _TOTALS]
+    return (
         tour,
-        travel,
-        travel_time,
-        service,
-        waiting,
-        lateness,
-        makespan,
-        duration,
+        *totals,
         typed(body, "feasible", bool),
         _pairs(body, "forbidden_arcs", len(places)),
         _pairs(body, "broken_precedences", len(places)),
-        _packed([[number(stop, key) for key in TIMINGS] for stop in stops]),
+        _packed([[number(stop, key) for key in _TIMINGS] for stop in stops]),
         _packed([[number(stop, "open", -math.inf), number(stop, "close")] for stop in places]),
         [_point(stop) for stop in places] if located else None,
         tuple(typed(stop, "name", str) for stop in places) if named else None,

@@ -12,10 +12,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from tsptw_rs import _solve
-from tsptw_rs._batch import _cores
 from tsptw_rs._errors import OptionError
-from tsptw_rs._options import Options, Stop
+from tsptw_rs._solving import solve as solving
+from tsptw_rs._solving.batch import _cores
+from tsptw_rs._solving.options import Options, Stop
 from tsptw_rs.cli import _console, _output, _reading
 from tsptw_rs.cli._exit import Exit
 from tsptw_rs.cli._interrupt import Cancel, cancel_on_interrupt
@@ -134,7 +134,7 @@ def _attempt(file: str, arguments: Namespace, options: Options) -> _Outcome | No
     if options.cancel is not None and options.cancel.is_set():
         return None
     try:
-        result = _solve.run(_reading.read_instance(file, arguments), options)
+        result = solving.run(_reading.read_instance(file, arguments), options)
     except Exception as error:
         message = _console.describe(error)
         line = json.dumps({"file": file, "status": "error", "error": message})

@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser, Namespace
 
 from tsptw_rs._checks import OBJECTIVES
-from tsptw_rs._schedule import Schedule, evaluate
+from tsptw_rs._model.schedule import Schedule, evaluate
 from tsptw_rs.cli import _console, _reading, _values
 from tsptw_rs.cli._exit import Exit
 from tsptw_rs.io import read_tour

@@ -5,13 +5,13 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from tsptw_rs._errors import FormatError, InputError, OptionError
-from tsptw_rs._files import write_atomically
-from tsptw_rs._instance import Instance
-from tsptw_rs._result import Result
-from tsptw_rs._schedule import Schedule, evaluate
+from tsptw_rs._model.instance import Instance
+from tsptw_rs._model.result import Result
+from tsptw_rs._model.schedule import Schedule, evaluate
 from tsptw_rs.cli import _console
 from tsptw_rs.cli._targets import STANDARD_OUTPUT
 from tsptw_rs.io import read, vroom_solution
+from tsptw_rs.io._common.files import write_atomically
 from tsptw_rs.io._write import render
 
 INSTANCE_FORMATS = ("json", "matrix", "lkh", "vrplib")

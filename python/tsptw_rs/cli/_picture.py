@@ -7,11 +7,11 @@ from importlib import import_module
 from pathlib import Path
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs._files import write_atomically
-from tsptw_rs._instance import Instance
-from tsptw_rs._result import Result
+from tsptw_rs._model.instance import Instance
+from tsptw_rs._model.result import Result
 from tsptw_rs._text import join_words
 from tsptw_rs.cli import _console, _output, _values
+from tsptw_rs.io._common.files import write_atomically
 
 # The panels, each a function of `tsptw_rs.plot`, and their widths in inches.
 _WIDTHS = {"route": 5.4, "schedule": 6.0, "convergence": 5.0}

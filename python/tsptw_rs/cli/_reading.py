@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from tsptw_rs import _checks
-from tsptw_rs._instance import Instance
+from tsptw_rs._model.instance import Instance
 from tsptw_rs.cli import _values
 from tsptw_rs.io import read
-from tsptw_rs.io._options import Options
+from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._read import _ALIASES, _FORMATS
 
 _UNITS = "ms, s, min or h"

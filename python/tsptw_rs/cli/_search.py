@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from tsptw_rs._checks import METHODS, OBJECTIVES
-from tsptw_rs._config import LagrangeanConfig
-from tsptw_rs._options import Options
-from tsptw_rs._solve import options_from, solve
+from tsptw_rs._solving.config import LagrangeanConfig
+from tsptw_rs._solving.options import Options
+from tsptw_rs._solving.solve import options_from, solve
 from tsptw_rs.cli import _values
 
 _SEARCH: _values.Flags = {

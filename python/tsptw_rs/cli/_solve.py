@@ -6,9 +6,10 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from tsptw_rs import _checks, _solve
+from tsptw_rs import _checks
 from tsptw_rs._errors import OptionError
-from tsptw_rs._options import Options
+from tsptw_rs._solving import solve as solving
+from tsptw_rs._solving.options import Options
 from tsptw_rs.cli import _batch, _console, _output, _picture, _reading, _search, _values
 from tsptw_rs.cli._exit import Exit
 from tsptw_rs.cli._interrupt import cancel_on_interrupt
@@ -73,7 +74,7 @@ def _solve_one(arguments: Namespace, options: Options, watched: bool) -> Exit:
     with cancel_on_interrupt() as cancel:
         with ExitStack() as display:
             report = display.enter_context(live_progress(options.time_limit)) if watched else None
-            result = _solve.run(instance, options._replace(cancel=cancel, on_progress=report))
+            result = solving.run(instance, options._replace(cancel=cancel, on_progress=report))
 
         steps = [
             partial(_output.save_answer, result, target, arguments.output_format, problem)

@@ -3,11 +3,11 @@
 import re
 from itertools import islice
 
-from tsptw_rs.io._customers import HEADER, is_customer
-from tsptw_rs.io._numbers import is_number
-from tsptw_rs.io._options import Options
-from tsptw_rs.io._source import Source
-from tsptw_rs.io._stops import csv_header
+from tsptw_rs.io._classic.customers import HEADER, is_customer
+from tsptw_rs.io._common.numbers import is_number
+from tsptw_rs.io._common.options import Options
+from tsptw_rs.io._common.source import Source
+from tsptw_rs.io._tables.stops import csv_header
 
 _HEAD = 20_000
 _TSPLIB = re.compile(r"^[ \t]*(DIMENSION[ \t]*[: \t][ \t]*\d|[A-Z_]+_SECTION[ \t:]*$)", re.I | re.M)

@@ -5,18 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs._instance import Instance
-from tsptw_rs._result import Result
+from tsptw_rs._model.instance import Instance
+from tsptw_rs._model.result import Result
+from tsptw_rs.io._classic.dumas import read_dumas
+from tsptw_rs.io._classic.matrix import read_matrix
+from tsptw_rs.io._classic.solomon import read_solomon
+from tsptw_rs.io._common.options import Options, node_index
+from tsptw_rs.io._common.source import Source, StrPath
 from tsptw_rs.io._detect import detect
-from tsptw_rs.io._dumas import read_dumas
-from tsptw_rs.io._lkh import read_lkh
-from tsptw_rs.io._matrix import read_matrix
-from tsptw_rs.io._options import Options, node_index
-from tsptw_rs.io._osrm import read_osrm
-from tsptw_rs.io._solomon import read_solomon
-from tsptw_rs.io._source import Source, StrPath
-from tsptw_rs.io._table import read_table
-from tsptw_rs.io._vroom import read_vroom
+from tsptw_rs.io._services.osrm import read_osrm
+from tsptw_rs.io._tables.read import read_table
+from tsptw_rs.io._tsplib.instance import read_lkh
+from tsptw_rs.io._vroom.problem import read_vroom
 
 
 def _read_json(source: Source, options: Options) -> Instance:

@@ -1,18 +1,14 @@
-"""Tours: LKH's tour files, VRPLIB solutions, the project's JSON, and plain lists."""
+"""Reading a tour: LKH's tour files, VRPLIB solutions, the project's JSON, and plain lists."""
 
 import re
 from collections import Counter
 
-from tsptw_rs._errors import FormatError
-from tsptw_rs._instance import Instance
-from tsptw_rs._schedule import Schedule
+from tsptw_rs._model.instance import Instance
+from tsptw_rs.io._common.json_values import index, listed
+from tsptw_rs.io._common.numbers import whole_number
+from tsptw_rs.io._common.source import Line, Source, StrPath
 from tsptw_rs.io._detect import is_json, is_tsplib
-from tsptw_rs.io._json_values import index, listed
-from tsptw_rs.io._numbers import spell, whole_number
-from tsptw_rs.io._source import Line, Source, StrPath
-from tsptw_rs.io._tsplib import parse_tsplib
-
-_ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.I)
+from tsptw_rs.io._tsplib.tour import lkh_tour, route_lines
 
 
 def read_tour(path: StrPath, instance: Instance) -> tuple[int, ...]:
@@ -27,9 +23,9 @@ def read_tour(path: StrPath, instance: Instance) -> tuple[int, ...]:
     if is_json(source):
         nodes = _from_json(source, count)
     elif is_tsplib(source):
-        nodes = _from_lkh(source, instance)
+        nodes = lkh_tour(source, instance)
     else:
-        nodes = [node for line in _listing(source) for node in _indices(source, line, count)]
+        nodes = [node for line in route_lines(source) for node in _indices(source, line, count)]
     return _with_ends(source, nodes, instance)
 
 
@@ -42,28 +38,6 @@ def _from_json(source: Source, count: int) -> list[int]:
     return [
         index(source, node, "a node of the tour", count) for node in listed(source, tour, "tour")
     ]
-
-
-def _from_lkh(source: Source, instance: Instance) -> list[int]:
-    file = parse_tsplib(source, ("NAME", "TYPE", "DIMENSION", "TOUR_SECTION"))
-    if "DIMENSION" in file.keywords and (count := file.whole("DIMENSION")) != len(instance):
-        message = f"the tour is for {count} nodes, but the instance has {len(instance)}"
-        raise source.error(message, file.line("DIMENSION"))
-    cycle = file.node_list("TOUR_SECTION", len(instance))
-    first = cycle.index(instance.start) if instance.start in cycle else 0
-    return cycle[first:] + cycle[:first]
-
-
-def _listing(source: Source) -> list[Line]:
-    """The one route of a VRPLIB solution, or else every line."""
-    lines = list(source.lines(comment="#"))
-    routes = [Line(n, match[1]) for n, text in lines if (match := _ROUTE.fullmatch(text))]
-    used = [route for route in routes if route.text]
-    if len(used) > 1:
-        raise source.error(
-            f"the solution has {len(used)} routes, but a tour is one", used[1].number
-        )
-    return routes or lines
 
 
 def _indices(source: Source, line: Line, count: int) -> list[int]:
@@ -90,22 +64,3 @@ def _with_ends(source: Source, nodes: list[int], instance: Instance) -> tuple[in
                 )
             raise source.error(f"the tour {'repeats' if visits[node] else 'leaves out'} {stop}")
     return (*head, *stops, *tail)
-
-
-def _cycle(schedule: Schedule) -> tuple[int, ...]:
-    tour = schedule.tour
-    return tour[:-1] if len(tour) > 1 and tour[0] == tour[-1] else tour
-
-
-def lkh_tour_text(schedule: Schedule, name: str) -> str:
-    nodes = _cycle(schedule)
-    head = [f"NAME : {name}", f"COMMENT : Length = {spell(schedule.travel)}", "TYPE : TOUR"]
-    body = [f"DIMENSION : {len(nodes)}", "TOUR_SECTION", *(str(node + 1) for node in nodes)]
-    return "\n".join([*head, *body, "-1", "EOF", ""])
-
-
-def solution_text(schedule: Schedule) -> str:
-    if schedule.tour[0] != 0 or schedule.tour[-1] != 0:
-        raise FormatError("the sol format holds only round trips from node 0; write a .tour file")
-    route = " ".join(map(str, schedule.tour[1:-1]))
-    return f"Route #1: {route}\nCost {spell(schedule.travel)}\n"

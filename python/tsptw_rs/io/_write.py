@@ -4,14 +4,15 @@ import re
 from pathlib import Path
 
 from tsptw_rs._errors import FormatError, OptionError
-from tsptw_rs._files import write_atomically
-from tsptw_rs._instance import Instance
-from tsptw_rs._result import Result
-from tsptw_rs._schedule import Schedule
-from tsptw_rs.io._lkh import lkh_text
-from tsptw_rs.io._matrix import matrix_text
-from tsptw_rs.io._source import MAX_FILE_BYTES, StrPath
-from tsptw_rs.io._tour import lkh_tour_text, solution_text
+from tsptw_rs._model.instance import Instance
+from tsptw_rs._model.result import Result
+from tsptw_rs._model.schedule import Schedule
+from tsptw_rs.io._classic.matrix import matrix_text
+from tsptw_rs.io._common.files import write_atomically
+from tsptw_rs.io._common.source import MAX_FILE_BYTES, StrPath
+from tsptw_rs.io._tables.write import csv_text
+from tsptw_rs.io._tsplib.instance import lkh_text
+from tsptw_rs.io._tsplib.tour import lkh_tour_text, solution_text
 
 # Formats by suffix.
 _OF_INSTANCES = {
@@ -78,9 +79,7 @@ def _text(obj: Instance | Result | Schedule, format: str, name: str) -> str:
         schedule = obj.schedule
     match format:
         case "csv":
-            text = schedule.to_csv()
-            # Without the mark, Excel reads UTF-8 in the local code page.
-            return text if text.isascii() else "\ufeff" + text
+            return csv_text(schedule)
         case "geojson":
             return schedule.to_geojson() + "\n"
         case "tour":

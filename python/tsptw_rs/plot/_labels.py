@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from tsptw_rs._arrays import Floats
-from tsptw_rs._schedule import Schedule
+from tsptw_rs._model.arrays import Floats
+from tsptw_rs._model.schedule import Schedule
 from tsptw_rs.plot import _style
 
 _OFFSET = 7  # in typographic points

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from tsptw_rs._arrays import Floats
-from tsptw_rs._result import Result
-from tsptw_rs._schedule import Schedule
+from tsptw_rs._model.arrays import Floats
+from tsptw_rs._model.result import Result
+from tsptw_rs._model.schedule import Schedule
 from tsptw_rs.plot import _style
 from tsptw_rs.plot._time_axis import show_times
 

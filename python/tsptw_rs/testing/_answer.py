@@ -10,7 +10,7 @@ from tsptw_rs.testing._checker import check_tour
 from tsptw_rs.testing._rules import DECIMALS
 
 if TYPE_CHECKING:
-    from tsptw_rs._instance import Instance
+    from tsptw_rs._model.instance import Instance
 
 Requirement = Literal["sound", "complete", "optimal"]
 

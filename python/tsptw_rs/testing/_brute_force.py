@@ -8,7 +8,7 @@ from tsptw_rs._errors import InstanceError
 from tsptw_rs.testing._rules import Rules, Step, require_objective
 
 if TYPE_CHECKING:
-    from tsptw_rs._instance import Instance
+    from tsptw_rs._model.instance import Instance
 
 # 9! orders take seconds; each further node multiplies that by ten or more.
 BRUTE_FORCE_NODES = 10

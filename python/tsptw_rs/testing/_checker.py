@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from tsptw_rs.testing._rules import OBJECTIVES, Rules
 
 if TYPE_CHECKING:
-    from tsptw_rs._instance import Instance
+    from tsptw_rs._model.instance import Instance
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tsptw_rs._instance import Instance
+    from tsptw_rs._model.instance import Instance
 
 
 class CounterexampleError(AssertionError):

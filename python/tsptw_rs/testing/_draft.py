@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import combinations, pairwise, permutations, product
 from typing import NamedTuple
 
-from tsptw_rs._instance import Instance
+from tsptw_rs._model.instance import Instance
 from tsptw_rs.testing._brute_force import feasible_routes
 from tsptw_rs.testing._rules import Rules
 from tsptw_rs.testing._traits import Traits

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs._instance import Instance
+from tsptw_rs._model.instance import Instance
 from tsptw_rs.testing._answer import Requirement, judge, require_known
 from tsptw_rs.testing._brute_force import brute_force
 from tsptw_rs.testing._counterexample import CounterexampleError

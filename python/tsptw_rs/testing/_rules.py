@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from tsptw_rs._errors import OptionError
 
 if TYPE_CHECKING:
-    from tsptw_rs._instance import Instance
+    from tsptw_rs._model.instance import Instance
 
 OBJECTIVES = ("travel", "makespan", "duration")
 ZERO = Decimal(0)

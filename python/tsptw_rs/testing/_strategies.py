@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs._instance import Instance
+from tsptw_rs._model.instance import Instance
 from tsptw_rs.testing._draft import Draft, Node
 from tsptw_rs.testing._hypothesis import hypothesis, st
 from tsptw_rs.testing._rules import DECIMALS

@@ -1,0 +1,52 @@
+"""A result in words, for a terminal or a notebook."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from tsptw_rs._display.table import html_block, paragraphs, schedule_html
+from tsptw_rs._text import format_number, printable
+
+if TYPE_CHECKING:
+    from tsptw_rs._model.result import Result
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    """The headline figures, as pairs of a label and a value."""
+    shown = [("status", result.status.value), ("objective", result.objective)]
+    if result.value is not None:
+        shown.append(("value", format_number(result.value)))
+    if math.isfinite(result.lower_bound):
+        shown.append(("lower bound", format_number(result.lower_bound)))
+    if result.gap is not None:
+        shown.append(("gap", "<0.01%" if 0 < result.gap < 1e-4 else f"{result.gap:.2%}"))
+    reason = printable(result.stats.stop_reason).replace("_", " ")
+    return [*shown, ("stopped", f"after {format_number(result.stats.seconds, 4)} s ({reason})")]
+
+
+def result_text(result: Result) -> str:
+    """The figures, why there is no tour if there is none, and the schedule."""
+    blocks = ["\n".join(f"{label:<13}{value}" for label, value in facts(result)), *_notes(result)]
+    if schedule := result.schedule or result.closest:
+        blocks.append(str(schedule))
+    return "\n\n".join(blocks)
+
+
+def result_html(result: Result) -> str:
+    """The same as HTML."""
+    headline = ", ".join(f"{label} {value}" for label, value in facts(result))
+    schedule = result.schedule or result.closest
+    table = "" if schedule is None else schedule_html(schedule)
+    return html_block(paragraphs([headline, *_notes(result)]) + table)
+
+
+def _notes(result: Result) -> list[str]:
+    notes = []
+    if result.conflict is not None:
+        notes.append(printable(result.conflict.message))
+    if result.status == "unknown":
+        notes.append("The search stopped before it found a tour or proved that there is none.")
+    if result.closest is not None:
+        notes.append("The closest tour found:")
+    return notes

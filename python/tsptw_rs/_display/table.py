@@ -1,0 +1,127 @@
+"""A schedule as a table, for a terminal or a notebook."""
+
+from __future__ import annotations
+
+import html
+import math
+import unicodedata
+from typing import TYPE_CHECKING
+
+from tsptw_rs._clock import format_time
+from tsptw_rs._display.export import MOMENTS, shows_times
+from tsptw_rs._text import format_number, printable
+
+if TYPE_CHECKING:
+    from tsptw_rs._model.schedule import Schedule, Visit
+
+_HEADINGS = {
+    "node": "node",
+    "name": "name",
+    "open": "open",
+    "close": "close",
+    "arrival": "arrival",
+    "wait": "wait",
+    "start": "start",
+    "departure": "departure",
+    "lateness": "late",
+}
+
+
+def schedule_text(schedule: Schedule) -> str:
+    """Aligned columns, then the totals and whatever makes the tour infeasible."""
+    rows = _rows(schedule)
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        cells = []
+        for heading, cell, width in zip(rows[0], row, widths, strict=True):
+            padding = " " * (width - _width(cell))
+            cells.append(cell + padding if heading == "name" else padding + cell)
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join([*lines, "", *_notes(schedule)])
+
+
+def schedule_html(schedule: Schedule) -> str:
+    """The same as HTML. The classes keep a notebook from typesetting ``$...$`` in a name."""
+    header, *rows = _rows(schedule)
+
+    def line(tag: str, cells: list[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    table = f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+    return html_block(table + paragraphs(_notes(schedule)))
+
+
+def html_block(content: str) -> str:
+    """``content`` in an element that MathJax leaves alone."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
+
+
+def paragraphs(lines: list[str]) -> str:
+    """Plain text as HTML."""
+    return "".join(f"<p>{html.escape(line)}</p>" for line in lines)
+
+
+def totals(schedule: Schedule) -> str:
+    """The totals on one line, leaving out those that say nothing."""
+    shown = {"travel": schedule.travel}
+    if schedule.travel_time != schedule.travel:
+        shown["travel time"] = schedule.travel_time
+    shown |= {key: value for key in ("service", "waiting") if (value := getattr(schedule, key))}
+    shown |= {"makespan": schedule.makespan, "duration": schedule.duration}
+    if schedule.lateness:
+        shown["lateness"] = schedule.lateness
+    return ", ".join(f"{key} {_length(schedule, value)}" for key, value in shown.items())
+
+
+def _length(schedule: Schedule, value: float) -> str:
+    """Beside times of day two decimals are plenty, unless they would hide the value."""
+    return format_number(value, 2 if shows_times(schedule) and value >= 0.01 else 6)
+
+
+def _rows(schedule: Schedule) -> list[list[str]]:
+    columns = dict(_HEADINGS)
+    if schedule._names is None:
+        del columns["name"]
+    if not schedule.lateness:
+        del columns["lateness"]
+    rows = [[_cell(schedule, visit, column) for column in columns] for visit in schedule.stops]
+    return [list(columns.values()), *rows]
+
+
+def _cell(schedule: Schedule, visit: Visit, column: str) -> str:
+    value = getattr(visit, column)
+    if column in ("node", "name"):
+        return printable(str(value))
+    if not math.isfinite(value):
+        return "-"
+    if column in MOMENTS:
+        return format_time(value, schedule._clock)
+    return _length(schedule, value) if value else ""
+
+
+def _notes(schedule: Schedule) -> list[str]:
+    def name(node: int) -> str:
+        return printable(schedule._name(node))
+
+    unit = "" if schedule._clock is None else f" (times in {schedule._clock.unit})"
+    return [
+        totals(schedule) + unit,
+        *(f"forbidden arc: {name(a)} to {name(b)}" for a, b in schedule.forbidden_arcs),
+        *(
+            f"broken precedence: {name(a)} must come before {name(b)}"
+            for a, b in schedule.broken_precedences
+        ),
+    ]
+
+
+def _width(text: str) -> int:
+    """The columns that ``text`` takes in a terminal."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        2 if unicodedata.east_asian_width(character) in "WF" else 1
+        for character in text
+        if unicodedata.category(character) not in ("Mn", "Me", "Cf")
+    )

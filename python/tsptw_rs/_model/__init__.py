@@ -1,0 +1,1 @@
+"""What a problem and its answer are: instances, schedules and results."""

@@ -1,0 +1,281 @@
+"""The problem to solve."""
+
+from collections.abc import Iterable, Mapping, Set
+from typing import TYPE_CHECKING, Any, Never, Self
+
+import numpy as np
+
+from tsptw_rs import _checks
+from tsptw_rs._clock import Clock
+from tsptw_rs._core import CoreInputError, Problem
+from tsptw_rs._errors import InstanceError, OptionError
+from tsptw_rs._model import arrays
+from tsptw_rs._model.arrays import Floats, Names
+from tsptw_rs._record import Record
+from tsptw_rs._text import brief, core_message, label
+
+
+class Instance(Record):
+    """One vehicle's stops, their time windows, and the travel times between them.
+
+    An instance is immutable and keeps its own copy of the data. All times share one unit.
+
+    Args:
+        travel_times: A square matrix. ``inf`` forbids an arc. The diagonal is ignored.
+        time_windows: ``(open, close)`` for each node, bounding the start of service, both ends
+            included. None, for a window or for one side of it, means no limit.
+        service_times: The time spent at each stop, or one number for all. Service at the start
+            and at a distinct end is not part of the route.
+        costs: The matrix that the objective ``"travel"`` sums, if not ``travel_times``.
+        start: The node that the route leaves from.
+        end: The node that it ends at. None means back at ``start``.
+        open_route: End at whichever stop comes last.
+        precedences: ``(before, after)`` pairs of nodes.
+        names: A name for each node, shown in schedules and messages.
+        coordinates: A pair for each node, for plots and GeoJSON.
+        geographic: The coordinates are ``(latitude, longitude)`` in degrees.
+        clock: How the numbers read as times of day or timestamps.
+
+    Raises:
+        InstanceError: The data are malformed or out of range. The message names the stop.
+    """
+
+    travel_times: Floats
+    time_windows: Floats
+    service_times: Floats
+    costs: Floats | None
+    start: int
+    end: int | None
+    open_route: bool
+    precedences: tuple[tuple[int, int], ...]
+    names: tuple[str, ...] | None
+    coordinates: Floats | None
+    geographic: bool
+    clock: Clock | None
+    if TYPE_CHECKING:  # Not fields, so that dataclasses.replace works.
+        _problem: Problem
+        _last: int | None  # the node that every tour ends at, or None on an open route
+
+    def __init__(
+        self,
+        travel_times: Any,
+        time_windows: Any = None,
+        service_times: Any = None,
+        *,
+        costs: Any = None,
+        start: int = 0,
+        end: int | None = None,
+        open_route: bool = False,
+        precedences: Iterable[Iterable[int]] = (),
+        names: Iterable[str] | None = None,
+        coordinates: Any = None,
+        geographic: bool = False,
+        clock: Clock | None = None,
+        **unknown: Never,
+    ) -> None:
+        if unknown:
+            raise _checks.unknown_option(unknown, Instance)
+        size = arrays.count_nodes("travel_times", travel_times)
+        names = _names(names, size)
+        open_route = _checks.flag("open_route", open_route)
+        geographic = _checks.flag("geographic", geographic)
+        start = _checks.node_index("start", start, size, InstanceError)
+        if end is not None:
+            end = _checks.node_index("end", end, size, InstanceError)
+            if open_route:
+                raise InstanceError("an open route has no fixed end: give end or open_route")
+        if clock is not None and not isinstance(clock, Clock):
+            raise OptionError(f"clock must be a Clock or None, not {brief(clock)}")
+        if coordinates is not None:
+            coordinates = arrays.as_coordinates(coordinates, size, names, geographic)
+        elif geographic:
+            raise InstanceError("geographic describes the coordinates, but none were given")
+        pairs = _precedences(precedences, size)
+        time_windows = arrays.as_windows(time_windows, size, names)
+        service_times = arrays.as_vector("service_times", service_times, size, names)
+        travel_times = arrays.as_matrix("travel_times", travel_times, size, names)
+        if costs is not None:
+            costs = arrays.as_matrix("costs", costs, size, names)
+        last = None if open_route else start if end is None else end
+        try:
+            problem = Problem(travel_times, time_windows, service_times, costs, start, last, pairs)
+        except CoreInputError as error:
+            raise InstanceError(core_message(error, names)) from None
+        self.__dict__.update(
+            travel_times=travel_times,
+            time_windows=time_windows,
+            service_times=service_times,
+            costs=costs,
+            start=start,
+            end=end,
+            open_route=open_route,
+            precedences=pairs,
+            names=names,
+            coordinates=coordinates,
+            geographic=geographic,
+            clock=clock,
+            _problem=problem,
+            _last=last,
+        )
+
+    @classmethod
+    def from_coordinates(
+        cls,
+        coordinates: Any,
+        time_windows: Any = None,
+        service_times: Any = None,
+        *,
+        metric: str = "euclidean",
+        rounding: str = "none",
+        decimals: int = 0,
+        speed: float | None = None,
+        **keywords: Any,
+    ) -> Self:
+        """An instance whose travel times are distances divided by ``speed``.
+
+        Args:
+            metric: ``"euclidean"``, or ``"haversine"`` for ``(latitude, longitude)`` in degrees.
+            rounding: ``"none"``, ``"nearest"`` (halves go up), ``"floor"`` or ``"ceil"``.
+            decimals: The decimal places that rounding leaves in each travel time.
+            speed: Distance per unit of time. Haversine distances are in km, and need it.
+            keywords: As for `Instance`.
+        """
+        from tsptw_rs._model.coordinates import METRICS, travel_matrix
+
+        geographic = _checks.choice("metric", metric, METRICS) == "haversine"
+        if keywords.setdefault("geographic", geographic) != geographic:
+            raise OptionError("geographic coordinates go with metric='haversine', and only they")
+        size = arrays.count_nodes("coordinates", coordinates)
+        names = keywords["names"] = _names(keywords.get("names"), size)
+        points = arrays.as_coordinates(coordinates, size, names, geographic)
+        times = travel_matrix(points, metric, rounding, decimals, speed)
+        return cls(times, time_windows, service_times, coordinates=points, **keywords)
+
+    @property
+    def resolution(self) -> float:
+        """The step to which times are rounded."""
+        return self._problem.resolution
+
+    def subset(self, stops: Iterable[int]) -> Self:
+        """The instance of the start, then ``stops`` in the order given, then a distinct end.
+
+        Nodes are numbered afresh. They keep their names, or are named by their old indices.
+        A precedence is kept if both its stops are.
+        """
+        chosen = _checks.node_indices("stops", stops, len(self), InstanceError)
+        chosen = [node for node in chosen if node not in (self.start, self.end)]
+        kept = [self.start, *chosen, *([] if self.end in (None, self.start) else [self.end])]
+        new = {node: index for index, node in enumerate(kept)}
+        if len(new) < len(kept):
+            twice = next(node for index, node in enumerate(kept) if new[node] != index)
+            raise InstanceError(f"stops lists {label(twice, self.names)} more than once")
+        block = np.ix_(kept, kept)
+        return type(self)(
+            self.travel_times[block],
+            self.time_windows[kept],
+            self.service_times[kept],
+            costs=None if self.costs is None else self.costs[block],
+            end=None if self.end is None else new[self.end],
+            open_route=self.open_route,
+            precedences=[(new[a], new[b]) for a, b in self.precedences if a in new and b in new],
+            names=[str(node) if self.names is None else self.names[node] for node in kept],
+            coordinates=None if self.coordinates is None else self.coordinates[kept],
+            geographic=self.geographic,
+            clock=self.clock,
+        )
+
+    def to_json(self) -> str:
+        """The instance as versioned JSON text. Infinities are written as ``null``."""
+        from tsptw_rs._storage import instance
+
+        return instance.to_json(self)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        """The instance that `to_json` wrote."""
+        from tsptw_rs._storage import instance
+
+        return cls(**instance.arguments(text))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from tsptw_rs._storage import instance
+
+        return instance.unpickle_v1, (type(self), instance.pickle_state(self))
+
+    def __len__(self) -> int:
+        return len(self.time_windows)
+
+    def _structure(self) -> tuple[object, ...]:
+        order = frozenset(self.precedences)
+        return len(self), self.start, self._last, order, self.names, self.geographic, self.clock
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return (
+            self._structure() == other._structure()
+            and _same(self.time_windows, other.time_windows)
+            and _same(self.service_times, other.service_times)
+            and _same(self.coordinates, other.coordinates)
+            and _same(self.travel_times, other.travel_times, skip_diagonal=True)
+            and _same(self.costs, other.costs, skip_diagonal=True)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self._structure(), *self.time_windows.ravel().tolist()))
+
+    def __repr__(self) -> str:
+        if self._last is None:
+            route = f"open route from {label(self.start, self.names)}"
+        elif self._last == self.start:
+            route = f"round trip from {label(self.start, self.names)}"
+        else:
+            route = f"from {label(self.start, self.names)} to {label(self._last, self.names)}"
+        parts = [f"{len(self)} node{'s' * (len(self) > 1)}", route]
+        if self.costs is not None:
+            parts.append("with costs")
+        if self.precedences:
+            parts.append(f"{len(self.precedences)} precedence{'s' * (len(self.precedences) > 1)}")
+        return f"<Instance: {', '.join(parts)}>"
+
+
+def require_instance(value: object) -> Instance:
+    """``value``, if it is an instance."""
+    if isinstance(value, Instance):
+        return value
+    raise InstanceError(f"expected an Instance, not {brief(value)}; tsptw_rs.read reads a file")
+
+
+def _same(first: Floats | None, second: Floats | None, *, skip_diagonal: bool = False) -> bool:
+    if first is None or second is None:
+        return first is second
+    equal = first == second
+    if skip_diagonal:
+        np.fill_diagonal(equal, True)
+    return bool(equal.all())
+
+
+def _names(names: object, size: int) -> Names:
+    if names is None:
+        return None
+    if isinstance(names, str | bytes | Mapping | Set) or not isinstance(names, Iterable):
+        raise InstanceError(f"names must list a name for each node, not be {brief(names)}")
+    listed = list(names)
+    if len(listed) != size:
+        raise InstanceError(f"names has length {len(listed)}, but there are {size} nodes")
+    for node, name in enumerate(listed):
+        if isinstance(name, bool) or not isinstance(name, str | int | np.integer):
+            raise InstanceError(f"names, stop {node}: {brief(name)} is not text or an integer")
+    return tuple(map(str, listed))
+
+
+def _precedences(precedences: object, size: int) -> tuple[tuple[int, int], ...]:
+    if not isinstance(precedences, Iterable):
+        raise InstanceError(f"precedences must list pairs, not be {brief(precedences)}")
+    pairs = []
+    for pair in precedences:
+        nodes = _checks.node_indices("a precedence", pair, size, InstanceError)
+        if len(nodes) != 2 or isinstance(pair, Set):
+            raise InstanceError(f"a precedence must be a pair (before, after), not {brief(pair)}")
+        pairs.append((nodes[0], nodes[1]))
+    return tuple(pairs)

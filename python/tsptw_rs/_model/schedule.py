@@ -1,0 +1,192 @@
+"""The timing of a tour."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, Never
+
+import numpy as np
+
+from tsptw_rs import _checks
+from tsptw_rs._clock import Clock
+from tsptw_rs._core import CoreInputError
+from tsptw_rs._errors import InputError
+from tsptw_rs._model.instance import Instance, require_instance
+from tsptw_rs._record import Record
+from tsptw_rs._text import core_message
+
+
+class Visit(Record):
+    """One line of a schedule. ``name`` is the node's index as text if the nodes have no names."""
+
+    node: int
+    name: str
+    arrival: float
+    wait: float
+    start: float
+    departure: float
+    lateness: float
+    open: float
+    close: float
+
+
+class Schedule(Record):
+    """When each stop of a tour is served, and the totals. Made by `solve` and `evaluate`.
+
+    Attributes:
+        tour: The nodes in order, with both ends.
+        travel: The sum of ``costs`` along the tour, or of the travel times if there are none.
+        travel_time: The time spent travelling.
+        service: The time spent serving.
+        waiting: The time spent waiting for windows to open.
+        lateness: The sum of the stops' lateness.
+        makespan: From the opening of the start's window to the end of the route.
+        duration: From the best departure to the end of the route.
+        feasible: No stop is late, no arc is forbidden and no precedence is broken.
+        forbidden_arcs: The forbidden arcs used. Times after the first of them are ``inf``.
+        broken_precedences: The ``(before, after)`` pairs that are out of order.
+    """
+
+    tour: tuple[int, ...]
+    travel: float
+    travel_time: float
+    service: float
+    waiting: float
+    lateness: float
+    makespan: float
+    duration: float
+    feasible: bool
+    forbidden_arcs: tuple[tuple[int, int], ...]
+    broken_precedences: tuple[tuple[int, int], ...]
+    # Packed floats, which spare a solve the many objects that few callers read: a visit's times for
+    # each position in the tour, and a window for each node. There is no reference to the instance,
+    # so keeping a schedule does not keep the matrix.
+    _timings: bytes
+    _windows: bytes
+    _coordinates: list[list[float]] | None
+    _names: tuple[str, ...] | None
+    _geographic: bool
+    _clock: Clock | None
+
+    @cached_property
+    def stops(self) -> tuple[Visit, ...]:
+        """A `Visit` for each entry of the tour."""
+        timings = np.frombuffer(self._timings).reshape(len(self.tour), -1).tolist()
+        windows = np.frombuffer(self._windows).reshape(-1, 2).tolist()
+        return tuple(
+            Visit(node, self._name(node), *times, *windows[node])
+            for node, times in zip(self.tour, timings, strict=True)
+        )
+
+    def _name(self, node: int) -> str:
+        return str(node) if self._names is None else self._names[node]
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """A dictionary for each visit, as ``pandas.DataFrame`` takes them.
+
+        Moments are text if the instance has a clock that is not plain numbers. Infinities,
+        such as the side of a window that has no limit, are None.
+        """
+        from tsptw_rs._display import export
+
+        return export.records(self)
+
+    def to_csv(self) -> str:
+        """The records as CSV text. A name that would run as a formula gets a leading ``'``."""
+        from tsptw_rs._display import export
+
+        return export.to_csv(self)
+
+    def to_geojson(self) -> str:
+        """The route as a line and each visit as a point. The instance needs coordinates."""
+        from tsptw_rs._display import export
+
+        return export.to_geojson(self)
+
+    def to_json(self) -> str:
+        """The schedule as versioned JSON text."""
+        from tsptw_rs._storage import schedule
+
+        return schedule.to_json(self)
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Schedule:
+        """The schedule that `to_json` wrote."""
+        from tsptw_rs._storage import schedule
+
+        return Schedule(*schedule.fields(text))
+
+    def _key(self) -> tuple[object, ...]:
+        # The stops stand in for the packed floats, in which 0.0 and -0.0 differ.
+        return self.stops, *(value for value in super()._key() if not isinstance(value, bytes))
+
+    def __hash__(self) -> int:
+        return hash((self.tour, self.travel, self.makespan))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Schedule.from_json, (self.to_json(),)
+
+    def __str__(self) -> str:
+        from tsptw_rs._display import table
+
+        return table.schedule_text(self)
+
+    def _repr_html_(self) -> str:
+        from tsptw_rs._display import table
+
+        return table.schedule_html(self)
+
+    def __repr__(self) -> str:
+        from tsptw_rs._display import table
+
+        state = "feasible" if self.feasible else "infeasible"
+        return f"<Schedule: {len(self.tour)} visits, {state}, {table.totals(self)}>"
+
+
+def evaluate(
+    instance: Instance, tour: Iterable[int], *, objective: str = "travel", **unknown: Never
+) -> Schedule:
+    """The schedule of any tour, feasible or not. A late stop is served on arrival.
+
+    Args:
+        tour: Every node once, with both ends, such as ``(0, 3, 1, 2, 0)``.
+        objective: Under ``"duration"`` the vehicle leaves at the earliest time that gives the
+            least duration. Otherwise it leaves when the start's window opens.
+
+    Raises:
+        InputError: ``tour`` is not a tour of this instance.
+    """
+    if unknown:
+        raise _checks.unknown_option(unknown, evaluate)
+    objective = _checks.choice("objective", objective, _checks.OBJECTIVES)
+    nodes = _checks.node_indices("tour", tour, len(require_instance(instance)), InputError)
+    try:
+        return schedule_of(instance, nodes, objective)
+    except CoreInputError as error:
+        raise InputError(core_message(error, instance.names)) from None
+
+
+def schedule_of(instance: Instance, tour: Sequence[int], objective: str) -> Schedule:
+    """`evaluate`, for arguments that have been checked."""
+    raw = instance._problem.schedule(tour, objective == "duration")
+    points = instance.coordinates
+    return Schedule(
+        tuple(tour),
+        raw["travel"],
+        raw["travel_time"],
+        raw["service"],
+        raw["waiting"],
+        raw["total_lateness"],
+        raw["makespan"],
+        raw["duration"],
+        raw["feasible"],
+        tuple(raw["forbidden_arcs"]),
+        tuple(raw["broken_precedences"]),
+        raw["timings"],
+        instance.time_windows.tobytes(),
+        None if points is None else points.tolist(),
+        instance.names,
+        instance.geographic,
+        instance.clock,
+    )

@@ -1,1 +1,0 @@
-"""Schedules and results as text, HTML and tables."""

@@ -1,0 +1,1 @@
+"""What the formats share: opening and saving a file, options, numbers and labels."""

@@ -1,0 +1,1 @@
+"""Spreadsheets: tables of stops and of travel times in, schedules out."""

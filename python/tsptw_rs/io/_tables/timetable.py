@@ -1,0 +1,206 @@
+"""The windows and service times of a table of stops, in one unit."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from tsptw_rs._clock import Clock
+from tsptw_rs.io._common.numbers import Floats
+from tsptw_rs.io._common.options import MILLISECONDS, UNITS, Options, Unit
+from tsptw_rs.io._common.source import quoted
+from tsptw_rs.io._tables.decimals import parse_number
+from tsptw_rs.io._tables.midnight import Window, place_on_days
+from tsptw_rs.io._tables.stops import Stops
+from tsptw_rs.io._tables.times import Time, names_its_day, parse_time
+
+_SIDES = ("open", "close")
+_MILLISECOND = timedelta(milliseconds=1)
+_SERIAL_2000 = 36526
+_WITH_UNIT = re.compile(r"([0-9.,]+) ?([a-z]+)\.?")
+
+_Key: TypeAlias = tuple[str, int]  # a field and a node
+
+
+class _Amount(NamedTuple):
+    value: float
+    unit: Unit | None
+
+
+@dataclass(frozen=True)
+class Timetable:
+    windows: Floats
+    service: Floats
+    unit: Unit | None  # None if no unit is stated anywhere
+    clock: Clock | None
+
+
+def timetable(
+    stops: Stops, options: Options, travel_unit: Unit | None, start: int, end: int
+) -> Timetable:
+    """`travel_unit` is the unit that the travel times are stated in, if they are."""
+    times = _parsed(stops)
+    kind = _kind(stops, times)
+    origin = None
+    if kind == "number":
+        amounts = {
+            key: _Amount(value, stops.columns[key[0]].unit or options.time_unit)
+            for key, value in times.items()
+            if isinstance(value, float)
+        }
+        _doubt_serials(stops, amounts)
+    elif kind == "clock":
+        amounts = _clock_times(stops, times, start, end)
+    else:
+        origin, amounts = _timestamps(stops, times)
+    amounts |= {
+        ("service", node): _service(stops, options, node) for node, _ in stops.filled("service")
+    }
+
+    unit = options.time_unit or _finest([travel_unit, *(a.unit for a in amounts.values())])
+    table = {field: np.zeros(len(stops.lines)) for field in (*_SIDES, "service")}
+    table["open"][:], table["close"][:] = -math.inf, math.inf
+    for (field, node), (value, own) in amounts.items():
+        if not 0 <= value < 1e100:
+            raise stops.error(
+                field, node, "which is negative" if value < 0 else "which is too large"
+            )
+        if unit and not own and (value or field != "service"):
+            option = "service_unit" if field == "service" else "time_unit"
+            raise stops.error(
+                field,
+                node,
+                f"a number with no unit; set the {option} option, or head the column "
+                f"{quoted(f'{stops.columns[field].header} (min)')} if it is in minutes",
+            )
+        table[field][node] = convert(value, own, unit)
+    for node in np.flatnonzero(table["close"] < table["open"]).tolist():
+        raise stops.error("close", node, "so its window closes before it opens")
+    windows = np.column_stack([table[side] for side in _SIDES])
+    return Timetable(windows, table["service"], unit, Clock(kind, unit, origin) if unit else None)
+
+
+def convert(value: float | Floats, unit: Unit | None, to: Unit | None) -> float | Floats:
+    """One operation by a whole number, so that whole results are exact."""
+    if unit is None or to is None:
+        return value
+    have, want = MILLISECONDS[unit], MILLISECONDS[to]
+    return value * (have // want) if have >= want else value / (want // have)
+
+
+def _finest(units: Iterable[Unit | None]) -> Unit | None:
+    """In the finest unit that the table uses, nothing needs rounding."""
+    return min((unit for unit in units if unit), key=MILLISECONDS.__getitem__, default=None)
+
+
+def _exact(milliseconds: float) -> _Amount:
+    unit: Unit = "seconds" if milliseconds % MILLISECONDS["minutes"] else "minutes"
+    return _Amount(milliseconds / MILLISECONDS[unit], unit)
+
+
+def _parsed(stops: Stops) -> dict[_Key, Time]:
+    cells = {(side, node): cell for side in _SIDES for node, cell in stops.filled(side)}
+    readings = [
+        {key: parse_time(cell, stops.mark, day_first) for key, cell in cells.items()}
+        for day_first in (True, False)
+    ]
+    best, other = sorted(readings, key=lambda times: sum(t is None for t in times.values()))
+    times = {}
+    for key, value in best.items():
+        if value is None:
+            raise stops.error(
+                *key,
+                "which is not a number, a clock time (9:30, 2:15 PM) or an ISO timestamp "
+                "(2025-03-01T09:30); an empty cell means no limit",
+            )
+        times[key] = value
+    if (
+        None not in other.values()
+        and (key := next((k for k in best if best[k] != other[k]), ("", 0)))[0]
+    ):
+        raise stops.error(*key, "which could be day first or month first; write it as YYYY-MM-DD")
+    return times
+
+
+def _kind(stops: Stops, times: dict[_Key, Time]) -> Literal["number", "clock", "timestamp"]:
+    kinds: dict[Literal["number", "clock", "timestamp"], _Key] = {}
+    for key, value in times.items():
+        if isinstance(value, date):
+            kinds.setdefault("timestamp", key)
+        else:
+            kinds.setdefault("clock" if isinstance(value, timedelta) else "number", key)
+    if len(kinds) > 1:
+        (first, (_, node)), (second, key), *_ = kinds.items()
+        raise stops.error(
+            *key,
+            f"a {second} time, but line {stops.lines[node]} has a {first} time; "
+            "write all windows in one way",
+        )
+    return next(iter(kinds), "number")
+
+
+def _doubt_serials(stops: Stops, amounts: dict[_Key, _Amount]) -> None:
+    """A spreadsheet's dates and times are counts of days once they lose their format."""
+    values = [value for value, unit in amounts.values() if unit not in (None, "hours")]
+    if any(value % 1 for value in values):
+        dates = _SERIAL_2000 < min(values) <= max(values) < min(min(values) + 7, 2 * _SERIAL_2000)
+        if dates or 0 <= min(values) <= max(values) <= 1:
+            raise stops.error(
+                *next(key for key, amount in amounts.items() if amount.value % 1),
+                "which looks like a spreadsheet's count of days; format the cells as times",
+            )
+
+
+def _clock_times(
+    stops: Stops, times: dict[_Key, Time], start: int, end: int
+) -> dict[_Key, _Amount]:
+    windows = [Window(stops.stop(node), line) for node, line in enumerate(stops.lines)]
+    for (side, node), value in times.items():
+        assert isinstance(value, timedelta)
+        setattr(windows[node], side, value / _MILLISECOND)
+        windows[node].dated |= names_its_day(stops.cells[side][node])
+    place_on_days(stops.source, windows, start, end)
+    return {(side, node): _exact(getattr(windows[node], side)) for side, node in times}
+
+
+def _timestamps(stops: Stops, times: dict[_Key, Time]) -> tuple[datetime, dict[_Key, _Amount]]:
+    """The origin, which is the midnight before the earliest, and the times since then."""
+    moments: dict[_Key, datetime] = {}
+    for key, value in times.items():
+        if not isinstance(value, datetime):
+            if key[0] == "close":
+                raise stops.error(*key, "a date that could mean its start or its end; add the time")
+            assert isinstance(value, date)
+            value = datetime.combine(value, time())
+        if (value.tzinfo is None) != (next(iter(moments.values()), value).tzinfo is None):
+            raise stops.error(*key, "but either all timestamps have a UTC offset or none has")
+        moments[key] = value
+    origin = min(moments.values()).replace(hour=0, minute=0, second=0, microsecond=0)
+    return origin, {key: _exact((at - origin) / _MILLISECOND) for key, at in moments.items()}
+
+
+def _service(stops: Stops, options: Options, node: int) -> _Amount:
+    cell, column = stops.cells["service"][node], stops.columns["service"]
+    if column.unit and options.service_unit not in (None, column.unit):
+        raise stops.source.error(
+            f"the column {quoted(column.header)} is in {column.unit}, "
+            f"but the service_unit option says {options.service_unit}"
+        )
+    stated = column.unit or options.service_unit
+    if isinstance(cell, str):
+        match = _WITH_UNIT.fullmatch(cell.lower())
+        if match and match[2] in UNITS and (n := parse_number(match[1], stops.mark)) is not None:
+            return _Amount(n, UNITS[match[2]])
+        # A spreadsheet reads 0:10 as ten minutes, but under "minutes" it may be ten seconds.
+        if re.fullmatch(r"\d+:\d+", cell) and stated not in (None, "hours"):
+            raise stops.error("service", node, "which could be h:mm or m:ss; write h:mm:ss")
+    value = parse_time(cell, stops.mark, day_first=True)
+    if isinstance(value, float):
+        return _Amount(value, stated or options.time_unit)
+    if not isinstance(value, timedelta):
+        raise stops.error("service", node, "which is not a length of time (10, 10 min, 0:10:00)")
+    return _exact(value / _MILLISECOND)

@@ -1,0 +1,62 @@
+from math import inf
+
+import numpy as np
+import pytest
+
+import tsptw_rs as tw
+from tsptw_rs._solving.conflict import describe_conflict
+
+NAMES = ["Depot", "Bakery", "Clinic", "School"]
+WINDOWS = [(480, 1020), (540, 550), (545, 555), None]
+
+
+@pytest.mark.parametrize("objective", ["travel", "makespan", "duration"])
+@pytest.mark.parametrize("method", ["auto", "lagrangean"])
+def test_an_impossible_day_has_a_reason_and_a_closest_tour(objective, method):
+    clock = tw.Clock("clock", "minutes")
+    instance = tw.Instance(np.full((4, 4), 20), WINDOWS, [0, 5, 0, 0], names=NAMES, clock=clock)
+    result = tw.solve(instance, objective=objective, method=method)
+    assert (result.status, result.lower_bound) == ("infeasible", inf)
+    assert (result.tour, result.value, result.gap, result.schedule) == (None,) * 4
+    assert result.conflict == tw.Conflict(
+        (1, 2),
+        True,
+        "No route that leaves Depot at 08:00 or later and returns by 17:00 can serve both "
+        "Bakery (09:00 to 09:10, service 5 minutes) and Clinic (09:05 to 09:15).",
+    )
+    assert (result.closest.feasible, result.closest.lateness) == (False, 10)
+    assert result.conflict.message in str(result)
+    assert str(result.closest) in str(result)
+    assert tw.Result.from_json(result.to_json()) == result
+
+
+def test_a_precedence_in_the_conflict_is_part_of_the_sentence():
+    windows = [None, (50, None), (None, 40), None]
+    instance = tw.Instance(np.ones((4, 4)), windows, precedences=[(1, 2)], open_route=True)
+    assert str(tw.solve(instance).conflict) == (
+        "No route that leaves stop 0 at 0 or later can serve both stop 1 (from 50) and "
+        "stop 2 (by 40), given that stop 1 must come before stop 2."
+    )
+
+
+def test_an_end_out_of_reach_needs_no_stop():
+    instance = tw.Instance(np.full((4, 4), 9), [None, None, None, (0, 5)], end=3, names=NAMES)
+    conflict = tw.solve(instance).conflict
+    assert conflict.stops == ()
+    assert conflict.message == (
+        "No route that leaves Depot at 0 or later and reaches School by 5 is possible."
+    )
+
+
+def test_a_stop_with_no_way_in_has_no_closest_tour():
+    times = np.ones((4, 4))
+    times[:, 2] = inf
+    result = tw.solve(tw.Instance(times, names=NAMES))
+    assert (result.conflict.stops, result.closest) == ((2,), None)
+    assert "Clinic (any time), given that some arcs are forbidden." in result.conflict.message
+
+
+def test_a_long_conflict_is_cut_short_in_words_only():
+    conflict = describe_conflict(tw.Instance(np.ones((40, 40))), range(1, 40), minimal=False)
+    assert conflict.stops == tuple(range(1, 40))
+    assert conflict.message.endswith("stop 12 (any time) and 27 more.")
