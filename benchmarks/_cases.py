@@ -1,11 +1,13 @@
 """The instances to run, grouped in panels, with their published values."""
 
 import csv
+import json
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import tsptw_rs as tw
 
@@ -22,6 +24,12 @@ CLASSIC_SETS = (
 DECIMAL_SETS = ("SolomonPotvinBengio", "SolomonPesant", "Langevin", "Amazon")
 # The published tours of the decimal sets were found on rounded matrices.
 DECIMAL_TOLERANCE = 0.005
+# The panels of days, and the objectives that each is scored under.
+DAY_PANELS = {
+    "road": ("travel", "duration"),
+    **dict.fromkeys(("brink", "pairs", "closures"), ("travel",)),
+    **dict.fromkeys(("overbooked", "late", "orienteering", "tardiness"), ("penalty",)),
+}
 
 
 class BenchmarkError(Exception):
@@ -34,6 +42,7 @@ class Known:
 
     value: float
     proved: bool
+    scale: float | None = None  # what a gap is a share of, if not the value
 
 
 @dataclass(frozen=True)
@@ -70,30 +79,62 @@ def select(source: str, objective: str = "travel") -> list[Case]:
     return cases
 
 
-def _data_folder() -> Path:
+def _data_folder(name: str = "benchmarks") -> Path:
     root = os.environ.get("TSPTW_DATA")
-    if not root or not Path(root, "benchmarks", "best_known.csv").is_file():
+    if not root or not Path(root, name, "best_known.csv").is_file():
         raise BenchmarkError(
-            "set TSPTW_DATA to a folder holding benchmarks/best_known.csv and the public sets"
+            f"set TSPTW_DATA to a folder holding {name}/best_known.csv and the public sets"
             " (see benchmarks/README.md)"
         )
-    return Path(root, "benchmarks")
+    return Path(root, name)
+
+
+def _rows(folder: Path) -> list[dict[str, str]]:
+    with (folder / "best_known.csv").open(newline="", encoding="utf-8") as lines:
+        return list(csv.DictReader(lines))
 
 
 def _table(folder: Path) -> dict[str, Case]:
     cases = {}
-    with (folder / "best_known.csv").open(newline="", encoding="utf-8") as lines:
-        for row in csv.DictReader(lines):
-            name = f"{row['set']}/{row['file']}"
-            known = {
-                # Durations have no column of flags: only proved ones are listed.
-                objective: Known(float(row[objective]), row.get(f"{objective}_proved", "1") == "1")
-                for objective in OBJECTIVES
-                if row[objective]
-            }
-            tolerance = DECIMAL_TOLERANCE if row["set"] in DECIMAL_SETS else 0.0
-            cases[name] = Case(name, partial(tw.read, folder / name), known, tolerance)
+    for row in _rows(folder):
+        name = f"{row['set']}/{row['file']}"
+        known = {
+            # Durations have no column of flags: only proved ones are listed.
+            objective: Known(float(row[objective]), row.get(f"{objective}_proved", "1") == "1")
+            for objective in OBJECTIVES
+            if row[objective]
+        }
+        tolerance = DECIMAL_TOLERANCE if row["set"] in DECIMAL_SETS else 0.0
+        cases[name] = Case(name, partial(tw.read, folder / name), known, tolerance)
     return cases
+
+
+def _days(panel: str) -> list[Case]:
+    folder = _data_folder("days")
+    return [_day(folder, row) for row in _rows(folder) if row["panel"] == panel]
+
+
+def _day(folder: Path, row: Mapping[str, str]) -> Case:
+    name = f"{row['panel']}/{row['name']}"
+    path = folder / f"{name}.json"
+    known = {}
+    for objective in filter(row.get, DAY_PANELS[row["panel"]]):
+        value = float(row[objective])
+        if row["panel"] == "orienteering":
+            # Gaps are on the score collected. The papers round distances in more than one way,
+            # so even a value that they prove may be beaten.
+            known[objective] = Known(value, False, sum(_keywords(path)["skip_penalty"]) - value)
+        else:
+            known[objective] = Known(value, row["source"] == "proved", value or 1.0)
+    return Case(name, partial(_load_day, path), known)
+
+
+def _keywords(path: Path) -> Any:
+    return json.loads(path.read_bytes())
+
+
+def _load_day(path: Path) -> tw.Instance:
+    return tw.Instance(**_keywords(path))
 
 
 def _sets(*names: str) -> list[Case]:
@@ -134,4 +175,5 @@ PANELS: dict[str, Callable[[], list[Case]]] = {
     "amazon": lambda: _sets("Amazon"),
     "generated400": lambda: [generated(400, w, seed) for w in (5, 10, 15, 20) for seed in (0, 1)],
     "generated2000": lambda: [generated(2000, width) for width in (5, 20)],
+    **{panel: partial(_days, panel) for panel in DAY_PANELS},
 }

@@ -39,6 +39,11 @@ class Run:
             return math.inf
         return 0.0 if self.value <= self.lower_bound else 1 - self.lower_bound / self.value
 
+    @property
+    def decided(self) -> bool:
+        """Whether the run proved its tour optimal, or that there is none."""
+        return self.proved or self.lower_bound == math.inf
+
     def at(self, seconds: float) -> "Run":
         """Where the run stood after ``seconds``, by its history."""
         if self.seconds <= seconds:
@@ -112,7 +117,7 @@ def run_case(case: Case, objective: str, limit: float | None, **options: Any) ->
         seconds,
         result.tour,
         result.value,
-        result.lower_bound,
+        math.inf if result.status == tw.Status.INFEASIBLE else result.lower_bound,
         proved=result.status == tw.Status.OPTIMAL,
         history=tuple((at.seconds, at.value, at.lower_bound) for at in result.stats.history),
     )

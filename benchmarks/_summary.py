@@ -41,7 +41,8 @@ def gap(run: Run, reference: Mapping[str, float]) -> float:
     best = reference[run.case.name]
     if abs(run.value - best) <= run.case.tolerance + NOISE:
         return 0.0
-    return (run.value - best) / (best or run.value)
+    known = run.case.known.get(run.objective)
+    return (run.value - best) / ((known and known.scale) or best or run.value)
 
 
 def summarise(runs: Sequence[Run], reference: Mapping[str, float] | None = None) -> Summary:
