@@ -73,7 +73,13 @@ class Problem:
     def resolution(self) -> float: ...
     @property
     def cost_resolution(self) -> float: ...
-    def schedule(self, tour: Sequence[int], delay_departure: bool) -> RawSchedule: ...
+    @property
+    def warning(self) -> CoreInputError | None: ...  # that rounding is coarse
+    def refusal(self, objective: str) -> CoreInputError | None: ...  # too coarse to solve
+    # `leave` is earliest | just_in_time | latest.
+    def schedule(self, tour: Sequence[int], leave: str) -> RawSchedule: ...
+    # The tour in which each stop that `path` lacks is least late, and then adds least travel.
+    def complete(self, path: Sequence[int]) -> list[int]: ...
     def solve(
         self,
         *,
@@ -85,11 +91,13 @@ class Problem:
         memory_limit: int,  # bytes
         seed: int,  # 0 <= seed < 2**64
         threads: int,
-        initial_tour: Sequence[int] | None,
+        initial_tour: Sequence[int] | None,  # it may lack stops
         # step rule ("polyak" | "geometric"), rho, zeta (None: n / 2), iterations
         lagrangean: tuple[str, float, float | None, int],
         # Called on the calling thread with seconds, value, lower bound and the best tour.
         on_progress: Callable[[float, float | None, float, list[int] | None], object] | None,
+        # Called after each stage with turn, stage, work, seconds, value, lower bound and arcs left.
+        on_trace: Callable[[int, str, int, float, float | None, float, int], object] | None,
         is_cancelled: Callable[[], bool] | None,
         check_signals: bool,  # true on the main thread only: it takes the GIL now and then
     ) -> RawResult: ...

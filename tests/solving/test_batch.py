@@ -47,7 +47,7 @@ def test_results_keep_input_order_and_a_failure_keeps_its_place(where):
 
 
 def test_an_option_that_suits_only_some_items_fails_only_the_others(where):
-    instances = [tw.generate(3), tw.generate(4), tw.generate(3, seed=1)]
+    instances = [tw.generate(3), tw.generate(2), tw.generate(3, seed=1)]
     results = tw.solve_many(instances, initial_tour=iter([0, 1, 2, 0]), **where)
     assert [type(result) for result in results] == [tw.Result, tw.OptionError, tw.Result]
 

@@ -66,7 +66,7 @@ def test_a_day_has_one_optimum_in_minutes_epoch_seconds_and_epoch_milliseconds(o
         ("memory_limit", [0, "1GB", None]),
         ("seed", [-1, 2**64, 0.5, None]),
         ("threads", [0, 10**6, True]),
-        ("initial_tour", [(0, 1, 0), (0, 1, 1, 0), (0, 1, 9, 0), "0120", 3]),
+        ("initial_tour", [(1, 2, 0), (0, 1, 1, 0), (0, 1, 9, 0), "0120", 3]),
         ("on_progress", [True, tw.solve_async]),
         ("cancel", [True, lambda: False]),
         ("lagrangean", [None, {"rho": 0.5}]),

@@ -1,5 +1,6 @@
 """The problem to solve."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Any, Never, Self
 
@@ -101,6 +102,8 @@ class Instance(Record):
             problem = Problem(travel_times, time_windows, service_times, costs, start, last, pairs)
         except CoreInputError as error:
             raise InstanceError(core_message(error, names)) from None
+        if (coarse := problem.warning) is not None:
+            warnings.warn(core_message(coarse, names), stacklevel=2)
         self.__dict__.update(
             travel_times=travel_times,
             time_windows=time_windows,
@@ -155,6 +158,11 @@ class Instance(Record):
     def resolution(self) -> float:
         """The step to which times are rounded."""
         return self._problem.resolution
+
+    @property
+    def cost_resolution(self) -> float:
+        """The step to which ``costs`` are rounded; `resolution` if there are none."""
+        return self._problem.cost_resolution
 
     def subset(self, stops: Iterable[int]) -> Self:
         """The instance of the start, then ``stops`` in the order given, then a distinct end.

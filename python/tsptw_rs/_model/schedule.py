@@ -169,7 +169,7 @@ def evaluate(
 
 def schedule_of(instance: Instance, tour: Sequence[int], objective: str) -> Schedule:
     """`evaluate`, for arguments that have been checked."""
-    raw = instance._problem.schedule(tour, objective == "duration")
+    raw = instance._problem.schedule(tour, "latest" if objective == "duration" else "earliest")
     points = instance.coordinates
     return Schedule(
         tuple(tour),

@@ -7,12 +7,13 @@ from typing import Any, Never
 
 from tsptw_rs import _checks
 from tsptw_rs._core import CoreInputError
-from tsptw_rs._errors import OptionError
+from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._model.instance import Instance, require_instance
 from tsptw_rs._model.result import Progress, Result, Stats, Status
 from tsptw_rs._model.schedule import schedule_of
 from tsptw_rs._solving.config import LagrangeanConfig
 from tsptw_rs._solving.options import Options, Signal, check_options
+from tsptw_rs._solving.trace import tracer
 from tsptw_rs._text import core_message
 
 _DEFAULT_LAGRANGEAN = LagrangeanConfig()
@@ -91,6 +92,8 @@ def run(instance: Instance, options: Options, began: float | None = None) -> Res
     began = perf_counter() if began is None else began
     problem = require_instance(instance)._problem
     objective, config, limit = options.objective, options.lagrangean, options.time_limit
+    if (refusal := problem.refusal(objective)) is not None:
+        raise InstanceError(core_message(refusal, instance.names))
     initial = None
     if options.initial_tour is not None:
         size = len(instance)
@@ -108,6 +111,7 @@ def run(instance: Instance, options: Options, began: float | None = None) -> Res
             initial_tour=initial,
             lagrangean=(config.step_rule, config.rho, config.zeta, config.iterations),
             on_progress=None if options.on_progress is None else _reporter(options.on_progress),
+            on_trace=tracer(),
             is_cancelled=None if options.cancel is None else options.cancel.is_set,
             check_signals=threading.get_ident() == threading.main_thread().ident,
         )

@@ -10,6 +10,7 @@ from tsptw_rs import _checks
 from tsptw_rs._errors import OptionError
 from tsptw_rs._solving import solve as solving
 from tsptw_rs._solving.options import Options
+from tsptw_rs._solving.trace import traced_to
 from tsptw_rs.cli import _batch, _console, _output, _picture, _reading, _search, _values
 from tsptw_rs.cli._exit import Exit
 from tsptw_rs.cli._interrupt import cancel_on_interrupt
@@ -47,6 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--initial-tour", metavar="FILE", type=file_name, help="a tour to start from")
     add("--workers", metavar="N", type=_values.whole, help="files at a time (default: every core)")
     add("--no-progress", action="store_true", help="show no progress, even on a terminal")
+    add("--verbose", action="store_true", help="say what each stage of the search did")
     _search.add_arguments(parser)
     _reading.add_arguments(parser)
 
@@ -56,10 +58,11 @@ def run(arguments: Namespace) -> Exit:
     options = _search.options(arguments)
     if arguments.workers is not None:
         _checks.whole("workers", arguments.workers, 1, _MAX_WORKERS)
-    watched = _console.is_terminal(sys.stderr) and not arguments.no_progress
-    if len(arguments.files) > 1 or Path(arguments.files[0]).is_dir():
-        return _batch.run(arguments, options, watched)
-    return _solve_one(arguments, options, watched)
+    watched = _console.is_terminal(sys.stderr) and not (arguments.no_progress or arguments.verbose)
+    with traced_to(sys.stderr) if arguments.verbose else ExitStack():
+        if len(arguments.files) > 1 or Path(arguments.files[0]).is_dir():
+            return _batch.run(arguments, options, watched)
+        return _solve_one(arguments, options, watched)
 
 
 def _solve_one(arguments: Namespace, options: Options, watched: bool) -> Exit:

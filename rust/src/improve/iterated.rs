@@ -119,7 +119,7 @@ impl<'a> LocalSearch<'a> {
             self.walk.jump(&self.elite.nodes);
         }
         self.settle(search)?;
-        if search.best.is_none() && self.cycle.0 == 0 {
+        if search.best().is_none() && self.cycle.0 == 0 {
             self.press(search)?;
         }
         self.rounds(until, goes_on, search)
@@ -134,7 +134,7 @@ impl<'a> LocalSearch<'a> {
         effort: u64,
         search: &mut Search,
     ) -> Result<(), Stop> {
-        let (Some(best), Some(span)) = (&search.best, search.span_limit()) else { return Ok(()) };
+        let (Some(best), Some(span)) = (search.best(), search.span_limit()) else { return Ok(()) };
         let mut in_stub = vec![false; best.tour.len()];
         for &node in stub {
             in_stub[node] = true;
@@ -250,7 +250,7 @@ impl<'a> LocalSearch<'a> {
 
     /// Catches up with the incumbent, and says whether it had changed.
     fn follow_incumbent(&mut self, search: &Search) -> bool {
-        let Some(best) = &search.best else { return false };
+        let Some(best) = search.best() else { return false };
         let identity = Some((best.totals.travel, best.totals.value(search.objective)));
         let has_changed = std::mem::replace(&mut self.known, identity) != identity;
         if has_changed {
@@ -263,7 +263,7 @@ impl<'a> LocalSearch<'a> {
 
     /// Under makespan and duration, picks a departure and a deadline that only a better tour meets.
     fn aim(&mut self, search: &Search) {
-        let (Some(best), Some(span)) = (&search.best, search.span_limit()) else { return };
+        let (Some(best), Some(span)) = (search.best(), search.span_limit()) else { return };
         let rng = &mut self.walk.rng;
         let departure =
             if search.objective == Objective::Duration { best.totals.departure } else { 0 };
@@ -278,7 +278,7 @@ impl<'a> LocalSearch<'a> {
         // improvement gives the penalty something to pull on.
         let (head, tail) = (self.extremes.0 - departure, best.totals.makespan - self.extremes.1);
         let later = head > 0 && (tail <= 0 || rng.bool());
-        let room = (if later { head } else { tail }).min(span + 1 - search.lower_bound).max(1);
+        let room = (if later { head } else { tail }).min(span + 1 - search.lower_bound()).max(1);
         let cut = ((room as f64 * rng.f64().powf(AIM_MODESTY)) as i64 + 1).min(room);
         self.set_frame(departure + if later { cut } else { 0 }, span + 1 - cut);
     }

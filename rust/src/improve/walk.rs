@@ -73,7 +73,7 @@ impl<'a> Walk<'a> {
     ) -> Result<(), Stop> {
         // With a tour in hand there is no hurry to be on time.
         let penalty = self.descent.penalty;
-        if search.best.is_none() {
+        if search.best().is_none() {
             self.descent.penalty = REBUILD_PENALTY * self.par;
         }
         self.perturbation.rebuild(&mut self.descent, keep, &mut self.rng, search)?;
@@ -115,7 +115,7 @@ impl<'a> Walk<'a> {
             )
         };
         let (weight, warp) = measure(&self.descent.route);
-        self.kick(search.best.is_some());
+        self.kick(search.best().is_some());
         self.descent.run(&self.neighbours, search)?;
 
         let now = measure(&self.descent.route);
@@ -127,7 +127,7 @@ impl<'a> Walk<'a> {
             self.descent.work +=
                 4 * self.descent.route.rewrite(first, &self.accepted[first..=last]);
         }
-        self.adapt_penalty(search.best.is_some());
+        self.adapt_penalty(search.best().is_some());
         Ok(moved)
     }
 

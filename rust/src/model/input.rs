@@ -1,6 +1,7 @@
 //! Checks the caller's numbers and builds the integer problem from them.
 
-use super::units::{Places, Units};
+use super::scan::{Rounding, Scan, fault, median, overflow, typical_arc};
+use super::units::Units;
 use super::{FORBIDDEN, InputError, Matrix, Problem};
 
 /// The most nodes an instance may have. With `units::MAX_TOTAL` it keeps every sum in an `i64`.
@@ -27,87 +28,27 @@ pub struct Input<'a> {
     pub precedences: &'a [(usize, usize)],
 }
 
-/// What one pass over a matrix finds.
-struct Survey {
-    places: Places,
-    /// The sum of each row's largest finite cell, which no route exceeds.
-    total: f64,
-    largest: (f64, [usize; 2]),
-}
-
-fn fault(value: f64) -> Option<String> {
-    if value.is_nan() {
-        Some("is NaN".to_owned())
-    } else {
-        (value < 0.0).then(|| format!("is negative ({value})"))
-    }
-}
-
-fn overflow(what: &str, (value, nodes): (f64, &[usize])) -> InputError {
-    let advice = "use coarser units or fewer decimals, and inf for a forbidden arc";
-    InputError::new(
-        format!("{what} ({value:e}) is so large that a route could overflow: {advice}"),
-        nodes,
-    )
-}
-
-impl Survey {
-    fn of(cells: &[f64], n: usize, name: &str) -> Result<Self, InputError> {
-        let mut survey = Self { places: Places::default(), total: 0.0, largest: (0.0, [0, 0]) };
-        for (i, row) in cells.chunks_exact(n).enumerate() {
-            let mut longest = 0.0;
-            for (first, part) in [(0, &row[..i]), (i + 1, &row[i + 1..])] {
-                if !survey.places.holds(part) {
-                    survey.inspect(part, [i, first], name)?;
-                }
-                let finite =
-                    part.iter().map(|&value| if value < f64::INFINITY { value } else { 0.0 });
-                longest =
-                    finite.fold(longest, |most, value| if value > most { value } else { most });
-            }
-            survey.total += longest;
-            if longest > survey.largest.0 {
-                let j = (0..n).position(|j| j != i && row[j].total_cmp(&longest).is_eq());
-                survey.largest = (longest, [i, j.unwrap_or(i)]);
-            }
-        }
-        Ok(survey)
-    }
-
-    /// Takes in the cells of row `i` from column `first` on, one by one.
-    fn inspect(
-        &mut self,
-        cells: &[f64],
-        [i, first]: [usize; 2],
-        name: &str,
-    ) -> Result<(), InputError> {
-        for (&value, j) in cells.iter().zip(first..).filter(|cell| *cell.0 != f64::INFINITY) {
-            if let Some(fault) = fault(value) {
-                let template = format!("the {name} from {{0}} to {{1}} {fault}");
-                return Err(InputError::new(template, &[i, j]));
-            }
-            self.places.observe(value);
-        }
-        Ok(())
-    }
-}
-
 impl Input<'_> {
     /// Builds the problem, or says what is wrong with the input.
     pub fn build(&self) -> Result<Problem, InputError> {
         self.check_shape()?;
         self.check_nodes()?;
         let n = self.service.len();
-        let travel = Survey::of(self.travel, n, "travel time")?;
+        let travel = Scan::of(self.travel, n, "travel time")?;
         let (time_units, latest) = self.time_units(&travel)?;
-        let cost_units = match self.costs {
-            None => time_units,
-            Some(costs) => {
-                let Survey { places, total, largest } = Survey::of(costs, n, "cost")?;
-                let refusal = || overflow("the cost from {0} to {1}", (largest.0, &largest.1));
-                places.units(total, 0.0).ok_or_else(refusal)?
-            }
-        };
+        let time_rounding = self.judge_times(&travel, time_units);
+        let mut cost_rounding = Rounding::Fine;
+        let tells = time_units.is_squeezed() || !matches!(time_rounding, Rounding::Fine);
+        let mut true_costs = tells.then_some(self.travel);
+        let mut cost_units = time_units;
+        if let Some(costs) = self.costs {
+            let (scan, typical) = (Scan::of(costs, n, "cost")?, typical_arc(costs, n));
+            let refusal =
+                || overflow("the cost from {0} to {1}", (scan.largest.0, &scan.largest.1));
+            cost_units = scan.places.cost_units(scan.total, typical).ok_or_else(refusal)?;
+            true_costs = cost_units.is_rounded().then_some(costs);
+            cost_rounding = scan.judge(cost_units, true_costs.and(typical), "arc", "cost");
+        }
 
         let caller = self.order();
         let size = caller.len() + usize::from(self.end.is_none());
@@ -148,6 +89,9 @@ impl Input<'_> {
             caller,
             time_units,
             cost_units,
+            true_costs: true_costs.map(Into::into),
+            time_rounding,
+            cost_rounding,
         })
     }
 
@@ -209,7 +153,7 @@ impl Input<'_> {
     }
 
     /// The units of time, and a time on the caller's clock that no route passes.
-    fn time_units(&self, travel: &Survey) -> Result<(Units, f64), InputError> {
+    fn time_units(&self, travel: &Scan) -> Result<(Units, f64), InputError> {
         let stops = || 0..self.service.len();
         let largest = |size: &dyn Fn(usize) -> f64| {
             stops()
@@ -247,6 +191,23 @@ impl Input<'_> {
             }
         })?;
         Ok((units, latest))
+    }
+
+    /// Judges the rounding of times beside a typical arc and a typical window.
+    fn judge_times(&self, travel: &Scan, units: Units) -> Rounding {
+        // Arcs that are all tiny pass for exact zeros.
+        if !units.is_rounded() && units.amount(travel.largest.0) > 0 {
+            return Rounding::Fine;
+        }
+        let n = self.service.len();
+        let widths = (0..n).map(|stop| self.close(stop) - self.open(stop));
+        let window = median(widths.filter(|&width| width > 0.0 && width.is_finite()));
+        match travel.judge(units, typical_arc(self.travel, n), "arc", "travel time") {
+            Rounding::Fine if units.is_rounded() => {
+                travel.judge(units, window, "window", "travel time")
+            }
+            verdict => verdict,
+        }
     }
 
     /// The caller's index of each node. Stops that are close in time end up close in memory.

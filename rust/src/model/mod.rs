@@ -4,6 +4,7 @@ mod bits;
 mod error;
 mod input;
 mod problem;
+mod scan;
 mod schedule;
 mod units;
 
@@ -11,5 +12,6 @@ pub use bits::{BitMatrix, contains, insert, ones};
 pub use error::InputError;
 pub use input::{Input, MAX_NODES};
 pub use problem::{FORBIDDEN, Matrix, Objective, Problem};
-pub use schedule::{Schedule, Totals, Visit};
+pub use scan::Rounding;
+pub use schedule::{Leave, Schedule, Totals, Visit};
 pub use units::Units;

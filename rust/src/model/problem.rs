@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{BitMatrix, InputError, Units};
+use super::{BitMatrix, InputError, Rounding, Units};
 
 /// The time and cost of a missing arc. It exceeds every real route (see `units::MAX_TOTAL`), so
 /// the local search can price such an arc like any other and is sure to prefer a real one.
@@ -84,6 +84,12 @@ pub struct Problem {
     pub time_units: Units,
     /// The units of cost.
     pub cost_units: Units,
+    /// The caller's own matrix for the travel objective, where rounding may tell in its sums.
+    pub true_costs: Option<Arc<[f64]>>,
+    /// What rounding does to times.
+    pub time_rounding: Rounding,
+    /// What it does to costs that are not times.
+    pub cost_rounding: Rounding,
 }
 
 impl Problem {
@@ -109,11 +115,37 @@ impl Problem {
         if objective == Objective::Travel { self.cost_units } else { self.time_units }
     }
 
+    /// Why a solve under `objective` would mean nothing, if rounding is that coarse.
+    pub fn refusal(&self, objective: Objective) -> Option<&InputError> {
+        match (&self.time_rounding, &self.cost_rounding, objective) {
+            (Rounding::TooCoarse(why), ..) | (_, Rounding::TooCoarse(why), Objective::Travel) => {
+                Some(why)
+            }
+            _ => None,
+        }
+    }
+
     /// When service starts at `to` if it started at `from` at `time`; `None` if that is too late.
     #[inline]
     pub fn serve(&self, from: usize, time: i64, to: usize) -> Option<i64> {
         let start = (time + self.time.at(from, to)).max(self.open[to]);
         (start <= self.close[to]).then_some(start)
+    }
+
+    /// Whether `path` leads from the start to the end through each customer once.
+    pub fn is_tour(&self, path: &[usize]) -> bool {
+        let mut unseen = vec![true; self.size()];
+        path.len() == self.size()
+            && (path[0], path[self.end()]) == (0, self.end())
+            && path.iter().all(|&node| unseen.get_mut(node).is_some_and(std::mem::take))
+    }
+
+    /// The travel of a path as the caller's own numbers sum it, if rounding may tell.
+    pub fn true_travel(&self, path: &[usize]) -> Option<f64> {
+        let (costs, n) = (self.true_costs.as_ref()?, self.caller_size());
+        let stops = self.caller_path(path);
+        let arcs = stops.windows(2).filter(|arc| arc[0] != arc[1]);
+        Some(arcs.fold(0.0, |sum, arc| sum + costs[arc[0] * n + arc[1]]))
     }
 
     /// The number of nodes as the caller counts them.

@@ -26,6 +26,17 @@ impl Totals {
     }
 }
 
+/// When a timetable leaves the start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Leave {
+    /// As it opens.
+    Earliest,
+    /// So as to reach the first stop as that opens. No later time changes.
+    JustInTime,
+    /// At [`Totals::departure`], which gives the shortest day.
+    Latest,
+}
+
 /// The times at one position of a tour.
 #[derive(Clone, Copy, Debug)]
 pub struct Visit {
@@ -85,10 +96,15 @@ impl Problem {
         broken
     }
 
-    /// The timetable of a tour that leaves at once, or at its best departure if `delay` is set.
-    pub fn schedule(&self, tour: &[usize], delay: bool) -> Schedule {
+    /// The timetable of a tour.
+    pub fn schedule(&self, tour: &[usize], leave: Leave) -> Schedule {
         let totals = self.totals(tour);
-        let leave = totals.filter(|_| delay).map_or(0, |totals| totals.departure);
+        let best = totals.map_or(0, |totals| totals.departure);
+        let leave = match leave {
+            Leave::Earliest => 0,
+            Leave::JustInTime => (self.open[tour[1]] - self.time.at(0, tour[1])).clamp(0, best),
+            Leave::Latest => best,
+        };
         let mut visits =
             vec![Visit { arrival: leave, start: leave, departure: leave, lateness: 0 }];
         let mut forbidden_arcs = Vec::new();

@@ -5,6 +5,9 @@
 pub const MAX_TOTAL: f64 = (1u64 << 48) as f64;
 
 const POWERS: [f64; 7] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6];
+const FINEST: f64 = POWERS[POWERS.len() - 1];
+/// The least number of units in a typical cost that has to be rounded.
+const TYPICAL_COST: f64 = 1e5;
 /// Arithmetic noise, as in `0.1 + 0.2`, that does not make a decimal inexact.
 const NOISE: f64 = 1e-9;
 /// A float tells decimals apart up to this many units.
@@ -51,8 +54,24 @@ impl Places {
     pub fn units(self, total: f64, origin: f64) -> Option<Units> {
         let choices = POWERS.get(self.0..=self.0).unwrap_or(&POWERS);
         let &scale = choices.iter().rev().find(|&&scale| total * scale < MAX_TOTAL)?;
-        let mut units = Units { scale, origin: 0 };
+        let mut units = Units { scale, origin: 0, is_rounded: choices.len() > 1 };
         units.origin = units.absolute(origin);
+        Some(units)
+    }
+
+    /// The same for costs, which have no natural size: if they must be rounded, the units are fine
+    /// beside a `typical` one, as far as `total` allows.
+    pub fn cost_units(self, total: f64, typical: Option<f64>) -> Option<Units> {
+        let typical = typical.unwrap_or(1.0);
+        // Values this small pass for noise, and so for exact zeros.
+        let places = if typical * FINEST < 0.5 { Self(POWERS.len()) } else { self };
+        let mut units = places.units(total, 0.0).or_else(|| self.units(total, 0.0))?;
+        while units.is_rounded
+            && typical * units.scale < TYPICAL_COST
+            && total * (10.0 * units.scale) < MAX_TOTAL
+        {
+            units.scale *= 10.0;
+        }
         Some(units)
     }
 }
@@ -62,12 +81,23 @@ impl Places {
 pub struct Units {
     scale: f64,
     origin: i128,
+    is_rounded: bool,
 }
 
 impl Units {
     /// One unit, in the caller's terms.
     pub fn resolution(self) -> f64 {
         1.0 / self.scale
+    }
+
+    /// Whether some value is not a whole number of these units.
+    pub fn is_rounded(self) -> bool {
+        self.is_rounded
+    }
+
+    /// Whether a huge value has made the rounding coarser than usual.
+    pub fn is_squeezed(self) -> bool {
+        self.is_rounded && self.scale < FINEST
     }
 
     /// A non-negative length of time, or a cost, in units.

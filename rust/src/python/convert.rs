@@ -1,5 +1,7 @@
 //! Between the core's nodes and units and the caller's.
 
+use std::time::Duration;
+
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -51,9 +53,16 @@ pub fn pairs(
     pairs.into_iter().filter_map(|(i, j)| stop(i).zip(stop(j))).collect()
 }
 
-pub fn progress(units: Units, progress: Progress) -> (f64, Option<f64>, f64) {
-    let value = progress.value.map(|value| units.caller_amount(value));
-    (progress.elapsed.as_secs_f64(), value, units.caller_amount(progress.lower_bound))
+/// Seconds, value and lower bound. Where rounding may tell, the value is the true one, and a bound
+/// short of a proof allows for half a unit on each arc.
+pub fn progress(problem: &Problem, units: Units, progress: Progress) -> (f64, Option<f64>, f64) {
+    let Progress { elapsed, value, lower_bound, true_travel } = progress;
+    let bound = match true_travel {
+        Some(travel) if value == Some(lower_bound) => travel,
+        Some(_) => units.caller_amount((lower_bound - problem.size() as i64 / 2).max(0)),
+        None => units.caller_amount(lower_bound),
+    };
+    (elapsed.as_secs_f64(), true_travel.or(value.map(|value| units.caller_amount(value))), bound)
 }
 
 pub fn schedule<'py>(
@@ -79,11 +88,14 @@ pub fn schedule<'py>(
     let total = |units: Units, read: &dyn Fn(Totals) -> i64| {
         totals.map_or(f64::INFINITY, |totals| units.caller_amount(read(totals)))
     };
+    let true_travel = totals.and_then(|_| problem.true_travel(tour));
     let service: i64 = problem.service.iter().sum();
     dict!(py,
         "timings" => PyBytes::new(py, timings.as_flattened().as_flattened()),
-        "travel" => total(problem.cost_units, &|totals| totals.travel),
-        "travel_time" => total(time, &|_| problem.time.along(tour) - service),
+        "travel" => true_travel.unwrap_or_else(|| total(problem.cost_units, &|totals| totals.travel)),
+        "travel_time" => true_travel
+            .filter(|_| problem.cost_is_time)
+            .unwrap_or_else(|| total(time, &|_| problem.time.along(tour) - service)),
         "service" => time.caller_amount(service),
         "waiting" => time.caller_amount(visits.iter().map(|visit| visit.start - visit.arrival).sum()),
         "total_lateness" => total(time, &|totals| totals.lateness),
@@ -105,6 +117,14 @@ pub fn outcome<'py>(
     let path = |nodes: &Vec<usize>| problem.caller_path(nodes);
     let infeasible = outcome.status == Status::Infeasible;
     let conflict = outcome.conflict.as_ref();
+    let priced = outcome.tour.as_ref().filter(|_| objective == Objective::Travel);
+    let last = Progress {
+        elapsed: Duration::ZERO,
+        value: outcome.value,
+        lower_bound: outcome.lower_bound,
+        true_travel: priced.and_then(|tour| problem.true_travel(tour)),
+    };
+    let (_, value, lower_bound) = progress(problem, units, last);
     dict!(py,
         "status" => match outcome.status {
             Status::Optimal => "optimal",
@@ -113,8 +133,8 @@ pub fn outcome<'py>(
             Status::Unknown => "unknown",
         },
         "tour" => outcome.tour.as_ref().map(path),
-        "value" => outcome.value.map(|value| units.caller_amount(value)),
-        "lower_bound" => if infeasible { f64::INFINITY } else { units.caller_amount(outcome.lower_bound) },
+        "value" => value,
+        "lower_bound" => if infeasible { f64::INFINITY } else { lower_bound },
         "stop_reason" => match outcome.stop {
             Stop::Proof => "proof",
             Stop::Gap => "gap",
@@ -125,7 +145,7 @@ pub fn outcome<'py>(
         },
         "iterations" => outcome.iterations,
         "work" => outcome.work,
-        "history" => outcome.history.iter().map(|&step| progress(units, step)).collect::<Vec<_>>(),
+        "history" => outcome.history.iter().map(|&step| progress(problem, units, step)).collect::<Vec<_>>(),
         "closest" => outcome.closest.as_ref().map(path),
         "conflict" => conflict.map(|conflict| sorted(path(&conflict.stops))),
         "conflict_minimal" => conflict.is_some_and(|conflict| conflict.minimal),
@@ -143,7 +163,7 @@ pub fn tree<'py>(
     }
     dict!(py,
         "arcs" => pairs(problem, tree.arcs.iter().copied()),
-        "bound" => tree.bound / problem.cost_units.amount(1.0) as f64,
+        "bound" => tree.bound * problem.cost_units.resolution(),
         "earliness" => earliness,
     )
 }

@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::construct::Insertion;
-use crate::model::{self, Input, InputError, MAX_NODES, Objective};
+use crate::model::{self, Input, InputError, Leave, MAX_NODES, Objective, Rounding};
 use crate::relax::StepRule;
 use crate::search::Limits;
 use crate::solve::{self, LagrangeanConfig, Method, Settings};
@@ -42,8 +42,10 @@ fn objective(name: &str) -> Result<Objective, InputError> {
 /// Runs `work` without the GIL. A panic would reach Python as a `BaseException`, which a service's
 /// handlers let through, so it becomes an ordinary error.
 fn guarded<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
-    py.detach(|| catch_unwind(AssertUnwindSafe(work)).ok())
-        .ok_or_else(|| PyRuntimeError::new_err("an internal error in tsptw_rs; please report it"))
+    py.detach(|| catch_unwind(AssertUnwindSafe(work))).map_err(|panic| {
+        let cause = panic.downcast_ref::<&str>().map_or(String::new(), |text| format!(" ({text})"));
+        PyRuntimeError::new_err(format!("an internal error in tsptw_rs{cause}; please report it"))
+    })
 }
 
 type Preprocessed = (Vec<(f64, f64)>, Vec<(usize, usize)>);
@@ -92,18 +94,48 @@ impl Problem {
         self.0.cost_units.resolution()
     }
 
+    #[getter]
+    fn warning(&self, py: Python<'_>) -> Option<Py<PyAny>> {
+        match (&self.0.time_rounding, &self.0.cost_rounding) {
+            (Rounding::Coarse(why) | Rounding::TooCoarse(why), _) | (_, Rounding::Coarse(why)) => {
+                Some(PyErr::from(why.clone()).into_value(py).into_any())
+            }
+            _ => None,
+        }
+    }
+
+    fn refusal(&self, py: Python<'_>, objective: &str) -> PyResult<Option<Py<PyAny>>> {
+        let why = self.0.refusal(self::objective(objective)?);
+        Ok(why.map(|why| PyErr::from(why.clone()).into_value(py).into_any()))
+    }
+
     fn schedule<'py>(
         &self,
         py: Python<'py>,
         tour: Vec<usize>,
-        delay_departure: bool,
+        leave: &str,
     ) -> PyResult<Bound<'py, PyDict>> {
         let tour = self.0.read_tour(&tour)?;
-        convert::schedule(py, &self.0, &tour, &self.0.schedule(&tour, delay_departure))
+        let rules = [
+            ("earliest", Leave::Earliest),
+            ("just_in_time", Leave::JustInTime),
+            ("latest", Leave::Latest),
+        ];
+        convert::schedule(
+            py,
+            &self.0,
+            &tour,
+            &self.0.schedule(&tour, choose("leave", leave, &rules)?),
+        )
+    }
+
+    fn complete(&self, py: Python<'_>, path: Vec<usize>) -> PyResult<Vec<usize>> {
+        let path = self.0.read_path(&path)?;
+        Ok(self.0.caller_path(&py.detach(|| solve::completed(&self.0, path))))
     }
 
     #[pyo3(signature = (*, objective, method, time_limit, work_limit, gap, memory_limit, seed, threads,
-        initial_tour, lagrangean, on_progress, is_cancelled, check_signals))]
+        initial_tour, lagrangean, on_progress, on_trace, is_cancelled, check_signals))]
     fn solve<'py>(
         &self,
         py: Python<'py>,
@@ -118,6 +150,7 @@ impl Problem {
         initial_tour: Option<Vec<usize>>,
         lagrangean: (String, f64, Option<f64>, u64),
         on_progress: Option<Py<PyAny>>,
+        on_trace: Option<Py<PyAny>>,
         is_cancelled: Option<Py<PyAny>>,
         check_signals: bool,
     ) -> PyResult<Bound<'py, PyDict>> {
@@ -137,10 +170,10 @@ impl Problem {
             gap,
             seed,
             threads,
-            initial_tour: initial_tour.map(|tour| self.0.read_tour(&tour)).transpose()?,
+            initial_tour: initial_tour.map(|tour| self.0.read_path(&tour)).transpose()?,
         };
         let mut callbacks =
-            Callbacks::new(&self.0, &settings, on_progress, is_cancelled, check_signals);
+            Callbacks::new(&self.0, &settings, on_progress, on_trace, is_cancelled, check_signals);
         let outcome = guarded(py, || solve::solve(&self.0, &settings, &mut callbacks))?;
         callbacks.into_result()?;
         convert::outcome(py, &self.0, settings.objective, &outcome)

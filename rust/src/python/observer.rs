@@ -5,7 +5,7 @@ use std::time::Duration;
 use pyo3::prelude::*;
 
 use crate::model::{Problem, Units};
-use crate::search::{Observer, Progress, Stop};
+use crate::search::{Observer, Progress, Stop, Trace};
 use crate::solve::Settings;
 
 /// The time between two looks at signals and the cancel flag. Each look takes the GIL.
@@ -17,6 +17,7 @@ pub struct Callbacks<'a> {
     problem: &'a Problem,
     units: Units,
     on_progress: Option<Py<PyAny>>,
+    on_trace: Option<Py<PyAny>>,
     is_cancelled: Option<Py<PyAny>>,
     check_signals: bool,
     next_poll: Duration,
@@ -30,6 +31,7 @@ impl<'a> Callbacks<'a> {
         problem: &'a Problem,
         settings: &Settings,
         on_progress: Option<Py<PyAny>>,
+        on_trace: Option<Py<PyAny>>,
         is_cancelled: Option<Py<PyAny>>,
         check_signals: bool,
     ) -> Self {
@@ -46,6 +48,7 @@ impl<'a> Callbacks<'a> {
             problem,
             units,
             on_progress,
+            on_trace,
             is_cancelled,
             check_signals,
             next_poll,
@@ -88,10 +91,24 @@ impl Observer for Callbacks<'_> {
         if self.on_progress.is_none() {
             return Ok(());
         }
-        let (seconds, value, bound) = super::convert::progress(self.units, progress);
+        let (seconds, value, bound) = super::convert::progress(self.problem, self.units, progress);
         let tour = tour.map(|tour| self.problem.caller_path(tour));
         self.consult(|this, py| match &this.on_progress {
             Some(callback) => callback.call1(py, (seconds, value, bound, tour)).map(drop),
+            None => Ok(()),
+        })
+    }
+
+    fn is_tracing(&self) -> bool {
+        self.on_trace.is_some()
+    }
+
+    fn trace(&mut self, Trace { turn, stage, work, progress, arcs }: Trace) -> Result<(), Stop> {
+        let (seconds, value, bound) = super::convert::progress(self.problem, self.units, progress);
+        self.consult(|this, py| match &this.on_trace {
+            Some(callback) => {
+                callback.call1(py, (turn, stage, work, seconds, value, bound, arcs)).map(drop)
+            }
             None => Ok(()),
         })
     }

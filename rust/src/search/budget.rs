@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-/// Work between two looks at the clock. A unit of work is roughly two nanoseconds.
-const CLOCK_INTERVAL: u64 = 40_000;
+/// A unit of work is roughly two nanoseconds, so this is under a tenth of a millisecond.
+const POLL_INTERVAL: u64 = 40_000;
 
 /// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +39,7 @@ impl Default for Limits {
     }
 }
 
-/// Counts work against the limits. Phases take turns by work alone, so a seed fixes the run.
+/// Counts work against the limits. Stages take turns by work alone, so a seed fixes the run.
 #[derive(Clone, Debug)]
 pub struct Budget {
     started: Instant,
@@ -47,6 +47,8 @@ pub struct Budget {
     work: u64,
     work_limit: u64,
     next_check: u64,
+    /// The work between two looks at the clock, the observer and the other threads.
+    pub poll_interval: u64,
     /// Bytes that the search may hold at once.
     pub memory: usize,
 }
@@ -61,6 +63,7 @@ impl Budget {
             work: 0,
             work_limit,
             next_check: 0,
+            poll_interval: POLL_INTERVAL,
             memory: limits.memory,
         }
     }
@@ -110,7 +113,7 @@ impl Budget {
         if self.time_limit.is_some_and(|limit| elapsed >= limit) {
             return Err(Stop::TimeLimit);
         }
-        self.next_check = self.work_limit.min(self.work + CLOCK_INTERVAL);
+        self.next_check = self.work_limit.min(self.work + self.poll_interval);
         Ok(elapsed)
     }
 }

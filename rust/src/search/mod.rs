@@ -1,13 +1,15 @@
-//! What every phase of a solve shares: the budget, the incumbent and the reasons to stop.
+//! What every stage of a solve shares: the budget, the incumbent and the reasons to stop.
 //!
 //! Anything that can end a solve returns [`Stop`] as its error, so `?` unwinds from any depth.
 
+mod bound;
 mod budget;
-mod incumbent;
 mod observer;
+mod state;
 mod team;
 
+pub use bound::Bound;
 pub use budget::{Budget, Limits, Stop};
-pub use incumbent::{Goal, Incumbent, Search};
-pub use observer::{Observer, Progress, Unobserved};
-pub use team::Team;
+pub use observer::{Observer, Progress, Trace, Unobserved};
+pub use state::{Goal, Incumbent, Search};
+pub use team::{Inbox, Team};

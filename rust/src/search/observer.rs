@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::Stop;
 
 /// Both bounds at one moment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Progress {
     /// The time since the solve began.
     pub elapsed: Duration,
@@ -13,6 +13,23 @@ pub struct Progress {
     pub value: Option<i64>,
     /// No tour is better than this.
     pub lower_bound: i64,
+    /// The incumbent's travel as the caller's own numbers sum it, if rounding may tell.
+    pub true_travel: Option<f64>,
+}
+
+/// What one stage did with its work.
+#[derive(Clone, Copy, Debug)]
+pub struct Trace {
+    /// The turn, counted from 1. Preparation is turn 0.
+    pub turn: usize,
+    /// The stage's name.
+    pub stage: &'static str,
+    /// The work that it took.
+    pub work: u64,
+    /// Both bounds after it.
+    pub progress: Progress,
+    /// The arcs that a better tour may still use.
+    pub arcs: usize,
 }
 
 /// Watches a solve, and may stop it.
@@ -24,6 +41,16 @@ pub trait Observer {
 
     /// Called many times a millisecond.
     fn poll(&mut self, _elapsed: Duration) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    /// Whether [`Self::trace`] is to be called.
+    fn is_tracing(&self) -> bool {
+        false
+    }
+
+    /// Called after each stage that did any work.
+    fn trace(&mut self, _trace: Trace) -> Result<(), Stop> {
         Ok(())
     }
 }

@@ -1,7 +1,9 @@
 //! What the threads of one solve tell each other.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::{Search, Stop};
 
 /// The best tour and the best bound that any thread has.
 #[derive(Clone, Debug, Default)]
@@ -40,7 +42,7 @@ impl Team {
     }
 
     /// The board, if it has changed since edition `seen`, which is brought up to date.
-    pub fn read(&self, seen: &mut u64) -> Option<News> {
+    pub(super) fn read(&self, seen: &mut u64) -> Option<News> {
         let edition = self.edition.load(Ordering::Acquire);
         (std::mem::replace(seen, edition) != edition).then(|| self.news().clone())
     }
@@ -53,5 +55,37 @@ impl Team {
     /// Whether the threads have been told to stop.
     pub fn is_disbanded(&self) -> bool {
         self.disbanded.load(Ordering::Relaxed)
+    }
+}
+
+/// The only way for another thread's tour or bound to enter a [`Search`].
+///
+/// Whoever runs the stages holds it, and stages are given the search alone. So no stage can see
+/// the incumbent, or the cutoff, change between two of its own steps.
+pub struct Inbox {
+    team: Arc<Team>,
+    seen: u64,
+}
+
+impl Inbox {
+    /// Has `search` post its tours and bounds to `team` from now on.
+    pub fn open(team: Arc<Team>, search: &mut Search) -> Self {
+        search.set_team(Some(team.clone()));
+        Self { team, seen: 0 }
+    }
+
+    /// Gives `search` what the other threads have found.
+    pub fn deliver(&mut self, search: &mut Search) -> Result<(), Stop> {
+        let Some(news) = self.team.read(&mut self.seen) else { return Ok(()) };
+        // The bound is taken even if the tour ends the search.
+        let tour = news.best.map_or(Ok(false), |(_, tour)| search.offer(&tour));
+        search.raise_bound(news.lower_bound).and(tour.map(drop))
+    }
+
+    /// Delivers the last news, and takes `search` out of the team.
+    pub fn close(mut self, search: &mut Search) -> Result<(), Stop> {
+        let outcome = self.deliver(search);
+        search.set_team(None);
+        outcome
     }
 }

@@ -9,7 +9,7 @@ use crate::improve::{LocalSearch, Neighbours};
 use crate::model::{Objective, Problem};
 use crate::preprocess::{Depth, Direction, Graph};
 use crate::relax::Reduction;
-use crate::search::{Goal, Search, Stop};
+use crate::search::{Goal, Inbox, Search, Stop};
 
 /// The work of the first turn for each node, how much longer each turn is, and the longest.
 const FIRST_TURN: u64 = 14_000;
@@ -50,7 +50,7 @@ pub fn break_ties(seed: u64, search: &mut Search) {
     search.goal = Goal::TieBreak;
     let settings = Settings {
         seed,
-        initial_tour: search.best.as_ref().map(|best| best.tour.clone()),
+        initial_tour: search.best().map(|best| best.tour.clone()),
         ..Settings::new(search.objective)
     };
     let allowance = if search.problem.size() <= SMALL_TIES.0 { SMALL_TIES.1 } else { TIE_EFFORT };
@@ -63,7 +63,7 @@ pub fn break_ties(seed: u64, search: &mut Search) {
 /// Looks for any tour of another problem. `None` is a proof that there is none.
 pub fn any_tour(problem: &Problem, search: &mut Search) -> Result<Option<Vec<usize>>, Stop> {
     search.nested(problem, |search| match run(&Settings::new(search.objective), search) {
-        Ok(()) | Err(Stop::Proof) => Ok(search.best.take().map(|best| best.tour)),
+        Ok(()) | Err(Stop::Proof) => Ok(search.best().map(|best| best.tour.clone())),
         Err(stop) => Err(stop),
     })
 }
@@ -108,7 +108,7 @@ fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Start<'a>
 /// The main loop. With a `handout`, other threads do most of the local search and the beams.
 pub fn take_turns(
     start: Start,
-    handout: Option<&Handout>,
+    mut handout: Option<(&Handout, &mut Inbox)>,
     search: &mut Search,
 ) -> Result<(), Stop> {
     let Start { region, mut local } = start;
@@ -116,11 +116,12 @@ pub fn take_turns(
     let (mut effort, mut repeated) = (first_effort(search), false);
     loop {
         search.charge(1000)?;
+        if let Some((_, inbox)) = &mut handout {
+            inbox.deliver(search)?;
+        }
         let rivals = if handout.is_some() { Rivals::Threads } else { regions[0].rivals() };
         pace.run(&mut local, effort, rivals, search)?;
-        if let Some(best) =
-            search.best.as_ref().filter(|_| search.minimising() == Objective::Duration)
-        {
+        if let Some(best) = search.best().filter(|_| search.minimising() == Objective::Duration) {
             let later = regions.iter_mut().find_map(|region| region.split(best.totals.departure));
             regions.extend(later);
         }
@@ -140,7 +141,9 @@ pub fn take_turns(
 
         each(&mut regions, search, |region, search| region.relax(share, search))?;
         let mut beams = part(BEAM_SHARE.0, share.min(SHORT_TURN)).max(part(BEAM_SHARE.1, share));
-        if let Some(handout) = handout.filter(|_| search.objective != Objective::Duration) {
+        if let Some((handout, _)) =
+            handout.as_ref().filter(|_| search.objective != Objective::Duration)
+        {
             regions[0].handout().into_iter().for_each(|region| handout.post(region));
             beams /= 8;
         }
@@ -166,7 +169,7 @@ fn try_exact(
     search: &mut Search,
 ) -> Result<(), Stop> {
     let exact = part(EXACT_SHARE, effort);
-    if search.minimising() == Objective::Travel && search.best.is_some() {
+    if search.minimising() == Objective::Travel && search.best().is_some() {
         let layers = search.problem.size() as u64 / 3 + 4;
         return region.try_exact(Direction::Forward, layers, exact, search).map(drop);
     }

@@ -1,7 +1,7 @@
 //! The method's building blocks on their own, for people who study heuristics.
 
 use super::prepare::preprocess;
-use crate::construct::{Insertion, feasible_prefix, insert, nearest_feasible_neighbour};
+use crate::construct::{Insertion, complete, feasible_prefix, insert, nearest_feasible_neighbour};
 use crate::model::{InputError, Objective, Problem};
 use crate::preprocess::Graph;
 use crate::relax::{OneTree, Relaxation, Repair};
@@ -51,6 +51,11 @@ pub fn insertion(
         problem,
         unlimited(problem, Objective::Travel, |search| insert(path, rule, search)),
     ))
+}
+
+/// A plan with its missing stops put in.
+pub fn completed(problem: &Problem, path: Vec<usize>) -> Vec<usize> {
+    unlimited(problem, Objective::Travel, |search| complete(path, search)).unwrap_or_default()
 }
 
 /// The graph after preprocessing, or `None` if that shows there is no tour.

@@ -4,7 +4,7 @@
 //! is judged on shortest paths through all stops. If it fails even then, so does every real tour.
 
 use super::auto;
-use crate::model::{BitMatrix, FORBIDDEN, Matrix, Problem};
+use crate::model::{BitMatrix, FORBIDDEN, Matrix, Problem, Rounding};
 use crate::search::{Search, Stop};
 
 /// The work for explaining, beyond a multiple of what the proof took, and one subset's share.
@@ -209,6 +209,9 @@ impl Judge<'_> {
             horizon,
             max_cost: horizon,
             caller: (0..n).collect(),
+            true_costs: None,
+            time_rounding: Rounding::Fine,
+            cost_rounding: Rounding::Fine,
             ..*problem
         })
     }

@@ -57,7 +57,7 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
     let mean_arc = reduction_bound(&graph, search)?.mean_arc;
     for path in nearest_feasible_neighbour(search)? {
         complete(&path, search)?;
-        if search.best.is_some() {
+        if search.best().is_some() {
             break;
         }
     }
@@ -71,7 +71,7 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
     let zeta = config.zeta.unwrap_or((n - 1) as f64 / 2.0);
     let (mut completed, mut just_inserted) = (RecentPaths::default(), false);
     for _ in 0..config.iterations {
-        let target = match &search.best {
+        let target = match search.best() {
             Some(best) => search.weights().along(&best.tour) as f64,
             None => BLIND_TARGET * ascent.best_value.max(mean_arc * n as f64),
         };

@@ -14,10 +14,11 @@ mod region;
 mod tests;
 mod widening;
 
-pub use blocks::{TreeReport, insertion, nearest_neighbour, one_tree, preprocessed};
+pub use blocks::{TreeReport, completed, insertion, nearest_neighbour, one_tree, preprocessed};
 pub use conflict::Conflict;
 pub use lagrangean::LagrangeanConfig;
 
+use crate::construct::complete;
 use crate::model::{Objective, Problem};
 use crate::search::{Budget, Limits, Observer, Progress, Search, Stop};
 
@@ -45,7 +46,7 @@ pub struct Settings {
     pub seed: u64,
     /// The number of threads.
     pub threads: usize,
-    /// A tour to start from, feasible or not.
+    /// A tour to start from, feasible or not. It may lack some stops.
     pub initial_tour: Option<Vec<usize>>,
 }
 
@@ -108,18 +109,18 @@ pub fn solve(problem: &Problem, settings: &Settings, observer: &mut dyn Observer
         Search::new(problem, settings.objective, Budget::new(settings.limits), observer);
     search.gap = settings.gap;
     let stop = run(settings, &mut search).err().unwrap_or(Stop::Iterations);
-    if search.best.is_none() && matches!(stop, Stop::Proof | Stop::Iterations) {
+    if search.best().is_none() && matches!(stop, Stop::Proof | Stop::Iterations) {
         // However this ends, what is proved stands.
         let _ = closest::improve(settings.seed, &mut search);
     }
     if stop == Stop::Proof
-        && search.best.is_some()
+        && search.best().is_some()
         && settings.objective != Objective::Travel
         && matches!(settings.method, Method::Auto)
     {
         auto::break_ties(settings.seed, &mut search);
     }
-    let status = match (&search.best, search.is_proved()) {
+    let status = match (search.best(), search.is_proved()) {
         (Some(_), true) => Status::Optimal,
         (Some(_), false) => Status::Feasible,
         (None, true) => Status::Infeasible,
@@ -129,12 +130,12 @@ pub fn solve(problem: &Problem, settings: &Settings, observer: &mut dyn Observer
     Outcome {
         status,
         value: search.value(),
-        lower_bound: search.lower_bound,
+        lower_bound: search.lower_bound(),
         stop: if search.is_proved() { Stop::Proof } else { stop },
         iterations: search.iterations,
         work: search.budget.work(),
+        tour: search.best().map(|best| best.tour.clone()),
         history: search.history,
-        tour: search.best.map(|best| best.tour),
         closest: search.closest.map(|closest| closest.tour),
         conflict,
     }
@@ -142,13 +143,14 @@ pub fn solve(problem: &Problem, settings: &Settings, observer: &mut dyn Observer
 
 fn run(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
     let problem = search.problem;
-    if let Some(tour) = &settings.initial_tour {
-        search.offer(&problem.honour_precedences(tour))?;
+    let initial = settings.initial_tour.clone().map(|path| complete(path, search)).transpose()?;
+    if let Some(tour) = &initial {
+        search.offer(tour)?;
     }
     // The stops in order of their deadlines: however soon the solve ends, it has something to show.
     search.offer(&problem.honour_precedences(&(0..problem.size()).collect::<Vec<_>>()))?;
     match settings.method {
-        Method::Auto => auto::run(settings, search),
+        Method::Auto => auto::run(&Settings { initial_tour: initial, ..*settings }, search),
         Method::Lagrangean(config) => lagrangean::run(config, search),
     }
 }

@@ -48,12 +48,12 @@ impl Pace {
         let (cutoff, before) = (search.cutoff(), search.budget.work());
         let appetite =
             APPETITE.0 * self.needed + APPETITE.1 + APPETITE.2 * search.problem.size() as u64;
-        if search.best.is_none() {
+        if search.best().is_none() {
             let share = if rivals == Rivals::None { SEEKING.1 } else { SEEKING.0 };
             local.seek((share * effort as f64) as u64, search)?;
         }
         let share = match rivals {
-            _ if search.best.is_none() => 0.0,
+            _ if search.best().is_none() => 0.0,
             Rivals::LateBeams if before > EARLY.0 / 4 && self.spent < appetite => EAGER_ON_WIDE,
             _ if before < EARLY.0 => EARLY.1,
             Rivals::None => EAGER,

@@ -8,7 +8,7 @@ use super::Settings;
 use super::auto::{self, Start};
 use super::region::Region;
 use crate::improve::LocalSearch;
-use crate::search::{Search, Stop, Team, Unobserved};
+use crate::search::{Inbox, Search, Stop, Team, Unobserved};
 
 /// A helper's beams get this many times the effort of its local search.
 const BEAM_RATIO: u64 = 6;
@@ -47,7 +47,7 @@ pub fn run<'a>(start: Start<'a>, settings: &Settings, search: &mut Search<'a>) -
     let (team, handout) = (Arc::new(Team::default()), Handout::default());
     let memory = search.budget.memory;
     search.budget.memory /= helpers + 1;
-    search.join(Some(team.clone()));
+    let mut inbox = Inbox::open(team.clone(), search);
     let outcome = thread::scope(|scope| {
         let _disband = Disband(&team);
         for helper in 1..=helpers {
@@ -58,28 +58,32 @@ pub fn run<'a>(start: Start<'a>, settings: &Settings, search: &mut Search<'a>) -
             let _ = thread::Builder::new().spawn_scoped(scope, move || {
                 let mut observer = Unobserved;
                 let mut search = Search::new(problem, objective, budget, &mut observer);
-                search.join(Some(team));
+                let inbox = Inbox::open(team, &mut search);
                 local.reseed(settings.seed.wrapping_add(helper as u64));
-                help(local, handout, &mut search)
+                help(local, handout, inbox, &mut search)
             });
         }
-        auto::take_turns(start, Some(&handout), search)
+        auto::take_turns(start, Some((&handout, &mut inbox)), search)
     });
     // A helper may have posted since the lead last looked.
-    let news = search.read_news();
-    search.join(None);
+    let news = inbox.close(search);
     search.budget.memory = memory;
     outcome.and(news)
 }
 
-fn help(mut local: LocalSearch, handout: &Handout, search: &mut Search) -> Result<(), Stop> {
+fn help(
+    mut local: LocalSearch,
+    handout: &Handout,
+    mut inbox: Inbox,
+    search: &mut Search,
+) -> Result<(), Stop> {
     let mut effort = auto::first_effort(search);
     let (mut region, mut seen) = (None, 0);
     loop {
         local.run(effort / BEAM_RATIO, search)?;
         region = handout.take(&mut seen).or(region);
         // The region may lack tours that are no better than the lead's, so that tour comes first.
-        search.read_news()?;
+        inbox.deliver(search)?;
         if let Some(region) = &mut region {
             region.tighten(effort, search)?;
             region.explore(effort, search)?;

@@ -175,7 +175,7 @@ impl Region {
         effort: u64,
         search: &mut Search,
     ) -> Result<Option<(Vec<usize>, i64)>, Stop> {
-        let any_tour = search.best.is_none();
+        let any_tour = search.best().is_none();
         let left_to_beams =
             self.bounding.guide.is_some() && search.minimising() == Objective::Travel && !any_tour;
         if left_to_beams || self.is_closed(search) || !labels_fit(&self.graph, effort, search) {
@@ -199,7 +199,7 @@ impl Region {
     pub fn explore(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
         self.widening.credit += effort;
         let unguided = self.bounding.guide.is_none();
-        if unguided && search.best.is_some()
+        if unguided && search.best().is_some()
             || self.is_closed(search)
             || !labels_fit(&self.graph, self.widening.credit, search)
         {
@@ -208,7 +208,7 @@ impl Region {
         let mut widening = std::mem::take(&mut self.widening);
         widening.run(search, |direction, width, search| {
             let report = self.programme(direction, Width::Best(width), unguided, search)?;
-            let is_over = self.is_closed(search) || unguided && search.best.is_some();
+            let is_over = self.is_closed(search) || unguided && search.best().is_some();
             Ok((!is_over).then_some(report.slack))
         })?;
         if unguided {

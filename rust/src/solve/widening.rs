@@ -59,7 +59,7 @@ impl Widening {
             (std::mem::take(&mut self.credit) as f64, search.budget.work() as f64);
         // With no tour yet, a beam that dies early says nothing of the work of one that gets through.
         let least_work =
-            if search.best.is_none() { STATE_WORK * search.problem.size() as u64 } else { 0 };
+            if search.best().is_none() { STATE_WORK * search.problem.size() as u64 } else { 0 };
         let mut attempt = |direction, width, search: &mut Search| {
             let before = search.budget.work();
             let slack = beam(direction, width, search)?;

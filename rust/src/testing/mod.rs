@@ -50,16 +50,15 @@ impl Case {
                 Budget::new(Limits::default()),
                 &mut observer,
             );
-            search.best = value.map(|value| Incumbent {
-                tour: self
-                    .problem
-                    .honour_precedences(&(0..self.problem.size()).collect::<Vec<_>>()),
+            search.assume(value.map(|value| Incumbent {
+                tour:
+                    self.problem.honour_precedences(&(0..self.problem.size()).collect::<Vec<_>>()),
                 totals: Totals { travel: value, makespan: value, departure: 0, lateness: 0 },
-            });
+            }));
             if stage(&mut search) == Err(Stop::Proof) {
                 assert_eq!(search.value(), self.value(), "a false proof on {self}");
             }
-            self.check_bound(search.lower_bound, &search);
+            self.check_bound(search.lower_bound(), &search);
         }
     }
 

@@ -101,9 +101,8 @@ impl NgRoutes {
         let mean_arc = reduction.mean_arc;
         let multipliers = reduction.prizes();
         let floor = reduction.bound() as f64;
-        let mean = |matrix: &Matrix| {
-            search.best.as_ref().map(|best| matrix.along(&best.tour) as f64 / n as f64)
-        };
+        let mean =
+            |matrix: &Matrix| search.best().map(|best| matrix.along(&best.tour) as f64 / n as f64);
         let scale = Scale {
             leg: mean(&search.problem.time)
                 .unwrap_or(search.problem.horizon as f64 / (8 * n) as f64),
@@ -264,7 +263,7 @@ fn core_arcs(shortlist: &Shortlist, search: &Search) -> BitMatrix {
         shortlist.successors(node).for_each(|next| arcs.set(node, next));
         shortlist.predecessors(node).for_each(|previous| arcs.set(previous, node));
     }
-    for arc in search.best.iter().flat_map(|best| best.tour.windows(2)) {
+    for arc in search.best().into_iter().flat_map(|best| best.tour.windows(2)) {
         arcs.set(arc[0], arc[1]);
     }
     arcs

@@ -43,7 +43,7 @@ impl Grain {
         let (tick, end) = (self.tick, graph.end());
         let mut origins = graph.open.clone();
         let mut clock = origins[0];
-        for arc in search.best.iter().flat_map(|best| best.tour[..end].windows(2)) {
+        for arc in search.best().into_iter().flat_map(|best| best.tour[..end].windows(2)) {
             let (open, close) = (graph.open[arc[1]], graph.close[arc[1]]);
             clock = (clock + search.problem.time.at(arc[0], arc[1])).min(close).max(open);
             origins[arc[1]] -= (open - clock).rem_euclid(tick);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::observer::PollOnly;
-use super::{Budget, Observer, Progress, Stop, Team};
+use super::{Budget, Observer, Progress, Stop, Team, Trace};
 use crate::model::{Matrix, Objective, Problem, Totals};
 
 /// A tour with its totals.
@@ -38,20 +38,20 @@ pub struct Search<'a> {
     pub budget: Budget,
     /// The relative gap at which to stop.
     pub gap: f64,
-    /// The best feasible tour.
-    pub best: Option<Incumbent>,
     /// The least-late tour, while none is feasible.
     pub closest: Option<Incumbent>,
-    /// A bound on the objective. Above [`Self::cutoff`] with no tour, it proves there is none.
-    pub lower_bound: i64,
     /// Each improvement so far.
     pub history: Vec<Progress>,
     /// Subgradient steps and local-search rounds.
     pub iterations: u64,
+    /// The best feasible tour.
+    best: Option<Incumbent>,
+    /// A bound on the objective. Above [`Self::cutoff`] with no tour, it proves there is none.
+    lower_bound: i64,
     /// No feasible tour's value is more than this.
     ceiling: i64,
     observer: &'a mut dyn Observer,
-    /// The other threads, and the last edition of their news that was read.
+    /// The other threads, and the last edition of their news that the observer was shown.
     team: Option<(Arc<Team>, u64)>,
 }
 
@@ -94,65 +94,88 @@ impl<'a> Search<'a> {
         if self.budget.add(work) { self.check() } else { Ok(()) }
     }
 
+    /// Another thread's news is shown to the observer here, and may end the search. It never
+    /// changes the search: see [`super::Inbox`].
     #[cold]
     fn check(&mut self) -> Result<(), Stop> {
         let elapsed = self.budget.check()?;
         self.observer.poll(elapsed)?;
-        if self.team.as_ref().is_some_and(|(team, _)| team.is_disbanded()) {
+        let Some((team, seen)) = &mut self.team else { return Ok(()) };
+        if team.is_disbanded() {
             return Err(Stop::Cancelled);
         }
-        self.read_news()
+        let Some(news) = team.read(seen) else { return Ok(()) };
+        self.announce(news.best.as_ref().map(|(value, tour)| (*value, &tour[..])), news.lower_bound)
     }
 
-    /// Shares tours and bounds with `team` from now on.
-    pub fn join(&mut self, team: Option<Arc<Team>>) {
+    pub(super) fn set_team(&mut self, team: Option<Arc<Team>>) {
         self.team = team.map(|team| (team, 0));
         self.post_news();
     }
 
     fn post_news(&self) {
         if let Some((team, _)) = &self.team {
-            team.post(
-                self.value().zip(self.best.as_ref().map(|best| &best.tour[..])),
-                self.lower_bound,
-            );
+            team.post(self.value().zip(self.best().map(|best| &best.tour[..])), self.lower_bound);
         }
     }
 
-    /// Takes on what the other threads have found.
-    pub fn read_news(&mut self) -> Result<(), Stop> {
-        let Some(news) = self.team.as_mut().and_then(|(team, seen)| team.read(seen)) else {
+    /// The best feasible tour. Only [`Self::offer`] changes it.
+    #[inline]
+    pub fn best(&self) -> Option<&Incumbent> {
+        self.best.as_ref()
+    }
+
+    /// No tour is better than this.
+    pub fn lower_bound(&self) -> i64 {
+        self.lower_bound
+    }
+
+    /// Takes a made-up incumbent on trust.
+    #[cfg(test)]
+    pub fn assume(&mut self, best: Option<Incumbent>) {
+        self.best = best;
+    }
+
+    /// Tells an observer that wants to know what a stage did since `before` work was done.
+    pub fn trace(
+        &mut self,
+        turn: usize,
+        stage: &'static str,
+        before: u64,
+        arcs: impl FnOnce() -> usize,
+    ) -> Result<(), Stop> {
+        let work = self.budget.work() - before;
+        if work == 0 || !self.observer.is_tracing() {
             return Ok(());
-        };
-        if let Some((_, tour)) = &news.best {
-            self.offer(tour)?;
         }
-        self.raise_bound(news.lower_bound)
+        let progress = self
+            .progress(self.value().zip(self.best().map(|best| &best.tour[..])), self.lower_bound);
+        self.observer.trace(Trace { turn, stage, work, progress, arcs: arcs() })
     }
 
-    /// Runs `phase` as a search for any tour of another problem, on this one's budget.
+    /// Runs `stage` as a search for any tour of another problem, on this one's budget.
     pub fn nested<T>(
         &mut self,
         problem: &Problem,
-        phase: impl FnOnce(&mut Search) -> Result<T, Stop>,
+        stage: impl FnOnce(&mut Search) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
         let mut observer = PollOnly(self.observer);
         let mut inner =
             Search::new(problem, Objective::Makespan, self.budget.clone(), &mut observer);
         inner.goal = Goal::AnyTour;
-        let outcome = phase(&mut inner);
+        let outcome = stage(&mut inner);
         self.budget = inner.budget;
         outcome
     }
 
-    /// Runs a phase for at most `work`. `None` means that it did not finish in that much.
+    /// Runs a stage for at most `work`. `None` means that it did not finish in that much.
     pub fn within<T>(
         &mut self,
         work: u64,
-        phase: impl FnOnce(&mut Self) -> Result<T, Stop>,
+        stage: impl FnOnce(&mut Self) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
         let outer = self.budget.narrow(work);
-        let outcome = phase(self);
+        let outcome = stage(self);
         self.budget.restore(outer);
         match outcome {
             Err(Stop::WorkLimit) if !self.budget.is_spent() => Ok(None),
@@ -199,11 +222,12 @@ impl<'a> Search<'a> {
     }
 
     /// Evaluates a permutation afresh and keeps it if it is the best so far, which it returns.
+    ///
+    /// # Panics
+    /// If it would keep a tour that is no permutation, or one that refutes a proved bound. Either
+    /// is a fault in the solver, and no answer is better than a false one.
     pub fn offer(&mut self, tour: &[usize]) -> Result<bool, Stop> {
-        debug_assert_eq!(
-            self.problem.read_tour(&self.problem.caller_path(tour)).as_deref(),
-            Ok(tour)
-        );
+        debug_assert!(self.problem.is_tour(tour));
         self.budget.add(12 * tour.len());
         let Some(totals) = self.problem.totals(tour) else { return Ok(false) };
         let rank = |totals: Totals| (totals.lateness, totals.value(self.objective), totals.travel);
@@ -213,11 +237,13 @@ impl<'a> Search<'a> {
         {
             return Ok(false);
         }
+        assert!(self.problem.is_tour(tour), "a tour does not visit each stop once");
         let found = Some(Incumbent { tour: tour.to_vec(), totals });
         if totals.lateness > 0 {
             self.closest = found;
             return Ok(false);
         }
+        assert!(totals.value(self.objective) >= self.lower_bound, "a tour is below a proved bound");
         let previous = self.value();
         (self.best, self.closest) = (found, None);
         if previous != self.value() {
@@ -237,10 +263,6 @@ impl<'a> Search<'a> {
             return if self.is_proved() { Err(Stop::Proof) } else { Ok(()) };
         }
         self.lower_bound = bound;
-        if self.best.is_none() && self.is_proved() {
-            self.post_news();
-            return Err(Stop::Proof);
-        }
         self.report()
     }
 
@@ -254,14 +276,45 @@ impl<'a> Search<'a> {
         self.lower_bound >= self.value().unwrap_or_else(|| self.cutoff() + 1)
     }
 
+    fn progress(&self, best: Option<(i64, &[usize])>, lower_bound: i64) -> Progress {
+        let priced = best.filter(|_| self.objective == Objective::Travel);
+        Progress {
+            elapsed: self.budget.elapsed(),
+            value: best.map(|(value, _)| value),
+            lower_bound,
+            true_travel: priced.and_then(|(_, tour)| self.problem.true_travel(tour)),
+        }
+    }
+
     fn report(&mut self) -> Result<(), Stop> {
-        let (value, lower_bound) = (self.value(), self.lower_bound);
-        let progress = Progress { elapsed: self.budget.elapsed(), value, lower_bound };
-        self.history.push(progress);
         self.post_news();
-        self.observer.improved(progress, self.best.as_ref().map(|best| &best.tour[..]))?;
+        // Until another thread's better tour is delivered, the board is ahead of this search.
+        if let Some(news) = self.team.as_ref().and_then(|(team, _)| team.read(&mut 0)) {
+            let best = news.best.as_ref().map(|(value, tour)| (*value, &tour[..]));
+            return self.announce(best, news.lower_bound);
+        }
+        let best = self.best.take();
+        let valued = best.as_ref().map(|best| (best.totals.value(self.objective), &best.tour[..]));
+        let outcome = self.announce(valued, self.lower_bound);
+        self.best = best;
+        outcome
+    }
+
+    /// Records the best that any thread knows, if that is new, and stops if it is enough.
+    fn announce(&mut self, best: Option<(i64, &[usize])>, lower_bound: i64) -> Result<(), Stop> {
+        let value = best.map(|(value, _)| value);
+        assert!(value.is_none_or(|value| value >= lower_bound), "a tour is below a proved bound");
+        if value.is_none() && lower_bound > self.ceiling {
+            return Err(Stop::Proof);
+        }
+        let last = self.history.last().map_or((None, 0), |last| (last.value, last.lower_bound));
+        if last != (value, lower_bound) {
+            let progress = self.progress(best, lower_bound);
+            self.history.push(progress);
+            self.observer.improved(progress, best.map(|(_, tour)| tour))?;
+        }
         match value {
-            Some(value) if lower_bound >= value || self.goal == Goal::AnyTour => Err(Stop::Proof),
+            Some(value) if lower_bound == value || self.goal == Goal::AnyTour => Err(Stop::Proof),
             Some(value) if (value - lower_bound) as f64 / value as f64 <= self.gap => {
                 Err(Stop::Gap)
             }

@@ -1,0 +1,49 @@
+//! Completes a plan that lacks some stops, such as new orders.
+
+use crate::search::{Search, Stop};
+
+/// Puts each missing stop where it makes the route least late and then adds least travel, between
+/// its predecessors and its successors. The stops of `path` keep their order, if that is allowed.
+pub fn complete(mut path: Vec<usize>, search: &mut Search) -> Result<Vec<usize>, Stop> {
+    let problem = search.problem;
+    let mut is_missing = vec![true; problem.size()];
+    path.iter().for_each(|&node| is_missing[node] = false);
+    let ancestors =
+        (path.len() < problem.size() && problem.has_precedences()).then(|| problem.ancestors());
+    let precedes = |a, b| ancestors.as_ref().is_some_and(|ancestors| ancestors.get(b, a));
+    let (time, cost) = (&problem.time, &problem.cost);
+    let mut latest = Vec::new();
+    for node in (1..problem.end()).filter(|&node| is_missing[node]) {
+        // The latest arrival at each position that makes no stop any later than its close.
+        latest.clear();
+        latest.extend(path.iter().map(|&stop| problem.close[stop]));
+        for k in (1..path.len() - 1).rev() {
+            let onward = latest[k + 1] - time.at(path[k], path[k + 1]);
+            latest[k] = latest[k].min(onward).max(problem.open[path[k]]);
+        }
+        let first = path.iter().rposition(|&stop| precedes(stop, node)).unwrap_or(0) + 1;
+        let last = path.iter().position(|&stop| precedes(node, stop)).unwrap_or(path.len() - 1);
+        let (mut clock, mut best) = (0, (i64::MAX, 0, first));
+        for k in 1..=last {
+            let (from, to) = (path[k - 1], path[k]);
+            let start = (clock + time.at(from, node)).max(problem.open[node]);
+            let onward = start.min(problem.close[node]) + time.at(node, to);
+            let late = (start - problem.close[node]).max(0) + (onward - latest[k]).max(0)
+                - (clock + time.at(from, to) - latest[k]).max(0);
+            if k >= first {
+                best = best.min((
+                    late,
+                    cost.at(from, node) + cost.at(node, to) - cost.at(from, to),
+                    k,
+                ));
+            }
+            clock = (clock + time.at(from, to)).max(problem.open[to]).min(problem.close[to]);
+        }
+        path.insert(best.2, node);
+        // One new order is placed however little time there is.
+        if path.len() < problem.size() {
+            search.charge(20 * path.len())?;
+        }
+    }
+    Ok(problem.honour_precedences(&path))
+}
