@@ -1,6 +1,6 @@
 //! The core of `tsptw_rs`, a solver for the travelling salesman problem with time windows.
 //!
-//! A module uses only those before it in this list: [`model`], [`search`], [`preprocess`],
+//! A module uses only those before it in this list: [`tuning`], [`model`], [`search`], [`preprocess`],
 //! [`construct`], [`improve`], [`relax`], [`exact`], [`solve`].
 
 pub mod construct;
@@ -11,6 +11,7 @@ pub mod preprocess;
 pub mod relax;
 pub mod search;
 pub mod solve;
+pub mod tuning;
 
 #[cfg(feature = "python")]
 mod python;

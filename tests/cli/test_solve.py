@@ -68,3 +68,10 @@ def test_a_workbook_becomes_a_schedule_and_a_picture_in_one_command(tsptw):
     assert Path("day.csv").read_bytes().decode() == expected.to_csv()
     assert re.search(r"Morningside +10:30 +11:00", run.out)
     assert Path("day.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_verbose_traces_the_stages_on_standard_error(tsptw):
+    run = tsptw("solve triangle.txt --json --verbose")
+    assert run.json["value"] == 3
+    assert "prepare" in run.err
+    assert "prepare" not in tsptw("solve triangle.txt --json").err

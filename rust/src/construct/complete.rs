@@ -7,7 +7,9 @@ use crate::search::{Search, Stop};
 pub fn complete(mut path: Vec<usize>, search: &mut Search) -> Result<Vec<usize>, Stop> {
     let problem = search.problem;
     let mut is_missing = vec![true; problem.size()];
-    path.iter().for_each(|&node| is_missing[node] = false);
+    for &node in &path {
+        is_missing[node] = false;
+    }
     let ancestors =
         (path.len() < problem.size() && problem.has_precedences()).then(|| problem.ancestors());
     let precedes = |a, b| ancestors.as_ref().is_some_and(|ancestors| ancestors.get(b, a));

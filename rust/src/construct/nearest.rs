@@ -3,15 +3,14 @@
 use super::is_ready;
 use crate::model::Objective;
 use crate::search::{Search, Stop};
-
-/// The work after which no further first arc is tried: each costs O(n²).
-const EFFORT: u64 = 30_000_000;
+use crate::tuning::TUNING;
 
 /// Grows a path from each feasible first arc by the stop that raises the objective least. The
 /// longest comes first, ties going to the better objective. There is always at least one.
 pub fn nearest_feasible_neighbour(search: &mut Search) -> Result<Vec<Vec<usize>>, Stop> {
     let problem = search.problem;
-    let until = search.budget.work() + EFFORT;
+    // Each first arc costs O(n²).
+    let until = search.budget.work() + TUNING.turns.optional;
     let mut paths = vec![(vec![0], 0)];
     for first in 1..problem.end() {
         if search.budget.work() < until {

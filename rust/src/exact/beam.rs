@@ -1,12 +1,12 @@
 //! Dynamic programming over (visited set, last stop), kept to a width by its bounds.
 
-use super::label::Label;
 use super::layer::{Candidate, Layer, State};
+use super::resources::Resources;
 use super::rules::Rules;
 use crate::model::{contains, ones};
 use crate::preprocess::Direction;
 use crate::relax::Mask;
-use crate::search::{Search, Stop};
+use crate::search::{Bound, Search, Stop};
 
 /// The most candidates sampled to find the rank at which to cut a layer.
 const SAMPLE: usize = 4096;
@@ -31,17 +31,25 @@ pub struct Request {
 pub struct Report {
     /// The best tour within the cutoff, from start to end.
     pub tour: Option<Vec<usize>>,
-    /// The least bound of a state dropped for width; `None` if the search was exhaustive. Every
-    /// tour within the cutoff is no better than `tour`, or no better than this.
-    pub dropped: Option<i64>,
+    /// What is proved of the tours within the cutoff that are better than `tour`.
+    pub others: Bound,
     /// If it gave up, the path from its source with the most time in hand, in order of travel.
-    pub stub: Vec<usize>,
-    /// How far `dropped` is below the cutoff: the less, the nearer a proof.
+    pub part: Vec<usize>,
+    /// How far `others` is below the cutoff: the less, the nearer a proof.
     pub slack: f64,
 }
 
 /// Candidates are ranked by bound, and then by time.
 type Rank = (i64, i64);
+
+/// How far the expansion of a layer got.
+#[derive(PartialEq, Eq)]
+enum Expansion {
+    /// Every child was kept, pruned, or counted in [`Beam::dropped`].
+    Complete,
+    /// An exact-only layer grew too wide. Some children were never seen, so nothing is proved.
+    Abandoned,
+}
 
 struct Beam<'a, L> {
     rules: &'a Rules<'a>,
@@ -58,7 +66,11 @@ struct Beam<'a, L> {
 }
 
 /// Runs one beam.
-pub fn run<L: Label>(rules: &Rules, request: Request, search: &mut Search) -> Result<Report, Stop> {
+pub fn run<L: Resources>(
+    rules: &Rules,
+    request: Request,
+    search: &mut Search,
+) -> Result<Report, Stop> {
     if rules.frame.size() <= 64 {
         run_layers::<L, true>(rules, request, search)
     } else {
@@ -66,7 +78,7 @@ pub fn run<L: Label>(rules: &Rules, request: Request, search: &mut Search) -> Re
     }
 }
 
-fn run_layers<L: Label, const SMALL: bool>(
+fn run_layers<L: Resources, const SMALL: bool>(
     rules: &Rules,
     request: Request,
     search: &mut Search,
@@ -93,13 +105,8 @@ fn run_layers<L: Label, const SMALL: bool>(
         let affordable = (free / (per_state + 8 * (n - depth).min(16)))
             .min(free.saturating_sub(widest * per_state) / 8);
         beam.request.width = request.width.min(affordable).clamp(1, u32::MAX as usize / 4);
-        beam.expand(&layer, search)?;
-        if request.exact_only && beam.dropped < i64::MAX {
-            return Ok(Report {
-                dropped: Some(0),
-                stub: trace_back(&layer, &trail, rules, L::time),
-                ..report
-            });
+        if beam.expand(&layer, search)? == Expansion::Abandoned {
+            return Ok(Report { part: trace_back(&layer, &trail, rules, L::time), ..report });
         }
         if beam.candidates.is_empty() {
             break;
@@ -113,13 +120,16 @@ fn run_layers<L: Label, const SMALL: bool>(
     if trail.len() == n - 1 {
         report.tour = Some(trace_back(&layer, &trail, rules, L::value));
     }
-    report.dropped = (beam.dropped < i64::MAX).then(|| rules.prizes.round_up(beam.dropped));
-    report.slack = (request.cutoff as f64 - beam.dropped as f64 / rules.prizes.scale()).max(0.0);
+    report.others = match beam.dropped {
+        i64::MAX => Bound::Exhausted,
+        dropped => Bound::AtLeast(rules.fixed.round_up(dropped)),
+    };
+    report.slack = (request.cutoff as f64 - beam.dropped as f64 / rules.fixed.scale()).max(0.0);
     Ok(report)
 }
 
 /// The path of the layer's least state by `key`, in the order of travel.
-fn trace_back<L: Label, const SMALL: bool>(
+fn trace_back<L: Resources, const SMALL: bool>(
     layer: &Layer<L, SMALL>,
     trail: &[Vec<(u32, u16)>],
     rules: &Rules,
@@ -139,32 +149,30 @@ fn trace_back<L: Label, const SMALL: bool>(
     path
 }
 
-impl<L: Label> Beam<'_, L> {
+impl<L: Resources> Beam<'_, L> {
     /// Gathers the best children of a layer.
     fn expand<const SMALL: bool>(
         &mut self,
         layer: &Layer<L, SMALL>,
         search: &mut Search,
-    ) -> Result<(), Stop> {
+    ) -> Result<Expansion, Stop> {
         self.candidates.clear();
-        self.threshold = (self.request.cutoff << self.rules.prizes.shift, i64::MAX);
+        self.threshold = (self.request.cutoff << self.rules.fixed.shift, i64::MAX);
         let mut first = 0;
         for group in 0..layer.groups.len() {
             let end = layer.groups[group].end as usize;
             let work = self.extend_group(layer, group, first..end);
             search.charge(work)?;
             first = end;
-            if self.candidates.len() >= 2 * self.request.width {
-                self.narrow(search)?;
+            let is_last = group + 1 == layer.groups.len();
+            if self.candidates.len() > self.request.width * if is_last { 1 } else { 2 } {
                 if self.request.exact_only {
-                    return Ok(());
+                    return Ok(Expansion::Abandoned);
                 }
+                self.narrow(search)?;
             }
         }
-        if self.candidates.len() > self.request.width {
-            self.narrow(search)?;
-        }
-        Ok(())
+        Ok(Expansion::Complete)
     }
 
     /// Extends a group to each node that may come next, and keeps the undominated results.
@@ -176,7 +184,7 @@ impl<L: Label> Beam<'_, L> {
         states: std::ops::Range<usize>,
     ) -> usize {
         let (rules, set) = (self.rules, layer.set(group));
-        let (frame, prizes) = (&rules.frame, &rules.prizes);
+        let (frame, fixed) = (&rules.frame, &rules.fixed);
         let (first, states) = (states.start, &layer.states[states]);
         let rows = frame.successors.rows();
         let successors =
@@ -198,7 +206,7 @@ impl<L: Label> Beam<'_, L> {
             if !rules.is_ready(to, set) {
                 continue;
             }
-            let uncollected = layer.groups[group].uncollected - prizes.each[to];
+            let unvisited_sum = layer.groups[group].unvisited_sum - fixed.each[to];
             let (arc_from, open) = (frame.arcs_to(to), frame.open[to]);
             // The stops still to come bring the deadline forward, but that takes work to find out.
             let (mut deadline, mut is_final) = (frame.close[to], false);
@@ -216,7 +224,7 @@ impl<L: Label> Beam<'_, L> {
                 let Some(label) = state.label.extend(&arc, time, frame, self.request.span) else {
                     continue;
                 };
-                let room = relevant - uncollected - (label.value() << prizes.shift);
+                let room = relevant - unvisited_sum - (label.value() << fixed.shift);
                 if rules.floor(to, time).is_none_or(|floor| floor > room) {
                     continue;
                 }
@@ -234,7 +242,7 @@ impl<L: Label> Beam<'_, L> {
                 }
             }
             if !self.front.is_empty() {
-                work += self.bound_front(rules.remembered(to, set), uncollected, group);
+                work += self.bound_front(rules.remembered(to, set), unvisited_sum, group);
             }
         }
         self.heads = heads;
@@ -243,11 +251,11 @@ impl<L: Label> Beam<'_, L> {
 
     /// Bounds the front's states, and keeps those within the threshold.
     #[inline]
-    fn bound_front(&mut self, remembered: Mask, uncollected: i64, group: usize) -> usize {
+    fn bound_front(&mut self, remembered: Mask, unvisited_sum: i64, group: usize) -> usize {
         let (rules, relevant, mut work) = (self.rules, self.relevant(), 15);
         for &state in &self.front {
             let (node, time) = (usize::from(state.node), state.label.time());
-            let so_far = (state.label.value() << rules.prizes.shift) + uncollected;
+            let so_far = (state.label.value() << rules.fixed.shift) + unvisited_sum;
             let Some(rest) = rules.rest(node, time, remembered, relevant - so_far, &mut work)
             else {
                 continue;
@@ -268,7 +276,7 @@ impl<L: Label> Beam<'_, L> {
     /// nothing.
     #[inline]
     fn relevant(&self) -> i64 {
-        (self.request.cutoff << self.rules.prizes.shift).min(self.threshold.0.max(self.dropped))
+        (self.request.cutoff << self.rules.fixed.shift).min(self.threshold.0.max(self.dropped))
     }
 
     /// Cuts the candidates down to about the width.

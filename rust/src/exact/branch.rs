@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::preprocess::Graph;
-use crate::relax::{Ascent, OneTree, Schedule, StepRule};
+use crate::relax::{Ascent, OneTree, StepPolicy, StepRule};
 use crate::search::{Search, Stop};
 
-const SCHEDULE: Schedule =
-    Schedule { rule: StepRule::Polyak, factor: 1.0, rho: 0.7, patience: 5, momentum: 0.7 };
+const SCHEDULE: StepPolicy =
+    StepPolicy { rule: StepRule::Polyak, factor: 1.0, rho: 0.7, patience: 5, momentum: 0.7 };
 /// The subgradient steps for one subproblem.
 const STEPS: usize = 40;
 /// As a multiplier on leaving a node with one arc out, this all but forces that arc into the

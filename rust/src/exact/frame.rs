@@ -1,7 +1,7 @@
 //! A graph as the dynamic programme reads it: from one end, and with sets in order of deadline.
 
 use crate::model::BitMatrix;
-use crate::preprocess::{Arc, Direction, Graph};
+use crate::preprocess::{Direction, Graph, OutArc};
 use crate::search::{Search, Stop};
 
 /// Sets have a bit for each node, in order of deadline, so the urgent stops are the lowest zeros.
@@ -75,13 +75,13 @@ impl<'a> Frame<'a> {
 
     /// Gives the step to `to` from any node.
     #[inline]
-    pub fn arcs_to(&self, to: usize) -> impl Fn(usize) -> Arc {
+    pub fn arcs_to(&self, to: usize) -> impl Fn(usize) -> OutArc {
         let (stride, across) = self.direction.orient(self.size(), 1);
         let (times, close) = (&self.time[to * across..], self.close[to]);
         let weights = &self.weights[to * across..][..times.len()];
         move |from| {
             let time = times[from * stride];
-            Arc { to, time, weight: weights[from * stride], latest: close - time }
+            OutArc { to, time, weight: weights[from * stride], latest: close - time }
         }
     }
 }

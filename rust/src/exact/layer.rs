@@ -1,6 +1,6 @@
 //! The states of one depth of the dynamic programme, grouped by visited set.
 
-use super::label::Label;
+use super::resources::Resources;
 use super::rules::Rules;
 use crate::model::insert;
 use crate::search::{Search, Stop};
@@ -17,7 +17,7 @@ pub struct State<L> {
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate<L> {
     pub state: State<L>,
-    /// A bound, on the grid of the prizes, on every tour that begins with it.
+    /// A bound, on the grid of the multipliers, on every tour that begins with it.
     pub bound: i64,
     /// Its parent's group and then, once grouped, its own.
     pub group: u32,
@@ -27,8 +27,8 @@ pub struct Candidate<L> {
 #[derive(Clone, Copy, Debug)]
 pub struct Group {
     hash: u64,
-    /// The prizes not yet collected.
-    pub uncollected: i64,
+    /// The multipliers not yet collected.
+    pub unvisited_sum: i64,
     /// One past the index of its last state.
     pub end: u32,
 }
@@ -54,14 +54,14 @@ fn key(node: u16) -> u64 {
     x ^ x >> 31
 }
 
-impl<L: Label, const SMALL: bool> Layer<L, SMALL> {
+impl<L: Resources, const SMALL: bool> Layer<L, SMALL> {
     /// The layer of the source alone.
     pub fn root(rules: &Rules) -> Self {
         let sets = rules.root();
         let state =
             State { label: L::root(&rules.frame), parent: 0, node: rules.frame.source as u16 };
         Self {
-            groups: vec![Group { hash: 0, uncollected: rules.prizes.total, end: 1 }],
+            groups: vec![Group { hash: 0, unvisited_sum: rules.fixed.total, end: 1 }],
             states: vec![state],
             words: sets.len(),
             sets,
@@ -115,8 +115,8 @@ impl<L: Label, const SMALL: bool> Layer<L, SMALL> {
             }
             if table[slot] == VACANT {
                 table[slot] = self.groups.len() as u32;
-                let uncollected = previous.groups[parent].uncollected - rules.prizes.each[node];
-                self.groups.push(Group { hash, uncollected, end: 0 });
+                let unvisited_sum = previous.groups[parent].unvisited_sum - rules.fixed.each[node];
+                self.groups.push(Group { hash, unvisited_sum, end: 0 });
             } else {
                 self.sets.truncate(fresh);
             }

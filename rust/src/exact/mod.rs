@@ -3,22 +3,22 @@
 mod beam;
 mod branch;
 mod frame;
-mod label;
 mod layer;
+mod resources;
 mod rules;
 #[cfg(test)]
 mod tests;
 
 pub use beam::Report;
 pub use branch::Branching;
-pub use rules::Bounds;
+pub use rules::Rest;
 
 use crate::model::Objective;
 use crate::preprocess::{Direction, Graph};
-use crate::relax::Reduction;
-use crate::search::{Search, Stop};
+use crate::relax::Assignment;
+use crate::search::{Bound, Search, Stop};
 use beam::Request;
-use label::{Earliest, Elapsed, Span, Travel, TravelWithinSpan};
+use resources::{Earliest, Elapsed, Span, Travel, TravelWithinSpan};
 use rules::Rules;
 
 /// About how much work one state takes.
@@ -39,11 +39,11 @@ pub enum Width {
 pub fn beam(
     graph: &Graph,
     direction: Direction,
-    bounds: Bounds,
+    rest: Rest,
     width: Width,
     search: &mut Search,
 ) -> Result<Report, Stop> {
-    let rules = Rules::new(graph, direction, bounds, search)?;
+    let rules = Rules::new(graph, direction, rest, search)?;
     let mut request = request(width, search.cutoff(), search.span_limit().unwrap_or(i64::MAX));
     // If even the earliest departure and the latest end are within the span, it cannot bind.
     let frame = graph.close[graph.end()] - graph.open[0];
@@ -71,8 +71,8 @@ pub fn any_tour(
     search: &mut Search,
 ) -> Result<Report, Stop> {
     let free =
-        Reduction { leave: vec![0; graph.size()], enter: vec![0; graph.size()], mean_arc: 1.0 };
-    let rules = Rules::new(graph, direction, Bounds::Assignment(&free), search)?;
+        Assignment { leave: vec![0; graph.size()], enter: vec![0; graph.size()], mean_arc: 1.0 };
+    let rules = Rules::new(graph, direction, Rest::Assignment(&free), search)?;
     beam::run::<Earliest>(&rules, request(width, 0, i64::MAX), search).map(existence_only)
 }
 
@@ -83,6 +83,6 @@ fn request(width: Width, cutoff: i64, span: i64) -> Request {
 
 /// A report whose values were not the objective's: it proves something only if it found nothing.
 fn existence_only(report: Report) -> Report {
-    let undecided = report.dropped.is_some() || report.tour.is_some();
-    Report { dropped: undecided.then_some(0), ..report }
+    let is_empty = report.others == Bound::Exhausted && report.tour.is_none();
+    Report { others: if is_empty { Bound::Exhausted } else { Bound::Unknown }, ..report }
 }

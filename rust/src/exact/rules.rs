@@ -4,7 +4,7 @@
 use super::frame::Frame;
 use crate::model::{contains, insert, ones};
 use crate::preprocess::{Direction, Graph, Reach};
-use crate::relax::{Guide, Mask, Prizes, Reduction, Rest};
+use crate::relax::{Assignment, Completion, CompletionBounds, FixedMultipliers, Mask};
 use crate::search::{Search, Stop};
 
 /// How many of the most urgent unvisited stops are tested for still being reachable.
@@ -15,24 +15,24 @@ pub type Urgent = [(usize, i64); URGENT];
 
 /// What bounds the rest of a route.
 #[derive(Clone, Copy, Debug)]
-pub enum Bounds<'a> {
+pub enum Rest<'a> {
     /// The prices of the stops still to come.
-    Assignment(&'a Reduction),
+    Assignment(&'a Assignment),
     /// The ng-route labels from the other end.
-    Routes(&'a Guide),
+    Routes(&'a CompletionBounds),
 }
 
 /// The tests, for one direction.
 pub struct Rules<'a> {
     /// The graph.
     pub frame: Frame<'a>,
-    /// Each node's prize.
-    pub prizes: Prizes,
+    /// Each node's multiplier.
+    pub fixed: FixedMultipliers,
     /// Without labels, a bound on the cost of going on from each node.
     floor: Vec<i64>,
     reach: &'a Reach,
     /// The ng-labels, and the bits of each node's ng-set.
-    labels: Option<(&'a Rest, Vec<Vec<usize>>)>,
+    labels: Option<(&'a Completion, Vec<Vec<usize>>)>,
 }
 
 impl<'a> Rules<'a> {
@@ -40,30 +40,30 @@ impl<'a> Rules<'a> {
     pub fn new<'problem: 'a>(
         graph: &'a Graph,
         direction: Direction,
-        bounds: Bounds<'a>,
+        rest: Rest<'a>,
         search: &mut Search<'problem>,
     ) -> Result<Self, Stop> {
         let (frame, forward) =
             (Frame::new(graph, direction, search)?, direction == Direction::Forward);
-        let (prizes, floor, labels) = match bounds {
-            Bounds::Routes(guide) => {
-                let completions = if forward { &guide.ahead } else { &guide.behind };
-                let sets = guide
+        let (fixed, floor, labels) = match rest {
+            Rest::Routes(completion) => {
+                let completions = if forward { &completion.ahead } else { &completion.behind };
+                let sets = completion
                     .sets
                     .0
                     .iter()
                     .map(|set| set.iter().map(|&member| frame.bit[member]).collect());
-                (guide.prizes.clone(), Vec::new(), Some((completions, sets.collect())))
+                (completion.fixed.clone(), Vec::new(), Some((completions, sets.collect())))
             }
-            Bounds::Assignment(Reduction { leave, enter, .. }) => {
+            Rest::Assignment(Assignment { leave, enter, .. }) => {
                 // Each stop still to come is entered and left; the current one is only left.
                 let mut each: Vec<_> = leave.iter().zip(enter).map(|(a, b)| a + b).collect();
                 each[frame.source] = 0;
                 let floor = if forward { leave } else { enter };
-                (Prizes { shift: 0, total: each.iter().sum(), each }, floor.clone(), None)
+                (FixedMultipliers { shift: 0, total: each.iter().sum(), each }, floor.clone(), None)
             }
         };
-        Ok(Self { frame, prizes, floor, reach: &graph.reach, labels })
+        Ok(Self { frame, fixed, floor, reach: &graph.reach, labels })
     }
 
     /// The set that holds the source alone.

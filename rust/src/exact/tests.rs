@@ -1,8 +1,8 @@
-use super::{Bounds, Branching, Report, Width, any_tour, beam};
+use super::{Branching, Report, Rest, Width, any_tour, beam};
 use crate::model::Objective;
-use crate::preprocess::Direction;
-use crate::relax::{GridRoutes, NgRoutes, NoGuide, Reduction};
-use crate::search::{Search, Stop};
+use crate::preprocess::{Direction, Shortlist};
+use crate::relax::{Assignment, GridRoutes, LabelRoutes, PricingError};
+use crate::search::{Bound, Search, Stop};
 use crate::testing::{Case, cases};
 
 const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
@@ -16,8 +16,11 @@ fn check(report: &Report, case: &Case, search: &Search) -> bool {
         totals.value(case.objective)
     });
     assert!(value.is_none_or(|value| value <= search.cutoff()), "{case}");
-    case.check_bound(value.into_iter().chain(report.dropped).min().unwrap_or(i64::MAX), search);
-    report.dropped.is_some_and(|bound| bound > 0)
+    case.check_bound(
+        value.into_iter().chain([report.others.value()]).min().unwrap_or(i64::MAX),
+        search,
+    );
+    matches!(report.others, Bound::AtLeast(1..))
 }
 
 #[test]
@@ -26,41 +29,65 @@ fn beams_find_the_optimum_or_bound_it_under_each_bound() {
     for case in cases() {
         case.under_each_incumbent(|search| {
             let mut graph = Case::graph(search)?;
-            let mut prices = Reduction::new(&graph, search)?;
+            let mut prices = Assignment::new(&graph, search)?;
             prices.assign(&graph, search)?;
             let plain = graph.clone();
-            let mut ng = NgRoutes::new(&graph, &prices, search)?;
+            let mut ng = LabelRoutes::new(&graph, &prices, search)?;
             ng.train(&graph, 200_000, search)?;
-            let guide = match ng.survey(&mut graph, 200_000, search) {
-                Err(NoGuide::Stopped(stop)) => return Err(stop),
-                guide => guide.ok(),
+            let completion = match ng.price(&mut graph, 200_000, search) {
+                Err(PricingError::Stopped(stop)) => return Err(stop),
+                completion => completion.ok(),
             };
             let (mut narrowed, mut table) = (plain.clone(), None);
             if let Some(mut grid) = GridRoutes::new(&plain, &prices, search)? {
                 grid.train(&plain, 50_000, search)?;
-                table = grid.survey(&mut narrowed, search).ok();
+                table =
+                    grid.price(&mut narrowed, &mut Shortlist::new(plain.size(), 8), search).ok();
             }
             let kinds = [
-                (&plain, Some(Bounds::Assignment(&prices))),
-                (&graph, guide.as_ref().map(Bounds::Routes)),
-                (&narrowed, table.as_ref().map(Bounds::Routes)),
+                (&plain, Some(Rest::Assignment(&prices))),
+                (&graph, completion.as_ref().map(Rest::Routes)),
+                (&narrowed, table.as_ref().map(Rest::Routes)),
             ];
-            for (kind, (graph, bounds)) in kinds.into_iter().enumerate() {
-                let Some(bounds) = bounds else { continue };
+            for (kind, (graph, rest)) in kinds.into_iter().enumerate() {
+                let Some(rest) = rest else { continue };
                 for direction in DIRECTIONS {
                     for width in [Width::Best(1), Width::Best(9), Width::ExactUpTo(20), EXHAUSTIVE]
                     {
-                        let report = beam(graph, direction, bounds, width, search)?;
+                        let report = beam(graph, direction, rest, width, search)?;
                         truncated[kind] += usize::from(check(&report, case, search));
                     }
                 }
-                let report = beam(graph, Direction::Forward, bounds, EXHAUSTIVE, search)?;
-                assert_eq!(report.dropped, None, "{case}");
+                let report = beam(graph, Direction::Forward, rest, EXHAUSTIVE, search)?;
+                assert_eq!(report.others, Bound::Exhausted, "{case}");
             }
             Ok(())
         });
     }
     assert!(truncated.iter().all(|&count| count > 100), "{truncated:?}");
+}
+
+/// Narrow layers with many tied states are where a cut can drop nothing and still end a layer.
+#[test]
+fn a_layer_that_is_cut_short_proves_nothing() {
+    let mut abandoned = 0;
+    for case in cases() {
+        case.under_each_incumbent(|search| {
+            let graph = Case::graph(search)?;
+            let duals = Assignment::new(&graph, search)?;
+            for (direction, width) in (1..9).flat_map(|width| DIRECTIONS.map(|way| (way, width))) {
+                let rest = Rest::Assignment(&duals);
+                let report = beam(&graph, direction, rest, Width::ExactUpTo(width), search)?;
+                check(&report, case, search);
+                if !report.part.is_empty() {
+                    assert_eq!(report.others, Bound::Unknown, "{case}");
+                    abandoned += 1;
+                }
+            }
+            Ok(())
+        });
+    }
+    assert!(abandoned > 1000, "{abandoned}");
 }
 
 #[test]
@@ -84,7 +111,7 @@ fn branching_alone_reaches_the_optimum() {
     for case in cases() {
         case.under_each_incumbent(|search| {
             let graph = Case::graph(search)?;
-            let prices = Reduction::new(&graph, search)?;
+            let prices = Assignment::new(&graph, search)?;
             let mut branching = Branching::new(prices.bound(), &prices.multipliers());
             let mut branch = |search: &mut Search| {
                 for effort in [1, 100_000, 2_000_000] {

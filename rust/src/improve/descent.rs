@@ -48,19 +48,6 @@ impl<'a> Descent<'a> {
         !self.seen.is_empty()
     }
 
-    /// The weight plus the penalised time warp of any tour.
-    pub fn score(&self, tour: &[usize]) -> f64 {
-        let Route { problem, weights, windows, .. } = &self.route;
-        let (mut clock, mut warp) = (windows[0].0, 0);
-        for arc in tour.windows(2) {
-            let ((open, close), arrival) =
-                (windows[arc[1]], clock + problem.time.at(arc[0], arc[1]));
-            warp += (arrival - close).max(0);
-            clock = arrival.max(open).min(close);
-        }
-        weights.along(tour) as f64 + self.penalty * warp as f64
-    }
-
     /// Has the descent look at the node now at `position`.
     #[inline]
     pub fn wake(&mut self, position: usize) {

@@ -2,11 +2,7 @@
 
 use super::descent::Descent;
 use super::neighbours::Neighbours;
-
-/// The share of the removable warp's penalty that a chain of exchanges may spend on weight.
-const ALLOWANCE: f64 = 0.65;
-/// How far a stop is slid in search of a place that removes time warp.
-const SLIDE_LIMIT: usize = 60;
+use crate::tuning::TUNING;
 
 impl Descent<'_> {
     /// Applies the first improving move that changes an arc at `node`.
@@ -21,7 +17,8 @@ impl Descent<'_> {
                 return true;
             }
         }
-        let allowance = |warp: i64| (ALLOWANCE * self.penalty * warp as f64).min(1e15) as i64;
+        let allowance =
+            |warp: i64| (TUNING.penalty.allowance * self.penalty * warp as f64).min(1e15) as i64;
         let (after, before) = (allowance(after), allowance(before));
         p < end && self.new_successor(p, after, neighbours)
             || p > 0 && self.new_predecessor(p, before, neighbours)
@@ -183,7 +180,7 @@ impl Descent<'_> {
         let mut tried = 0;
 
         let (mut arrival, mut warp) = (slots[p - 1].early + shortcut, 0);
-        for x in p + 1..route.end().min(p + SLIDE_LIMIT) {
+        for x in p + 1..route.end().min(p + TUNING.local.reach) {
             warp += (arrival - slots[x].close).max(0);
             let clock = arrival.max(slots[x].open).min(slots[x].close);
             let so_far = warp - route.removable_warp(p, x);
@@ -197,7 +194,7 @@ impl Descent<'_> {
         }
 
         let (mut latest, mut warp) = (slots[p + 1].late - shortcut, 0);
-        for q in (p.saturating_sub(SLIDE_LIMIT).max(1)..p).rev() {
+        for q in (p.saturating_sub(TUNING.local.reach).max(1)..p).rev() {
             warp += (slots[q].open - latest).max(0);
             let late = latest.min(slots[q].close).max(slots[q].open);
             let so_far = warp - route.removable_warp(q, p);

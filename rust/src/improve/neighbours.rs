@@ -3,13 +3,7 @@
 use crate::model::{BitMatrix, Objective};
 use crate::preprocess::{Graph, Shortlist};
 use crate::search::{Search, Stop};
-
-/// An instance with fewer nodes than this is small.
-pub const SMALL: usize = 60;
-/// The arcs kept into and out of each node, on a small instance and on a large one.
-const WIDTH: (usize, usize) = (4, 6);
-/// How much forced waiting counts against an arc, next to driving.
-const WAITING_WEIGHT: f64 = 0.2;
+use crate::tuning::TUNING;
 
 /// A node at the other end of an arc, and the arc's weight.
 #[derive(Clone, Copy, Debug)]
@@ -33,9 +27,8 @@ impl Neighbours {
     /// Ranks the graph's arcs by weight and by the waiting that they force.
     pub fn nearest(graph: &Graph, search: &mut Search) -> Result<Self, Stop> {
         let (problem, weights) = (search.problem, search.weights());
-        let per_time = WAITING_WEIGHT * weight_per_time(search);
-        let width = if graph.size() < SMALL { WIDTH.0 } else { WIDTH.1 };
-        let mut shortlist = Shortlist::new(graph.size(), width);
+        let per_time = TUNING.local.waiting * weight_per_time(search);
+        let mut shortlist = Shortlist::new(graph.size(), TUNING.local.neighbours);
         for i in 0..graph.size() {
             let mut work = 1500;
             for j in graph.arcs.members(i) {
@@ -49,8 +42,8 @@ impl Neighbours {
     }
 
     /// Takes on the arcs that a relaxation favours.
-    pub fn follow(&mut self, advice: &Shortlist, search: &mut Search) -> Result<(), Stop> {
-        *self = Self::new(advice, self.allowed.clone(), search)?;
+    pub fn follow(&mut self, candidates: &Shortlist, search: &mut Search) -> Result<(), Stop> {
+        *self = Self::new(candidates, self.allowed.clone(), search)?;
         Ok(())
     }
 

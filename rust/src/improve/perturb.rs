@@ -8,15 +8,7 @@ use super::descent::Descent;
 use super::neighbours::Neighbours;
 use super::route::{Route, Slot};
 use crate::search::{Search, Stop};
-
-/// The longest segment of a double bridge.
-const BRIDGE_SEGMENT: usize = 36;
-/// The most strings in a ruin, the longest one, and how many positions from the first they may lie.
-const STRINGS: usize = 5;
-const STRING_LENGTH: usize = 8;
-const STRING_DISTANCE: usize = 100;
-/// How many positions beyond the strings their stops may go back.
-const MARGIN: usize = 16;
+use crate::tuning::TUNING;
 
 /// Working space for the kicks.
 #[derive(Clone, Debug, Default)]
@@ -35,7 +27,7 @@ pub fn double_bridge(
     rng: &mut Rng,
 ) -> bool {
     let end = descent.route.end();
-    let mut longest = BRIDGE_SEGMENT.min(end / 2).max(1);
+    let mut longest = TUNING.local.segment.min(end / 2).max(1);
     for _ in 0..6 {
         descent.work += 40;
         let lengths = [(); 3].map(|()| rng.usize(1..=longest));
@@ -147,9 +139,9 @@ impl Perturbation {
         let near = &neighbours.outgoing[route.nodes[centre]];
         self.removed.clear();
         let mut seed = centre;
-        for _ in 0..rng.usize(1..=STRINGS) {
-            if seed.abs_diff(centre) <= STRING_DISTANCE {
-                let length = rng.usize(1..=STRING_LENGTH);
+        for _ in 0..rng.usize(1..=TUNING.local.strings) {
+            if seed.abs_diff(centre) <= TUNING.local.reach {
+                let length = rng.usize(1..=TUNING.local.string);
                 let first = seed.saturating_sub(rng.usize(..length)).clamp(1, end - 1);
                 self.removed.extend(first..end.min(first + length));
             }
@@ -161,15 +153,16 @@ impl Perturbation {
             self.removed.extend(
                 earlier
                     .map(|&node| route.position[node])
-                    .filter(|p| p.abs_diff(centre) <= STRING_DISTANCE),
+                    .filter(|p| p.abs_diff(centre) <= TUNING.local.reach),
             );
         }
         self.removed.sort_unstable();
         self.removed.dedup();
 
+        let margin = 2 * TUNING.local.string;
         (
-            self.removed[0].saturating_sub(MARGIN).max(1),
-            (self.removed[self.removed.len() - 1] + MARGIN).min(end - 1),
+            self.removed[0].saturating_sub(margin).max(1),
+            (self.removed[self.removed.len() - 1] + margin).min(end - 1),
         )
     }
 

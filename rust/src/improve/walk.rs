@@ -5,25 +5,10 @@ use fastrand::Rng;
 use super::descent::Descent;
 use super::neighbours::{Neighbours, weight_per_time};
 use super::perturb::{Perturbation, double_bridge};
-use super::route::{Piece, Route};
+use super::route::Route;
 use crate::model::Objective;
 use crate::search::{Search, Stop};
-
-// Penalties are multiples of `Walk::par`.
-const FIRST_PENALTY: f64 = 8.0;
-/// The least penalty, the one past which a walk is stuck among late tours, and the one that it then
-/// drops to so as to reshape them: with a tour in hand, and without one.
-const PENALTY_RANGE: [(f64, f64, f64); 2] = [(2.0, 1000.0, 2.0), (0.01, 100.0, 0.35)];
-const REBUILD_PENALTY: f64 = 1000.0;
-/// How fast the penalty moves with a tour in hand and without one, and the share of rounds that
-/// it steers to be on time.
-const PENALTY_RATE: (f64, f64) = (0.035, 0.1);
-const ON_TIME_SHARE: f64 = 0.5;
-/// The share of kicks aimed at lateness, and how far ahead of the late stop they may land: with a
-/// tour in hand, and without one.
-const FOCUS: [(f64, usize); 2] = [(0.3, 10), (0.8, 40)];
-/// The share of kicks that are double bridges.
-const BRIDGE_SHARE: f64 = 0.3;
+use crate::tuning::TUNING;
 
 /// The route in hand, and the last one accepted.
 #[derive(Clone, Debug)]
@@ -40,7 +25,7 @@ pub struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(route: Route<'a>, neighbours: Neighbours, seed: u64, search: &Search) -> Self {
         let (par, accepted) = (weight_per_time(search), route.nodes.clone());
-        let mut descent = Descent::new(route, FIRST_PENALTY * par);
+        let mut descent = Descent::new(route, TUNING.penalty.first * par);
         descent.wake_all();
         Self {
             descent,
@@ -55,11 +40,6 @@ impl<'a> Walk<'a> {
     /// Moves the walk to `tour`.
     pub fn jump(&mut self, tour: &[usize]) {
         self.accepted.copy_from_slice(tour);
-        self.reload();
-    }
-
-    /// Puts the last accepted tour back in the route, whatever that holds.
-    pub fn reload(&mut self) {
         self.descent.route.load(&self.accepted);
         self.descent.changed = None;
         self.descent.work += 12 * self.accepted.len();
@@ -71,11 +51,7 @@ impl<'a> Walk<'a> {
         keep: impl Fn(usize) -> bool,
         search: &mut Search,
     ) -> Result<(), Stop> {
-        // With a tour in hand there is no hurry to be on time.
-        let penalty = self.descent.penalty;
-        if search.best().is_none() {
-            self.descent.penalty = REBUILD_PENALTY * self.par;
-        }
+        let penalty = std::mem::replace(&mut self.descent.penalty, TUNING.penalty.most * self.par);
         self.perturbation.rebuild(&mut self.descent, keep, &mut self.rng, search)?;
         self.descent.penalty = penalty;
         self.accepted.clone_from(&self.descent.route.nodes);
@@ -90,19 +66,18 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    /// Makes the route the accepted tour, and returns the positions changed, if any.
-    fn accept(&mut self) -> Option<Piece> {
-        let (first, last) = self.descent.changed.take()?;
+    /// Makes the route the accepted tour, and says whether it differs from the last.
+    fn accept(&mut self) -> bool {
+        let Some((first, last)) = self.descent.changed.take() else { return false };
         let (old, new) =
             (&mut self.accepted[first..=last], &self.descent.route.nodes[first..=last]);
-        (old != new).then(|| {
-            old.copy_from_slice(new);
-            (first, last)
-        })
+        let differs = old != new;
+        old.copy_from_slice(new);
+        differs
     }
 
-    /// One round. Returns the positions changed, if the walk moved.
-    pub fn step(&mut self, temperature: f64, search: &mut Search) -> Result<Option<Piece>, Stop> {
+    /// One round. Returns whether the walk moved.
+    pub fn step(&mut self, temperature: f64, search: &mut Search) -> Result<bool, Stop> {
         search.iterations += 1;
         search.charge(200)?;
         // Against a deadline, warp at the end is only a tour not yet short enough. Warp before
@@ -120,7 +95,7 @@ impl<'a> Walk<'a> {
 
         let now = measure(&self.descent.route);
         let change = (now.0 - weight) as f64 + self.descent.penalty * (now.1 - warp) as f64;
-        let mut moved = None;
+        let mut moved = false;
         if change <= -temperature * (1.0 - self.rng.f64()).ln() {
             moved = self.accept();
         } else if let Some((first, last)) = self.descent.changed.take() {
@@ -134,25 +109,27 @@ impl<'a> Walk<'a> {
     fn kick(&mut self, has_tour: bool) {
         let Self { descent, neighbours, rng, perturbation, .. } = self;
         let (end, warp) = (descent.route.end(), descent.route.time_warp());
-        let (share, reach) = FOCUS[usize::from(!has_tour)];
-        let centre = if warp > 0 && rng.f64() < share {
+        // Until there is a tour, kicks land just ahead of a late stop.
+        let centre = if warp > 0 && !has_tour && rng.bool() {
             let late = descent.route.position_of_warp(rng.i64(0..warp));
-            late.saturating_sub(rng.usize(..reach)).clamp(1, end - 1)
+            late.saturating_sub(rng.usize(..TUNING.local.segment)).clamp(1, end - 1)
         } else {
             rng.usize(1..end)
         };
-        if rng.f64() > BRIDGE_SHARE || !double_bridge(descent, centre, neighbours, rng) {
+        if rng.f64() > TUNING.local.bridges || !double_bridge(descent, centre, neighbours, rng) {
             perturbation.ruin_and_recreate(descent, centre, neighbours, rng);
         }
     }
 
     /// Steers the penalty so that the walk crosses back and forth over the edge of feasibility.
     fn adapt_penalty(&mut self, has_tour: bool) {
-        let rate = if has_tour { PENALTY_RATE.0 } else { PENALTY_RATE.1 };
-        let push =
-            if self.descent.route.time_warp() > 0 { ON_TIME_SHARE } else { ON_TIME_SHARE - 1.0 };
-        let (least, stuck, relief) = PENALTY_RANGE[usize::from(!has_tour)];
-        let penalty = (self.descent.penalty / self.par * (1.0 + rate * push)).max(least);
-        self.descent.penalty = self.par * if penalty > stuck { relief } else { penalty };
+        let tuning = &TUNING.penalty;
+        let haste = if has_tour { 1.0 } else { tuning.seeking };
+        let push = if self.descent.route.time_warp() > 0 { tuning.rate } else { -tuning.rate };
+        let least = tuning.least / haste;
+        let penalty = (self.descent.penalty / self.par * (1.0 + haste * push)).max(least);
+        // A walk that is stuck among late tours drops the penalty, so as to reshape them.
+        self.descent.penalty =
+            self.par * if penalty > tuning.most / haste { least } else { penalty };
     }
 }

@@ -9,7 +9,7 @@ mod tests;
 mod tighten;
 
 pub use graph::Graph;
-pub use network::{Arc, Direction, Network};
+pub use network::{Direction, Network, OutArc};
 pub use reach::Reach;
 pub use shortlist::Shortlist;
 pub use tighten::Depth;

@@ -39,7 +39,7 @@ impl Direction {
 
 /// A step to another node.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Arc {
+pub struct OutArc {
     /// Where it leads.
     pub to: usize,
     /// How long it takes.
@@ -66,7 +66,7 @@ pub struct Network {
     /// The index of each node's first arc, and the number of arcs.
     pub first: Vec<usize>,
     /// All arcs.
-    pub arcs: Vec<Arc>,
+    pub arcs: Vec<OutArc>,
 }
 
 impl Network {
@@ -90,7 +90,7 @@ impl Network {
             first[i + 1] += first[i];
         }
         let (time, weights) = (&search.problem.time, search.weights());
-        let mut list = vec![Arc::default(); first[n]];
+        let mut list = vec![OutArc::default(); first[n]];
         let mut next = first.clone();
         for i in 0..n {
             let mut work = 10;
@@ -98,7 +98,7 @@ impl Network {
                 let (from, to) = direction.orient(i, j);
                 let time = time.at(i, j);
                 list[next[from]] =
-                    Arc { to, time, weight: weights.at(i, j), latest: close[to] - time };
+                    OutArc { to, time, weight: weights.at(i, j), latest: close[to] - time };
                 next[from] += 1;
                 work += 10;
             }
@@ -120,7 +120,7 @@ impl Network {
 
     /// The arcs out of `node`.
     #[inline]
-    pub fn out(&self, node: usize) -> &[Arc] {
+    pub fn out(&self, node: usize) -> &[OutArc] {
         &self.arcs[self.first[node]..self.first[node + 1]]
     }
 }

@@ -41,27 +41,17 @@ impl Graph {
     }
 
     /// Applies the rules to the routes that last at most `span`. Returns `false` if none is left.
-    pub fn tighten_within(
-        &mut self,
-        span: Option<i64>,
-        mut depth: Depth,
-        search: &mut Search,
-    ) -> Result<bool, Stop> {
+    pub fn tighten_within(&mut self, span: Option<i64>, search: &mut Search) -> Result<bool, Stop> {
         // A later departure moves the end, which moves the departure: a few turns take the most.
         for turn in 0..3 {
             if !span.is_some_and(|span| self.limit_span(span)) && turn > 0 {
                 break;
             }
-            if !self.tighten(std::mem::replace(&mut depth, Depth::Pairs), search)? {
+            if !self.tighten(Depth::Pairs, search)? {
                 return Ok(false);
             }
         }
         Ok(true)
-    }
-
-    /// About how much work [`Depth::Triples`] adds.
-    pub fn triples_work(&self) -> u64 {
-        (self.arcs.count() as f64 * (15.0 + 2.0 * self.freedom() * self.size() as f64)) as u64
     }
 
     /// If `k` first makes `i` late, then `i` comes first.

@@ -1,13 +1,16 @@
 //! Lower bounds: one subgradient loop, and the relaxations that it drives.
 
+mod assignment;
 mod ng;
-mod reduction;
 mod subgradient;
 #[cfg(test)]
 mod tests;
 mod tree;
 
-pub use ng::{GridRoutes, Guide, Mask, NgRoutes, NgSets, NoGuide, Prizes, Rest};
-pub use reduction::Reduction;
-pub use subgradient::{Ascent, Relaxation, Schedule, StepRule};
+pub use assignment::Assignment;
+pub use ng::{
+    Completion, CompletionBounds, FixedMultipliers, GridRoutes, LabelRoutes, Mask, NgRoutes,
+    NgSets, PricingError, labels_fit,
+};
+pub use subgradient::{Ascent, Relaxation, StepPolicy, StepRule};
 pub use tree::{OneTree, Prices, Repair, TreeBound};

@@ -1,9 +1,7 @@
 //! The subgradient loop that drives every relaxation (the paper's Algorithm 1).
 
 use crate::search::{Search, Stop};
-
-/// A target is at most this many times the value in hand.
-const REACH: f64 = 1.2;
+use crate::tuning::TUNING;
 
 /// A Lagrangean function.
 pub trait Relaxation {
@@ -28,7 +26,7 @@ pub enum StepRule {
 
 /// The tuning of an [`Ascent`].
 #[derive(Clone, Copy, Debug)]
-pub struct Schedule {
+pub struct StepPolicy {
     /// The step rule.
     pub rule: StepRule,
     /// The first factor: the paper's lambda under the geometric rule, its delta under Polyak's.
@@ -41,11 +39,18 @@ pub struct Schedule {
     pub momentum: f64,
 }
 
+impl StepPolicy {
+    /// Polyak's rule, as the default method uses it.
+    pub fn polyak(factor: f64, patience: usize, momentum: f64) -> Self {
+        Self { rule: StepRule::Polyak, factor, rho: TUNING.ascent.rho, patience, momentum }
+    }
+}
+
 /// A subgradient ascent that can pause after any step.
 #[derive(Clone, Debug)]
 pub struct Ascent {
     /// The tuning, with the factor as it now stands.
-    pub schedule: Schedule,
+    pub policy: StepPolicy,
     /// Where the next step evaluates.
     pub multipliers: Vec<f64>,
     /// The multipliers of `best_value`.
@@ -66,10 +71,10 @@ pub struct Ascent {
 
 impl Ascent {
     /// An ascent from `multipliers`.
-    pub fn new(multipliers: Vec<f64>, schedule: Schedule) -> Self {
+    pub fn new(multipliers: Vec<f64>, policy: StepPolicy) -> Self {
         let zeros = vec![0.0; multipliers.len()];
         Self {
-            schedule,
+            policy,
             best: multipliers.clone(),
             origin: multipliers.clone(),
             radius: f64::INFINITY,
@@ -100,12 +105,12 @@ impl Ascent {
             self.best.copy_from_slice(&self.multipliers);
         } else {
             self.stalled += 1;
-            if self.stalled >= self.schedule.patience {
-                self.schedule.factor *= self.schedule.rho;
+            if self.stalled >= self.policy.patience {
+                self.policy.factor *= self.policy.rho;
                 self.stalled = 0;
             }
         }
-        let Schedule { rule, factor, momentum, .. } = self.schedule;
+        let StepPolicy { rule, factor, momentum, .. } = self.policy;
         for (direction, slope) in self.direction.iter_mut().zip(&self.subgradient) {
             *direction = momentum * *direction + slope;
         }
@@ -136,7 +141,7 @@ impl Ascent {
     /// A value to aim at: just past `cutoff`, but within reach of the best value or, before there
     /// is one, of `guess`.
     pub fn target(&self, cutoff: i64, guess: f64) -> f64 {
-        (cutoff as f64 + 1.0).min(self.best_value.max(guess) * REACH + 1.0)
+        (cutoff as f64 + 1.0).min(self.best_value.max(guess) * TUNING.ascent.reach + 1.0)
     }
 
     /// Starts again from `multipliers`, which are worth `value`.

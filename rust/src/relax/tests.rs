@@ -1,4 +1,4 @@
-use super::{NgRoutes, Reduction, TreeBound};
+use super::{Assignment, LabelRoutes, TreeBound};
 use crate::preprocess::Shortlist;
 use crate::testing::{Case, cases};
 
@@ -8,7 +8,7 @@ fn assignment_prices_stay_feasible_and_beat_reduction() {
     for case in cases() {
         case.under_each_incumbent(|search| {
             let graph = Case::graph(search)?;
-            let mut prices = Reduction::new(&graph, search)?;
+            let mut prices = Assignment::new(&graph, search)?;
             let reduced = prices.bound();
             // The first attempt is cut short, and must leave valid prices all the same.
             for effort in [400, u64::MAX] {
@@ -36,7 +36,7 @@ fn the_one_tree_bounds_the_optimum_and_keeps_its_arcs() {
         case.under_each_incumbent(|search| {
             let mut graph = Case::graph(search)?;
             let arcs = graph.arcs.count();
-            let mut tree = TreeBound::new(&graph, &Reduction::new(&graph, search)?, search)?;
+            let mut tree = TreeBound::new(&graph, &Assignment::new(&graph, search)?, search)?;
             for effort in [1, 20_000, 300_000] {
                 tree.train(effort, search)?;
                 tree.eliminate(&mut graph, &mut Shortlist::new(case.problem.size(), 3), search)?;
@@ -51,17 +51,17 @@ fn the_one_tree_bounds_the_optimum_and_keeps_its_arcs() {
 }
 
 #[test]
-fn surveys_bound_the_optimum_and_keep_its_arcs_and_times() {
+fn pricings_bound_the_optimum_and_keep_its_arcs_and_times() {
     let (mut removed, mut narrowed, mut tight) = (0, 0, 0);
     for case in cases() {
         case.under_each_incumbent(|search| {
             let mut graph = Case::graph(search)?;
-            let mut ng = NgRoutes::new(&graph, &Reduction::new(&graph, search)?, search)?;
+            let mut ng = LabelRoutes::new(&graph, &Assignment::new(&graph, search)?, search)?;
             for effort in [1, 50_000, 500_000, 300_000, 300_000] {
                 let before = graph.clone();
                 ng.train(&graph, effort, search)?;
-                let survey = ng.survey(&mut graph, effort, search);
-                let bound = case.check_survey(survey, &graph, search)?;
+                let pricing = ng.price(&mut graph, effort, search);
+                let bound = case.check_pricing(pricing, &graph, search)?;
                 tight += usize::from(bound.is_some() && bound == case.value());
                 removed += before.arcs.count() - graph.arcs.count();
                 narrowed += usize::from(before.windows() != graph.windows());

@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-/// A unit of work is roughly two nanoseconds, so this is under a tenth of a millisecond.
-const POLL_INTERVAL: u64 = 40_000;
+/// Work between two looks at the clock. A unit of work is roughly two nanoseconds.
+const CLOCK_INTERVAL: u64 = 40_000;
 
 /// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,8 +47,6 @@ pub struct Budget {
     work: u64,
     work_limit: u64,
     next_check: u64,
-    /// The work between two looks at the clock, the observer and the other threads.
-    pub poll_interval: u64,
     /// Bytes that the search may hold at once.
     pub memory: usize,
 }
@@ -63,7 +61,6 @@ impl Budget {
             work: 0,
             work_limit,
             next_check: 0,
-            poll_interval: POLL_INTERVAL,
             memory: limits.memory,
         }
     }
@@ -113,7 +110,7 @@ impl Budget {
         if self.time_limit.is_some_and(|limit| elapsed >= limit) {
             return Err(Stop::TimeLimit);
         }
-        self.next_check = self.work_limit.min(self.work + self.poll_interval);
+        self.next_check = self.work_limit.min(self.work + CLOCK_INTERVAL);
         Ok(elapsed)
     }
 }

@@ -227,7 +227,6 @@ impl<'a> Search<'a> {
     /// If it would keep a tour that is no permutation, or one that refutes a proved bound. Either
     /// is a fault in the solver, and no answer is better than a false one.
     pub fn offer(&mut self, tour: &[usize]) -> Result<bool, Stop> {
-        debug_assert!(self.problem.is_tour(tour));
         self.budget.add(12 * tour.len());
         let Some(totals) = self.problem.totals(tour) else { return Ok(false) };
         let rank = |totals: Totals| (totals.lateness, totals.value(self.objective), totals.travel);

@@ -1,62 +1,49 @@
-//! The default method: local search, relaxation and exact search take turns, each turn longer.
+//! The default method: local search, relaxations and exact search take turns, each turn longer.
 
 use super::Settings;
-use super::pace::{Pace, Rivals};
-use super::parallel::{self, Handout};
+use super::parallel::{self, Lead};
 use super::prepare::refine_reach;
-use super::region::Region;
+use super::region::{Region, Stage};
+use super::scheduler::{Scheduler, first_turn};
 use crate::improve::{LocalSearch, Neighbours};
 use crate::model::{Objective, Problem};
 use crate::preprocess::{Depth, Direction, Graph};
-use crate::relax::Reduction;
-use crate::search::{Goal, Inbox, Search, Stop};
+use crate::relax::Assignment;
+use crate::search::{Bound, Goal, Search, Stop};
+use crate::tuning::TUNING;
 
-/// The work of the first turn for each node, how much longer each turn is, and the longest.
-const FIRST_TURN: u64 = 14_000;
-const TURN_GROWTH: f64 = 1.4;
-const LONGEST_TURN: u64 = 1 << 40;
-/// A turn of up to this much work is short.
-const SHORT_TURN: u64 = 2_000_000;
-/// What the parts get, as multiples of the relaxations' effort. `Pace` has the local search's.
-/// Beams get the first share while a turn is short, and the second after that.
-const BEAM_SHARE: (f64, f64) = (0.95, 0.5);
-const EXACT_SHARE: f64 = 0.45;
-const GRAFT_SHARE: f64 = 0.18;
-/// The widest layer that the first dynamic programme will take on.
-const FIRST_WIDTH: usize = 180;
-/// About how many wide layers it takes to get through a bottleneck.
-const BOTTLENECK_LAYERS: u64 = 8;
-/// The work for breaking ties, on top of an eighth of what the proof took.
-const TIE_EFFORT: u64 = 15_000_000;
-/// Up to this many nodes it may take this much instead, which all but always settles them.
-const SMALL_TIES: (usize, u64) = (16, 400_000_000);
+/// Up to this many nodes, ties are all but always settled.
+const TINY: usize = 16;
 
-/// What the turns begin with.
-pub struct Start<'a> {
-    region: Region,
+/// A solve between two stages.
+pub struct Turns<'a> {
+    /// Between them they hold every tour within the cutoff.
+    regions: Vec<Region>,
     pub local: LocalSearch<'a>,
+    scheduler: Scheduler,
 }
 
 /// Runs until a proof or a limit.
 pub fn run(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
-    prepare(settings, search).and_then(|start| match settings.threads {
-        ..=1 => take_turns(start, None, search),
-        _ => parallel::run(start, settings, search),
-    })
+    let before = search.budget.work();
+    let turns = prepare(settings, search);
+    let arcs = || turns.as_ref().map_or(0, Turns::arcs);
+    search.trace(0, "prepare", before, arcs)?;
+    match settings.threads {
+        ..=1 => turns?.run(None, search),
+        _ => parallel::run(turns?, settings, search),
+    }
 }
 
 /// After a proof of makespan or duration, spends a little more on the least travel at that value.
 pub fn break_ties(seed: u64, search: &mut Search) {
     search.goal = Goal::TieBreak;
-    let settings = Settings {
-        seed,
-        initial_tour: search.best().map(|best| best.tour.clone()),
-        ..Settings::new(search.objective)
-    };
-    let allowance = if search.problem.size() <= SMALL_TIES.0 { SMALL_TIES.1 } else { TIE_EFFORT };
-    let effort = allowance + search.budget.work() / 8;
+    let initial_tour = search.best().map(|best| best.tour.clone());
+    let settings = Settings { seed, initial_tour, ..Settings::new(search.objective) };
+    let is_tiny = search.problem.size() <= TINY;
+    let work = if is_tiny { TUNING.turns.thorough } else { TUNING.turns.ties };
     // However this ends, the incumbent stays optimal.
-    let _ = search.within(effort, |search| run(&settings, search));
+    let _ = search.within(work + search.budget.work() / 8, |search| run(&settings, search));
     search.goal = Goal::Objective;
 }
 
@@ -68,131 +55,127 @@ pub fn any_tour(problem: &Problem, search: &mut Search) -> Result<Option<Vec<usi
     })
 }
 
-/// The work of the first turn.
-pub fn first_effort(search: &Search) -> u64 {
-    FIRST_TURN * search.problem.size() as u64
-}
-
 /// Preprocesses, and tries the plain dynamic programme, which is all that easy instances need.
-fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Start<'a>, Stop> {
+pub fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Turns<'a>, Stop> {
     let mut graph = Graph::new(search)?;
     if let Some(span) = search.span_limit().filter(|_| search.goal == Goal::TieBreak) {
         graph.limit_span(span);
     }
-    refine_reach(&mut graph, first_effort(search) / 4, search)?;
+    refine_reach(&mut graph, first_turn(search) / 4, search)?;
     if !graph.tighten(Depth::Once, search)? {
         return Err(search.conclude());
     }
-    let prices = Reduction::new(&graph, search)?;
+    let duals = Assignment::new(&graph, search)?;
     let windows = graph.windows();
-    let mut region = Region::new(graph, prices);
-    search.raise_bound(region.bound)?;
-    region.try_first(FIRST_WIDTH, 2 * first_effort(search), search)?;
-    search.raise_bound(region.bound)?;
+    let mut region = Region::new(graph, duals);
+    search.raise_bound(region.bound.value())?;
+    region.solve_outright(TUNING.beam.first_width, 2 * first_turn(search), search)?;
+    search.raise_bound(region.bound.value())?;
 
     let neighbours = Neighbours::nearest(&region.graph, search)?;
     let tour = settings.initial_tour.clone().unwrap_or_else(|| {
         let end = search.problem.end();
         let mut tour: Vec<_> = (0..=end).collect();
         tour[1..end].sort_by_key(|&node| windows[node].0 + windows[node].1);
-        tour
+        search.problem.honour_precedences(&tour)
     });
-    let tour = search.problem.honour_precedences(&tour);
     let mut local = LocalSearch::new(&tour, windows, neighbours, settings.seed, search);
     if settings.initial_tour.is_none() {
         local.place_free_stops(search)?;
     }
-    Ok(Start { region, local })
+    Ok(Turns {
+        regions: vec![region],
+        local,
+        scheduler: Scheduler::new(settings.threads > 1, search),
+    })
 }
 
-/// The main loop. With a `handout`, other threads do most of the local search and the beams.
-pub fn take_turns(
-    start: Start,
-    mut handout: Option<(&Handout, &mut Inbox)>,
-    search: &mut Search,
-) -> Result<(), Stop> {
-    let Start { region, mut local } = start;
-    let (mut regions, mut pace) = (vec![region], Pace::default());
-    let (mut effort, mut repeated) = (first_effort(search), false);
-    loop {
-        search.charge(1000)?;
-        if let Some((_, inbox)) = &mut handout {
-            inbox.deliver(search)?;
+impl Turns<'_> {
+    /// The main loop. With a `lead`, other threads do most of the local search and the beams.
+    pub fn run(mut self, mut lead: Option<&mut Lead>, search: &mut Search) -> Result<(), Stop> {
+        let mut repeated = false;
+        loop {
+            search.charge(1000)?;
+            self.search_locally(search)?;
+            self.split_departures(search);
+            let cutoff = search.cutoff();
+            self.each(Stage::Tighten, &mut lead, search)?;
+            self.each(Stage::Bottleneck(Direction::Backward), &mut lead, search)?;
+            self.each(Stage::Bottleneck(Direction::Forward), &mut lead, search)?;
+            let extremes = self.regions.iter().map(Region::extremes);
+            self.local.extremes = extremes.fold((0, i64::MAX), |a, b| (a.0.max(b.0), a.1.min(b.1)));
+            // A shorter route means tighter windows, and those may settle it before any relaxation.
+            repeated = search.cutoff() < cutoff && !repeated;
+            if repeated {
+                continue;
+            }
+            self.each(Stage::Tree, &mut lead, search)?;
+            self.each(Stage::Routes, &mut lead, search)?;
+            if let Some(lead) = lead.as_ref().filter(|_| self.scheduler.shares_beams(search)) {
+                lead.share(&self.regions[0]);
+            }
+            self.each(Stage::Beam, &mut lead, search)?;
+            if let Some(candidates) = self.regions[0].candidates.take() {
+                self.local.neighbours().follow(&candidates, search)?;
+            }
+            self.scheduler.next_turn();
         }
-        let rivals = if handout.is_some() { Rivals::Threads } else { regions[0].rivals() };
-        pace.run(&mut local, effort, rivals, search)?;
+    }
+
+    fn search_locally(&mut self, search: &mut Search) -> Result<(), Stop> {
+        let (cutoff, before) = (search.cutoff(), search.budget.work());
+        let mut run = || {
+            if search.best().is_none() {
+                self.local.seek(self.scheduler.seeking(), search)?;
+            }
+            if search.best().is_some() {
+                self.local.run(self.scheduler.improving(&self.regions[0], search), search)?;
+            }
+            Ok(())
+        };
+        let outcome = run();
+        self.scheduler.record_search(search.budget.work() - before, search.cutoff() < cutoff);
+        outcome.and(search.trace(self.scheduler.turn, "local search", before, || self.arcs()))
+    }
+
+    /// Under duration, a shorter route either leaves later than the incumbent or ends sooner.
+    fn split_departures(&mut self, search: &Search) {
         if let Some(best) = search.best().filter(|_| search.minimising() == Objective::Duration) {
-            let later = regions.iter_mut().find_map(|region| region.split(best.totals.departure));
-            regions.extend(later);
-        }
-
-        let (share, cutoff) = (effort / regions.len() as u64, search.cutoff());
-        each(&mut regions, search, |region, search| region.tighten(share, search))?;
-        each(&mut regions, search, |region, search| try_exact(region, &mut local, share, search))?;
-        local.extremes = regions
-            .iter()
-            .map(Region::extremes)
-            .fold((0, i64::MAX), |a, b| (a.0.max(b.0), a.1.min(b.1)));
-        // A shorter route means tighter windows, and those may settle it before any relaxation.
-        repeated = search.cutoff() < cutoff && !repeated;
-        if repeated {
-            continue;
-        }
-
-        each(&mut regions, search, |region, search| region.relax(share, search))?;
-        let mut beams = part(BEAM_SHARE.0, share.min(SHORT_TURN)).max(part(BEAM_SHARE.1, share));
-        if let Some((handout, _)) =
-            handout.as_ref().filter(|_| search.objective != Objective::Duration)
-        {
-            regions[0].handout().into_iter().for_each(|region| handout.post(region));
-            beams /= 8;
-        }
-        each(&mut regions, search, |region, search| region.explore(beams, search))?;
-        if let Some(advice) = regions[0].take_advice() {
-            local.neighbours().follow(&advice, search)?;
-        }
-        effort = part(TURN_GROWTH, effort).min(LONGEST_TURN);
-    }
-}
-
-fn part(share: f64, effort: u64) -> u64 {
-    (share * effort as f64) as u64
-}
-
-/// Tries the dynamic programme with no width to spare. Under makespan and duration one end of the
-/// route is usually the bottleneck: from there it either dies out, which is a proof, or shows the
-/// local search a way through.
-fn try_exact(
-    region: &mut Region,
-    local: &mut LocalSearch,
-    effort: u64,
-    search: &mut Search,
-) -> Result<(), Stop> {
-    let exact = part(EXACT_SHARE, effort);
-    if search.minimising() == Objective::Travel && search.best().is_some() {
-        let layers = search.problem.size() as u64 / 3 + 4;
-        return region.try_exact(Direction::Forward, layers, exact, search).map(drop);
-    }
-    for direction in [Direction::Backward, Direction::Forward] {
-        if let Some((stub, departure)) =
-            region.try_exact(direction, BOTTLENECK_LAYERS, exact, search)?
-        {
-            local.graft(&stub, departure, part(GRAFT_SHARE, effort), search)?;
+            let later =
+                self.regions.iter_mut().find_map(|region| region.split(best.totals.departure));
+            self.regions.extend(later);
         }
     }
-    Ok(())
-}
 
-/// Runs a step on every region. Then drops the closed ones and publishes the least bound of the
-/// rest. With none left, that is the proof.
-fn each(
-    regions: &mut Vec<Region>,
-    search: &mut Search,
-    mut step: impl FnMut(&mut Region, &mut Search) -> Result<(), Stop>,
-) -> Result<(), Stop> {
-    for region in regions.iter_mut() {
-        step(region, search)?;
+    /// Runs a stage on every region. Then drops the closed ones and publishes the least bound of
+    /// the rest. With none left, that is the proof. Other threads' tours come in only here.
+    fn each(
+        &mut self,
+        stage: Stage,
+        lead: &mut Option<&mut Lead>,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
+        let (before, count) = (search.budget.work(), self.regions.len());
+        let mut run = || {
+            for region in &mut self.regions {
+                let work = self.scheduler.share(stage, region, count, search);
+                if let Some((part, departure)) = region.run(stage, work, search)? {
+                    self.local.restart_from(&part, departure, work / 2, search)?;
+                }
+            }
+            if let Some(lead) = lead {
+                lead.inbox.deliver(search)?;
+            }
+            self.regions.retain(|region| !region.is_closed(search));
+            let bound = self.regions.iter().map(|region| region.bound).min();
+            search.raise_bound(bound.unwrap_or(Bound::Exhausted).value())
+        };
+        let outcome = run();
+        outcome.and(search.trace(self.scheduler.turn, stage.name(), before, || self.arcs()))
     }
-    regions.retain(|region| !region.is_closed(search));
-    search.raise_bound(regions.iter().map(|region| region.bound).min().unwrap_or(i64::MAX))
+
+    /// The arcs left in the largest region.
+    fn arcs(&self) -> usize {
+        self.regions.iter().map(|region| region.graph.arcs.count()).max().unwrap_or(0)
+    }
 }

@@ -1,16 +1,12 @@
 //! The least-late tour, for an answer that has no feasible one.
 
 use super::auto;
+use super::scheduler::first_turn;
 use crate::improve::{LocalSearch, Neighbours, swap_and_exchange};
 use crate::model::Problem;
 use crate::preprocess::Graph;
 use crate::search::{Search, Stop};
-
-/// The work for finding any order that avoids the forbidden arcs.
-const ORDER_EFFORT: u64 = 100_000_000;
-/// The work for each pair of nodes, and at most, for making it less late.
-const EFFORT_PER_PAIR: u64 = 4_000;
-const MAX_EFFORT: u64 = 40_000_000;
+use crate::tuning::TUNING;
 
 /// Improves the search's closest tour.
 pub fn improve(seed: u64, search: &mut Search) -> Result<(), Stop> {
@@ -19,14 +15,14 @@ pub fn improve(seed: u64, search: &mut Search) -> Result<(), Stop> {
     let timeless = Problem { open: vec![0; n], close: vec![problem.horizon; n], ..problem.clone() };
     if search.closest.is_none()
         && let Some(Some(tour)) =
-            search.within(ORDER_EFFORT, |search| auto::any_tour(&timeless, search))?
+            search.within(TUNING.turns.thorough, |search| auto::any_tour(&timeless, search))?
     {
         search.offer(&tour)?;
     }
     let Some(start) = search.closest.as_ref().map(|closest| closest.tour.clone()) else {
         return Ok(());
     };
-    let effort = (EFFORT_PER_PAIR * (n * n) as u64).min(MAX_EFFORT);
+    let effort = (first_turn(search) * n as u64 / 4).min(TUNING.turns.optional);
     let mut graph = search.nested(&timeless, Graph::new)?;
     (graph.open, graph.close) = (problem.open.clone(), problem.close.clone());
     let neighbours = Neighbours::nearest(&graph, search)?;

@@ -6,9 +6,9 @@
 use super::auto;
 use crate::model::{BitMatrix, FORBIDDEN, Matrix, Problem, Rounding};
 use crate::search::{Search, Stop};
+use crate::tuning::TUNING;
 
-/// The work for explaining, beyond a multiple of what the proof took, and one subset's share.
-const EFFORT: u64 = 400_000_000;
+/// One subset may take this part of the work for explaining.
 const SUBSETS_IN_EFFORT: u64 = 16;
 /// Past this many stops, shortest paths from all of them cost too much: suspects are found on the
 /// direct arcs first.
@@ -29,7 +29,7 @@ pub struct Conflict {
 pub fn find(search: &mut Search) -> Conflict {
     let problem = search.problem;
     let mut conflict = Conflict { stops: (1..problem.end()).collect(), minimal: false };
-    let effort = EFFORT + 8 * search.budget.work();
+    let effort = TUNING.turns.thorough + 8 * search.budget.work();
     let mut judge = Judge {
         problem,
         paths: vec![None; problem.size()],

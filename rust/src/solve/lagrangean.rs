@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::prepare::{preprocess, reduction_bound};
+use super::prepare::{assignment_bound, preprocess};
 use crate::construct::{Insertion, feasible_prefix, insert, nearest_feasible_neighbour};
 use crate::improve::swap_and_exchange;
-use crate::relax::{Ascent, OneTree, Repair, Schedule, StepRule};
+use crate::relax::{Ascent, OneTree, Repair, StepPolicy, StepRule};
 use crate::search::{Search, Stop};
 
 /// The geometric rule's first step, as a share of the mean arc.
@@ -54,7 +54,7 @@ impl RecentPaths {
 pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
     let n = search.problem.size();
     let graph = preprocess(search)?;
-    let mean_arc = reduction_bound(&graph, search)?.mean_arc;
+    let mean_arc = assignment_bound(&graph, search)?.mean_arc;
     for path in nearest_feasible_neighbour(search)? {
         complete(&path, search)?;
         if search.best().is_some() {
@@ -66,7 +66,7 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
     }
 
     let mut tree = OneTree::new(&graph, 0.0, i64::MAX, search)?;
-    let mut ascent = Ascent::new(vec![0.0; 2 * n], schedule(config, n, mean_arc));
+    let mut ascent = Ascent::new(vec![0.0; 2 * n], policy(config, n, mean_arc));
     let (mut repair, mut w) = (Repair::default(), vec![0.0; n]);
     let zeta = config.zeta.unwrap_or((n - 1) as f64 / 2.0);
     let (mut completed, mut just_inserted) = (RecentPaths::default(), false);
@@ -99,9 +99,9 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
     Ok(())
 }
 
-fn schedule(config: LagrangeanConfig, n: usize, mean_arc: f64) -> Schedule {
+fn policy(config: LagrangeanConfig, n: usize, mean_arc: f64) -> StepPolicy {
     let factor = if config.step_rule == StepRule::Polyak { 2.0 } else { FIRST_STEP * mean_arc };
-    Schedule {
+    StepPolicy {
         rule: config.step_rule,
         factor,
         rho: config.rho,

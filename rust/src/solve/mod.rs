@@ -2,16 +2,17 @@
 
 mod auto;
 mod blocks;
-mod bounding;
 mod closest;
 mod conflict;
 mod lagrangean;
-mod pace;
 mod parallel;
 mod prepare;
 mod region;
+mod scheduler;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod thread_tests;
 mod widening;
 
 pub use blocks::{TreeReport, completed, insertion, nearest_neighbour, one_tree, preprocessed};

@@ -1,29 +1,21 @@
 //! The default method on several threads. The calling thread tunes the bounds; the others search
-//! for tours and run beams on its latest guide.
+//! for tours and run beams on its latest completion bounds.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 use super::Settings;
-use super::auto::{self, Start};
-use super::region::Region;
+use super::auto::Turns;
+use super::region::{Region, Stage};
+use super::scheduler::HelperTurn;
 use crate::improve::LocalSearch;
 use crate::search::{Inbox, Search, Stop, Team, Unobserved};
 
-/// A helper's beams get this many times the effort of its local search.
-const BEAM_RATIO: u64 = 6;
-
 /// The lead's latest region, and how many it has posted. It holds every tour within the cutoff.
 #[derive(Default)]
-pub struct Handout(Mutex<(usize, Option<Region>)>);
+pub struct SharedRegion(Mutex<(usize, Option<Region>)>);
 
-impl Handout {
-    /// Replaces the region.
-    pub fn post(&self, region: Region) {
-        let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        *slot = (slot.0 + 1, Some(region));
-    }
-
+impl SharedRegion {
     /// The region, if it is newer than number `seen`, which is brought up to date.
     fn take(&self, seen: &mut usize) -> Option<Region> {
         let slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -31,64 +23,86 @@ impl Handout {
     }
 }
 
-/// Disbands the team however the lead's work ends.
-struct Disband<'a>(&'a Team);
+/// The calling thread's links to the others.
+pub struct Lead<'a> {
+    pub inbox: Inbox,
+    pub shared: &'a SharedRegion,
+}
 
-impl Drop for Disband<'_> {
-    fn drop(&mut self) {
-        self.0.disband();
+impl Lead<'_> {
+    /// Gives the helpers a region, if it has completion bounds that no beam has followed yet.
+    pub fn share(&self, region: &Region) {
+        if let Some(copy) = region.for_beams() {
+            let mut slot = self.shared.0.lock().unwrap_or_else(PoisonError::into_inner);
+            *slot = (slot.0 + 1, Some(copy));
+        }
     }
 }
 
-/// Runs [`auto::take_turns`] with helpers.
-pub fn run<'a>(start: Start<'a>, settings: &Settings, search: &mut Search<'a>) -> Result<(), Stop> {
+/// Disbands the team when the lead's work ends, however it ends, or when a helper panics.
+struct Disband<'a> {
+    team: &'a Team,
+    is_lead: bool,
+}
+
+impl Drop for Disband<'_> {
+    fn drop(&mut self) {
+        if self.is_lead || thread::panicking() {
+            self.team.disband();
+        }
+    }
+}
+
+/// Runs [`Turns::run`] with helpers.
+pub fn run<'a>(turns: Turns<'a>, settings: &Settings, search: &mut Search<'a>) -> Result<(), Stop> {
     let cores = thread::available_parallelism().map_or(2, usize::from);
     let helpers = settings.threads.min(cores.max(2)) - 1;
-    let (team, handout) = (Arc::new(Team::default()), Handout::default());
+    let (team, shared) = (Arc::new(Team::default()), SharedRegion::default());
     let memory = search.budget.memory;
     search.budget.memory /= helpers + 1;
-    let mut inbox = Inbox::open(team.clone(), search);
+    let mut lead = Lead { inbox: Inbox::open(team.clone(), search), shared: &shared };
     let outcome = thread::scope(|scope| {
-        let _disband = Disband(&team);
+        let _disband = Disband { team: &team, is_lead: true };
         for helper in 1..=helpers {
             let (problem, objective, budget) =
                 (search.problem, search.objective, search.budget.clone());
-            let (mut local, team, handout) = (start.local.clone(), team.clone(), &handout);
+            let (mut local, team, shared) = (turns.local.clone(), &team, &shared);
             // If the system has no thread to give, the solve goes on with fewer.
             let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                let _disband = Disband { team, is_lead: false };
                 let mut observer = Unobserved;
                 let mut search = Search::new(problem, objective, budget, &mut observer);
-                let inbox = Inbox::open(team, &mut search);
+                let inbox = Inbox::open(team.clone(), &mut search);
                 local.reseed(settings.seed.wrapping_add(helper as u64));
-                help(local, handout, inbox, &mut search)
+                help(local, shared, inbox, &mut search)
             });
         }
-        auto::take_turns(start, Some((&handout, &mut inbox)), search)
+        turns.run(Some(&mut lead), search)
     });
     // A helper may have posted since the lead last looked.
-    let news = inbox.close(search);
+    let news = lead.inbox.close(search);
     search.budget.memory = memory;
     outcome.and(news)
 }
 
 fn help(
     mut local: LocalSearch,
-    handout: &Handout,
+    shared: &SharedRegion,
     mut inbox: Inbox,
     search: &mut Search,
 ) -> Result<(), Stop> {
-    let mut effort = auto::first_effort(search);
     let (mut region, mut seen) = (None, 0);
     loop {
-        local.run(effort / BEAM_RATIO, search)?;
-        region = handout.take(&mut seen).or(region);
+        let turn = HelperTurn::next(search);
+        inbox.deliver(search)?;
+        local.run(turn.improving, search)?;
+        region = shared.take(&mut seen).or(region);
         // The region may lack tours that are no better than the lead's, so that tour comes first.
         inbox.deliver(search)?;
         if let Some(region) = &mut region {
-            region.tighten(effort, search)?;
-            region.explore(effort, search)?;
-            search.raise_bound(region.bound)?;
+            region.run(Stage::Tighten, turn.beams, search)?;
+            region.run(Stage::Beam, turn.beams, search)?;
+            search.raise_bound(region.bound.value())?;
         }
-        effort = effort.max(search.budget.work() / 4);
     }
 }

@@ -2,11 +2,9 @@
 
 use crate::model::Objective;
 use crate::preprocess::{Depth, Graph};
-use crate::relax::Reduction;
+use crate::relax::Assignment;
 use crate::search::{Search, Stop};
-
-/// Shortest paths and the three-stop test are cubic at worst: each gets this much work.
-const CUBIC_EFFORT: u64 = 20_000_000;
+use crate::tuning::TUNING;
 
 /// Tightens a graph, and ends the search if no tour is left in it.
 pub fn tighten(graph: &mut Graph, depth: Depth, search: &mut Search) -> Result<(), Stop> {
@@ -33,15 +31,15 @@ pub fn refine_reach(graph: &mut Graph, effort: u64, search: &mut Search) -> Resu
 /// The graph of all feasible tours, with every rule applied that the size allows.
 pub fn preprocess(search: &mut Search) -> Result<Graph, Stop> {
     let mut graph = Graph::new(search)?;
-    refine_reach(&mut graph, CUBIC_EFFORT, search)?;
+    refine_reach(&mut graph, TUNING.turns.optional, search)?;
     tighten(&mut graph, Depth::Pairs, search)?;
-    search.within(CUBIC_EFFORT, |search| tighten(&mut graph, Depth::Triples, search))?;
+    search.within(TUNING.turns.optional, |search| tighten(&mut graph, Depth::Triples, search))?;
     Ok(graph)
 }
 
 /// Prices the graph's nodes, and records the bound that they give.
-pub fn reduction_bound(graph: &Graph, search: &mut Search) -> Result<Reduction, Stop> {
-    let reduction = Reduction::new(graph, search)?;
-    search.raise_bound(reduction.bound())?;
-    Ok(reduction)
+pub fn assignment_bound(graph: &Graph, search: &mut Search) -> Result<Assignment, Stop> {
+    let duals = Assignment::new(graph, search)?;
+    search.raise_bound(duals.bound())?;
+    Ok(duals)
 }

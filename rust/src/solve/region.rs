@@ -1,47 +1,82 @@
-//! The proof effort on the tours that leave within one range of departures.
+//! The stages of a proof, on the tours that leave within one range of departures.
 
-use super::bounding::{Bounding, labels_fit};
-use super::pace::Rivals;
+use std::sync::Arc;
+
 use super::prepare::refine_reach;
 use super::widening::Widening;
-use crate::exact::{self, Bounds, Report, Width};
+use crate::exact::{self, Branching, Report, Rest, Width};
 use crate::model::Objective;
-use crate::preprocess::{Depth, Direction, Graph, Shortlist};
-use crate::relax::Reduction;
-use crate::search::{Search, Stop};
+use crate::preprocess::{Direction, Graph, Shortlist};
+use crate::relax::{Assignment, CompletionBounds, NgRoutes, OneTree, TreeBound, labels_fit};
+use crate::search::{Bound, Search, Stop};
+use crate::tuning::TUNING;
 
-/// The bound of a region with no tour within the cutoff.
-const CLOSED: i64 = i64::MAX;
-/// Past this many nodes, beams are too slow to be the way to better tours.
-const LARGE: usize = 300;
-/// Up to this many, they get there even where the 1-tree is the better bound.
-const SMALL: usize = 50;
-/// Windows are wide if they leave this share of the pairs of stops unordered.
-const WIDE: f64 = 0.75;
+/// One kind of work on a region.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// The preprocessing rules under the current cutoff, and the assignment.
+    Tighten,
+    /// The dynamic programme with no width to spare. Under makespan and duration one end of the
+    /// route is usually the bottleneck: from there it either dies out, which is a proof, or shows
+    /// the local search a way through.
+    Bottleneck(Direction),
+    /// The 1-tree.
+    Tree,
+    /// ng-routes.
+    Routes,
+    /// Beams on the completion bounds of the ng-routes.
+    Beam,
+}
 
-/// A graph, and all that has been learnt about it.
+impl Stage {
+    /// Its name in a trace.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Tighten => "tighten",
+            Self::Bottleneck(Direction::Forward) => "forward",
+            Self::Bottleneck(Direction::Backward) => "backward",
+            Self::Tree => "1-tree",
+            Self::Routes => "ng-routes",
+            Self::Beam => "beam",
+        }
+    }
+}
+
+/// The beginning or the end of a route that would be shorter, and the departure that goes with it.
+pub type Part = (Vec<usize>, i64);
+
+/// A graph, and all that has been learnt about it. Each relaxation is built when it first gets work.
 #[derive(Clone)]
 pub struct Region {
     pub graph: Graph,
-    /// No tour of the region that is within the cutoff is better than this.
-    pub bound: i64,
-    prices: Reduction,
-    /// Whether `prices` are final.
-    assigned: bool,
-    bounding: Bounding,
+    /// What is proved of the region's tours that are within the cutoff.
+    pub bound: Bound,
+    /// The arcs that a relaxation has lately favoured, for the local search to take.
+    pub candidates: Option<Shortlist>,
+    duals: Assignment,
+    /// Whether `duals` are those of a least assignment.
+    is_assigned: bool,
+    tree: Option<TreeBound>,
+    branching: Option<Branching>,
+    routes: NgRoutes,
+    completion: Option<Arc<CompletionBounds>>,
     widening: Widening,
-    /// The span limit and the depth of the last tightening, unless the graph has changed since.
-    tightened_for: Option<(Option<i64>, Depth)>,
+    /// The span limit at the last tightening, unless the graph has changed since.
+    tightened_for: Option<i64>,
 }
 
 impl Region {
-    pub fn new(graph: Graph, prices: Reduction) -> Self {
+    pub fn new(graph: Graph, duals: Assignment) -> Self {
         Self {
             graph,
-            bound: prices.bound(),
-            prices,
-            assigned: false,
-            bounding: Bounding::default(),
+            bound: Bound::AtLeast(duals.bound()),
+            candidates: None,
+            duals,
+            is_assigned: false,
+            tree: None,
+            branching: None,
+            routes: NgRoutes::default(),
+            completion: None,
             widening: Widening::default(),
             tightened_for: None,
         }
@@ -49,7 +84,7 @@ impl Region {
 
     /// Whether no tour within the cutoff is left here.
     pub fn is_closed(&self, search: &Search) -> bool {
-        self.bound > search.cutoff()
+        self.bound.value() > search.cutoff()
     }
 
     /// The latest departure and the earliest end.
@@ -57,21 +92,19 @@ impl Region {
         (self.graph.close[0], self.graph.open[self.graph.end()])
     }
 
-    /// What, besides the local search, is likely to find better tours.
-    pub fn rivals(&self) -> Rivals {
-        let n = self.graph.size();
-        if n > LARGE || n > SMALL && self.bounding.tree_share(&self.graph) > 0.5 {
-            Rivals::None
-        } else if self.graph.freedom() > WIDE {
-            Rivals::LateBeams
-        } else {
-            Rivals::Beams
-        }
+    /// The 1-tree's bound, once it has one.
+    pub fn tree_bound(&self) -> Option<i64> {
+        self.tree.as_ref().map(|tree| tree.bound)
     }
 
-    /// The arcs that a relaxation favours, if it has news of them.
-    pub fn take_advice(&mut self) -> Option<Shortlist> {
-        self.bounding.advice.take()
+    /// The bound of the last pricing of ng-routes.
+    pub fn routes_bound(&self) -> i64 {
+        self.completion.as_ref().map_or(0, |completion| completion.bound)
+    }
+
+    /// What ng-routes have given or promise, once they have been priced. It is not itself a bound.
+    pub fn routes_prospect(&self) -> Option<i64> {
+        self.routes.prospect()
     }
 
     /// Gives the departures after `departure` to a new region, if that leaves some to both.
@@ -85,133 +118,163 @@ impl Region {
         })
     }
 
-    /// A copy for another thread's beams, if there is a guide that no beam has followed yet.
-    pub fn handout(&self) -> Option<Self> {
-        let guide = self.bounding.guide.clone().filter(|_| self.widening.is_fresh())?;
-        let mut copy = Self {
+    /// A copy for another thread, if there are completion bounds that no beam has followed yet.
+    pub fn for_beams(&self) -> Option<Self> {
+        let completion = self.completion.clone().filter(|_| self.widening.is_fresh())?;
+        Some(Self {
             bound: self.bound,
-            assigned: true,
-            ..Self::new(self.graph.clone(), self.prices.clone())
-        };
-        copy.bounding.guide = Some(guide);
-        Some(copy)
+            is_assigned: true,
+            completion: Some(completion),
+            ..Self::new(self.graph.clone(), self.duals.clone())
+        })
     }
 
-    /// Applies the preprocessing rules under the current cutoff, as deeply as `effort` pays for.
-    pub fn tighten(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
-        if self.is_closed(search) {
-            return Ok(());
+    /// Spends about `work` on a stage.
+    pub fn run(
+        &mut self,
+        stage: Stage,
+        work: u64,
+        search: &mut Search,
+    ) -> Result<Option<Part>, Stop> {
+        match stage {
+            _ if work == 0 || self.is_closed(search) => {}
+            Stage::Tighten => self.tighten(work, search)?,
+            Stage::Bottleneck(direction) => return self.bottleneck(direction, work, search),
+            Stage::Tree => self.relax_to_tree(work, search)?,
+            Stage::Routes => self.relax_to_routes(work, search)?,
+            Stage::Beam => self.beams(work, search)?,
         }
-        let (graph, span) = (&mut self.graph, search.span_limit());
-        let mut changed = refine_reach(graph, effort, search)?;
-        let end = graph.end();
-        // Any deadline would do, but only a much earlier one is worth another pass.
-        if let Some(deadline) = search
-            .implied_deadline()
-            .filter(|&deadline| deadline + deadline / 10 < graph.close[end])
-        {
-            (graph.close[end], changed) = (deadline, true);
-        }
-        let depth = if graph.triples_work() <= effort { Depth::Triples } else { Depth::Pairs };
-        if self.tightened_for.replace((span, depth)) == Some((span, depth)) && !changed {
-            return Ok(());
-        }
-        if !graph.tighten_within(span, depth, search)? {
-            self.bound = CLOSED;
-            return Ok(());
-        }
-        if search.minimising() != Objective::Travel {
-            self.bound = self.bound.max(graph.least_span());
-        }
-        if !self.assigned {
-            let mut prices = Reduction::new(graph, search)?;
-            let assignable = search.within(2 * effort, |search| prices.assign(graph, search))?;
-            self.assigned = assignable.is_some() && depth == Depth::Triples;
-            self.bound =
-                self.bound.max(if assignable == Some(false) { CLOSED } else { prices.bound() });
-            if prices.bound() > self.prices.bound() {
-                self.prices = prices;
-            }
-        }
-        Ok(())
+        Ok(None)
     }
 
-    /// Spends about `effort` on the relaxations.
-    pub fn relax(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
-        if !self.is_closed(search) {
-            let surveys = self.bounding.surveys;
-            self.bound =
-                self.bound.max(self.bounding.run(&mut self.graph, &self.prices, effort, search)?);
-            if self.bounding.surveys > surveys {
-                self.widening.reset();
-                self.tightened_for = None;
-            }
-        }
-        Ok(())
-    }
-
-    /// Tries to solve the region outright, within `effort` and with layers up to `width`.
-    pub fn try_first(
+    /// Tries to solve the region outright, within `work` and with layers up to `width`.
+    pub fn solve_outright(
         &mut self,
         width: usize,
-        effort: u64,
+        work: u64,
         search: &mut Search,
     ) -> Result<(), Stop> {
-        if !self.is_closed(search) && labels_fit(&self.graph, effort, search) {
-            search.within(effort, |search| {
+        if !self.is_closed(search) && labels_fit(&self.graph, work, search) {
+            search.within(work, |search| {
                 self.programme(Direction::Forward, Width::ExactUpTo(width), false, search)
             })?;
         }
         Ok(())
     }
 
-    /// Tries the dynamic programme, and gives up when a layer takes more than its share of
-    /// `effort`, reckoning on `layers` full ones. Under makespan and duration it then returns the
-    /// most promising beginning or end of a shorter route, with the departure that goes with it.
-    pub fn try_exact(
+    fn prove(&mut self, bound: Bound) {
+        self.bound = self.bound.max(bound);
+    }
+
+    fn tighten(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
+        let (graph, span) = (&mut self.graph, search.span_limit());
+        let mut changed = refine_reach(graph, work, search)?;
+        let end = graph.end();
+        // Any deadline would do, but only a much earlier one is worth another pass.
+        if let Some(deadline) = search.implied_deadline()
+            && deadline + deadline / 10 < graph.close[end]
+        {
+            (graph.close[end], changed) = (deadline, true);
+        }
+        let limit = span.unwrap_or(i64::MAX);
+        if self.tightened_for.replace(limit) == Some(limit) && !changed && self.is_assigned {
+            return Ok(());
+        }
+        if !graph.tighten_within(span, search)? {
+            self.prove(Bound::Exhausted);
+            return Ok(());
+        }
+        if search.minimising() != Objective::Travel {
+            self.prove(Bound::AtLeast(self.graph.least_span()));
+        }
+        if !self.is_assigned {
+            let mut duals = Assignment::new(&self.graph, search)?;
+            let exists = search.within(2 * work, |search| duals.assign(&self.graph, search))?;
+            self.is_assigned = exists.is_some();
+            self.prove(if exists == Some(false) {
+                Bound::Exhausted
+            } else {
+                Bound::AtLeast(duals.bound())
+            });
+            if duals.bound() > self.duals.bound() {
+                self.duals = duals;
+            }
+        }
+        Ok(())
+    }
+
+    fn bottleneck(
         &mut self,
         direction: Direction,
-        layers: u64,
-        effort: u64,
+        work: u64,
         search: &mut Search,
-    ) -> Result<Option<(Vec<usize>, i64)>, Stop> {
-        let any_tour = search.best().is_none();
-        let left_to_beams =
-            self.bounding.guide.is_some() && search.minimising() == Objective::Travel && !any_tour;
-        if left_to_beams || self.is_closed(search) || !labels_fit(&self.graph, effort, search) {
+    ) -> Result<Option<Part>, Stop> {
+        if !labels_fit(&self.graph, work, search) {
             return Ok(None);
         }
-        // Once travel bounds the route better than its ends do, the bottleneck is not at an end.
-        let by_travel =
-            self.bounding.guide.as_ref().is_some_and(|guide| guide.bound > self.graph.least_span());
-        let effort = if by_travel { effort / 4 } else { effort };
-        let width = Width::ExactUpTo((effort / exact::STATE_WORK / layers) as usize);
+        let width = Width::ExactUpTo((work / exact::STATE_WORK / TUNING.beam.bottleneck) as usize);
+        let any_tour = search.best().is_none();
         let report =
-            search.within(effort, |search| self.programme(direction, width, any_tour, search))?;
-        let stub = report.map(|report| report.stub).filter(|stub| stub.len() > 2);
-        Ok(stub.zip(search.span_limit()).map(|(stub, span)| match direction {
-            Direction::Forward => (stub, self.graph.open[0]),
-            Direction::Backward => (stub, (self.graph.close[self.graph.end()] - span).max(0)),
+            search.within(work, |search| self.programme(direction, width, any_tour, search))?;
+        let part = report.map(|report| report.part).filter(|part| part.len() > 2);
+        Ok(part.zip(search.span_limit()).map(|(part, span)| match direction {
+            Direction::Forward => (part, self.graph.open[0]),
+            Direction::Backward => (part, (self.graph.close[self.graph.end()] - span).max(0)),
         }))
     }
 
-    /// Spends about `effort` on beams, saving it up while there is no guide to follow.
-    pub fn explore(&mut self, effort: u64, search: &mut Search) -> Result<(), Stop> {
-        self.widening.credit += effort;
-        let unguided = self.bounding.guide.is_none();
-        if unguided && search.best().is_some()
-            || self.is_closed(search)
+    fn relax_to_tree(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
+        let graph = &mut self.graph;
+        if OneTree::bytes(graph.size()) > search.budget.memory / 8 {
+            return Ok(());
+        }
+        let tree = match &mut self.tree {
+            Some(tree) => tree,
+            empty => empty.insert(TreeBound::new(graph, &self.duals, search)?),
+        };
+        let is_training = !tree.has_converged();
+        tree.train(work, search)?;
+        let mut candidates = Shortlist::new(graph.size(), TUNING.routes.core);
+        tree.eliminate(graph, &mut candidates, search)?;
+        self.candidates = is_training.then_some(candidates);
+        // Branching pays only within a twentieth of the cutoff.
+        let near = search.cutoff() - search.cutoff() / 20;
+        if !is_training && (near..=search.cutoff()).contains(&tree.bound) {
+            let branching =
+                self.branching.get_or_insert_with(|| Branching::new(tree.bound, &tree.ascent.best));
+            tree.bound = tree.bound.max(branching.run(graph, work, search)?);
+        }
+        self.bound = self.bound.max(Bound::AtLeast(tree.bound));
+        Ok(())
+    }
+
+    fn relax_to_routes(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
+        let Self { graph, duals, completion, candidates, .. } = self;
+        let bound = self.routes.run(graph, duals, work, completion, candidates, search)?;
+        if bound > Bound::Unknown {
+            self.prove(bound);
+            self.widening.reset();
+            self.tightened_for = None;
+        }
+        Ok(())
+    }
+
+    /// Saves the work up while there are no completion bounds to follow.
+    fn beams(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
+        self.widening.credit += work;
+        let is_blind = self.completion.is_none();
+        if is_blind && search.best().is_some()
             || !labels_fit(&self.graph, self.widening.credit, search)
         {
             return Ok(());
         }
         let mut widening = std::mem::take(&mut self.widening);
         widening.run(search, |direction, width, search| {
-            let report = self.programme(direction, Width::Best(width), unguided, search)?;
-            let is_over = self.is_closed(search) || unguided && search.best().is_some();
+            let report = self.programme(direction, Width::Best(width), is_blind, search)?;
+            let is_over = self.is_closed(search) || is_blind && search.best().is_some();
             Ok((!is_over).then_some(report.slack))
         })?;
-        if unguided {
+        if is_blind {
             widening.reset();
         }
         self.widening = widening;
@@ -229,17 +292,14 @@ impl Region {
         let report = if any_tour {
             exact::any_tour(&self.graph, direction, width, search)?
         } else {
-            let bounds = self
-                .bounding
-                .guide
-                .as_deref()
-                .map_or(Bounds::Assignment(&self.prices), Bounds::Routes);
-            exact::beam(&self.graph, direction, bounds, width, search)?
+            let rest =
+                self.completion.as_deref().map_or(Rest::Assignment(&self.duals), Rest::Routes);
+            exact::beam(&self.graph, direction, rest, width, search)?
         };
         if let Some(tour) = &report.tour {
             search.offer(tour)?;
         }
-        self.bound = self.bound.max(report.dropped.unwrap_or(CLOSED));
+        self.prove(report.others);
         Ok(report)
     }
 }

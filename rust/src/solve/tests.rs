@@ -1,7 +1,7 @@
-use super::region::Region;
+use super::region::{Region, Stage};
 use super::{LagrangeanConfig, Method, Settings, Status, auto, solve};
 use crate::model::Objective;
-use crate::relax::Reduction;
+use crate::relax::Assignment;
 use crate::search::{Budget, Limits, Search, Stop, Unobserved};
 use crate::testing::{Case, cases, optimum, problem};
 
@@ -60,7 +60,7 @@ fn regions_prove_the_optimum_without_local_search() {
     for case in cases() {
         case.under_each_incumbent(|search| {
             let graph = Case::graph(search)?;
-            let prices = Reduction::new(&graph, search)?;
+            let prices = Assignment::new(&graph, search)?;
             let mut regions = vec![Region::new(graph, prices)];
             let departure =
                 case.optimum.as_ref().map_or(0, |best| best.departure) + case.seed as i64 % 3 - 1;
@@ -69,16 +69,16 @@ fn regions_prove_the_optimum_without_local_search() {
             for round in 0..40 {
                 let effort = 10_000 << (round / 2);
                 for region in &mut regions {
-                    region.tighten(effort, search)?;
-                    region.relax(effort, search)?;
-                    region.explore(effort, search)?;
+                    for stage in [Stage::Tighten, Stage::Tree, Stage::Routes, Stage::Beam] {
+                        region.run(stage, effort, search)?;
+                    }
                     if round > 12 {
-                        region.try_first(1 << 20, effort, search)?;
+                        region.solve_outright(1 << 20, effort, search)?;
                     }
                 }
                 regions.retain(|region| !region.is_closed(search));
                 search.raise_bound(
-                    regions.iter().map(|region| region.bound).min().unwrap_or(i64::MAX),
+                    regions.iter().map(|region| region.bound.value()).min().unwrap_or(i64::MAX),
                 )?;
             }
             panic!("no proof on {case}")

@@ -4,17 +4,7 @@ use crate::exact::STATE_WORK;
 use crate::model::Objective;
 use crate::preprocess::Direction;
 use crate::search::{Search, Stop};
-
-/// The share of the effort for each of the two beams that choose a direction: the first up
-/// to the second's work, and the third once that is more.
-const PROBE_SHARE: (f64, f64, f64) = (0.11, 200_000.0, 0.05);
-/// Under makespan and duration a narrow backward beam mostly dies of its own choices, so it must
-/// look this many times nearer a proof.
-const BACKWARD_HANDICAP: f64 = 2.0;
-/// How many times wider each beam is than the last: at least, while a proof looks near, and at most.
-const GROWTH: (f64, f64) = (4.0, 8.0);
-/// A proof looks near if it should take less than this many times the work done so far.
-const PATIENCE: f64 = 2.2;
+use crate::tuning::TUNING;
 
 /// A beam, and how near it came to a proof.
 #[derive(Clone, Copy)]
@@ -72,15 +62,15 @@ impl Widening {
         };
         if self.last.is_none() {
             // The end that reveals more of the gap to a narrow beam is the better one to start from.
-            let effort = (PROBE_SHARE.0 * credit).min(PROBE_SHARE.1).max(PROBE_SHARE.2 * credit);
+            let effort = TUNING.beam.probe * credit;
             let width = (effort / (STATE_WORK * search.problem.size() as u64) as f64) as usize + 2;
             let cutoff = search.cutoff();
             let Some(forward) = attempt(Direction::Forward, width, search)? else { return Ok(()) };
             let Some(backward) = attempt(Direction::Backward, width, search)? else {
                 return Ok(());
             };
-            let handicap =
-                if search.minimising() == Objective::Travel { 1.0 } else { BACKWARD_HANDICAP };
+            // Under makespan and duration a narrow backward beam mostly dies of its own choices.
+            let handicap = if search.minimising() == Objective::Travel { 1.0 } else { 2.0 };
             let backward_wins =
                 handicap * backward.slack < forward.slack - (cutoff - search.cutoff()) as f64;
             self.last = Some(if backward_wins { backward } else { forward });
@@ -91,13 +81,14 @@ impl Widening {
             if !promising && affordable < 2.0 {
                 break;
             }
-            let growth = affordable.clamp(if promising { GROWTH.0 } else { 0.0 }, GROWTH.1);
+            let growth = affordable
+                .clamp(if promising { TUNING.beam.growth / 2.0 } else { 0.0 }, TUNING.beam.growth);
             let width = ((growth * last.width as f64) as usize).min(search.budget.memory / 64 + 2);
             let Some(next) = attempt(last.direction, width, search)? else { break };
             // The slack falls about as the logarithm of the work rises.
             let steps = (next.slack / (last.slack - next.slack).max(1e-9)).max(1.0);
             let forecast = next.work * (next.work / last.work).max(1.2).powf(steps);
-            promising = search.budget.work() as f64 + forecast < (1.0 + PATIENCE) * start;
+            promising = search.budget.work() as f64 + forecast < (1.0 + TUNING.beam.near) * start;
             self.last = Some(next);
             if next.width <= last.width {
                 // Memory allows no wider beam on these bounds.

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 
 use crate::model::{Objective, Problem, Totals};
 use crate::preprocess::{Depth, Graph};
-use crate::relax::{Guide, NoGuide};
+use crate::relax::{CompletionBounds, PricingError};
 use crate::search::{Budget, Incumbent, Limits, Search, Stop, Unobserved};
 pub use random::problem;
 pub use reference::{Optimum, optimum};
@@ -104,18 +104,18 @@ impl Case {
         }
     }
 
-    /// Checks a survey's bound and the graph that it left, and returns the bound if it has one.
-    pub fn check_survey(
+    /// Checks a pricing's bound and the graph that it left, and returns the bound if it has one.
+    pub fn check_pricing(
         &self,
-        survey: Result<Guide, NoGuide>,
+        pricing: Result<CompletionBounds, PricingError>,
         graph: &Graph,
         search: &mut Search,
     ) -> Result<Option<i64>, Stop> {
-        let bound = match survey {
-            Ok(guide) => Some(guide.bound),
-            Err(NoGuide::Empty) => return Err(search.conclude()),
-            Err(NoGuide::Stopped(stop)) => return Err(stop),
-            Err(NoGuide::Overflow) => None,
+        let bound = match pricing {
+            Ok(completion) => Some(completion.bound),
+            Err(PricingError::Empty) => return Err(search.conclude()),
+            Err(PricingError::Stopped(stop)) => return Err(stop),
+            Err(PricingError::Overflow) => None,
         };
         self.check_graph(graph, search);
         Ok(bound.inspect(|&bound| self.check_bound(bound, search)))

@@ -1,6 +1,6 @@
 //! One direction's labels, arranged to bound the rest of a route coming the other way.
 
-use super::labelling::Prizes;
+use super::labelling::FixedMultipliers;
 use super::memory::Mask;
 use super::queue::Label;
 use crate::search::{Search, Stop};
@@ -10,7 +10,7 @@ const SLICES: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Entry {
-    /// The cost beyond the node, without the node's own prize.
+    /// The cost beyond the node, without the node's own multiplier.
     cost: i64,
     /// The latest start of service at the node, on the asker's clock.
     latest: i64,
@@ -44,12 +44,16 @@ pub struct Completions {
 
 impl Completions {
     /// Arranges the labels of a complete pass, which are in order of time.
-    pub fn new(labels: &[Label], prizes: &Prizes, search: &mut Search) -> Result<Self, Stop> {
-        let mut by_node = vec![Vec::new(); prizes.each.len()];
+    pub fn new(
+        labels: &[Label],
+        fixed: &FixedMultipliers,
+        search: &mut Search,
+    ) -> Result<Self, Stop> {
+        let mut by_node = vec![Vec::new(); fixed.each.len()];
         for label in labels {
             let node = usize::from(label.node);
             by_node[node].push(Entry {
-                cost: label.cost + prizes.each[node],
+                cost: label.cost + fixed.each[node],
                 latest: -label.time,
                 memory: label.memory,
             });

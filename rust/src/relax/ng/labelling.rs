@@ -8,7 +8,7 @@ use crate::search::{Search, Stop};
 
 /// The multipliers on an integer grid, so that costs add exactly.
 #[derive(Clone, Debug, Default)]
-pub struct Prizes {
+pub struct FixedMultipliers {
     /// A weight is shifted left by this much to reach the grid.
     pub shift: u32,
     /// What visiting each node takes off the cost.
@@ -17,23 +17,23 @@ pub struct Prizes {
     pub total: i64,
 }
 
-impl Prizes {
-    /// Prizes stay within this, and so do scaled weights wherever the shift is not zero. A route
-    /// of twice the most nodes then cannot overflow.
+impl FixedMultipliers {
+    /// They stay within this, and so do scaled weights wherever the shift is not zero. A route of
+    /// twice the most nodes then cannot overflow.
     const LIMIT: i64 = 1 << 46;
 
-    /// Zero prizes on the finest grid that holds the weight of any route.
+    /// Zero multipliers on the finest grid that holds the weight of any route.
     pub fn new(problem: &Problem) -> Self {
         let largest = problem.horizon.max(problem.max_cost);
         let shift = (Self::LIMIT / largest.max(1)).checked_ilog2().unwrap_or(0).min(20);
         Self { shift, each: vec![0; problem.size()], total: 0 }
     }
 
-    /// Rounds `multipliers` to the grid. The two ends need no prize.
+    /// Rounds `multipliers` to the grid. The two ends need no multiplier.
     pub fn set(&mut self, multipliers: &[f64]) {
         let (scale, end) = (self.scale(), multipliers.len() - 1);
-        for (prize, multiplier) in self.each[1..end].iter_mut().zip(&multipliers[1..]) {
-            *prize = ((multiplier * scale) as i64).clamp(-Self::LIMIT, Self::LIMIT);
+        for (fixed, multiplier) in self.each[1..end].iter_mut().zip(&multipliers[1..]) {
+            *fixed = ((multiplier * scale) as i64).clamp(-Self::LIMIT, Self::LIMIT);
         }
         self.total = self.each.iter().sum();
     }
@@ -91,7 +91,7 @@ impl Labelling {
     pub fn run(
         &mut self,
         transitions: &Transitions,
-        prizes: &Prizes,
+        fixed: &FixedMultipliers,
         mut pruning: Option<Pruning>,
         allowance: usize,
         search: &mut Search,
@@ -107,7 +107,7 @@ impl Labelling {
         self.queue.push(root, key, &mut work);
 
         let limit =
-            pruning.as_ref().map_or(0, |pruning| (pruning.cutoff << prizes.shift) - prizes.total);
+            pruning.as_ref().map_or(0, |pruning| (pruning.cutoff << fixed.shift) - fixed.total);
         let mut fresh = vec![root; n + 1];
         let (mut best, mut made) = (i64::MAX, 0);
         while let Some(label) = self.queue.pop(
@@ -143,7 +143,7 @@ impl Labelling {
                 work += 6;
                 let (open, memory) = (memory & BLOCKED == 0, memory & !BLOCKED);
                 let time = (label.time + arc.time).max(network.open[arc.to]);
-                let cost = label.cost + (arc.weight << prizes.shift) - prizes.each[arc.to];
+                let cost = label.cost + (arc.weight << fixed.shift) - fixed.each[arc.to];
                 let alive = open & (cost < self.dominance.least(transitions.state(arc.to, memory)));
                 if let Some(Pruning { completions, through, .. }) = &mut pruning {
                     // A dominated extension matters only if it lowers its arc's bound.
@@ -177,7 +177,7 @@ impl Labelling {
             }
             search.charge(std::mem::take(&mut work) + 50 + 20 * count)?;
         }
-        Ok(Pass::Complete((best < i64::MAX).then(|| best + prizes.total)))
+        Ok(Pass::Complete((best < i64::MAX).then(|| best + fixed.total)))
     }
 
     /// The nodes of the last pass's route, from its far end back to the source.

@@ -87,7 +87,7 @@ pub struct Transitions {
 
 impl Transitions {
     /// The bytes needed for each arc.
-    pub const ARC_BYTES: usize = 48 * size_of::<Mask>() + size_of::<crate::preprocess::Arc>();
+    pub const ARC_BYTES: usize = 48 * size_of::<Mask>() + size_of::<crate::preprocess::OutArc>();
 
     /// Builds the tables.
     pub fn new(network: Network, sets: &NgSets, search: &mut Search) -> Result<Self, Stop> {

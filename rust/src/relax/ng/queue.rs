@@ -13,7 +13,7 @@ const BUCKETS: usize = 4096;
 pub struct Label {
     /// When service starts at its last node.
     pub time: i64,
-    /// Its scaled weight, less the prizes of its nodes.
+    /// Its scaled weight, less the multipliers of its nodes.
     pub cost: i64,
     /// The index of what it extends.
     pub parent: u32,

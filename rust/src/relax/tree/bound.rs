@@ -2,13 +2,9 @@
 
 use super::OneTree;
 use crate::preprocess::{Graph, Shortlist};
-use crate::relax::{Ascent, Reduction, Relaxation, Schedule, StepRule};
+use crate::relax::{Ascent, Assignment, Relaxation, StepPolicy};
 use crate::search::{Search, Stop};
-
-const SCHEDULE: Schedule =
-    Schedule { rule: StepRule::Polyak, factor: 1.0, rho: 0.7, patience: 20, momentum: 0.8 };
-/// The factor below which further steps gain nothing.
-const CONVERGED: f64 = 2e-3;
+use crate::tuning::TUNING;
 
 /// An ascent on the 1-tree that can pause and resume.
 #[derive(Clone, Debug)]
@@ -23,23 +19,26 @@ pub struct TreeBound {
 
 impl TreeBound {
     /// Starts from the assignment's prices.
-    pub fn new(graph: &Graph, reduction: &Reduction, search: &mut Search) -> Result<Self, Stop> {
+    pub fn new(graph: &Graph, duals: &Assignment, search: &mut Search) -> Result<Self, Stop> {
         let tree = OneTree::new(
             graph,
-            reduction.multipliers().iter().fold(0.0, |range, x| x.abs().max(range)),
+            duals.multipliers().iter().fold(0.0, |range, x| x.abs().max(range)),
             search.cutoff() + 1,
             search,
         )?;
         Ok(Self {
             tree,
-            ascent: Ascent::new(reduction.multipliers(), SCHEDULE),
-            bound: reduction.bound(),
+            ascent: Ascent::new(
+                duals.multipliers(),
+                StepPolicy::polyak(1.0, TUNING.tree.patience, TUNING.ascent.momentum),
+            ),
+            bound: duals.bound(),
         })
     }
 
     /// Whether the bound has stopped rising.
     pub fn has_converged(&self) -> bool {
-        self.ascent.schedule.factor < CONVERGED
+        self.ascent.policy.factor < TUNING.tree.converged
     }
 
     /// Raises the bound for about `effort` work.
@@ -54,7 +53,7 @@ impl TreeBound {
                 self.tree.tour().filter(|_| value.is_some() && self.ascent.is_stationary())
             {
                 search.offer(&tour)?;
-                self.ascent.schedule.factor = 0.0;
+                self.ascent.policy.factor = 0.0;
             }
         }
         Ok(())

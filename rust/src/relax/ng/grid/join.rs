@@ -21,7 +21,7 @@ struct Join<'a> {
 }
 
 /// Removes what no route within the cutoff uses, and shows `shortlist` how dear each arc left is.
-/// Both tables must be filled, at the same prizes and grain, for the graph as it stands.
+/// Both tables must be filled, at the same multipliers and grain, for the graph as it stands.
 /// Returns `false` if no tour is left.
 pub fn narrow(
     graph: &mut Graph,
@@ -30,8 +30,8 @@ pub fn narrow(
     shortlist: &mut Shortlist,
     search: &mut Search,
 ) -> Result<bool, Stop> {
-    let (tracks, grain, prizes) = (&forward.table.tracks, backward.grain, &forward.prizes);
-    let room = (search.cutoff() << prizes.shift) - prizes.total - tracks[graph.end()].offset;
+    let (tracks, grain, fixed) = (&forward.table.tracks, backward.grain, &forward.fixed);
+    let room = (search.cutoff() << fixed.shift) - fixed.total - tracks[graph.end()].offset;
     let mut join = Join {
         forward,
         backward,
@@ -92,11 +92,12 @@ impl Join<'_> {
                 let through = &mut self.through[pull.link as usize];
                 u16x32::load_array_ref(simd, through).max(sum).store_array(through);
             }
-            // Here both gains hold the node's prize.
+            // Here both gains hold the node's multiplier.
             let sum =
                 sweep::block(simd, &table.cells, track.cell(plane, tick)).saturating_add(rest);
-            let within =
-                sum.simd_ge(u16x32::splat(simd, saturate(self.needed + track.prize))).to_bitmask();
+            let within = sum
+                .simd_ge(u16x32::splat(simd, saturate(self.needed + track.multiplier)))
+                .to_bitmask();
             if within != 0 {
                 let at = |lane: u32| tick + i64::from(lane) / LANES as i64;
                 let (first, last) = self.ticks[node];

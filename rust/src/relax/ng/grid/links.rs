@@ -6,7 +6,7 @@
 use super::table::{Cell, LANE_BITS, LANES, Table};
 use crate::model::BitMatrix;
 use crate::preprocess::Direction;
-use crate::relax::Reduction;
+use crate::relax::Assignment;
 use crate::relax::ng::NgSets;
 use crate::search::{Search, Stop};
 
@@ -59,7 +59,7 @@ impl Links {
         direction: Direction,
         sets: &NgSets,
         table: &Table,
-        prices: &Reduction,
+        prices: &Assignment,
         search: &mut Search,
     ) -> Result<Self, Stop> {
         let (n, time, weights) = (table.tracks.len(), &search.problem.time, search.weights());

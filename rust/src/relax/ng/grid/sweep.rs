@@ -7,11 +7,11 @@ use super::plan::{BATCH, Job, Pull, plan, work};
 use super::table::{BLOCK, Cell, Grain, LANE_BITS, LANES, START, Table};
 use crate::model::{BitMatrix, ones};
 use crate::preprocess::{Direction, Graph};
-use crate::relax::ng::{NgSets, Prizes};
-use crate::relax::{Reduction, Relaxation};
+use crate::relax::ng::{FixedMultipliers, NgSets};
+use crate::relax::{Assignment, Relaxation};
 use crate::search::{Search, Stop};
 
-/// A table, and the steps that fill it at any prizes.
+/// A table, and the steps that fill it at any multipliers.
 #[derive(Clone, Debug)]
 pub struct Sweep {
     pub table: Table,
@@ -19,9 +19,9 @@ pub struct Sweep {
     pub jobs: Vec<Job>,
     pub pulls: Vec<Pull>,
     pub direction: Direction,
-    /// The prizes of the last fill, each a whole number of units from `base`.
-    pub prizes: Prizes,
-    /// The assignment's prices, on the grid of the prizes.
+    /// The multipliers of the last fill, each a whole number of units from `base`.
+    pub fixed: FixedMultipliers,
+    /// The assignment's prices, on the grid of the multipliers.
     base: Vec<i64>,
     /// The last route, from the far end back to the first customer.
     pub route: Vec<usize>,
@@ -34,14 +34,14 @@ impl Sweep {
         arcs: &BitMatrix,
         direction: Direction,
         sets: &NgSets,
-        reduction: &Reduction,
+        duals: &Assignment,
         grain: Grain,
         search: &mut Search,
     ) -> Result<Self, Stop> {
-        let table = Table::new(graph, direction, sets, reduction, grain, search);
+        let table = Table::new(graph, direction, sets, duals, grain, search);
         search.charge(60 * graph.size() + table.cells.len())?;
-        let prizes = Prizes::new(search.problem);
-        let links = Links::new(arcs, direction, sets, &table, reduction, search)?;
+        let fixed = FixedMultipliers::new(search.problem);
+        let links = Links::new(arcs, direction, sets, &table, duals, search)?;
 
         let (jobs, pulls) = plan(&table, &links, direction, search)?;
         Ok(Self {
@@ -50,24 +50,25 @@ impl Sweep {
             jobs,
             pulls,
             direction,
-            prizes,
-            base: reduction.prizes().iter().map(|&price| (price as i64) << grain.shift).collect(),
+            fixed,
+            base: duals.per_stop().iter().map(|&price| (price as i64) << grain.shift).collect(),
             route: Vec::new(),
         })
     }
 
-    /// Fills the table, and returns the bound on the grid of the prizes. `None` means that a gain
+    /// Fills the table, and returns the bound on the grid of the multipliers. `None` means that a gain
     /// overflowed, and the table bounds nothing.
     pub fn fill(&mut self, multipliers: &[f64], search: &mut Search) -> Result<Option<i64>, Stop> {
         let unit = self.table.grain.unit;
-        self.prizes.set(multipliers);
-        for ((track, prize), base) in
-            self.table.tracks.iter_mut().zip(&mut self.prizes.each).zip(&self.base)
+        self.fixed.set(multipliers);
+        for ((track, multiplier), base) in
+            self.table.tracks.iter_mut().zip(&mut self.fixed.each).zip(&self.base)
         {
-            track.prize = ((*prize - base) >> unit).clamp(i16::MIN.into(), i16::MAX.into());
-            *prize = base + (track.prize << unit);
+            track.multiplier =
+                ((*multiplier - base) >> unit).clamp(i16::MIN.into(), i16::MAX.into());
+            *multiplier = base + (track.multiplier << unit);
         }
-        self.prizes.total = self.prizes.each.iter().sum();
+        self.fixed.total = self.fixed.each.iter().sum();
         for jobs in self.jobs.chunks(BATCH) {
             let (table, shuffles) = (&mut self.table, &self.links.shuffles);
             dispatch!(Level::new(), simd => fill(simd, table, jobs, &self.pulls, shuffles));
@@ -81,7 +82,7 @@ impl Sweep {
         let overflowed = (0..multipliers.len()).any(|node| greatest(node) == u16::MAX);
         let cost = ((i64::from(START) - i64::from(greatest(self.sink()))) << unit)
             + self.table.tracks[self.sink()].offset;
-        Ok((!overflowed).then_some(cost + self.prizes.total))
+        Ok((!overflowed).then_some(cost + self.fixed.total))
     }
 
     fn sink(&self) -> usize {
@@ -127,7 +128,7 @@ pub fn block<S: Simd>(simd: S, cells: &[Cell], cell: usize) -> u16x32<S> {
     u16x32::from_slice(simd, cells[cell..cell + BLOCK].as_flattened())
 }
 
-/// The gains that a pull brings to its head, before the head's prize.
+/// The gains that a pull brings to its head, before the head's multiplier.
 #[inline(always)]
 pub fn arrivals<S: Simd>(simd: S, cells: &[Cell], pull: Pull, shuffles: &[Shuffle]) -> u16x32<S> {
     let Shuffle { bytes, loss } = &shuffles[pull.link as usize];
@@ -147,8 +148,8 @@ fn fill<S: Simd>(simd: S, table: &mut Table, jobs: &[Job], pulls: &[Pull], shuff
         let track = &tracks[usize::from(job.node)];
         let cell = track.cell(job.plane.into(), job.tick.into());
         gains = gains
-            .saturating_add(u16x32::splat(simd, track.prize.max(0) as u16))
-            .saturating_sub(u16x32::splat(simd, (-track.prize).max(0) as u16))
+            .saturating_add(u16x32::splat(simd, track.multiplier.max(0) as u16))
+            .saturating_sub(u16x32::splat(simd, (-track.multiplier).max(0) as u16))
             .max(u16x32::block_splat(u16x8::load_array_ref(simd, &cells[cell - 1])));
         for member in ones([u64::from(job.plane)]) {
             gains = gains.max(block(simd, cells, cell - (track.stride() << member)));
@@ -178,6 +179,6 @@ impl Relaxation for Sweep {
         subgradient.fill(1.0);
         self.route.iter().for_each(|&node| subgradient[node] -= 1.0);
         (subgradient[0], subgradient[multipliers.len() - 1]) = (0.0, 0.0);
-        Ok(Some(bound as f64 / self.prizes.scale()))
+        Ok(Some(bound as f64 / self.fixed.scale()))
     }
 }

@@ -1,7 +1,7 @@
 //! Bounds on the cost of ng-paths, by last node, tick and memory.
 
 use crate::preprocess::{Direction, Graph};
-use crate::relax::Reduction;
+use crate::relax::Assignment;
 use crate::relax::ng::{Mask, NgSets};
 use crate::search::Search;
 
@@ -14,7 +14,7 @@ pub const BLOCK: usize = 4;
 pub const START: u16 = 24_576;
 
 /// For each memory, the most that a path can have gained if it is there by this tick and remembers
-/// no more than that. A gain is [`START`] plus prizes less weights, in [`Grain::unit`]s. It never
+/// no more than that. A gain is [`START`] plus multipliers less weights, in [`Grain::unit`]s. It never
 /// falls below zero, which only weakens a bound.
 pub type Cell = [u16; LANES];
 
@@ -23,7 +23,7 @@ pub type Cell = [u16; LANES];
 pub struct Grain {
     /// No arc between two customers may be quicker than a [`BLOCK`] of these.
     pub tick: i64,
-    /// A weight is shifted left by this much to reach the grid of the prizes.
+    /// A weight is shifted left by this much to reach the grid of the multipliers.
     pub shift: u32,
     /// From there it is shifted right by this much to reach units.
     pub unit: u32,
@@ -71,9 +71,9 @@ pub struct Track {
     pub last: i64,
     /// The memory that holds every member.
     pub everything: usize,
-    /// The node's prize less its prices, in units.
-    pub prize: i64,
-    /// What the assignment's prices take off a path that ends here, on the grid of the prizes.
+    /// The node's multiplier less its prices, in units.
+    pub multiplier: i64,
+    /// What the assignment's prices take off a path that ends here, on the grid of the multipliers.
     pub offset: i64,
     first: usize,
 }
@@ -113,7 +113,7 @@ impl Table {
         graph: &Graph,
         direction: Direction,
         sets: &NgSets,
-        prices: &Reduction,
+        prices: &Assignment,
         grain: Grain,
         search: &Search,
     ) -> Self {
@@ -134,7 +134,7 @@ impl Table {
                     (leave[source] + enter[node]) << grain.shift
                 },
                 everything: LANES.max(1 << Vec::len(&sets.0[node])) - 1,
-                prize: 0,
+                multiplier: 0,
                 first: size + BLOCK - 1,
             };
             size += track.planes() * track.stride();
@@ -155,7 +155,8 @@ impl Table {
         (spare >= 0).then(|| {
             let tick = ((spare as f64 * self.per_tick) as i64).min(track.last);
             let gain = self.gain(track, tick, track.everything & !usize::from(visited));
-            ((i64::from(START) - i64::from(gain) + track.prize) << self.grain.unit) + track.offset
+            ((i64::from(START) - i64::from(gain) + track.multiplier) << self.grain.unit)
+                + track.offset
         })
     }
 

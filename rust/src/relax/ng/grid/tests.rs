@@ -5,8 +5,8 @@ use fastrand::Rng;
 use super::sweep::Sweep;
 use super::table::Grain;
 use super::{GridRoutes, links};
-use crate::preprocess::{Direction, Graph};
-use crate::relax::{NgSets, Reduction, Relaxation};
+use crate::preprocess::{Direction, Graph, Shortlist};
+use crate::relax::{Assignment, NgSets, Relaxation};
 use crate::search::Search;
 use crate::testing::{Case, cases};
 
@@ -15,7 +15,7 @@ fn by_definition(
     sweep: &Sweep,
     graph: &Graph,
     sets: &NgSets,
-    prices: &Reduction,
+    prices: &Assignment,
     search: &Search,
 ) -> Option<i64> {
     let (tracks, grain) = (&sweep.table.tracks, sweep.table.grain);
@@ -32,14 +32,14 @@ fn by_definition(
                 (time + search.problem.time.at(node, next) - track.origin).max(0) / grain.tick;
             let kept = sets.0[next].iter().map(|member| 1 << member).sum::<u32>();
             let weight = search.weights().at(node, next) - prices.leave[node] - prices.enter[next];
-            let cost = cost + (weight << grain.shift >> grain.unit) - track.prize;
+            let cost = cost + (weight << grain.shift >> grain.unit) - track.multiplier;
             if tick <= track.last {
                 let state = (track.origin + tick * grain.tick, next, (memory | 1 << node) & kept);
                 states.entry(state).and_modify(|old| *old = cost.min(*old)).or_insert(cost);
             }
         }
     }
-    least.map(|cost| (cost << grain.unit) + tracks[graph.end()].offset + sweep.prizes.total)
+    least.map(|cost| (cost << grain.unit) + tracks[graph.end()].offset + sweep.fixed.total)
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn a_sweep_finds_the_cheapest_route_from_either_end_and_errs_low_when_out_of_ran
         let rng = &mut Rng::with_seed(case.seed);
         case.under_each_incumbent(|search| {
             let graph = Case::graph(search)?;
-            let (n, prices) = (graph.size(), Reduction::new(&graph, search)?);
+            let (n, prices) = (graph.size(), Assignment::new(&graph, search)?);
             let Some(grid) = GridRoutes::new(&graph, &prices, search)? else { return Ok(()) };
             let mut sets = NgSets(vec![Vec::new(); n]);
             for (node, set) in sets.0.iter_mut().enumerate().take(n - 1).skip(1) {
@@ -59,8 +59,8 @@ fn a_sweep_finds_the_cheapest_route_from_either_end_and_errs_low_when_out_of_ran
             }
             let unit = grid.grain.unit.saturating_sub([0, 0, 3, 7][rng.usize(..4)]);
             let grain = Grain { unit, ..grid.grain };
-            let noise = |prize: f64| prize + (rng.f64() - 0.4) * 0.3 * prices.mean_arc;
-            let multipliers: Vec<_> = prices.prizes().into_iter().map(noise).collect();
+            let noise = |multiplier: f64| multiplier + (rng.f64() - 0.4) * 0.3 * prices.mean_arc;
+            let multipliers: Vec<_> = prices.per_stop().into_iter().map(noise).collect();
 
             let mut expected = None;
             for direction in [Direction::Forward, Direction::Backward] {
@@ -77,7 +77,7 @@ fn a_sweep_finds_the_cheapest_route_from_either_end_and_errs_low_when_out_of_ran
                     assert!(bound <= Some(expected), "{case}");
                     out_of_range += 1;
                 }
-                case.check_bound(sweep.prizes.round_up(bound.unwrap_or(0)), search);
+                case.check_bound(sweep.fixed.round_up(bound.unwrap_or(0)), search);
             }
             Ok(())
         });
@@ -86,18 +86,18 @@ fn a_sweep_finds_the_cheapest_route_from_either_end_and_errs_low_when_out_of_ran
 }
 
 #[test]
-fn surveys_bound_the_optimum_and_keep_its_arcs_and_times() {
+fn pricings_bound_the_optimum_and_keep_its_arcs_and_times() {
     let (mut removed, mut narrowed, mut tight) = (0, 0, 0);
     for case in cases() {
         case.under_each_incumbent(|search| {
             let mut graph = Case::graph(search)?;
-            let prices = Reduction::new(&graph, search)?;
+            let prices = Assignment::new(&graph, search)?;
             let Some(mut grid) = GridRoutes::new(&graph, &prices, search)? else { return Ok(()) };
             for effort in [1, 50_000, 300_000, 300_000, 300_000] {
                 let before = graph.clone();
                 grid.train(&graph, effort, search)?;
-                let survey = grid.survey(&mut graph, search);
-                let both = case.check_survey(survey, &graph, search)?.zip(case.value());
+                let pricing = grid.price(&mut graph, &mut Shortlist::new(before.size(), 8), search);
+                let both = case.check_pricing(pricing, &graph, search)?.zip(case.value());
                 tight += usize::from(both.is_some_and(|(bound, value)| 100 * bound >= 99 * value));
                 removed += before.arcs.count() - graph.arcs.count();
                 narrowed += usize::from(before.windows() != graph.windows());

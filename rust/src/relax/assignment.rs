@@ -5,7 +5,7 @@ use crate::search::{Search, Stop};
 
 /// Prices on nodes such that no arc (i, j) of the graph weighs less than `leave[i] + enter[j]`.
 #[derive(Clone, Debug)]
-pub struct Reduction {
+pub struct Assignment {
     /// The price of leaving each node.
     pub leave: Vec<i64>,
     /// The price of entering each node.
@@ -14,7 +14,7 @@ pub struct Reduction {
     pub mean_arc: f64,
 }
 
-impl Reduction {
+impl Assignment {
     /// Row and column reduction: the lightest arc out, and then the lightest arc in.
     pub fn new(graph: &Graph, search: &mut Search) -> Result<Self, Stop> {
         let (n, weights) = (graph.size(), search.weights());
@@ -29,9 +29,9 @@ impl Reduction {
             search.charge(work)?;
         }
         enter.iter_mut().filter(|price| **price == i64::MAX).for_each(|price| *price = 0);
-        let mut reduction = Self { leave, enter, mean_arc: 1.0 };
-        reduction.mean_arc = (reduction.bound() as f64 / n as f64).max(1.0);
-        Ok(reduction)
+        let mut duals = Self { leave, enter, mean_arc: 1.0 };
+        duals.mean_arc = (duals.bound() as f64 / n as f64).max(1.0);
+        Ok(duals)
     }
 
     /// Raises the prices to the duals of a least assignment, by shortest augmenting paths. They
@@ -86,11 +86,12 @@ impl Reduction {
         self.leave.iter().chain(&self.enter).sum()
     }
 
-    /// The same prices as prizes for visiting each customer.
-    pub fn prizes(&self) -> Vec<f64> {
+    /// The same prices as multipliers for visiting each customer.
+    pub fn per_stop(&self) -> Vec<f64> {
         let end = self.leave.len() - 1;
-        let prize = |node| if node % end == 0 { 0 } else { self.leave[node] + self.enter[node] };
-        (0..=end).map(|node| prize(node) as f64).collect()
+        let multiplier =
+            |node| if node % end == 0 { 0 } else { self.leave[node] + self.enter[node] };
+        (0..=end).map(|node| multiplier(node) as f64).collect()
     }
 
     /// The same prices as multipliers u and v of the 1-tree.

@@ -5,7 +5,7 @@
 //! bound.
 
 use super::completion::Completions;
-use super::labelling::Prizes;
+use super::labelling::FixedMultipliers;
 use super::memory::{BLOCKED, Transitions};
 use super::queue::{Dominance, Label, Queue};
 use crate::relax::Relaxation;
@@ -16,22 +16,22 @@ use crate::search::{Search, Stop};
 struct Edge {
     from: u32,
     to: u32,
-    /// Its cost at the prizes that the corridor was built with.
+    /// Its cost at the multipliers that the restricted graph was built with.
     cost: f32,
     node: u32,
 }
 
-/// What a corridor is built from.
+/// What a restricted graph is built from.
 pub struct Plan<'a> {
     /// The forward arcs.
     pub transitions: &'a Transitions,
-    /// The prizes.
-    pub prizes: &'a Prizes,
-    /// The backward labels at those prizes.
+    /// The multipliers.
+    pub fixed: &'a FixedMultipliers,
+    /// The backward labels at those multipliers.
     pub completions: &'a Completions,
     /// The backward labels themselves, in order of time.
     pub labels: &'a [Label],
-    /// The cost of the best route, on the grid and without the prizes' total.
+    /// The cost of the best route, on the grid and without the multipliers' total.
     pub best: i64,
     /// How much dearer a route may be, to begin with.
     pub margin: f64,
@@ -85,7 +85,7 @@ impl Throttle {
 
 /// The graph, with its edges in order of the state that they enter.
 #[derive(Clone, Debug, Default)]
-pub struct Corridor {
+pub struct RestrictedGraph {
     edges: Vec<Edge>,
     /// The index of the first edge into each state.
     first_edge: Vec<u32>,
@@ -100,20 +100,21 @@ pub struct Corridor {
     pub route: Vec<usize>,
 }
 
-impl Corridor {
+impl RestrictedGraph {
     /// Rebuilds the graph, and returns the margin that it typically kept to.
     pub fn build(&mut self, plan: &Plan, search: &mut Search) -> Result<f64, Stop> {
-        let Plan { transitions, prizes, completions, best, tick, .. } = *plan;
+        let Plan { transitions, fixed, completions, best, tick, .. } = *plan;
         let network = &transitions.network;
         let key = |label: &Label| (label.time, label.node, label.memory, label.cost);
         let mut work = self.queue.reset(network) + self.dominance.reset(transitions);
         self.edges.clear();
         self.first_edge.clear();
         self.sinks.clear();
-        self.centre = prizes.each.iter().map(|&prize| prize as f64 / prizes.scale()).collect();
+        self.centre =
+            fixed.each.iter().map(|&multiplier| multiplier as f64 / fixed.scale()).collect();
         self.queue.push(Label::root(network), key, &mut work);
 
-        let unit = 1.0 / prizes.scale() as f32;
+        let unit = 1.0 / fixed.scale() as f32;
         let mut costs: Vec<i64> = Vec::new();
         let mut state = Label { time: i64::MIN, ..Label::default() };
         let mut throttle = Throttle::new(plan);
@@ -123,7 +124,7 @@ impl Corridor {
                 (label.time, label.node, label.memory) == (state.time, state.node, state.memory);
             let crowded = throttle.advance(label.time);
             let margin = throttle.margin * if crowded { 0.25 } else { 1.0 };
-            let limit = best + (margin * prizes.scale()).min(1e17) as i64;
+            let limit = best + (margin * fixed.scale()).min(1e17) as i64;
             if !same {
                 let offset = (label.time - network.open[node]) % tick;
                 let dominated = !self.dominance.admit(&label, transitions, &mut work);
@@ -162,7 +163,7 @@ impl Corridor {
                 }
                 work += 8;
                 let time = (label.time + arc.time).max(network.open[arc.to]);
-                let cost = label.cost + (arc.weight << prizes.shift) - prizes.each[arc.to];
+                let cost = label.cost + (arc.weight << fixed.shift) - fixed.each[arc.to];
                 if memory & BLOCKED == 0
                     && completions.least(arc.to, time, memory, limit - cost, &mut work).is_some()
                 {
@@ -182,7 +183,7 @@ impl Corridor {
     }
 }
 
-impl Relaxation for Corridor {
+impl Relaxation for RestrictedGraph {
     fn evaluate(
         &mut self,
         multipliers: &[f64],

@@ -1,10 +1,10 @@
 //! What a partial route must know about itself, for each thing that can be minimised.
 
 use super::frame::Frame;
-use crate::preprocess::Arc;
+use crate::preprocess::OutArc;
 
 /// The resources of a path from the source.
-pub trait Label: Copy {
+pub trait Resources: Copy {
     /// The path that has not left yet.
     fn root(frame: &Frame) -> Self;
     /// When service starts at its last node, at the earliest.
@@ -13,7 +13,7 @@ pub trait Label: Copy {
     fn value(self) -> i64;
     /// The path one arc longer, given that service there starts at `time`, inside the window.
     /// `None` if it can no longer end within `span` of its departure.
-    fn extend(self, arc: &Arc, time: i64, frame: &Frame, span: i64) -> Option<Self>;
+    fn extend(self, arc: &OutArc, time: i64, frame: &Frame, span: i64) -> Option<Self>;
     /// Whether each completion of `other` completes this path at least as well.
     fn dominates(self, other: Self) -> bool;
 }
@@ -25,7 +25,7 @@ pub struct Travel {
     weight: i64,
 }
 
-impl Label for Travel {
+impl Resources for Travel {
     fn root(frame: &Frame) -> Self {
         Self { time: frame.open[frame.source], weight: 0 }
     }
@@ -41,7 +41,7 @@ impl Label for Travel {
     }
 
     #[inline]
-    fn extend(self, arc: &Arc, time: i64, _: &Frame, _: i64) -> Option<Self> {
+    fn extend(self, arc: &OutArc, time: i64, _: &Frame, _: i64) -> Option<Self> {
         Some(Self { time, weight: self.weight + arc.weight })
     }
 
@@ -55,7 +55,7 @@ impl Label for Travel {
 #[derive(Clone, Copy, Debug)]
 pub struct Earliest(i64);
 
-impl Label for Earliest {
+impl Resources for Earliest {
     fn root(frame: &Frame) -> Self {
         Self(frame.open[frame.source])
     }
@@ -71,7 +71,7 @@ impl Label for Earliest {
     }
 
     #[inline]
-    fn extend(self, _: &Arc, time: i64, _: &Frame, _: i64) -> Option<Self> {
+    fn extend(self, _: &OutArc, time: i64, _: &Frame, _: i64) -> Option<Self> {
         Some(Self(time))
     }
 
@@ -88,7 +88,7 @@ pub struct Elapsed {
     elapsed: i64,
 }
 
-impl Label for Elapsed {
+impl Resources for Elapsed {
     fn root(frame: &Frame) -> Self {
         Self { time: frame.open[frame.source], elapsed: 0 }
     }
@@ -104,7 +104,7 @@ impl Label for Elapsed {
     }
 
     #[inline]
-    fn extend(self, _: &Arc, time: i64, _: &Frame, _: i64) -> Option<Self> {
+    fn extend(self, _: &OutArc, time: i64, _: &Frame, _: i64) -> Option<Self> {
         Some(Self { time, elapsed: self.elapsed + time - self.time })
     }
 
@@ -123,7 +123,7 @@ pub struct Span {
     latest: i64,
 }
 
-impl Label for Span {
+impl Resources for Span {
     fn root(frame: &Frame) -> Self {
         Self { time: frame.open[frame.source], span: 0, latest: frame.close[frame.source] }
     }
@@ -139,7 +139,7 @@ impl Label for Span {
     }
 
     #[inline]
-    fn extend(self, arc: &Arc, time: i64, frame: &Frame, limit: i64) -> Option<Self> {
+    fn extend(self, arc: &OutArc, time: i64, frame: &Frame, limit: i64) -> Option<Self> {
         let latest = self.latest.min(arc.latest - self.span);
         let span = (self.span + arc.time).max(time - latest);
         (span.max(frame.open[frame.sink] - latest) <= limit).then_some(Self { time, span, latest })
@@ -160,7 +160,7 @@ pub struct TravelWithinSpan {
     pending: i64,
 }
 
-impl Label for TravelWithinSpan {
+impl Resources for TravelWithinSpan {
     fn root(frame: &Frame) -> Self {
         Self { span: Span::root(frame), weight: 0, pending: frame.quickest_entry.iter().sum() }
     }
@@ -176,7 +176,7 @@ impl Label for TravelWithinSpan {
     }
 
     #[inline]
-    fn extend(self, arc: &Arc, time: i64, frame: &Frame, limit: i64) -> Option<Self> {
+    fn extend(self, arc: &OutArc, time: i64, frame: &Frame, limit: i64) -> Option<Self> {
         let span = self.span.extend(arc, time, frame, limit)?;
         let pending = self.pending - frame.quickest_entry[arc.to];
         (span.span + pending <= limit).then_some(Self {

@@ -5,10 +5,11 @@
 
 use std::hint::select_unpredictable;
 
-use super::Scale;
+use super::labels::Scale;
 use super::memory::{BLOCKED, Mask, Transitions};
 use crate::relax::Relaxation;
 use crate::search::{Search, Stop};
+use crate::tuning::TUNING;
 
 /// Labels kept for each node and tick.
 const CLASSES: usize = 4;
@@ -24,18 +25,9 @@ const MAX_STEPS: f64 = 262_144.0;
 /// A label is dropped if its cost leaves this range, so that it stays inside its bits.
 const MAX_COST: i64 = 1 << 28;
 
-/// How closely a sketch follows the real routes.
-#[derive(Clone, Copy, Debug)]
-pub struct Precision {
-    pub ticks_per_leg: f64,
-    /// How much dearer than an earlier label one may be, in units of `Scale::spread`, if it
-    /// remembers something else.
-    pub tolerance: f64,
-}
-
 #[derive(Clone, Copy, Debug)]
 struct Step {
-    /// The weight less the prize, shifted into place.
+    /// The weight less the multiplier, shifted into place.
     cost: i64,
     /// The first and last cells of the node reached, and the one reached by leaving at tick 0.
     open: i32,
@@ -47,7 +39,7 @@ struct Step {
 
 /// The core on a grid of ticks.
 #[derive(Clone, Debug)]
-pub struct Sketch {
+pub struct CoarseRoutes {
     steps: Vec<Step>,
     /// Each node's first and last tick, and its first cell.
     windows: Vec<(i32, i32, i32)>,
@@ -63,9 +55,9 @@ pub struct Sketch {
     pub route: Vec<usize>,
 }
 
-impl Sketch {
+impl CoarseRoutes {
     /// Fits the grid to `transitions`.
-    pub fn new(transitions: Transitions, scale: Scale, precision: Precision) -> Self {
+    pub fn new(transitions: Transitions, scale: Scale) -> Self {
         let network = &transitions.network;
         let (n, origin) = (network.size(), network.open[network.source]);
         let width = |node: usize| {
@@ -74,7 +66,7 @@ impl Sketch {
         let mean_width = (0..n).map(width).sum::<i64>() as f64 / n as f64;
         let horizon = network.close.iter().map(|close| close - origin).max().unwrap_or(0);
         let finest = (mean_width / MEAN_TICKS).max(horizon as f64 / (MEAN_TICKS * n as f64));
-        let tick = (scale.leg / precision.ticks_per_leg).max(finest).round().max(1.0);
+        let tick = (scale.leg / TUNING.coarse.ticks).max(finest).round().max(1.0);
         let ticks = |time: i64| (time as f64 / tick).round().min(1e9) as i32;
         let mut cells = 0;
         let windows: Vec<_> = (0..n)
@@ -115,7 +107,7 @@ impl Sketch {
             by_opening,
             cells: vec![[EMPTY; CLASSES]; cells as usize],
             trail: Vec::new(),
-            tolerance: ((precision.tolerance * STEPS) as i64) << COST_SHIFT,
+            tolerance: ((TUNING.coarse.tolerance * STEPS) as i64) << COST_SHIFT,
             scale,
             transitions,
             route: Vec::new(),
@@ -145,7 +137,7 @@ fn extend(
     }
 }
 
-impl Relaxation for Sketch {
+impl Relaxation for CoarseRoutes {
     fn evaluate(
         &mut self,
         multipliers: &[f64],

@@ -2,36 +2,36 @@
 
 use super::completion::Completions;
 use super::grid::Table;
-use super::labelling::{Labelling, Pass, Prizes, Pruning};
+use super::labelling::{FixedMultipliers, Labelling, Pass, Pruning};
 use super::memory::{Mask, NgSets, Transitions};
 use crate::preprocess::{Direction, Graph, Network, Shortlist};
 use crate::search::{Search, Stop};
 
-/// What a survey leaves for the exact search: bounds on the rest of a route, either way.
+/// What a pricing leaves for the exact search: bounds on the rest of a route, either way.
 #[derive(Clone, Debug)]
-pub struct Guide {
+pub struct CompletionBounds {
     /// The multipliers.
-    pub prizes: Prizes,
+    pub fixed: FixedMultipliers,
     /// The ng-sets.
     pub sets: NgSets,
     /// What completes a forward route.
-    pub ahead: Rest,
+    pub ahead: Completion,
     /// What completes a backward route.
-    pub behind: Rest,
+    pub behind: Completion,
     /// The bound on the weight of a tour.
     pub bound: i64,
 }
 
 /// Bounds on the rest of a route.
 #[derive(Clone, Debug)]
-pub enum Rest {
+pub enum Completion {
     /// From labels.
     Labels(Completions),
     /// From a grid.
     Grid(Table),
 }
 
-impl Rest {
+impl Completion {
     /// See [`Completions::least`].
     #[inline]
     pub fn least(
@@ -59,9 +59,9 @@ impl Rest {
     }
 }
 
-/// Why a survey gave no guide.
+/// Why a pricing gave no completion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NoGuide {
+pub enum PricingError {
     /// No tour is within the cutoff.
     Empty,
     /// The labels outgrew their allowance.
@@ -70,16 +70,16 @@ pub enum NoGuide {
     Stopped(Stop),
 }
 
-impl From<Stop> for NoGuide {
+impl From<Stop> for PricingError {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
     }
 }
 
-/// The fixed inputs of a survey's passes.
-pub struct Survey<'a> {
+/// The fixed inputs of a pricing's passes.
+pub struct Pricing<'a> {
     pub sets: &'a NgSets,
-    pub prizes: &'a Prizes,
+    pub fixed: &'a FixedMultipliers,
     pub labelling: &'a mut Labelling,
     /// The most labels in a pass.
     pub allowance: usize,
@@ -93,7 +93,7 @@ struct Passed {
     through: Vec<i64>,
 }
 
-impl Survey<'_> {
+impl Pricing<'_> {
     /// Removes the arcs and times that no route within the cutoff uses, and shows `shortlist` the
     /// bound that goes with each arc left.
     ///
@@ -104,7 +104,7 @@ impl Survey<'_> {
         direction: Direction,
         shortlist: &mut Shortlist,
         search: &mut Search,
-    ) -> Result<Guide, NoGuide> {
+    ) -> Result<CompletionBounds, PricingError> {
         let first = self.pass(graph, direction, None, search)?.completions;
         let Passed { completions: second, network, through, bound } =
             self.pass(graph, direction.opposite(), Some(&first), search)?;
@@ -127,10 +127,16 @@ impl Survey<'_> {
                 .zip(ahead.latest(node))
                 .map(|(earliest, latest)| (-earliest, latest));
             (graph.open[node], graph.close[node]) =
-                window.filter(|(open, close)| open <= close).ok_or(NoGuide::Empty)?;
+                window.filter(|(open, close)| open <= close).ok_or(PricingError::Empty)?;
         }
-        let (ahead, behind) = (Rest::Labels(ahead), Rest::Labels(behind));
-        Ok(Guide { prizes: self.prizes.clone(), sets: self.sets.clone(), ahead, behind, bound })
+        let (ahead, behind) = (Completion::Labels(ahead), Completion::Labels(behind));
+        Ok(CompletionBounds {
+            fixed: self.fixed.clone(),
+            sets: self.sets.clone(),
+            ahead,
+            behind,
+            bound,
+        })
     }
 
     fn pass(
@@ -139,7 +145,7 @@ impl Survey<'_> {
         direction: Direction,
         opposite: Option<&Completions>,
         search: &mut Search,
-    ) -> Result<Passed, NoGuide> {
+    ) -> Result<Passed, PricingError> {
         let cutoff = search.cutoff();
         let transitions = Transitions::new(
             Network::new(graph, &graph.arcs, direction, search)?,
@@ -150,16 +156,16 @@ impl Survey<'_> {
         let pruning =
             opposite.map(|completions| Pruning { completions, cutoff, through: &mut through });
         let Pass::Complete(bound) =
-            self.labelling.run(&transitions, self.prizes, pruning, self.allowance, search)?
+            self.labelling.run(&transitions, self.fixed, pruning, self.allowance, search)?
         else {
-            return Err(NoGuide::Overflow);
+            return Err(PricingError::Overflow);
         };
         let bound = bound
-            .map(|bound| self.prizes.round_up(bound))
+            .map(|bound| self.fixed.round_up(bound))
             .filter(|&bound| bound <= cutoff)
-            .ok_or(NoGuide::Empty)?;
+            .ok_or(PricingError::Empty)?;
 
-        let completions = Completions::new(&self.labelling.labels, self.prizes, search)?;
+        let completions = Completions::new(&self.labelling.labels, self.fixed, search)?;
         Ok(Passed { bound, completions, network: transitions.network, through })
     }
 }

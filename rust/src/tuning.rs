@@ -1,0 +1,165 @@
+//! Every number that was chosen by measuring. None of them can make an answer wrong.
+//!
+//! Work is counted in units of about two nanoseconds. A share is a multiple of a turn's work.
+
+#![allow(missing_docs, reason = "each value is described where it is set")]
+
+/// Declares each group of values as a struct of its own, beside the values.
+macro_rules! tuning {
+    ($($group:ident: $kind:ident { $($name:ident: $type:ty = $value:expr,)* })*) => {
+        $(pub struct $kind { $(pub $name: $type,)* })*
+        pub struct Tuning { $(pub $group: $kind,)* }
+        pub const TUNING: Tuning = Tuning { $($group: $kind { $($name: $value,)* },)* };
+    };
+}
+
+tuning! {
+    turns: Turns {
+        // The first turn's work for each node, and how much longer each turn is than the last.
+        first: u64 = 14_000,
+        growth: f64 = 1.4,
+        // Until this much work is done an early proof is likely.
+        early: u64 = 6_000_000,
+        // The work for breaking ties, on top of an eighth of what the proof took.
+        ties: u64 = 15_000_000,
+        // The work for a step that may be left undone: a cubic rule, or a closest tour.
+        optional: u64 = 30_000_000,
+        // The work for explaining a conflict, and for settling the ties of a tiny instance.
+        thorough: u64 = 400_000_000,
+    }
+    shares: Shares {
+        // The local search: while there is no tour, while it is improving, and otherwise.
+        seeking: f64 = 4.0,
+        improving: f64 = 2.0,
+        idle: f64 = 0.12,
+        // It counts as improving for twice its work up to its last success, plus this.
+        patience: u64 = 18_000_000,
+        // The dynamic programme from a bottleneck, and the beams.
+        programme: f64 = 0.45,
+        beam: f64 = 0.7,
+        // The 1-tree, where it is the likelier bound; ng-routes get the rest.
+        tree: f64 = 0.7,
+        // It is tried where the windows leave this much of the pairs of stops unordered.
+        tree_freedom: f64 = 0.8,
+        // Past this many nodes, beams are too slow to be the way to better tours.
+        large: usize = 300,
+    }
+    local: Local {
+        // The arcs into and out of each node that a move may add.
+        neighbours: usize = 6,
+        // How much forced waiting counts against an arc, next to driving.
+        waiting: f64 = 0.2,
+        // Rounds per node in the first annealing cycle, and how much longer each cycle is.
+        cycle: f64 = 2.5,
+        cycle_growth: f64 = 1.5,
+        // The first temperature of a cycle, in typical steps from one neighbour to a later one.
+        temperature: f64 = 0.9,
+        // The part of the kicks that are double bridges, and their longest segment.
+        bridges: f64 = 0.3,
+        segment: usize = 36,
+        // The most strings in a ruin, and the longest. Their stops go back within twice that.
+        strings: usize = 5,
+        string: usize = 8,
+        // How many positions a string may lie from the first, or a stop may slide.
+        reach: usize = 80,
+        // Rounds between two choices of a deadline, under makespan and duration.
+        aim_rounds: usize = 150,
+    }
+    // The price of time warp, in multiples of the weight that goes with a unit of time.
+    penalty: Penalty {
+        first: f64 = 8.0,
+        // The least with a tour in hand, and the price past which a walk is stuck and starts over.
+        least: f64 = 2.0,
+        most: f64 = 1000.0,
+        // How fast it moves with a tour in hand.
+        rate: f64 = 0.018,
+        // Without a tour the price is this many times lower, and moves this many times faster.
+        seeking: f64 = 5.0,
+        // The part of the removable warp's price that a chain of exchanges may spend on weight.
+        allowance: f64 = 0.65,
+    }
+    ascent: Ascent {
+        // A target is at most this many times the value in hand.
+        reach: f64 = 1.2,
+        // What the step shrinks by when the value stalls.
+        rho: f64 = 0.7,
+        // The part of the last direction kept: on ng-routes tuned from afar, and elsewhere.
+        rough_momentum: f64 = 0.5,
+        momentum: f64 = 0.75,
+        // The weight of each step in the moving average of the multipliers.
+        averaging: f64 = 0.28,
+    }
+    tree: Tree {
+        // Steps without a better value before the step shrinks, and the factor at which it ends.
+        patience: usize = 20,
+        converged: f64 = 2e-3,
+    }
+    // Both kinds of ng-routes.
+    routes: Routes {
+        // The arcs into and out of each node that the multipliers are tuned on.
+        core: usize = 8,
+        // The members per node that the ng-sets gain at a time.
+        growth: f64 = 0.25,
+    }
+    grid: Grid {
+        // The first step factor, the least that a turn starts with, and the patience.
+        factor: f64 = 1.4,
+        least_factor: f64 = 0.3,
+        patience: usize = 3,
+        // The part of its work that goes to tuning, not pricing.
+        tuning: f64 = 0.7,
+        // The first turn is stretched by the gap over this: a poor bound wastes its pricing.
+        usual_gap: f64 = 0.03,
+        // Steps between two growths of the ng-sets.
+        steps: usize = 14,
+        // The most pulls that a grid may start with, for each node.
+        pulls: f64 = 3000.0,
+    }
+    // Rough tuning, where there is no grid.
+    coarse: Coarse {
+        // The size of each ng-set at first, and the size up to which sets grow freely.
+        first_set: usize = 4,
+        set: usize = 7,
+        // The factor at which it ends, and the patience.
+        least_factor: f64 = 0.09,
+        patience: usize = 5,
+        // Ticks in a typical arc.
+        ticks: f64 = 2.2,
+        // How much dearer than an earlier label one may be, in spreads, if its memory differs.
+        tolerance: f64 = 0.4,
+        // It ends within this part of the first gap from the cutoff.
+        margin: f64 = 0.07,
+        // Steps between two growths of the ng-sets.
+        steps: usize = 6,
+    }
+    // Fine tuning, on a restricted graph of near-best routes.
+    fine: Fine {
+        // The greatest step factor, and the steps on one graph.
+        factor: f64 = 0.3,
+        steps: usize = 50,
+        // How much dearer than the best route the first graph's routes may be, in spreads.
+        margin: f64 = 0.4,
+        // How far a multiplier may move on one graph, as a part of the margin.
+        trust: f64 = 0.065,
+        // A graph has an edge for so much of the work of a pass.
+        work_per_edge: f64 = 430.0,
+        // The ng-sets grow when a graph promises less than this part of the gap.
+        slow: f64 = 0.42,
+        // Tuning between two pricings, as a multiple of a pricing's work, and the work that is
+        // let off: easy instances need little more than a first pricing.
+        per_pricing: f64 = 1.3,
+        cheap_pricing: f64 = 1e6,
+    }
+    beam: Beam {
+        // The widest layer that the first dynamic programme takes on.
+        first_width: usize = 180,
+        // About how many wide layers it takes to get through a bottleneck.
+        bottleneck: u64 = 8,
+        // The part of the work for each of the two narrow beams that choose a direction.
+        probe: f64 = 0.08,
+        // How many times wider a beam may be than the last.
+        growth: f64 = 8.0,
+        // A proof is near if it should take less than this many times the work done so far.
+        near: f64 = 2.2,
+    }
+}
