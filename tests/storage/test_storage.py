@@ -25,7 +25,7 @@ KINDS = {
 
 
 def day(clinic_closes=90):
-    """An instance that uses every field."""
+    """An instance that uses every field of version 1."""
     return tw.Instance(
         [[nan, 10, 20.5, 30], [10, 0, 5.25, inf], [20, 5, 0, 12], [30, 8, 12, 0]],
         [(0, 60), (30, None), (None, clinic_closes), None],
@@ -39,6 +39,15 @@ def day(clinic_closes=90):
         clock=tw.Clock(
             "timestamp", "minutes", datetime(2025, 6, 2, 8, tzinfo=timezone(timedelta(hours=2)))
         ),
+    )
+
+
+def day_2():
+    """An instance that uses every field."""
+    return dataclasses.replace(
+        day(),
+        details={"Phone": ["", "007", 12, None], "Notes": ["", "Ring", "", ""]},
+        distances=[[0, 1.5, 2, 3], [1, 0, inf, 5], [2, 4, 0, 6], [3, 5, 6, 0]],
     )
 
 
@@ -67,7 +76,24 @@ def test_every_field_round_trips():
 
 def test_an_instance_is_stored_with_each_of_its_fields():
     keys = [field.name for field in dataclasses.fields(tw.Instance)]
-    assert list(json.loads(day().to_json())) == ["format", "version", *keys]
+    assert list(json.loads(day_2().to_json())) == ["format", "version", *keys]
+
+
+def test_what_uses_nothing_new_is_stored_as_version_1_stored_it():
+    assert day().to_json() == (STORED / "instance.json").read_text().strip()
+    schedule = tw.evaluate(day(), (0, 2, 1, 3))
+    assert schedule.to_json() == (STORED / "schedule.json").read_text().strip()
+
+
+def test_details_and_distances_are_stored():
+    result = tw.solve(day_2())
+    assert_round_trips(day_2())
+    assert_round_trips(result)
+    assert json.loads(day_2().to_json())["version"] == 2
+    stored = json.loads(result.to_json())
+    assert stored["version"] == 1
+    assert [stop["distance"] for stop in stored["schedule"]["stops"]] == [0, 1.5, None, 6]
+    assert stored["schedule"]["stops"][1]["details"] == {"Phone": "007", "Notes": "Ring"}
 
 
 def test_a_pickled_result_does_not_grow_with_the_matrix():
@@ -105,7 +131,7 @@ HEAD = '{"format": "tsptw_rs.instance", "version": 1'
         (None, "expected JSON text"),
         ("[]", "'format' must be 'tsptw_rs.instance', but it is missing"),
         ('{"format": "tsptw_rs.result", "version": 1}', "but it is 'tsptw_rs.result'"),
-        ('{"format": "tsptw_rs.instance", "version": 2}', "'version' is 2"),
+        ('{"format": "tsptw_rs.instance", "version": 3}', "'version' is 3"),
         (HEAD + "}", "lacks the key 'travel_times'"),
         (HEAD + ', "travel_times": [[NaN]]}', "NaN is not a JSON number"),
         (HEAD + ', "travel_times": [[0]], "windows": []}', "unknown key 'windows'"),

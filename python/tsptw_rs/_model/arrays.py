@@ -62,6 +62,18 @@ def as_matrix(name: str, value: Any, size: int, names: Names) -> Floats:
     return _convert(value, (size, size), _Field(name, names, _empty_arc, is_matrix=True))
 
 
+def as_distances(value: Any, size: int, names: Names) -> Floats:
+    """A matrix of lengths. The core never sees it, so its values are checked here."""
+    matrix = as_matrix("distances", value, size, names)
+    valid = matrix >= 0
+    np.fill_diagonal(valid, True)
+    if not valid.all():
+        arc = divmod(int(valid.argmin()), size)
+        problem = f"{matrix[arc]:g} must be 0 or more, or inf if it is unknown"
+        raise _Field("distances", names, is_matrix=True).refuse(arc, problem)
+    return matrix
+
+
 def as_windows(value: Any, size: int, names: Names) -> Floats:
     """``(open, close)`` for each node, infinite on a side that has no limit."""
     if value is None:

@@ -12,6 +12,7 @@ from tsptw_rs._core import CoreInputError, Problem
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._model import arrays
 from tsptw_rs._model.arrays import Floats, Names
+from tsptw_rs._model.details import as_details
 from tsptw_rs._record import Record
 from tsptw_rs._text import brief, core_message, label
 
@@ -36,6 +37,8 @@ class Instance(Record):
         coordinates: A pair for each node, for plots and GeoJSON.
         geographic: The coordinates are ``(latitude, longitude)`` in degrees.
         clock: How the numbers read as times of day or timestamps.
+        details: The user's own columns, such as an address, as ``{header: text for each node}``.
+        distances: A matrix in km, with ``inf`` where unknown. Like ``details``, it is only shown.
 
     Raises:
         InstanceError: The data are malformed or out of range. The message names the stop.
@@ -53,6 +56,8 @@ class Instance(Record):
     coordinates: Floats | None
     geographic: bool
     clock: Clock | None
+    details: Mapping[str, tuple[str, ...]] | None
+    distances: Floats | None
     if TYPE_CHECKING:  # Not fields, so that dataclasses.replace works.
         _problem: Problem
         _last: int | None  # the node that every tour ends at, or None on an open route
@@ -72,6 +77,8 @@ class Instance(Record):
         coordinates: Any = None,
         geographic: bool = False,
         clock: Clock | None = None,
+        details: Mapping[str, Iterable[str | int | None]] | None = None,
+        distances: Any = None,
         **unknown: Never,
     ) -> None:
         if unknown:
@@ -97,6 +104,8 @@ class Instance(Record):
         travel_times = arrays.as_matrix("travel_times", travel_times, size, names)
         if costs is not None:
             costs = arrays.as_matrix("costs", costs, size, names)
+        if distances is not None:
+            distances = arrays.as_distances(distances, size, names)
         last = None if open_route else start if end is None else end
         try:
             problem = Problem(travel_times, time_windows, service_times, costs, start, last, pairs)
@@ -117,6 +126,8 @@ class Instance(Record):
             coordinates=coordinates,
             geographic=geographic,
             clock=clock,
+            details=None if details is None else as_details(details, size, names),
+            distances=distances,
             _problem=problem,
             _last=last,
         )
@@ -178,6 +189,7 @@ class Instance(Record):
             twice = next(node for index, node in enumerate(kept) if new[node] != index)
             raise InstanceError(f"stops lists {label(twice, self.names)} more than once")
         block = np.ix_(kept, kept)
+        details = self.details or {}
         return type(self)(
             self.travel_times[block],
             self.time_windows[kept],
@@ -190,6 +202,8 @@ class Instance(Record):
             coordinates=None if self.coordinates is None else self.coordinates[kept],
             geographic=self.geographic,
             clock=self.clock,
+            details={header: [cells[node] for node in kept] for header, cells in details.items()},
+            distances=None if self.distances is None else self.distances[block],
         )
 
     def to_json(self) -> str:
@@ -227,6 +241,8 @@ class Instance(Record):
             and _same(self.coordinates, other.coordinates)
             and _same(self.travel_times, other.travel_times, skip_diagonal=True)
             and _same(self.costs, other.costs, skip_diagonal=True)
+            and _same(self.distances, other.distances, skip_diagonal=True)
+            and self.details == other.details
         )
 
     def __hash__(self) -> int:

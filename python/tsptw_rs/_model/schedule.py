@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Never
 
 import numpy as np
@@ -12,6 +13,7 @@ from tsptw_rs import _checks
 from tsptw_rs._clock import Clock
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InputError
+from tsptw_rs._model.arrays import Floats
 from tsptw_rs._model.instance import Instance, require_instance
 from tsptw_rs._record import Record
 from tsptw_rs._text import core_message
@@ -68,6 +70,8 @@ class Schedule(Record):
     _names: tuple[str, ...] | None
     _geographic: bool
     _clock: Clock | None
+    _details: Mapping[str, tuple[str, ...]] | None
+    _distances: list[float] | None  # km from the visit before, for each visit
 
     @cached_property
     def stops(self) -> tuple[Visit, ...]:
@@ -170,7 +174,7 @@ def evaluate(
 def schedule_of(instance: Instance, tour: Sequence[int], objective: str) -> Schedule:
     """`evaluate`, for arguments that have been checked."""
     raw = instance._problem.schedule(tour, "latest" if objective == "duration" else "earliest")
-    points = instance.coordinates
+    points, distances = instance.coordinates, instance.distances
     return Schedule(
         tuple(tour),
         raw["travel"],
@@ -189,4 +193,10 @@ def schedule_of(instance: Instance, tour: Sequence[int], objective: str) -> Sche
         instance.names,
         instance.geographic,
         instance.clock,
+        instance.details,
+        None if distances is None else _legs(distances, tour),
     )
+
+
+def _legs(matrix: Floats, tour: Sequence[int]) -> list[float]:
+    return [0.0, *(0.0 if a == b else float(matrix[a, b]) for a, b in pairwise(tour))]

@@ -11,14 +11,15 @@ from tsptw_rs._clock import Clock
 from tsptw_rs._errors import FormatError
 from tsptw_rs._text import brief
 
-VERSION = 1
+# A document has the lowest version that can hold it, so that older releases read all they can.
+VERSIONS = (1, 2)
 Document = dict[str, Any]
 T = TypeVar("T")
 
 
-def dumps(kind: str, body: Document) -> str:
+def dumps(kind: str, body: Document, version: int = 1) -> str:
     """One line of strict JSON: ``body`` under its format and version."""
-    return json.dumps({"format": f"tsptw_rs.{kind}", "version": VERSION, **body}, allow_nan=False)
+    return json.dumps({"format": f"tsptw_rs.{kind}", "version": version, **body}, allow_nan=False)
 
 
 def loads(kind: str, text: str | bytes) -> Document:
@@ -40,10 +41,10 @@ def loads(kind: str, text: str | bytes) -> Document:
         actual = "missing" if found is None else brief(found)
         raise FormatError(f"'format' must be 'tsptw_rs.{kind}', but it is {actual}")
     version = document.pop("version", None)
-    if type(version) is not int or version != VERSION:
+    if type(version) is not int or version not in VERSIONS:
         raise FormatError(
             f"'version' is {'missing' if version is None else brief(version)}, "
-            f"and this release of tsptw_rs reads version {VERSION}"
+            f"and this release of tsptw_rs reads up to version {VERSIONS[-1]}"
         )
     return dict(document)
 

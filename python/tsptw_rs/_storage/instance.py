@@ -29,20 +29,26 @@ _KEYS = (
     "geographic",
     "clock",
 )
-_ARRAYS = ("travel_times", "time_windows", "service_times", "costs", "coordinates")
+# Version 1 refuses keys that it does not know. These are stored only where they are not None, and
+# then make the document version 2.
+_KEYS_2 = ("details", "distances")
+_ARRAYS = ("travel_times", "time_windows", "service_times", "costs", "coordinates", "distances")
 
 
 def _fields(instance: Instance) -> Document:
-    return {key: getattr(instance, key) for key in _KEYS} | {
-        "clock": clock_document(instance.clock)
-    }
+    fields = {key: getattr(instance, key) for key in _KEYS}
+    fields |= {key: value for key in _KEYS_2 if (value := getattr(instance, key)) is not None}
+    fields["clock"] = clock_document(instance.clock)
+    if instance.details is not None:
+        fields["details"] = dict(instance.details)
+    return fields
 
 
 def to_json(instance: Instance) -> str:
     """The constructor's arguments, by name."""
     body = _fields(instance)
-    body |= {key: _lists(body[key]) for key in _ARRAYS if body[key] is not None}
-    return dumps("instance", body)
+    body |= {key: _lists(body[key]) for key in _ARRAYS if body.get(key) is not None}
+    return dumps("instance", body, 1 if body.keys().isdisjoint(_KEYS_2) else 2)
 
 
 def _lists(array: Floats) -> Any:
@@ -58,12 +64,13 @@ def _lists(array: Floats) -> Any:
 def arguments(text: str | bytes) -> Document:
     """The arguments of the instance in ``text``. The constructor checks their values."""
     body = loads("instance", text)
+    known = (*_KEYS, *_KEYS_2)
     for key in body:
-        if key not in _KEYS:
-            raise FormatError(f"unknown key {brief(key)}; an instance has {', '.join(_KEYS)}")
+        if key not in known:
+            raise FormatError(f"unknown key {brief(key)}; an instance has {', '.join(known)}")
     with reading("instance"):
         body["travel_times"] = _forbid_nulls(body["travel_times"])
-        body["costs"] = _forbid_nulls(body.get("costs"))
+        body |= {key: _forbid_nulls(body.get(key)) for key in ("costs", "distances")}
         body["clock"] = clock_from(body.get("clock"))
     return body
 
@@ -79,7 +86,7 @@ def pickle_state(instance: Instance) -> Document:
     """Built-in types only, so that a pickle does not depend on the version of NumPy."""
     state = _fields(instance)
     for key in _ARRAYS:
-        if (array := state[key]) is not None:
+        if (array := state.get(key)) is not None:
             state[key] = array.shape, array.astype("<f8", copy=False).tobytes()
     return state
 
@@ -88,7 +95,7 @@ def unpickle_v1(cls: type[Instance], state: Document) -> Instance:
     """Stored pickles refer to this function by its module and name: keep both."""
     keywords: Document = state | {"clock": clock_from(state["clock"])}
     for key in _ARRAYS:
-        if state[key] is not None:
+        if state.get(key) is not None:
             shape, content = state[key]
             keywords[key] = np.frombuffer(content, "<f8").reshape(shape)
     return cls(**keywords)

@@ -47,6 +47,13 @@ def to_document(schedule: Schedule) -> Document:
     if schedule._coordinates is not None:
         for stop in stops:
             stop["coordinates"] = schedule._coordinates[stop["node"]]
+    # Version 1 passes over keys that it does not know, so these need no new version.
+    if (details := schedule._details) is not None:
+        for stop in stops:
+            stop["details"] = {header: cells[stop["node"]] for header, cells in details.items()}
+    if schedule._distances is not None:
+        for stop, distance in zip(stops, schedule._distances, strict=True):
+            stop["distance"] = finite(distance)
     return {
         "tour": schedule.tour,
         "feasible": schedule.feasible,
@@ -83,7 +90,15 @@ def from_document(body: Any) -> tuple[Any, ...]:
         tuple(typed(stop, "name", str) for stop in places) if named else None,
         typed(body, "geographic", bool),
         document.clock_from(body["clock"]),
+        _details(places) if "details" in places[0] else None,
+        [number(stop, "distance") for stop in stops] if "distance" in stops[0] else None,
     )
+
+
+def _details(places: list[Document]) -> dict[str, tuple[str, ...]] | None:
+    headers = typed(places[0], "details", dict)
+    columns = {key: tuple(typed(stop["details"], key, str) for stop in places) for key in headers}
+    return columns or None
 
 
 def _packed(rows: list[list[float]]) -> bytes:
