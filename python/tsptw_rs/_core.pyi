@@ -19,6 +19,9 @@ class CoreInputError(ValueError):
 def parse_numbers(text: str) -> NDArray[np.float64] | None:
     """The numbers between ASCII white space, or None if a word is not one."""
 
+def shortened_once(distances: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The Dumas pass over a symmetric matrix of whole numbers. The rows come back end to end."""
+
 @type_check_only
 class RawSchedule(TypedDict):
     # Packed floats on the caller's clock: for each position of the tour, the arrival, wait, start,

@@ -1,6 +1,7 @@
 //! The integer problem, its conversion from the caller's numbers, and schedules.
 
 mod bits;
+mod dumas;
 mod error;
 mod input;
 mod problem;
@@ -9,6 +10,7 @@ mod schedule;
 mod units;
 
 pub use bits::{BitMatrix, contains, insert, ones};
+pub use dumas::shortened_once;
 pub use error::InputError;
 pub use input::{Input, MAX_NODES};
 pub use problem::{FORBIDDEN, Matrix, Objective, Problem};

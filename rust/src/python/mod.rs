@@ -232,11 +232,22 @@ fn parse_numbers<'py>(py: Python<'py>, text: &str) -> Option<Bound<'py, PyArray1
     numbers.ok().map(|numbers| PyArray1::from_vec(py, numbers))
 }
 
+#[pyfunction]
+#[expect(clippy::needless_pass_by_value, reason = "Python's signature")]
+fn shortened_once<'py>(
+    py: Python<'py>,
+    distances: PyReadonlyArray2<'_, f64>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let distances = convert::row_order(&distances)?;
+    Ok(PyArray1::from_vec(py, py.detach(|| model::shortened_once(distances))))
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("MAX_NODES", MAX_NODES)?;
     module.add("CoreInputError", module.py().get_type::<CoreInputError>())?;
     module.add_function(wrap_pyfunction!(parse_numbers, module)?)?;
+    module.add_function(wrap_pyfunction!(shortened_once, module)?)?;
     module.add_class::<Problem>()
 }

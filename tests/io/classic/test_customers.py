@@ -16,12 +16,13 @@ def test_dumas_rounds_down(load, samples):
     assert instance.coordinates.tolist() == [[0, 0], [3, 4], [1, 1]]
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_dumas_makes_exactly_one_pass(load, seed):
+@pytest.mark.parametrize("spread", [15, 40, 11_000, 10**5, 10**8])
+@pytest.mark.parametrize("seed", range(2))
+def test_dumas_makes_exactly_one_pass(load, seed, spread):
     rng = random.Random(seed)
-    points = [(rng.randrange(15), rng.randrange(15)) for _ in range(30)]
+    points = [(rng.randrange(spread), rng.randrange(15 + spread // 999)) for _ in range(45)]
     d = [[math.floor(math.dist(a, b)) for b in points] for a in points]
-    for i, j, k in itertools.product(range(30), repeat=3):
+    for i, j, k in itertools.product(range(45), repeat=3):
         d[i][j] = min(d[i][j], d[i][k] + d[k][j])
     text = "".join(f"{i} {x} {y} 0 0 99 0\n" for i, (x, y) in enumerate(points, 1))
     assert load(text).travel_times.tolist() == d
