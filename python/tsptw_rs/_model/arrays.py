@@ -12,6 +12,7 @@ import numpy as np
 from tsptw_rs._checks import is_real
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs._errors import InstanceError
+from tsptw_rs._model import frames
 from tsptw_rs._text import brief, label
 
 Floats = np.ndarray[Any, np.dtype[np.float64]]  # as NDArray, without importing numpy.typing
@@ -55,10 +56,8 @@ def count_nodes(name: str, value: Any) -> int:
 
 def as_matrix(name: str, value: Any, size: int, names: Names) -> Floats:
     """A square matrix. Only its diagonal may be empty."""
-    if hasattr(value, "columns") and hasattr(value, "iloc"):
-        rows, columns = list(value.index), list(value.columns)
-        if rows != columns and set(rows) == set(columns):
-            raise InstanceError(f"{name} lists its rows and its columns in different orders")
+    if type(value) not in _ROWS:
+        value = frames.matrix_by_name(name, value, names)
     return _convert(value, (size, size), _Field(name, names, _empty_arc, is_matrix=True))
 
 
@@ -79,6 +78,7 @@ def as_windows(value: Any, size: int, names: Names) -> Floats:
     if value is None:
         value = np.broadcast_to((-math.inf, math.inf), (size, 2))
     elif _length(value) == size and getattr(value, "ndim", 1) == 1:  # a sequence of windows
+        value = frames.rows_by_name("time_windows", value, names)
         value = [(None, None) if window is None else window for window in value]
     field = _Field("time_windows", names, _empty_side)
     windows = _convert(value, (size, 2), field)
@@ -137,6 +137,8 @@ def _convert(value: Any, shape: tuple[int, ...], field: _Field) -> Floats:
     if type(value) is np.ndarray and value.shape == shape and value.dtype in _USUAL_TYPES:
         array = value.astype(np.float64, order="C")  # the usual case, without the questions
     else:
+        if field.names is not None and not field.is_matrix:
+            value = frames.rows_by_name(field.name, value, field.names)
         array = _numbers(value, shape, field, ())
     array.setflags(write=False)
     return array
