@@ -8,6 +8,8 @@ import pytest
 
 import tsptw_rs as tw
 
+pytestmark = pytest.mark.filterwarnings("ignore:(LKH|PyVRP) will")
+
 
 @pytest.fixture
 def instance():
@@ -34,9 +36,10 @@ def test_lkh_holds_service_and_a_depot(tmp_path, instance):
 
 
 def test_plain_instances_are_written_as_the_formats_are_published(tmp_path, load, samples):
-    for name, format in [("three.tsptw", "lkh"), ("three.txt", "matrix")]:
+    lkh = samples["lkh"].replace("EDGE", "VEHICLES : 1\nSCALE : 100\nEDGE", 1)
+    for name, text in [("three.tsptw", lkh), ("three.txt", samples["matrix"])]:
         tw.write(load(samples["matrix"]), tmp_path / name)
-        assert (tmp_path / name).read_text() == samples[format].replace("# a comment\n", "")
+        assert (tmp_path / name).read_text() == text.replace("# a comment\n", "")
 
 
 @pytest.mark.parametrize(

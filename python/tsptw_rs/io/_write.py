@@ -11,8 +11,8 @@ from tsptw_rs.io._classic.matrix import matrix_text
 from tsptw_rs.io._common.files import write_atomically
 from tsptw_rs.io._common.source import MAX_FILE_BYTES, StrPath
 from tsptw_rs.io._tables.write import csv_text
-from tsptw_rs.io._tsplib.instance import lkh_text
 from tsptw_rs.io._tsplib.tour import lkh_tour_text, solution_text
+from tsptw_rs.io._tsplib.write import lkh_text
 
 # Formats by suffix.
 _OF_INSTANCES = {
@@ -70,7 +70,7 @@ def _text(obj: Instance | Result | Schedule, format: str, name: str) -> str:
     if format == "json":
         return obj.to_json() + "\n"
     if isinstance(obj, Instance):
-        return matrix_text(obj) if format == "matrix" else lkh_text(obj, name)
+        return matrix_text(obj) if format == "matrix" else lkh_text(obj, name, format)
     if isinstance(obj, Schedule):
         schedule = obj
     elif obj.schedule is None:

@@ -1,5 +1,7 @@
 import pytest
 
+import tsptw_rs as tw
+
 
 def test_the_sample_is_the_matrix_sample(load, samples):
     assert load(samples["lkh"]) == load(samples["matrix"])
@@ -46,6 +48,40 @@ def test_distances(load, samples, kind, options, expected):
     assert instance.service_times.tolist() == [0, 2, 2]
 
 
+@pytest.mark.parametrize(
+    ("kind", "points", "length"),
+    [
+        ("GEO", ["48.08 11.34", "52.31 13.24", "50.07 8.41", "53.33 10.00"], 1459),
+        ("GEO", ["-0.30 0", "0.30 0"], 2 * 112),  # one degree, as minutes count from zero
+        ("ATT", ["0 0", "100 0", "100 100", "0 100"], 128),
+        ("ATT", ["0 0", "30 10"], 20),
+        ("MAN_2D", ["0 0", "3 4.4"], 14),
+        ("MAX_2D", ["0 0", "3 4.5"], 10),
+    ],
+)
+def test_tsplibs_own_distances(load, kind, points, length):
+    head = f"TYPE: TSP (A.~Author)\nDIMENSION: {len(points)}\nEDGE_WEIGHT_TYPE: {kind}\n"
+    rows = "".join(f"{node} {point}\n" for node, point in enumerate(points, 1))
+    instance = load(f"{head}EDGE_WEIGHT_FORMAT: FUNCTION\nNODE_COORD_SECTION\n{rows}")
+    assert tw.solve(instance).value == length
+    assert instance.geographic == (kind == "GEO")
+
+
+@pytest.mark.parametrize("count", ["", "4\n"])
+def test_sop_is_a_path_with_precedences(load, refused, count):
+    text = f"TYPE: SOP\nDIMENSION: 4\nEDGE_WEIGHT_SECTION\n{count}"
+    text += "0 1 5 1000000\n-1 0 -1 5\n-1 2 0 1\n-1 -1 -1 0\n"
+    result = tw.solve(load(text))
+    assert (result.tour, result.value, load(text).precedences) == ((0, 2, 1, 3), 12, ((2, 1),))
+    refused(text.replace("-1 2 0", "-1 -2 0"), "node 2 to node 1 is -2", 6 + bool(count))
+
+
+def test_sop_drops_only_the_precedences_that_others_imply(load):
+    rows = "".join("-1 " * i + "0 " + "1 " * (5 - i) + "\n" for i in range(6))
+    instance = load(f"TYPE: SOP\nDIMENSION: 6\nEDGE_WEIGHT_SECTION\n{rows}")
+    assert instance.precedences == ((1, 2), (2, 3), (3, 4))
+
+
 def test_a_fleet_is_never_dropped_silently(load, refused, samples):
     fleet = samples["vrplib"].replace("VEHICLES: 1", "VEHICLES: 2").replace("Y: 20", "Y: 10")
     with pytest.warns(UserWarning, match="without VEHICLES and CAPACITY"):
@@ -60,7 +96,7 @@ def test_a_fleet_is_never_dropped_silently(load, refused, samples):
         ("EXPLICIT", "GEO", "'GEO' is not supported", 4),
         ("DIMENSION : 3", "DIMENSION : 4", "needs 16 numbers", 6),
         ("DIMENSION : 3\n", "", "DIMENSION is missing", None),
-        ("NAME : three", "SCALE : 10", "'SCALE' is not supported", 1),
+        ("NAME : three", "RISK : 10", "'RISK' is not supported", 1),
         ("NAME : three", "TYPE : TSP", "TYPE appears twice", 2),
         ("WINDOW_", "WINDOWS_", "did you mean 'TIME_WINDOW_SECTION'", 10),
         ("7 4.25", "7 -4.25", "is -4.25", 9),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tsptw_rs._model.instance import Instance
-from tsptw_rs.io._common.labels import labels_comment, read_labels, refuse_losses
+from tsptw_rs.io._common.labels import read_labels
 from tsptw_rs.io._common.numbers import (
     Floats,
     check_arcs,
@@ -15,20 +15,22 @@ from tsptw_rs.io._common.numbers import (
     check_window,
     numbers,
     row,
-    spell_row,
     whole_number,
 )
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, quoted
+from tsptw_rs.io._tsplib.stand_ins import StandIns
 from tsptw_rs.io._tsplib.syntax import Tsplib, parse_tsplib
+from tsptw_rs.io._tsplib.weights import METRICS, degrees, metric_matrix, take_precedences
 
 _KEYS_AND_SECTIONS = """
     NAME TYPE DIMENSION EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT NODE_COORD_TYPE DISPLAY_DATA_TYPE
     SERVICE_TIME CAPACITY VEHICLES SALESMEN EDGE_WEIGHT_SECTION NODE_COORD_SECTION DEPOT_SECTION
-    DISPLAY_DATA_SECTION TIME_WINDOW_SECTION SERVICE_TIME_SECTION DEMAND_SECTION
+    DISPLAY_DATA_SECTION TIME_WINDOW_SECTION SERVICE_TIME_SECTION DEMAND_SECTION SCALE
 """
+_ROUTE = ("encoding", "start", "end", "open_route")
 _FLEET_TYPES = ("VRPTW", "CVRPTW")
-_TYPES = ("TSPTW", "TSP", "ATSP", *_FLEET_TYPES)
+_TYPES = ("TSPTW", "TSP", "ATSP", "SOP", *_FLEET_TYPES)
 _ROUNDING = {"EUC_2D": "nearest", "FLOOR_2D": "floor", "CEIL_2D": "ceil", "EXACT_2D": "none"}
 # Whether the triangle is the lower one when read by rows, and whether it has the diagonal.
 _TRIANGLES = {
@@ -51,10 +53,9 @@ def read_lkh(source: Source, options: Options) -> Instance:
     count = file.whole("DIMENSION")
     source.check_node_count(count, file.line("DIMENSION"))
     explicit = "EDGE_WEIGHT_SECTION" in file.sections
-    weights = _choice(
-        file, "EDGE_WEIGHT_TYPE", "EXPLICIT", ("EXPLICIT", *([] if explicit else _ROUNDING))
-    )
-    times = _matrix(file, count) if weights == "EXPLICIT" else None
+    computed = () if explicit or kind == "SOP" else (*_ROUNDING, *METRICS)
+    weights = _choice(file, "EDGE_WEIGHT_TYPE", "EXPLICIT", ("EXPLICIT", *computed))
+    times = _matrix(file, count, kind == "SOP") if weights == "EXPLICIT" else None
 
     keywords: dict[str, Any] = {"start": _depot(file, count)}
     if kind.endswith("TW") or "TIME_WINDOW_SECTION" in file.sections:
@@ -65,15 +66,35 @@ def read_lkh(source: Source, options: Options) -> Instance:
     _check_fleet(file, kind, count)
     keywords |= read_labels(source, file.comments)
     if times is None:
-        points = _per_node(file, "NODE_COORD_SECTION", count, 2, check_point)
-        exact = Instance.from_coordinates(points, **options.distances(_ROUNDING[weights]))
-        keywords.setdefault("coordinates", points)
-        return Instance(exact.travel_times, windows, service, **keywords)
-    options.allow_only(["encoding", "start", "end", "open_route"], "a file with a matrix")
+        times, places = _from_coordinates(file, count, weights, options)
+        return Instance(times, windows, service, **(places | keywords))
+    if kind == "SOP":
+        keywords |= {"precedences": take_precedences(times), "end": count - 1}
+    if windows is not None and (stand_ins := StandIns.of(file, count)):
+        service = np.zeros(count) if service is None else service
+        stand_ins.restore(file, times, windows, service, keywords["start"])
+    options.allow_only(_ROUTE, "a file with a matrix")
     for name in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"):
         if name in file.sections:
             keywords.setdefault("coordinates", _per_node(file, name, count, 2, check_point))
     return Instance(times, windows, service, **keywords)
+
+
+def _from_coordinates(
+    file: Tsplib, count: int, weights: str, options: Options
+) -> tuple[Floats, dict[str, Any]]:
+    """The travel times, and the keywords for `Instance` that place the nodes."""
+    if "SCALE" in file.keywords and file.whole("SCALE") != 1:
+        message = "SCALE is not supported with coordinates; use the rounding and decimals options"
+        raise file.source.error(message, file.line("SCALE"))
+    points = _per_node(file, "NODE_COORD_SECTION", count, 2, check_point)
+    if weights in _ROUNDING:
+        exact = Instance.from_coordinates(points, **options.distances(_ROUNDING[weights]))
+        return exact.travel_times, {"coordinates": points}
+    options.allow_only(_ROUTE, f"{weights} distances, which have their own rounding")
+    points = degrees(points) if weights == "GEO" else points
+    geographic = weights == "GEO" and bool((np.abs(points) <= (90, 180)).all())
+    return metric_matrix(weights, points), {"coordinates": points, "geographic": geographic}
 
 
 def _choice(file: Tsplib, key: str, default: str, choices: tuple[str, ...]) -> str:
@@ -84,7 +105,8 @@ def _choice(file: Tsplib, key: str, default: str, choices: tuple[str, ...]) -> s
     return word
 
 
-def _matrix(file: Tsplib, count: int) -> Floats:
+def _matrix(file: Tsplib, count: int, ordered: bool) -> Floats:
+    """If `ordered`, as in SOP, -1 is a precedence, and the count may be repeated first."""
     layout = _choice(file, "EDGE_WEIGHT_FORMAT", "FULL_MATRIX", ("FULL_MATRIX", *_TRIANGLES))
     lines = file.section("EDGE_WEIGHT_SECTION")
     parts = [numbers(file.source, line) for line in lines]
@@ -94,12 +116,14 @@ def _matrix(file: Tsplib, count: int) -> Floats:
     else:
         lower, diagonal = _TRIANGLES[layout]
         needed = count * (count - 1) // 2 + count * diagonal
+    values = np.concatenate([np.empty(0), *parts])
+    if ordered and len(values) == needed + 1 and values[0] == count:
+        values, ends = values[1:], ends - 1
     if ends[-1] != needed:
         raise file.source.error(
             f"DIMENSION {count} needs {needed} numbers in EDGE_WEIGHT_SECTION, not {ends[-1]}",
             file.line("EDGE_WEIGHT_SECTION"),
         )
-    values = np.concatenate([np.empty(0), *parts])
     if layout == "FULL_MATRIX":
         held = np.ones((count, count), dtype=bool)
         matrix = values.reshape(count, count)
@@ -109,12 +133,13 @@ def _matrix(file: Tsplib, count: int) -> Floats:
         matrix = np.zeros((count, count))
         matrix[held] = matrix.T[held] = values
 
-    bad = held & ~(matrix >= 0)
+    bad = held & ~((matrix >= 0) | (ordered & (matrix == -1)))
     np.fill_diagonal(bad, False)
     if bad.any():
         first = int(bad.argmax())
         line = lines[np.searchsorted(ends, held.ravel()[:first].sum(), side="right") - 1]
-        check_arcs(file.source, matrix[first // count], first // count, line.number)
+        origin = first // count
+        check_arcs(file.source, np.where(bad[origin], matrix[origin], 0), origin, line.number)
     return matrix
 
 
@@ -181,24 +206,3 @@ def _check_fleet(file: Tsplib, kind: str, count: int) -> None:
             f"{keys} cannot be honoured: there is one vehicle, of any size", line
         )
     file.source.warn(f"read as all its customers and one vehicle, without {keys}", line)
-
-
-def lkh_text(instance: Instance, name: str) -> str:
-    refuse_losses(instance, "lkh", holds=["service times", "a start other than node 0"])
-    lines = [f"NAME : {name}"]
-    if comment := labels_comment(instance):
-        lines.append(f"COMMENT : {comment}")
-    lines += [
-        "TYPE : TSPTW",
-        f"DIMENSION : {len(instance)}",
-        "EDGE_WEIGHT_TYPE : EXPLICIT",
-        "EDGE_WEIGHT_FORMAT : FULL_MATRIX",
-        "EDGE_WEIGHT_SECTION",
-        *map(spell_row, instance.travel_times),
-    ]
-    sections = {"TIME_WINDOW_SECTION": instance.time_windows}
-    if instance.service_times.any():
-        sections["SERVICE_TIME_SECTION"] = instance.service_times[:, None]
-    for heading, rows in sections.items():
-        lines += [heading, *(f"{node} {spell_row(values)}" for node, values in enumerate(rows, 1))]
-    return "\n".join([*lines, "DEPOT_SECTION", str(instance.start + 1), "-1", "EOF", ""])

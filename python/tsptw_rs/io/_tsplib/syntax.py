@@ -19,7 +19,10 @@ class Tsplib:
     comments: list[Line] = field(default_factory=list)
 
     def word(self, key: str, default: str) -> str:
-        return self.keywords[key].text.upper() if key in self.keywords else default
+        """The first word of a value. Some of TSPLIB's own files go on with a note."""
+        if key not in self.keywords:
+            return default
+        return re.split(r"[\s(]", self.keywords[key].text.upper(), maxsplit=1)[0]
 
     def line(self, key: str) -> int | None:
         return self.keywords[key].number if key in self.keywords else None
