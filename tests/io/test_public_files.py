@@ -66,8 +66,10 @@ def test_vroom_answers(formats):
     result = tw.solve(tw.read(path))
     assert result.value == 5461
     published = json.loads((formats / "vroom/example_2_sol.json").read_text())
-    assert vroom_solution(path, result) == published
-    with pytest.raises(tw.FormatError, match=r"a fleet.*capacities.*breaks.*no matrix"):
+    answer = vroom_solution(path, result)
+    del answer["summary"]["computing_times"]  # which the published answer leaves out
+    assert answer == published
+    with pytest.raises(tw.FormatError, match=r"a fleet.*breaks.*no matrix"):
         tw.read(formats / "vroom/example_1.json")
 
 

@@ -8,7 +8,7 @@ from tsptw_rs._errors import FormatError, InputError, OptionError
 from tsptw_rs._model.instance import Instance
 from tsptw_rs._model.result import Result
 from tsptw_rs._model.schedule import Schedule, evaluate
-from tsptw_rs.cli import _console
+from tsptw_rs.cli import _console, _reading
 from tsptw_rs.cli._targets import STANDARD_OUTPUT
 from tsptw_rs.io import read, vroom_solution
 from tsptw_rs.io._common.files import write_atomically
@@ -52,7 +52,7 @@ def check_answers(arguments: Namespace, problem: str, instance: Instance) -> Non
     """Rehearse each output on an arbitrary tour, so that no long solve ends in a refusal."""
     if arguments.output_format == "vroom":
         try:
-            read(problem, format="vroom")
+            read(problem, **(_reading.options(arguments) | {"format": "vroom"}))
         except InputError as error:
             raise OptionError(f"VROOM's answer form needs a VROOM problem: {error}") from None
     elif arguments.output:
@@ -64,10 +64,13 @@ def check_answers(arguments: Namespace, problem: str, instance: Instance) -> Non
             rendered(schedule, target, arguments.output_format)
 
 
-def save_answer(result: Result, target: str, format: str | None, problem: str) -> None:
+def save_answer(result: Result, target: str, arguments: Namespace, problem: str) -> None:
     """Write the result. A format that holds only a tour is skipped, aloud, if there is none."""
+    format = arguments.output_format
     if format == "vroom":
-        content = json.dumps(vroom_solution(problem, result), indent=2).encode() + b"\n"
+        options = _reading.options(arguments)
+        options.pop("format", None)
+        content = json.dumps(vroom_solution(problem, result, **options), indent=2).encode() + b"\n"
     else:
         try:
             content = rendered(result, target, format)

@@ -17,7 +17,7 @@ _FLAGS: _values.Flags = {
     "delimiter": ("CHAR", str, "what separates a table's cells; 'tab' for a tab"),
     "decimal": ("CHAR", str, "the decimal mark of a table, '.' or ','"),
     "sheet": ("NAME", str, "the sheet of a workbook"),
-    "matrix": ("FILE", _values.file_name, "a table's travel times, as CSV or an OSRM reply"),
+    "matrix": ("FILE", _values.file_name, "travel times: a square, a list or a service's reply"),
     "matrix_unit": ("UNIT", str, f"the unit of that matrix: {_UNITS}"),
     "time_unit": ("UNIT", str, f"the unit of plain numbers and of the answer: {_UNITS}"),
     "service_unit": ("UNIT", str, f"the unit of service times: {_UNITS}"),
@@ -42,16 +42,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def check(arguments: Namespace) -> None:
     """Refuse a flag that is wrong whatever the file."""
-    options = _options(arguments)
-    if "format" in options:
-        _checks.choice("format", options.pop("format"), [*_FORMATS, *_ALIASES])
-    Options.of(options)
+    given = options(arguments)
+    if "format" in given:
+        _checks.choice("format", given.pop("format"), [*_FORMATS, *_ALIASES])
+    Options.of(given)
 
 
 def read_instance(path: str, arguments: Namespace) -> Instance:
     """The instance in ``path``, as the flags say to read it."""
-    return read(path, **_options(arguments))
+    return read(path, **options(arguments))
 
 
-def _options(arguments: Namespace) -> dict[str, Any]:
+def options(arguments: Namespace) -> dict[str, Any]:
+    """The options of `read` that the flags give."""
     return _values.given(arguments, [*_FLAGS, "open_route"])

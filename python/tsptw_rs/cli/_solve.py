@@ -80,7 +80,7 @@ def _solve_one(arguments: Namespace, options: Options, watched: bool) -> Exit:
             result = solving.run(instance, options._replace(cancel=cancel, on_progress=report))
 
         steps = [
-            partial(_output.save_answer, result, target, arguments.output_format, problem)
+            partial(_output.save_answer, result, target, arguments, problem)
             for target in arguments.output
         ]
         if STANDARD_OUTPUT not in arguments.output:

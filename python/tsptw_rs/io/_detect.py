@@ -7,6 +7,7 @@ from tsptw_rs.io._classic.customers import HEADER, is_customer
 from tsptw_rs.io._common.numbers import is_number
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source
+from tsptw_rs.io._services.read import service_of
 from tsptw_rs.io._tables.stops import csv_header
 
 _HEAD = 20_000
@@ -61,6 +62,8 @@ def _json_format(source: Source) -> str:
         return "vroom"
     if keys >= {"summary", "routes"}:
         raise source.error("this is a VROOM solution, not an instance")
-    if keys & {"durations", "distances", "code"}:
-        return "osrm"
-    raise source.error("this JSON is not a tsptw_rs instance, a VROOM problem or an OSRM table")
+    if service := service_of(source.json):
+        return service
+    raise source.error(
+        "this JSON is not a tsptw_rs instance, a VROOM problem or a routing service's table"
+    )

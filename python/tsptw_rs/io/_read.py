@@ -13,10 +13,10 @@ from tsptw_rs.io._classic.solomon import read_solomon
 from tsptw_rs.io._common.options import Options, node_index
 from tsptw_rs.io._common.source import Source, StrPath
 from tsptw_rs.io._detect import detect
-from tsptw_rs.io._services.osrm import read_osrm
+from tsptw_rs.io._services.read import SERVICES, read_service
 from tsptw_rs.io._tables.read import read_table
 from tsptw_rs.io._tsplib.instance import read_lkh
-from tsptw_rs.io._vroom.problem import read_vroom
+from tsptw_rs.io._vroom.problem import VROOM_OPTIONS, read_vroom
 
 
 def _read_json(source: Source, options: Options) -> Instance:
@@ -32,8 +32,8 @@ _FORMATS: dict[str, tuple[Callable[[Source, Options], Instance], tuple[str, ...]
     "solomon": (read_solomon, _DISTANCES),
     "lkh": (read_lkh, _DISTANCES),
     "json": (_read_json, _ROUTE),
-    "vroom": (read_vroom, ("encoding",)),
-    "osrm": (read_osrm, _ROUTE),
+    "vroom": (read_vroom, VROOM_OPTIONS),
+    **dict.fromkeys(SERVICES, (read_service, _ROUTE)),
     "table": (read_table, tuple(Options.__annotations__)),
 }
 _ALIASES = {"vrplib": "lkh", "csv": "table", "xlsx": "table"}
@@ -44,12 +44,14 @@ def read(path: StrPath, *, format: str | None = None, **options: Any) -> Instanc
 
     Args:
         path: The file.
-        format: "matrix", "dumas", "solomon", "lkh" (or "vrplib"), "json", "vroom", "osrm" or
-            "table" (or "csv", "xlsx"), to override the recognition.
+        format: "matrix", "dumas", "solomon", "lkh" (or "vrplib"), "json", "vroom", "osrm",
+            "valhalla", "openrouteservice", "google" or "table" (or "csv", "xlsx"), to override
+            the recognition.
         **options: `encoding` of a text file. `start` and `end`, each a name or an index, and
             `open_route`. `rounding` and `decimals` of times that come from coordinates. For a
-            table of stops: `delimiter`, `decimal`, `sheet`, `matrix` (the path of a CSV matrix or
-            an OSRM reply), `matrix_unit`, `time_unit`, `service_unit` and `speed`.
+            table of stops: `delimiter`, `decimal`, `sheet`, `matrix` (a path, an array, a frame or
+            a service's reply), `matrix_unit`, `time_unit`, `service_unit` and `speed`. A VROOM
+            problem without a matrix takes `speed` or `matrix`.
 
     Raises:
         FormatError: The file is wrong, ambiguous or too large. The message names it and the line.

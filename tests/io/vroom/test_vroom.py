@@ -1,4 +1,5 @@
 import json
+import random
 
 import pytest
 
@@ -48,13 +49,13 @@ def test_a_round_trip_in_full(answer):
     solution = answer(problem(vehicle, first, at(1, time_windows=[[50, 99]]), distances=LINE))
     keys = "type", "id", "arrival", "waiting_time", "setup", "service", "duration", "distance"
     assert steps(solution, *keys) == [
-        ("start", None, 5, 0, 0, 0, 0, 0),
-        ("job", 1, 25, 15, 3, 4, 20, 20),
+        ("start", None, 20, 0, 0, 0, 0, 0),
+        ("job", 1, 40, 0, 3, 4, 20, 20),
         ("job", 2, 57, 0, 0, 0, 30, 30),
         ("end", None, 67, 0, 0, 0, 40, 40),
     ]
     assert steps(solution, "location")[1] == ([2.3, 48.8],)
-    totals = {"cost": 40, "setup": 3, "service": 4, "waiting_time": 15, "routes": 1}
+    totals = {"cost": 40, "setup": 3, "service": 4, "waiting_time": 0, "routes": 1}
     assert solution["summary"].items() >= totals.items()
 
 
@@ -64,8 +65,10 @@ def test_open_ends(answer):
         (None, 0),
         (2, 10),
         (1, 20),
+        (None, 20),
     ]
     assert steps(answer(problem({"end_index": 3}, *jobs)), "id", "arrival") == [
+        (None, 0),
         (2, 0),
         (1, 10),
         (None, 20),
@@ -90,14 +93,19 @@ def test_jobs_at_one_location_share_a_setup(answer, refused):
 def test_costs_choose_the_order(answer):
     costs = [[0, 9, 1, 0], [0, 0, 9, 0], [0, 2, 0, 0], [0] * 4]
     solution = answer(problem({"start_index": 0}, at(1), at(2), costs=costs))
-    assert steps(solution, "id") == [(None,), (2,), (1,)]
+    assert steps(solution, "id") == [(None,), (2,), (1,), (None,)]
     assert (solution["summary"]["cost"], solution["summary"]["duration"]) == (3, 30)
 
 
 def test_a_pickup_comes_before_its_delivery(answer):
     shipment = {"pickup": at(3, id=1), "delivery": at(1, id=1)}
     solution = answer(problem({"start_index": 0}) | {"shipments": [shipment]})
-    assert steps(solution, "type", "arrival") == [("start", 0), ("pickup", 30), ("delivery", 50)]
+    assert steps(solution, "type", "arrival") == [
+        ("start", 0),
+        ("pickup", 30),
+        ("delivery", 50),
+        ("end", 50),
+    ]
 
 
 def test_the_result_of_another_problem_is_refused(load, save):
@@ -114,14 +122,15 @@ def test_keys_that_ask_for_nothing_are_accepted(load):
 @pytest.mark.parametrize(
     ("vehicle", "job", "cause"),
     [
-        ({"capacity": [4]}, {}, r"capacities \(capacity in vehicles\[0\]"),
-        ({}, {"delivery": [1]}, r"capacities \(delivery in jobs\[0\]"),
+        ({"capacity": [4]}, {"pickup": [5]}, r"capacities that a route could exceed"),
+        ({}, {"delivery": [1]}, r"jobs\[0\].delivery has 1 numbers, but .*capacity has 0"),
+        ({}, {"time_windows": [0, 25]}, r"write \[\[0, 25\]\]"),
         ({"breaks": [{"id": 1}]}, {"skills": [1]}, "breaks .*skills"),
         ({"speed_factor": 2}, {}, "speed_factor"),
         ({"max_tasks": 0}, {}, "max_tasks"),
         ({"costs": {"per_km": 5}}, {}, "per_km"),
-        ({}, {"priority": 3}, "priority"),
-        ({}, {"time_windows": [[0, 1], [5, 6]]}, "several time windows"),
+        ({}, {"priority": 101}, "priority"),
+        ({}, {"time_windows": [[0, 10], [50, 60]]}, "several time windows"),
         ({}, {"time_window": [0, 1]}, r"'time_window' in jobs\[0\] \(did you mean 'time_windows'"),
         ({"end_idx": 0}, {}, "did you mean 'end_index'"),
         ({"profile": "bike"}, {}, "no matrix .*'bike'"),
@@ -135,6 +144,97 @@ def test_keys_that_ask_for_nothing_are_accepted(load):
 )
 def test_refusals_by_name(refused, vehicle, job, cause):
     refused(problem({"start_index": 0} | vehicle, at(1) | job, at(2)), cause)
+
+
+def test_a_window_that_cannot_be_met_is_no_second_window(load):
+    instance = load(problem({"start_index": 0}, at(2, time_windows=[[0, 19], [50, 70]])))
+    assert instance.time_windows[1].tolist() == [50, 70]
+
+
+def test_another_optimisers_request_is_named(refused):
+    refused({"vehicles": [{"vehicle_id": "v"}], "services": []}, "not a VROOM problem.*GraphHopper")
+
+
+CORNERS = [[9, 47], [9.0, 47.05], [9.08, 47.05], [9.08, 47.0]]
+ON_A_MAP = {
+    "vehicles": [{"id": 1, "start": CORNERS[0], "end": CORNERS[0]}],
+    "jobs": [{"id": i, "location": CORNERS[i]} for i in (1, 2, 3)],
+}
+
+
+def test_coordinates_take_a_speed(save, refused):
+    path = save(ON_A_MAP)
+    result = tw.solve(tw.read(path, speed=30))
+    assert result.value / 60 == pytest.approx(46.4948, abs=1e-4)
+    solution = vroom_solution(path, result, speed=30)
+    assert solution["summary"]["cost"] == 2790
+    assert steps(solution, "location", "location_index")[0] == ([9, 47], None)
+    refused(ON_A_MAP, "set the speed or the matrix option")
+    with pytest.raises(tw.OptionError, match="has its own matrix"):
+        tw.read(save(problem({"start_index": 0}, at(1))), speed=30)
+
+
+def test_coordinates_take_a_matrix(load):
+    assert load(ON_A_MAP, matrix=LINE, matrix_unit="min").travel_times[0, 3] == 1800
+    points = [{"location": CORNERS[i]} for i in (2, 0, 3, 1)]
+    reply = {"code": "Ok", "durations": LINE, "sources": points}
+    assert load(ON_A_MAP, matrix=reply).travel_times[0].tolist() == [0, 20, 10, 10]
+    by_index = problem({"start_index": 3}, at(1))
+    assert load(by_index | {"matrices": None}, matrix=LINE).travel_times[0, 1] == 20
+
+
+def request(seed):
+    rng = random.Random(seed)
+    points = [(rng.randrange(300), rng.randrange(300)) for _ in range(7)]
+    times = [[abs(a - c) + abs(b - d) + 9 * (a < c) for c, d in points] for a, b in points]
+    began = rng.choice([0, 28_800, 1_700_000_000])
+    loads, located = rng.random() < 0.5, rng.random() < 0.5
+
+    def task(row):
+        keys = at(row, id=row, service=rng.randrange(50), setup=rng.choice([0, 20]))
+        if rng.random() < 0.6:
+            opens = began + rng.randrange(3000)
+            keys["time_windows"] = [[opens, opens + rng.randrange(1200, 3000)]]
+        return keys | {"location": [row, 50], "description": f"at {row}"} if located else keys
+
+    vehicle = {"id": 3} | rng.choice(
+        [
+            {"start_index": 0},
+            {"end_index": 0},
+            *({"start_index": 0, "end_index": i} for i in (0, 6)),
+        ]
+    )
+    if rng.random() < 0.5:
+        vehicle["time_window"] = [began, began + 9000]
+    jobs = [task(row) | {"priority": rng.randrange(3)} for row in (1, 2, 3)]
+    shipment = {"pickup": task(4), "delivery": task(5), "priority": rng.randrange(3)}
+    if loads:
+        vehicle |= {"capacity": [50, 50], "skills": [1, 2], "description": "van"}
+        jobs[0] |= {"delivery": [1, 2], "pickup": [3, 0], "skills": [1]}
+        jobs[1] |= {"amount": [4, 4]}
+        shipment["amount"] = [5, 6]
+    return {
+        "vehicles": [vehicle],
+        "jobs": jobs,
+        "shipments": [shipment],
+        "matrices": {"car": {"durations": times}},
+    }
+
+
+def test_the_answer_is_pyvrooms_field_by_field(answer, save):
+    vroom = pytest.importorskip("vroom")
+    compared = 0
+    for seed in range(60):
+        ours = answer(request(seed))
+        theirs = vroom.Input.from_json(save(request(seed))).solve(5, nb_threads=1).to_dict()
+        times = [solution["summary"].pop("computing_times") for solution in (ours, theirs)]
+        assert times[0].keys() == times[1].keys()
+        if not theirs["unassigned"]:
+            assert ours["summary"]["cost"] <= theirs["summary"]["cost"]
+            if steps(ours, "id") == steps(theirs, "id"):
+                assert ours == theirs
+                compared += 1
+    assert compared > 30
 
 
 def test_a_fleet_is_refused(refused):

@@ -9,6 +9,7 @@ from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.source import Source, quoted
 
 _LARGEST = 1e300
+_NUMBERS = (int, float)
 
 
 def listed(source: Source, value: Any, where: str) -> list[Any]:
@@ -44,7 +45,7 @@ def position(source: Source, value: Any, where: str) -> tuple[float, float]:
     raise source.error(f"{where} must be [longitude, latitude], not {quoted(value)}")
 
 
-def square_matrix(source: Source, value: Any, where: str) -> Floats:
+def square_matrix(source: Source, value: Any, where: str, least: float = 0) -> Floats:
     """A null, which routing engines give for an unreachable pair, forbids the arc."""
     rows = listed(source, value, where)
     source.check_node_count(len(rows))
@@ -55,11 +56,12 @@ def square_matrix(source: Source, value: Any, where: str) -> Floats:
             )
     matrix = np.empty((len(rows), len(rows)))
     for i, row in enumerate(rows):
-        if set(map(type, row)) <= {int, float} and all(0 <= cell < _LARGEST for cell in row):
-            matrix[i] = row
-        else:
-            matrix[i] = [
-                math.inf if cell is None else amount(source, cell, f"{where}[{i}][{j}]")
-                for j, cell in enumerate(row)
-            ]
+        matrix[i] = [
+            cell
+            if type(cell) in _NUMBERS and least <= cell < _LARGEST
+            else math.inf
+            if cell is None
+            else amount(source, cell, f"{where}[{i}][{j}]")
+            for j, cell in enumerate(row)
+        ]
     return matrix

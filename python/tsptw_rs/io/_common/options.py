@@ -10,7 +10,6 @@ from typing import Any, Literal, Self, TypeAlias
 from unicodedata import normalize
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs.io._common.source import StrPath
 
 Unit: TypeAlias = Literal["milliseconds", "seconds", "minutes", "hours"]
 
@@ -42,7 +41,7 @@ class Options:
     delimiter: str | None = None
     decimal: str | None = None
     sheet: str | None = None
-    matrix: StrPath | None = None
+    matrix: Any = None  # a path, an array, a frame, lists or dictionaries
     matrix_unit: Unit | None = None
     time_unit: Unit | None = None
     service_unit: Unit | None = None
@@ -117,7 +116,9 @@ def _checked(name: str, value: Any) -> Any:
             valid, wanted = isinstance(value, bool), "true or false"
             value = None if value is False else value
         case "matrix":
-            valid, wanted = bool(text) or hasattr(value, "__fspath__"), "the path of a file"
+            held = isinstance(value, list | tuple | Mapping) or hasattr(value, "__array__")
+            valid = held or bool(text) or hasattr(value, "__fspath__")
+            wanted = "the path of a file, an array, a frame or a service's reply"
         case _:
             valid, wanted = bool(text), "a name"
     if not valid:

@@ -9,9 +9,9 @@ from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import MILLISECONDS, Options, Unit, node_index
 from tsptw_rs.io._common.source import Source
-from tsptw_rs.io._services.osrm import osrm_table
 from tsptw_rs.io._tables.decimals import parse_number
-from tsptw_rs.io._tables.matrix import matrix_csv
+from tsptw_rs.io._tables.matrices.places import Places
+from tsptw_rs.io._tables.matrices.read import read_travel_times
 from tsptw_rs.io._tables.stops import Stops, find_stops
 from tsptw_rs.io._tables.timetable import Timetable, convert, timetable
 
@@ -32,17 +32,20 @@ def read_table(source: Source, options: Options) -> Instance:
         return timetable(stops, options, travel_unit, start, start if end is None else end)
 
     if options.matrix is not None:
-        matrix, unit = _matrix(Source(options.matrix, options.encoding), options, stops)
-        times = times_in(unit)
-        if times.unit and not unit:
+        matrix = read_travel_times(
+            options, Places(count, stops.names, points if geographic else None)
+        )
+        times = times_in(matrix.unit)
+        if times.unit and not matrix.unit:
             raise source.error("the matrix has no unit; set the matrix_unit option")
         return Instance(
-            convert(matrix, unit, times.unit),
+            convert(matrix.times, matrix.unit, times.unit),
             times.windows,
             times.service,
             coordinates=points,
             geographic=geographic,
             clock=times.clock,
+            distances=matrix.distances,
             **keywords,
         )
 
@@ -88,22 +91,6 @@ def _coordinate(stops: Stops, field: str, node: int) -> float:
     if not abs(value) <= _LIMITS[field]:
         raise stops.error(field, node, f"which is beyond {_LIMITS[field]:g} either way")
     return value
-
-
-def _matrix(source: Source, options: Options, stops: Stops) -> tuple[Floats, Unit | None]:
-    for option in ("speed", "rounding", "decimals"):
-        if getattr(options, option) is not None:
-            raise OptionError(f"the {option} option does not apply when the matrix option is set")
-    count = len(stops.lines)
-    if source.is_workbook or not source.text.lstrip().startswith("{"):
-        unit = options.matrix_unit or options.time_unit
-        return matrix_csv(source, options, stops.names, count), unit
-    if options.matrix_unit not in (None, "seconds"):
-        raise OptionError("an OSRM reply is in seconds; leave out the matrix_unit option")
-    durations, _ = osrm_table(source)
-    if len(durations) != count:
-        raise source.error(f"the reply has {len(durations)} points, but there are {count} stops")
-    return durations, "seconds"
 
 
 def _speed(source: Source, options: Options, times: Timetable, geographic: bool) -> float | None:

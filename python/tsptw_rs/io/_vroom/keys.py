@@ -7,36 +7,47 @@ from tsptw_rs.io._common.options import suggestion
 from tsptw_rs.io._common.source import Source, quoted
 
 _STEP = "id description location location_index setup service time_windows"
+_CHOICE = "amount skills priority"
 _HONOURED = {
-    "problem": "vehicles jobs shipments matrices matrix",
-    "vehicle": "id description profile type start start_index end end_index time_window costs",
+    "problem": "vehicles jobs shipments matrices matrix options",
+    "options": "t x l",  # how hard VROOM itself searches
+    "vehicle": "id description profile type start start_index end end_index time_window costs "
+    "capacity skills max_tasks",
     "costs": "",
-    "job": _STEP,
+    "job": f"{_STEP} {_CHOICE} delivery pickup",
     "step": _STEP,
-    "shipment": "pickup delivery",
+    "shipment": f"{_CHOICE} pickup delivery",
     "matrices": "durations costs distances",
 }
 # Each refused key, with the value at which it asks for nothing.
 _PER_TYPE: dict[str, object] = {"setup_per_type": {}, "service_per_type": {}}
-_CHOICE: dict[str, object] = {"skills": [], "priority": 0, "amount": []}
 _REFUSED: dict[str, dict[str, object]] = {
-    "problem": {"options": {}},
+    "options": {"g": False, "c": False},
     "vehicle": {
-        "capacity": [],
-        "skills": [],
         "breaks": [],
         "steps": [],
         "speed_factor": 1,
-        "max_tasks": None,
         "max_travel_time": None,
         "max_distance": None,
     },
     "costs": {"fixed": 0, "per_hour": 3600, "per_task_hour": 0, "per_km": 0},
-    "job": {"delivery": [], "pickup": [], **_CHOICE, **_PER_TYPE},
+    "job": _PER_TYPE,
     "step": _PER_TYPE,
-    "shipment": _CHOICE,
 }
-_MEANING = dict.fromkeys(["capacity", "delivery", "pickup", "amount"], "capacities")
+_MEANING = {"g": "route geometry", "c": "plan mode"}
+
+
+def check_is_vroom(source: Source) -> None:
+    """Other optimisers' requests have vehicles too, and advice on their keys would mislead."""
+    match source.json:
+        case {"vehicles": [dict(vehicle), *_]} if "jobs" not in source.json:
+            foreign = [key for key in source.json if key not in _HONOURED["problem"].split()]
+            foreign += [key for key in vehicle if key not in _HONOURED["vehicle"].split()]
+            if foreign and not vehicle.keys() & {"start", "start_index", "end", "end_index"}:
+                like = ", like GraphHopper's requests," * ("vehicle_id" in vehicle)
+                raise source.error(
+                    f"this is not a VROOM problem: it has{like} the key {quoted(foreign[0])}"
+                )
 
 
 class Keys:

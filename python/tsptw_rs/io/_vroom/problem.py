@@ -1,40 +1,23 @@
-"""VROOM problems with one vehicle and a matrix."""
+"""VROOM problems with one vehicle."""
 
-import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from tsptw_rs._clock import Clock
 from tsptw_rs._model.instance import Instance
-from tsptw_rs.io._common.json_values import amount, index, listed, mapping, position, square_matrix
+from tsptw_rs.io._common.json_values import index, listed, mapping
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._vroom.keys import Keys
+from tsptw_rs.io._vroom.keys import Keys, check_is_vroom
+from tsptw_rs.io._vroom.loads import refuse_what_may_bind
+from tsptw_rs.io._vroom.step import ANY_TIME, ID_LIMIT, Step, task_step, vehicle_step
+from tsptw_rs.io._vroom.travel import TRAVEL_OPTIONS, matrices_from_options, own_matrices
 
-_ANY_TIME = (0.0, math.inf)
-_ID_LIMIT = 2**64
-
-
-@dataclass(frozen=True)
-class Step:
-    """What a node stands for. An open end has no `location_index`."""
-
-    type: str
-    location_index: int | None
-    point: tuple[float, float] | None = None
-    window: tuple[float, float] = _ANY_TIME
-    id: int | None = None
-    description: str | None = None
-    setup: float = 0
-    service: float = 0
-
-    @property
-    def name(self) -> str:
-        return self.description or (self.type if self.id is None else f"{self.type} {self.id}")
+VROOM_OPTIONS = ("encoding", *TRAVEL_OPTIONS)
 
 
 @dataclass(frozen=True)
@@ -43,32 +26,36 @@ class VroomProblem:
     vehicle: dict[str, Any]
     steps: list[Step]  # by node, and last the end if it shares the start's node
     matrices: dict[str, Floats]  # by location
+    has_own_matrix: bool
 
 
 def read_vroom(source: Source, options: Options) -> Instance:
-    return vroom_problem(source).instance
+    return vroom_problem(source, options).instance
 
 
-def vroom_problem(source: Source) -> VroomProblem:
-    vehicle, tasks, raw_matrices = _supported_parts(source)
+def vroom_problem(source: Source, options: Options) -> VroomProblem:
+    vehicle, tasks, raw_matrices = _supported_parts(source, options)
     source.check_node_count(len(tasks) + 1)
-    matrices = {key: square_matrix(source, raw, key) for key, raw in raw_matrices.items()}
-    size = len(matrices["durations"])
-    if any(len(matrix) != size for matrix in matrices.values()):
-        raise source.error(f"the matrices {' and '.join(matrices)} differ in size")
+    matrices = own_matrices(source, options, raw_matrices) if raw_matrices else {}
+    size = len(matrices["durations"]) if matrices else None
 
-    vehicle["id"] = index(source, vehicle.get("id"), "vehicles[0].id", _ID_LIMIT)
-    start, end = (_vehicle_step(source, vehicle, side, size) for side in ("start", "end"))
-    if start.location_index is None and end.location_index is None:
+    vehicle["id"] = index(source, vehicle.get("id"), "vehicles[0].id", ID_LIMIT)
+    start, end = (vehicle_step(source, vehicle, side, size) for side in ("start", "end"))
+    if all(side.row is None and side.point is None for side in (start, end)):
         raise source.error("vehicles[0] needs a start_index, an end_index or both")
-    stops = [_task(source, *task, size) for task in tasks]
+    stops = [task_step(source, *task, size, len(vehicle.get("capacity", []))) for task in tasks]
+    if not matrices:
+        (start, *stops, end), matrices = matrices_from_options(
+            source, options, [start, *stops, end]
+        )
+    stops = _with_one_window(source, start, stops, matrices["durations"])
     for (kind, id), uses in Counter((stop.type, stop.id) for stop in stops).items():
         if uses > 1:
             raise source.error(f"the {kind} id {id} is used {uses} times")
 
     # A shift limits even an open route, so that end is then a node, at no distance from any stop.
-    open_route = end.location_index is None and end.window == _ANY_TIME
-    round_trip = start.location_index == end.location_index
+    open_route = end.row is None and end.window == ANY_TIME
+    round_trip = start.row == end.row
     nodes = [start, *stops] if open_route or round_trip else [start, *stops, end]
     source.check_node_count(len(nodes))
     times = _between(nodes, matrices["durations"])
@@ -88,16 +75,21 @@ def vroom_problem(source: Source) -> VroomProblem:
         coordinates=points if located else None,
         geographic=located,
         clock=Clock("number", "seconds"),
+        distances=_between(nodes, matrices["distances"]) / 1000
+        if "distances" in matrices
+        else None,
     )
-    return VroomProblem(instance, vehicle, [start, *stops, end], matrices)
+    return VroomProblem(instance, vehicle, [start, *stops, end], matrices, bool(raw_matrices))
 
 
 def _supported_parts(
-    source: Source,
+    source: Source, options: Options
 ) -> tuple[dict[str, Any], list[tuple[str, dict[str, Any], str]], dict[str, Any]]:
     """The vehicle, each task's type, object and path, and the vehicle's matrices."""
+    check_is_vroom(source)
     keys = Keys(source)
     problem = keys.checked(source.json, "problem", "the problem")
+    keys.checked(problem.get("options", {}), "options", "options")
     vehicles = listed(source, problem.get("vehicles", []), "vehicles")
     if not vehicles:
         raise source.error("the problem has no vehicle")
@@ -111,12 +103,12 @@ def _supported_parts(
         tasks.append(("job", keys.checked(job, "job", f"jobs[{i}]"), f"jobs[{i}]"))
     for i, shipment in enumerate(listed(source, problem.get("shipments", []), "shipments")):
         pair = keys.checked(shipment, "shipment", f"shipments[{i}]")
+        shared = {key: value for key, value in pair.items() if key not in ("pickup", "delivery")}
         for kind in ("pickup", "delivery"):
             where = f"shipments[{i}].{kind}"
-            tasks.append((kind, keys.checked(pair.get(kind), "step", where), where))
-    for _, task, where in tasks:
-        if len(listed(source, task.get("time_windows", []), f"{where}.time_windows")) > 1:
-            keys.refuse("several time windows", f"time_windows in {where}")
+            tasks.append((kind, keys.checked(pair.get(kind), "step", where) | shared, where))
+    if len(vehicles) == 1:
+        refuse_what_may_bind(source, keys, vehicle, tasks)
 
     profile = str(vehicle.get("profile", "car"))
     profiles = mapping(source, problem.get("matrices", {}), "matrices")
@@ -125,57 +117,41 @@ def _supported_parts(
             raise source.error("the problem has both matrix and matrices")
         profiles = {"car": {"durations": problem["matrix"]}}
     matrices = keys.checked(profiles.get(profile, {}), "matrices", f"matrices[{quoted(profile)}]")
-    if "durations" not in matrices:
-        keys.refuse("no matrix", f"give durations for the profile {quoted(profile)} in matrices")
+    if "durations" not in matrices and (
+        matrices or (options.speed is None and options.matrix is None)
+    ):
+        advice = f"give durations for the profile {quoted(profile)} in matrices"
+        keys.refuse(
+            "no matrix", advice + ", or set the speed or the matrix option" * (not matrices)
+        )
     keys.raise_refusals()
     return vehicle, tasks, matrices
 
 
-def _window(source: Source, value: Any, where: str) -> tuple[float, float]:
-    if len(listed(source, value, where)) != 2:
-        raise source.error(f"{where} must be [open, close], not {quoted(value)}")
-    opens, closes = (amount(source, time, where) for time in value)
-    if closes < opens:
-        raise source.error(f"{where} closes before it opens: {quoted(value)}")
-    return opens, closes
-
-
-def _place(
-    source: Source, owner: dict[str, Any], key: str, where: str, size: int
-) -> tuple[int, tuple[float, float] | None]:
-    at = index(source, owner.get(f"{key}_index"), f"{where}.{key}_index", size)
-    return at, position(source, owner[key], f"{where}.{key}") if key in owner else None
-
-
-def _vehicle_step(source: Source, vehicle: dict[str, Any], side: str, size: int) -> Step:
-    shift = _ANY_TIME
-    if "time_window" in vehicle:
-        shift = _window(source, vehicle["time_window"], "vehicles[0].time_window")
-    if side not in vehicle and f"{side}_index" not in vehicle:
-        return Step(side, None, None, shift)
-    return Step(side, *_place(source, vehicle, side, "vehicles[0]", size), shift)
-
-
-def _task(source: Source, kind: str, task: dict[str, Any], where: str, size: int) -> Step:
-    windows = task.get("time_windows")
-    description = task.get("description")
-    if not isinstance(description, str | None):
-        raise source.error(f"{where}.description must be text, not {quoted(description)}")
-    return Step(
-        kind,
-        *_place(source, task, "location", where, size),
-        _window(source, windows[0], f"{where}.time_windows[0]") if windows else _ANY_TIME,
-        index(source, task.get("id"), f"{where}.id", _ID_LIMIT),
-        description,
-        amount(source, task.get("setup", 0), f"{where}.setup"),
-        amount(source, task.get("service", 0), f"{where}.service"),
-    )
+def _with_one_window(
+    source: Source, start: Step, stops: list[Step], durations: Floats
+) -> list[Step]:
+    """Drop each window that the vehicle cannot meet, and refuse a stop that still has several."""
+    rows = np.array([step.row or 0 for step in (start, *stops)])
+    opens, closes = start.window
+    kept = []
+    for node, stop in enumerate(stops, 1):
+        if len(stop.windows) > 1:
+            nearest = 0 if start.row is None else np.delete(durations[rows, rows[node]], node).min()
+            usable = [w for w in stop.windows if opens + nearest <= w[1] and w[0] <= closes]
+            if len(usable) > 1:
+                keys = Keys(source)
+                keys.refuse("several time windows", f"time_windows in {stop.type} {stop.id}")
+                keys.raise_refusals()
+            stop = replace(stop, windows=tuple(usable) or stop.windows[:1])
+        kept.append(stop)
+    return kept
 
 
 def _between(nodes: list[Step], by_location: Floats) -> Floats:
-    at = [node.location_index or 0 for node in nodes]
+    at = [node.row or 0 for node in nodes]
     matrix = by_location[np.ix_(at, at)]
-    nowhere = [node.location_index is None for node in nodes]
+    nowhere = [node.row is None for node in nodes]
     matrix[nowhere, :] = matrix[:, nowhere] = 0
     return matrix
 
@@ -187,16 +163,16 @@ def _place_setups(source: Source, nodes: list[Step], times: Floats) -> list[floa
     other node could come first at the same location, it is part of the service. Otherwise it
     belongs to the arcs from elsewhere, which is exact only if the stop has no window.
     """
-    sharing = Counter(node.location_index for node in nodes if node.type != "end")
+    sharing = Counter(node.row for node in nodes if node.type != "end")
     service = []
     for to, node in enumerate(nodes):
-        shared = node.setup > 0 and sharing[node.location_index] > 1
-        if shared and node.window != _ANY_TIME:
+        shared = node.setup > 0 and sharing[node.row] > 1
+        if shared and node.window != ANY_TIME:
             raise source.error(
                 f"a setup is not supported on a stop that has a time window and shares its "
                 f"location ({node.type} {node.id}); add the setup to the service"
             )
         if shared:
-            times[[n.location_index != node.location_index for n in nodes], to] += node.setup
+            times[[n.row != node.row for n in nodes], to] += node.setup
         service.append(node.service + (0 if shared else node.setup))
     return service

@@ -1,0 +1,242 @@
+"""A list with a row for each pair of places: from, to, the time, and perhaps the distance."""
+
+import math
+import re
+from array import array
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from tsptw_rs._errors import FormatError
+from tsptw_rs.io._common.numbers import Floats
+from tsptw_rs.io._common.options import UNITS, Unit
+from tsptw_rs.io._common.source import Source, quoted
+from tsptw_rs.io._services.reply import KM_PER_MILE
+from tsptw_rs.io._tables.decimals import decimal_mark, parse_number
+from tsptw_rs.io._tables.grid import Cell, Row, label, trimmed
+from tsptw_rs.io._tables.matrices.cells import filled, is_number, travel_time
+from tsptw_rs.io._tables.matrices.places import Matrix, Places, by_label, by_point
+
+_FROM = {"from", "origin", "orig", "source", "src", "start", "o", "i", "input"}
+_TO = {"to", "destination", "dest", "dst", "target", "end", "d", "j"}
+_LATITUDE, _LONGITUDE = {"lat", "latitude"}, {"lon", "lng", "long", "longitude"}
+_TIME = {"time", "times", "duration", "durations", "traveltime", "drivetime", *UNITS}
+_LENGTHS = {
+    word: km
+    for km, words in {
+        1.0: "km kms kilometres kilometers",
+        0.001: "m metres meters",
+        KM_PER_MILE: "mi mile miles",
+    }.items()
+    for word in words.split()
+}
+_DISTANCE = {"distance", "distances", "dist", "length", *_LENGTHS}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the list begins, and its columns. A place is one label, or two coordinates."""
+
+    first_line: int
+    origin: tuple[int, ...]
+    target: tuple[int, ...]
+    time: int
+    unit: Unit | None = None
+    distance: int | None = None
+    km: float = 1  # in each unit of the distance column
+
+
+def layout_of(source: Source, head: list[Row], places: Places) -> Layout | None:
+    """None if the rows that begin with `head` are no list of pairs."""
+    rows = [row for row in head if filled(row) > 2]
+    if len(rows) < 2:
+        return None
+    header, sample = rows[0], rows[1]
+    texts = [label(cell).casefold() for cell in header.cells]
+    names = {name.casefold() for name in places.names or ()}
+    leads = [label(row.cells[0]).casefold() for row in rows[1:3]]
+    if len(names & set(texts)) > 2 or (len(set(leads)) == 2 and set(leads) <= set(texts[1:])):
+        return None  # a square, though its places may be called Start and End
+    words = [_words(label(cell)) for cell in header.cells]
+    origin, target = (_place(words, side, rows[1:], names) for side in (_FROM, _TO))
+    if not origin or len(origin) != len(target) or set(origin) & set(target):
+        # Under any header or none, two columns of the stops' names leave no doubt.
+        ends = [label(cell).casefold() for cell in sample.cells[:2]]
+        if not names.issuperset(ends) or any(map(is_number, ends)):
+            return None
+        origin, target = (0,), (1,)
+        if is_number(header.cells[2]):
+            if filled(header) > 3:
+                raise source.error(
+                    "the list needs a header, to show the time's column", header.number
+                )
+            return Layout(header.number, origin, target, 2)
+
+    values = [
+        column
+        for column, found in enumerate(words)
+        if column not in origin + target
+        and found
+        and not (found & (_FROM | _TO) and not found & (_TIME | _DISTANCE))
+    ]
+    lengths = [c for c in values if words[c] & _DISTANCE and not words[c] & _TIME]
+    times = [c for c in values if words[c] & _TIME] or [c for c in values if c not in lengths]
+    if len(times) > 1:  # such as a duration as a number and in words
+        times = [c for c in times if any(map(is_number, _column(rows[1:], c)))]
+    if len(times) != 1:
+        listed = ", ".join(quoted(label(header.cells[c])) for c in (times or values)[:5])
+        fault = "several columns of times" if times else "no column of times"
+        raise source.error(f"the list has {fault} ({listed}); it needs one", header.number)
+    unit = next((UNITS[word] for word in sorted(words[times[0]]) if word in UNITS), None)
+    measured = [(c, _LENGTHS[word]) for c in lengths for word in sorted(words[c] & _LENGTHS.keys())]
+    return Layout(
+        header.number + 1, origin, target, times[0], unit, *(measured[0] if measured else ())
+    )
+
+
+def _words(header: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()))
+
+
+def _column(rows: list[Row], column: int) -> list[Cell]:
+    return [row.cells[column] for row in rows if column < len(row.cells)]
+
+
+def _place(
+    words: list[set[str]], side: set[str], rows: list[Row], names: set[str]
+) -> tuple[int, ...]:
+    """The column of one side's names; or else its coordinates; or else its first labels."""
+    columns = [
+        c for c, found in enumerate(words) if found & side and not found & (_TIME | _DISTANCE)
+    ]
+    point = [c for axis in (_LATITUDE, _LONGITUDE) for c in columns if words[c] & axis]
+    labels = [c for c in columns if c not in point]
+    known = {c: sum(label(x).casefold() in names for x in _column(rows, c)) for c in labels}
+    if any(known.values()):
+        return (max(labels, key=known.__getitem__),)
+    return tuple(point if len(point) == 2 else labels[:1])
+
+
+class _Column(dict[Any, int]):
+    """Numbers its distinct cells, so that each is understood once however long the list."""
+
+    def __init__(self) -> None:
+        self.codes = array("i")
+
+    def __missing__(self, cell: Any) -> int:
+        self[cell] = code = len(self)
+        return code
+
+
+def pairs(
+    source: Source,
+    rows: Iterable[tuple[int, Sequence[Cell]]],
+    layout: Layout,
+    places: Places,
+    mark: str | None,
+    delimiter: str | None,
+) -> Matrix:
+    """The cells of `rows` need not be trimmed."""
+    origin, target = itemgetter(*layout.origin), itemgetter(*layout.target)
+    time, length = layout.time, layout.time if layout.distance is None else layout.distance
+    width = max(*layout.origin, *layout.target, time, length) + 1
+    ends, times, lengths, numbers = _Column(), _Column(), _Column(), array("i")
+    for number, cells in rows:
+        if number < layout.first_line:
+            continue
+        if len(cells) < width or not cells[time]:
+            cells = [*map(_cleaned, cells), *[None] * width]
+            if sum(cell is not None for cell in cells) < 2:  # a blank row, or a note
+                continue
+        numbers.append(number)
+        ends.codes.append(ends[origin(cells)])
+        ends.codes.append(ends[target(cells)])
+        times.codes.append(times[cells[time]])
+        lengths.codes.append(lengths[cells[length]])
+
+    lines = np.asarray(numbers)
+    place_of, order = _matched(source, list(ends), places)
+    origins, targets = place_of[np.asarray(ends.codes)].reshape(-1, 2).T
+    used = (origins >= 0) & (targets >= 0) & (origins != targets)
+    lines, origins, targets = lines[used], origins[used], targets[used]
+    values = _values(source, times, used, lines, mark, delimiter)
+    matrix = _matrix(order, origins, targets, values)
+    if len(clash := np.flatnonzero(matrix[origins, targets] != values)):
+        a, b = (places.stop(order.index(side[clash[0]])) for side in (origins, targets))
+        raise source.error(f"the list has two times from {a} to {b}", int(lines[clash[0]]))
+    matrix = _completed(matrix, order)
+    if len(missing := np.argwhere(np.isnan(matrix))):
+        a, b = map(places.stop, missing[0].tolist())
+        raise source.error(f"the list has no time from {a} to {b}; write inf if there is no road")
+    distances = None
+    if layout.distance is not None:
+        with suppress(FormatError):  # They change no route.
+            km = _values(source, lengths, used, lines, mark, delimiter) * layout.km
+            distances = _completed(_matrix(order, origins, targets, km), order)
+    return Matrix(matrix, layout.unit, distances)
+
+
+def _cleaned(cell: Cell) -> Cell:
+    return trimmed(cell) if isinstance(cell, str) else cell
+
+
+def _matched(source: Source, ends: list[Any], places: Places) -> tuple[Any, list[int]]:
+    """The place that each of `ends` is, or -1 if no stop is there; and the place of each stop."""
+    if isinstance(ends[0], tuple):
+        if places.points is None:
+            raise source.error("the list goes by latitude and longitude, but the stops have none")
+        keys: list[Any] = [tuple(_degrees(source, cell) for cell in end) for end in ends]
+        distinct = list(dict.fromkeys(keys))
+        found: Sequence[int] = by_point(source, np.array(distinct), None, places)
+    else:
+        labels = [label(_cleaned(end)) for end in ends]
+        keys = [text.casefold() for text in labels]
+        spelt = dict(zip(keys, labels, strict=True))
+        distinct = list(spelt)
+        found = by_label(source, list(spelt.values()), places)
+        if not places.names and not all(map(is_number, distinct)):
+            raise source.error("the list goes by name, but the stops have no names")
+    place = {key: i for i, key in enumerate(dict.fromkeys(distinct[i] for i in found))}
+    return np.array([place.get(key, -1) for key in keys]), [place[distinct[i]] for i in found]
+
+
+def _degrees(source: Source, cell: Cell) -> float:
+    value = parse_number(label(cell).strip().replace(",", "."), ".")
+    if value is None or abs(value) > 180:
+        raise source.error(f"{quoted(label(cell))} is not a latitude or a longitude")
+    return value
+
+
+def _values(
+    source: Source, column: _Column, used: Any, lines: Any, mark: str | None, delimiter: str | None
+) -> Floats:
+    """The number in each row that is used."""
+    codes, first, inverse = np.unique(
+        np.asarray(column.codes)[used], return_index=True, return_inverse=True
+    )
+    distinct = list(column)
+    cells = [
+        (line, _cleaned(distinct[code]))
+        for line, code in zip(lines[first].tolist(), codes.tolist(), strict=True)
+    ]
+    mark = mark or decimal_mark(source, cells, delimiter)
+    return np.array([travel_time(source, cell, mark, line) for line, cell in cells])[inverse]
+
+
+def _matrix(order: list[int], origins: Any, targets: Any, values: Floats) -> Floats:
+    matrix = np.full((max(order) + 1,) * 2, math.nan)
+    matrix[origins, targets] = values
+    return matrix
+
+
+def _completed(matrix: Floats, order: list[int]) -> Floats:
+    """By stop. A list that has no pair both ways is half of a symmetric matrix."""
+    given = ~np.isnan(matrix)
+    if not (given & given.T).any():
+        matrix = np.where(given, matrix, matrix.T)
+    np.fill_diagonal(matrix, 0)
+    return matrix[np.ix_(order, order)]

@@ -1,0 +1,96 @@
+"""The vehicle's two ends and the tasks of a VROOM problem."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from tsptw_rs._core import MAX_NODES
+from tsptw_rs.io._common.json_values import amount, index, listed, position
+from tsptw_rs.io._common.source import Source, quoted
+from tsptw_rs.io._vroom.loads import Amount, amounts
+
+Window = tuple[float, float]
+ANY_TIME = (0.0, math.inf)
+ID_LIMIT = 2**64
+_TOP_PRIORITY = 100
+
+
+@dataclass(frozen=True)
+class Step:
+    """What a node stands for."""
+
+    type: str
+    row: int | None  # in the matrices; an open end has none
+    location_index: int | None  # as the problem gives it
+    point: tuple[float, float] | None
+    windows: tuple[Window, ...]
+    id: int | None = None
+    description: str | None = None
+    setup: float = 0
+    service: float = 0
+    priority: int = 0
+    unloaded: Amount = ()
+    loaded: Amount = ()
+
+    @property
+    def name(self) -> str:
+        return self.description or (self.type if self.id is None else f"{self.type} {self.id}")
+
+    @property
+    def window(self) -> Window:
+        return self.windows[0] if self.windows else ANY_TIME
+
+
+def vehicle_step(source: Source, vehicle: dict[str, Any], side: str, size: int | None) -> Step:
+    """`size` is that of the problem's own matrices, if it has any."""
+    shift = ANY_TIME
+    if "time_window" in vehicle:
+        shift = _window(source, vehicle["time_window"], "vehicles[0].time_window")
+    if side not in vehicle and f"{side}_index" not in vehicle:
+        return Step(side, None, None, None, (shift,))
+    at, point = _place(source, vehicle, side, "vehicles[0]", size)
+    return Step(side, at, at, point, (shift,))
+
+
+def task_step(
+    source: Source, kind: str, task: dict[str, Any], where: str, size: int | None, dimensions: int
+) -> Step:
+    description = task.get("description")
+    if not isinstance(description, str | None):
+        raise source.error(f"{where}.description must be text, not {quoted(description)}")
+    windows = listed(source, task.get("time_windows", []), f"{where}.time_windows")
+    if len(windows) == 2 and all(type(time) in (int, float) for time in windows):
+        raise source.error(f"{where}.time_windows is a list of windows: write {quoted([windows])}")
+    at, point = _place(source, task, "location", where, size)
+    return Step(
+        kind,
+        at,
+        at,
+        point,
+        tuple(_window(source, w, f"{where}.time_windows[{i}]") for i, w in enumerate(windows)),
+        index(source, task.get("id"), f"{where}.id", ID_LIMIT),
+        description,
+        amount(source, task.get("setup", 0), f"{where}.setup"),
+        amount(source, task.get("service", 0), f"{where}.service"),
+        index(source, task.get("priority", 0), f"{where}.priority", _TOP_PRIORITY + 1),
+        *amounts(source, kind, task, where, dimensions),
+    )
+
+
+def _window(source: Source, value: Any, where: str) -> Window:
+    if len(listed(source, value, where)) != 2 or isinstance(value[0], list):
+        raise source.error(f"{where} must be [open, close], not {quoted(value)}")
+    opens, closes = (amount(source, time, where) for time in value)
+    if closes < opens:
+        raise source.error(f"{where} closes before it opens: {quoted(value)}")
+    return opens, closes
+
+
+def _place(
+    source: Source, owner: dict[str, Any], key: str, where: str, size: int | None
+) -> tuple[int | None, tuple[float, float] | None]:
+    at = owner.get(f"{key}_index")
+    if size is None and at is None:
+        return None, position(source, owner.get(key), f"{where}.{key}")
+    at = index(source, at, f"{where}.{key}_index", size or MAX_NODES)
+    return at, position(source, owner[key], f"{where}.{key}") if key in owner else None
