@@ -1,7 +1,7 @@
 """How an instance's numbers read as times."""
 
 import math
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timedelta, timezone, tzinfo
 
 from tsptw_rs._checks import choice
 from tsptw_rs._errors import OptionError
@@ -20,13 +20,18 @@ class Clock(Record):
             ``"timestamp"``, where 0 is ``origin``.
         unit: ``"milliseconds"``, ``"seconds"``, ``"minutes"`` or ``"hours"``.
         origin: For ``"timestamp"`` only. A time zone is kept as its offset at that moment.
+        zone: The name of the time zone in which timestamps are shown, such as ``Europe/London``,
+            so that they follow a change of the clocks. By default the origin's, if it has one.
     """
 
     kind: str
     unit: str
     origin: datetime | None = None
+    zone: str | None = None
 
-    def __init__(self, kind: str, unit: str, origin: datetime | None = None) -> None:
+    def __init__(
+        self, kind: str, unit: str, origin: datetime | None = None, zone: str | None = None
+    ) -> None:
         kind = choice("a clock's kind", kind, _KINDS)
         unit = choice("a clock's unit", unit, tuple(_MILLISECONDS))
         if kind != "timestamp":
@@ -39,9 +44,24 @@ class Clock(Record):
         else:
             # Adding to a zoned datetime counts wall time, which is wrong when the clocks change.
             offset = origin.utcoffset()
-            zone = None if offset is None else timezone(offset)
-            origin = datetime.combine(origin.date(), origin.time(), zone)
-        self.__dict__.update(kind=kind, unit=unit, origin=origin)
+            zone = _name_of(origin.tzinfo) if zone is None else zone
+            fixed = None if offset is None else timezone(offset)
+            origin = datetime.combine(origin.date(), origin.time(), fixed)
+        if zone is not None:
+            if origin is None or origin.tzinfo is None:
+                raise OptionError("a clock's zone needs an origin that has an offset")
+            if _zone(zone) is None:
+                raise OptionError(f"{brief(zone)} is not a time zone that this system knows")
+        self.__dict__.update(kind=kind, unit=unit, origin=origin, zone=zone)
+
+    def _elapsed(self, t: float) -> timedelta:
+        return timedelta(milliseconds=t * _MILLISECONDS[self.unit])
+
+    def _after(self, elapsed: timedelta) -> datetime:
+        """The moment so long after the origin, as the zone's clocks show it."""
+        assert self.origin is not None
+        moment = self.origin + elapsed
+        return moment if self.zone is None else moment.astimezone(_zone(self.zone))
 
     def format(self, t: float) -> str:
         """The time ``t`` as text: ``09:30``, ``09:30:15``, ``01:10 +1d``, ISO 8601 or a number.
@@ -56,10 +76,25 @@ class Clock(Record):
         if self.origin is None:
             return _time_of_day(milliseconds)
         try:
-            moment = self.origin + timedelta(milliseconds=milliseconds)
+            moment = self._after(timedelta(milliseconds=milliseconds))
         except OverflowError:  # past the year 9999
             return format_number(t)
         return moment.isoformat(timespec="milliseconds" if moment.microsecond else "seconds")
+
+
+def _name_of(zone: tzinfo | None) -> str | None:
+    """The name that zoneinfo or pytz gives a zone, if its offset can change."""
+    name = getattr(zone, "key", None) or getattr(zone, "zone", None)
+    return name if zone and name and zone.utcoffset(None) is None and _zone(name) else None
+
+
+def _zone(name: str) -> tzinfo | None:
+    from zoneinfo import ZoneInfo  # keeps the first import quick
+
+    try:
+        return ZoneInfo(name)
+    except (KeyError, OSError, TypeError, ValueError):
+        return None
 
 
 def _time_of_day(milliseconds: int) -> str:

@@ -41,11 +41,12 @@ def test_each_flag_reaches_the_solver(tsptw, monkeypatch):
     tsptw(
         "solve triangle.txt --objective duration --method lagrangean --time-limit none "
         "--work-limit 1e6 --gap 2% --memory-limit 64MiB --seed 7 --threads 2 "
-        "--initial-tour start.txt --step-rule geometric --rho 0.9 --zeta 3 --iterations 20"
+        "--initial-tour start.txt --step-rule geometric --rho 0.9 --zeta 3 --iterations 20 "
+        "--leave latest"
     )
     config = tw.LagrangeanConfig("geometric", 0.9, 3, 20)
     limits = (None, 10**6, 0.02, 2**26, 7, 2)
-    expected = ("duration", "lagrangean", *limits, (0, 2, 1, 0), None, None, config)
+    expected = ("duration", "lagrangean", *limits, (0, 2, 1, 0), None, None, config, "latest")
     assert [options._replace(cancel=None) for options in seen] == [expected]
 
 

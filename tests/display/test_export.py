@@ -47,6 +47,7 @@ def test_a_name_stays_text_in_a_spreadsheet(name, prefix):
 
 
 @pytest.mark.parametrize(("geographic", "point"), [(True, [4.8, 45.7]), (False, [45.7, 4.8])])
+@pytest.mark.filterwarnings("ignore:GeoJSON")
 def test_geojson_puts_longitude_first(geographic, point):
     schedule = round_trip(coordinates=[(0, 0), (45.7, 4.8)], geographic=geographic)
     line, *points = json.loads(schedule.to_geojson())["features"]
@@ -55,6 +56,7 @@ def test_geojson_puts_longitude_first(geographic, point):
     assert (points[1]["properties"]["position"], points[1]["properties"]["start"]) == (1, 570)
 
 
+@pytest.mark.filterwarnings("ignore:GeoJSON")
 def test_geojson_has_no_infinity_and_no_line_of_one_point():
     broken = round_trip([[0, inf], [1, 0]], coordinates=[(0, 0), (1, 1)])
     assert json.loads(broken.to_geojson())["features"][0]["properties"]["travel"] is None
@@ -65,3 +67,20 @@ def test_geojson_has_no_infinity_and_no_line_of_one_point():
 def test_geojson_needs_coordinates():
     with pytest.raises(tw.InputError, match="needs coordinates"):
         round_trip().to_geojson()
+
+
+def test_geojson_cuts_the_line_at_the_180th_meridian():
+    day = tw.Instance.from_coordinates([(10, 179), (14, -177)], metric="haversine", speed=1)
+    line = json.loads(tw.evaluate(day, (0, 1, 0)).to_geojson())["features"][0]["geometry"]
+    assert line["type"] == "MultiLineString"
+    assert line["coordinates"] == [
+        [[179, 10], [180, 11]],
+        [[-180, 11], [-177, 14], [-180, 11]],
+        [[180, 11], [179, 10]],
+    ]
+
+
+def test_geojson_warns_of_coordinates_that_are_not_degrees():
+    day = tw.Instance.from_coordinates([(325000, 673000), (326000, 674000)])
+    with pytest.warns(UserWarning, match="these coordinates are x and y"):
+        tw.evaluate(day, (0, 1, 0)).to_geojson()

@@ -21,8 +21,8 @@ def test_the_table_lines_up_even_with_wide_characters():
         "   2  Cafe\u0301       -  08:45    08:55        08:55      09:00    10",
         "   0  Depot  08:00      -    09:20        09:20      09:20",
         "",
-        "travel 60, service 10, waiting 10, makespan 80, duration 70, lateness 10"
-        " (times in minutes)",
+        "travel 60, service 10, waiting 10, makespan 80, duration 70 if leaving at 08:10,"
+        " lateness 10 (times in minutes)",
     ]
 
 

@@ -6,9 +6,12 @@ import csv
 import io
 import json
 import math
+import warnings
+from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from tsptw_rs._clock import format_time
+from tsptw_rs._clock import Clock, format_time
 from tsptw_rs._errors import InputError
 from tsptw_rs._text import format_number
 
@@ -27,17 +30,30 @@ def shows_times(schedule: Schedule) -> bool:
     return schedule._clock is not None and schedule._clock.kind != "number"
 
 
-def records(schedule: Schedule) -> list[dict[str, Any]]:
+def records(schedule: Schedule, *, datetimes: bool = False) -> list[dict[str, Any]]:
     """A dictionary for each visit."""
+    clock = schedule._clock
+    if datetimes and clock is None:
+        raise InputError("datetimes need a clock to give the unit, and the instance has none")
     as_text = MOMENTS if shows_times(schedule) else ()
 
     def cell(visit: Visit, column: str) -> Any:
         value = getattr(visit, column)
         if isinstance(value, float) and not math.isfinite(value):
             return None
-        return format_time(value, schedule._clock) if column in as_text else value
+        if datetimes and clock is not None and isinstance(value, float):
+            return _as_datetime(value, clock, column in MOMENTS)
+        return format_time(value, clock) if column in as_text else value
 
     return [{column: cell(visit, column) for column in _COLUMNS} for visit in schedule.stops]
+
+
+def _as_datetime(value: float, clock: Clock, is_moment: bool) -> datetime | timedelta | None:
+    try:
+        elapsed = clock._elapsed(value)
+        return clock._after(elapsed) if is_moment and clock.origin is not None else elapsed
+    except OverflowError:  # a huge number that stands for no limit
+        return None
 
 
 def to_csv(schedule: Schedule) -> str:
@@ -46,22 +62,29 @@ def to_csv(schedule: Schedule) -> str:
     writer = csv.writer(text)
     writer.writerow(_COLUMNS)
     for record in records(schedule):
-        record["name"] = _defuse(record["name"])
+        record["name"] = defuse(record["name"])
         writer.writerow(
             format_number(cell) if isinstance(cell, float) else cell for cell in record.values()
         )
     return text.getvalue()
 
 
-def _defuse(name: str) -> str:
-    risky = name.startswith(("\t", "\r", "\n")) or name.lstrip().startswith(_FORMULA_STARTS)
-    return f"'{name}" if risky else name
+def defuse(text: str) -> str:
+    """``text`` as a CSV cell that no spreadsheet runs as a formula."""
+    risky = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(_FORMULA_STARTS)
+    return f"'{text}" if risky else text
 
 
 def to_geojson(schedule: Schedule) -> str:
     """A feature collection: the route's line, then a point for each visit."""
     if schedule._coordinates is None:
         raise InputError("GeoJSON needs coordinates, and the instance has none")
+    if not schedule._geographic:
+        warnings.warn(
+            "GeoJSON is read as longitudes and latitudes, but these coordinates are x and y, "
+            "so a map will misplace them",
+            stacklevel=3,
+        )
     order = -1 if schedule._geographic else 1  # GeoJSON puts longitude first
     line = [schedule._coordinates[node][::order] for node in schedule.tour]
     features = [
@@ -71,8 +94,24 @@ def to_geojson(schedule: Schedule) -> str:
     if len(line) > 1:
         totals = {key: getattr(schedule, key) for key in ("travel", "makespan", "duration")}
         totals = {key: value if math.isfinite(value) else None for key, value in totals.items()}
-        features.insert(0, _feature("LineString", line, {"feasible": schedule.feasible, **totals}))
+        parts = _cut_at_180(line) if schedule._geographic else [line]
+        kind, shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
+        features.insert(0, _feature(kind, shape, {"feasible": schedule.feasible, **totals}))
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False)
+
+
+def _cut_at_180(line: list[list[float]]) -> list[list[list[float]]]:
+    """The parts of a line on either side of the 180th meridian, as RFC 7946 asks."""
+    parts = [[line[0]]]
+    for (x, y), (next_x, next_y) in pairwise(line):
+        if abs(next_x - x) > 180:
+            edge = math.copysign(180, x)
+            width = next_x + 2 * edge - x
+            crossing = y + (next_y - y) * (edge - x) / width if width else y
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_x, next_y])
+    return parts
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:

@@ -64,7 +64,10 @@ def paragraphs(lines: list[str]) -> str:
 
 
 def totals(schedule: Schedule) -> str:
-    """The totals on one line, leaving out those that say nothing."""
+    """The totals on one line, leaving out those that say nothing.
+
+    A total that counts from another time than the departure shown says which.
+    """
     shown = {"travel": schedule.travel}
     if schedule.travel_time != schedule.travel:
         shown["travel time"] = schedule.travel_time
@@ -72,7 +75,27 @@ def totals(schedule: Schedule) -> str:
     shown |= {"makespan": schedule.makespan, "duration": schedule.duration}
     if schedule.lateness:
         shown["lateness"] = schedule.lateness
-    return ", ".join(f"{key} {_length(schedule, value)}" for key, value in shown.items())
+    parts = {key: f"{key} {_length(schedule, value)}" for key, value in shown.items()}
+    if math.isfinite(schedule.makespan):
+        first = schedule.stops[0]
+        opening = first.open if math.isfinite(first.open) else 0.0
+        best = opening + (schedule.makespan - schedule.duration)
+        for key, words, t in (("makespan", "from", opening), ("duration", "if leaving at", best)):
+            text = format_time(t, schedule._clock)
+            if text != format_time(first.departure, schedule._clock):
+                parts[key] += f" {words} {text}"
+    return ", ".join(parts.values())
+
+
+def faults(schedule: Schedule) -> str:
+    """What makes a tour infeasible, counted."""
+    counts = {
+        # What follows a forbidden arc is never reached, which is not the same as late.
+        "late stop": sum(0 < visit.lateness < math.inf for visit in schedule.stops),
+        "forbidden arc": len(schedule.forbidden_arcs),
+        "broken precedence": len(schedule.broken_precedences),
+    }
+    return ", ".join(f"{n} {fault}{'s' * (n > 1)}" for fault, n in counts.items() if n)
 
 
 def _length(schedule: Schedule, value: float) -> str:

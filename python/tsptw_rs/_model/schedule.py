@@ -86,15 +86,19 @@ class Schedule(Record):
     def _name(self, node: int) -> str:
         return str(node) if self._names is None else self._names[node]
 
-    def to_records(self) -> list[dict[str, Any]]:
+    def to_records(self, *, datetimes: bool = False) -> list[dict[str, Any]]:
         """A dictionary for each visit, as ``pandas.DataFrame`` takes them.
 
         Moments are text if the instance has a clock that is not plain numbers. Infinities,
         such as the side of a window that has no limit, are None.
+
+        Args:
+            datetimes: Give moments as ``datetime`` in the clock's time zone, and lengths of time
+                as ``timedelta``. A clock without an origin gives moments as ``timedelta`` too.
         """
         from tsptw_rs._display import export
 
-        return export.records(self)
+        return export.records(self, datetimes=_checks.flag("datetimes", datetimes))
 
     def to_csv(self) -> str:
         """The records as CSV text. A name that would run as a formula gets a leading ``'``."""
@@ -149,14 +153,21 @@ class Schedule(Record):
 
 
 def evaluate(
-    instance: Instance, tour: Iterable[int], *, objective: str = "travel", **unknown: Never
+    instance: Instance,
+    tour: Iterable[int],
+    *,
+    objective: str = "travel",
+    leave: str | None = None,
+    **unknown: Never,
 ) -> Schedule:
     """The schedule of any tour, feasible or not. A late stop is served on arrival.
 
     Args:
-        tour: Every node once, with both ends, such as ``(0, 3, 1, 2, 0)``.
-        objective: Under ``"duration"`` the vehicle leaves at the earliest time that gives the
-            least duration. Otherwise it leaves when the start's window opens.
+        tour: Every node once, such as ``(0, 3, 1, 2, 0)``. The end may be left out.
+        objective: Without ``leave``, ``"duration"`` leaves ``"latest"`` and the others
+            ``"earliest"``.
+        leave: ``"earliest"``, when the start's window opens; ``"just_in_time"``, to reach the
+            first stop as it opens; or ``"latest"``, at the first time that gives the shortest day.
 
     Raises:
         InputError: ``tour`` is not a tour of this instance.
@@ -165,15 +176,22 @@ def evaluate(
         raise _checks.unknown_option(unknown, evaluate)
     objective = _checks.choice("objective", objective, _checks.OBJECTIVES)
     nodes = _checks.node_indices("tour", tour, len(require_instance(instance)), InputError)
+    if leave is not None:
+        leave = _checks.choice("leave", leave, _checks.LEAVES)
+    if instance._last is not None and nodes and instance._last not in nodes[1:]:
+        nodes.append(instance._last)
     try:
-        return schedule_of(instance, nodes, objective)
+        return schedule_of(instance, nodes, objective, leave)
     except CoreInputError as error:
         raise InputError(core_message(error, instance.names)) from None
 
 
-def schedule_of(instance: Instance, tour: Sequence[int], objective: str) -> Schedule:
+def schedule_of(
+    instance: Instance, tour: Sequence[int], objective: str, leave: str | None = None
+) -> Schedule:
     """`evaluate`, for arguments that have been checked."""
-    raw = instance._problem.schedule(tour, "latest" if objective == "duration" else "earliest")
+    leave = leave or ("latest" if objective == "duration" else "earliest")
+    raw = instance._problem.schedule(tour, leave)
     points, distances = instance.coordinates, instance.distances
     return Schedule(
         tuple(tour),

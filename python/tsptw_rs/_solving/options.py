@@ -49,6 +49,7 @@ class Options(NamedTuple):
     on_progress: Callable[[Progress], object] | None
     cancel: Signal | None
     lagrangean: LagrangeanConfig
+    leave: str | None
 
 
 def check_options(given: Options) -> Options:
@@ -75,6 +76,7 @@ def check_options(given: Options) -> Options:
         given.on_progress,
         given.cancel,
         given.lagrangean,
+        None if given.leave is None else _checks.choice("leave", given.leave, _checks.LEAVES),
     )
 
 

@@ -34,6 +34,7 @@ def solve(
     on_progress: Callable[[Progress], object] | None = None,
     cancel: Signal | None = None,
     lagrangean: LagrangeanConfig = _DEFAULT_LAGRANGEAN,
+    leave: str | None = None,
     **unknown: Never,
 ) -> Result:
     """Find the best tour and a lower bound, stopping at a proof or at the first limit reached.
@@ -55,6 +56,7 @@ def solve(
             An exception from it ends the solve and propagates.
         cancel: A ``threading.Event``. Once it is set, the best so far is returned.
         lagrangean: The settings of the subgradient loop.
+        leave: When the schedule sets off, as for `evaluate`. The tour and the value are the same.
 
     Raises:
         OptionError: An option is unknown or invalid.
@@ -75,6 +77,7 @@ def solve(
         on_progress,
         cancel,
         lagrangean,
+        leave,
     )
     return run(instance, check_options(options), began)
 
@@ -120,8 +123,8 @@ def run(instance: Instance, options: Options, began: float | None = None) -> Res
         raise OptionError(about + core_message(error, instance.names)) from None
 
     tour, stops, nearest = raw["tour"], raw["conflict"], raw["closest"]
-    schedule = None if tour is None else schedule_of(instance, tour, objective)
-    closest = None if nearest is None else schedule_of(instance, nearest, objective)
+    schedule = None if tour is None else schedule_of(instance, tour, objective, options.leave)
+    closest = None if nearest is None else schedule_of(instance, nearest, objective, options.leave)
     conflict = None
     if stops is not None:
         from tsptw_rs._solving.conflict import describe_conflict  # keeps the first import quick

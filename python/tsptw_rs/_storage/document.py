@@ -108,7 +108,13 @@ def clock_document(clock: Clock | None) -> Document | None:
     if clock is None:
         return None
     origin = None if clock.origin is None else clock.origin.isoformat()
-    return {"kind": clock.kind, "unit": clock.unit, "origin": origin}
+    zone = {} if clock.zone is None else {"zone": clock.zone}
+    return {"kind": clock.kind, "unit": clock.unit, "origin": origin, **zone}
+
+
+def clock_version(clock: Clock | None) -> int:
+    """The lowest version that holds ``clock``."""
+    return 1 if clock is None or clock.zone is None else 2
 
 
 def clock_from(document: Any) -> Clock | None:
@@ -116,8 +122,9 @@ def clock_from(document: Any) -> Clock | None:
     if document is None:
         return None
     kind, unit = typed(document, "kind", str), typed(document, "unit", str)
-    if extra := document.keys() - {"kind", "unit", "origin"}:
+    if extra := document.keys() - {"kind", "unit", "origin", "zone"}:
         raise ValueError(f"the clock has the unknown key {brief(min(extra))}")
     if document.get("origin") is None:
         return Clock(kind, unit)
-    return Clock(kind, unit, datetime.fromisoformat(typed(document, "origin", str)))
+    origin = datetime.fromisoformat(typed(document, "origin", str))
+    return Clock(kind, unit, origin, document.get("zone"))

@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tsptw_rs._errors import FormatError
-from tsptw_rs._storage.document import Document, clock_document, clock_from, dumps, loads, reading
+from tsptw_rs._storage.document import (
+    Document,
+    clock_document,
+    clock_from,
+    clock_version,
+    dumps,
+    loads,
+    reading,
+)
 from tsptw_rs._text import brief
 
 if TYPE_CHECKING:
@@ -48,7 +56,8 @@ def to_json(instance: Instance) -> str:
     """The constructor's arguments, by name."""
     body = _fields(instance)
     body |= {key: _lists(body[key]) for key in _ARRAYS if body.get(key) is not None}
-    return dumps("instance", body, 1 if body.keys().isdisjoint(_KEYS_2) else 2)
+    version = clock_version(instance.clock) if body.keys().isdisjoint(_KEYS_2) else 2
+    return dumps("instance", body, version)
 
 
 def _lists(array: Floats) -> Any:

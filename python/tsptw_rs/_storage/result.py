@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from tsptw_rs._checks import METHODS, OBJECTIVES, choice
 from tsptw_rs._storage import document
 from tsptw_rs._storage.document import Document, finite, nodes, number, typed
-from tsptw_rs._storage.schedule import from_document, to_document
+from tsptw_rs._storage.schedule import from_document, to_document, version
 
 if TYPE_CHECKING:
     from tsptw_rs._model.result import Conflict, Result, Stats
@@ -32,7 +32,7 @@ def to_json(result: Result) -> str:
         "closest": None if result.closest is None else to_document(result.closest),
         "stats": _stats_document(result.stats),
     }
-    return document.dumps("result", body)
+    return document.dumps("result", body, version(result.schedule or result.closest))
 
 
 def fields(text: str | bytes) -> Document:

@@ -21,7 +21,12 @@ _TOTALS = ("travel", "travel_time", "service", "waiting", "lateness", "makespan"
 
 def to_json(schedule: Schedule) -> str:
     """A schedule as a document of its own."""
-    return document.dumps("schedule", to_document(schedule))
+    return document.dumps("schedule", to_document(schedule), version(schedule))
+
+
+def version(schedule: Schedule | None) -> int:
+    """The lowest version that holds ``schedule``."""
+    return 1 if schedule is None else document.clock_version(schedule._clock)
 
 
 def fields(text: str | bytes) -> tuple[Any, ...]:

@@ -2,14 +2,16 @@
 
 from argparse import ArgumentParser, Namespace
 
-from tsptw_rs._checks import METHODS, OBJECTIVES
+from tsptw_rs._checks import LEAVES, METHODS, OBJECTIVES
 from tsptw_rs._solving.config import LagrangeanConfig
 from tsptw_rs._solving.options import Options
 from tsptw_rs._solving.solve import options_from, solve
 from tsptw_rs.cli import _values
 
+LEAVE_HELP = f"when to set off: {', '.join(LEAVES)} (default: earliest, or latest under duration)"
 _SEARCH: _values.Flags = {
     "objective": ("NAME", str, f"what to minimise: {', '.join(OBJECTIVES)} (default: {{}})"),
+    "leave": ("WHEN", str, LEAVE_HELP),
     "method": ("NAME", str, f"{' or '.join(METHODS)} (default: {{}})"),
     "time_limit": ("SECONDS", _values.seconds, "for each file, or 'none' (default: {:g})"),
     "work_limit": ("N", _values.whole, "a limit that gives the same answer on every run"),

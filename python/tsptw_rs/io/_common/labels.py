@@ -12,10 +12,10 @@ from typing import Any
 from tsptw_rs._clock import Clock
 from tsptw_rs._errors import FormatError
 from tsptw_rs._model.instance import Instance
+from tsptw_rs._storage.document import VERSIONS, clock_version
 from tsptw_rs.io._common.source import Line, Source
 
 _TAG = "tsptw_rs.labels "
-_VERSION = 1
 
 
 def refuse_losses(instance: Instance, format: str, *, holds: Iterable[str] = ()) -> None:
@@ -41,9 +41,10 @@ def labels_comment(instance: Instance) -> str | None:
         labels["geographic"] = instance.geographic
     if (clock := instance.clock) is not None:
         labels["clock"] = [clock.kind, clock.unit, clock.origin and clock.origin.isoformat()]
+        labels["clock"] += [clock.zone] if clock.zone else []
     if not labels:
         return None
-    text = json.dumps({"version": _VERSION, **labels})
+    text = json.dumps({"version": clock_version(instance.clock), **labels})
     # Some TSPLIB readers look for these words anywhere in a line.
     return _TAG + text.replace("EOF", r"\u0045OF").replace("_SECTION", r"\u005fSECTION")
 
@@ -57,12 +58,12 @@ def read_labels(source: Source, comments: Iterable[Line]) -> dict[str, Any]:
         labels = dict(json.loads(line.text.removeprefix(_TAG)))
         version = labels.pop("version")
         if "clock" in labels:
-            kind, unit, origin = labels["clock"]
-            labels["clock"] = Clock(kind, unit, origin and datetime.fromisoformat(origin))
+            kind, unit, origin, *zone = labels["clock"]
+            labels["clock"] = Clock(kind, unit, origin and datetime.fromisoformat(origin), *zone)
         sound = labels.keys() <= {"names", "coordinates", "geographic", "clock"}
         sound &= isinstance(labels.get("geographic", False), bool)
     except (ValueError, TypeError, KeyError, RecursionError):
         sound = False
-    if not sound or version != _VERSION:
+    if not sound or version not in VERSIONS:
         raise source.error("the comment of labels is damaged, or from a later version", line.number)
     return labels
