@@ -19,6 +19,7 @@ LAYERS = [
     "_solving heuristics plot testing io._common",
     "io._classic io._services io._tsplib",
     "io._tables",
+    "io._sheets",
     "io._vroom",
     "io",
     "cli",

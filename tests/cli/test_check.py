@@ -44,3 +44,17 @@ def test_a_published_tour(tsptw, public_data):
     stem = public_data / "formats" / "lkh" / "n20w20.001"
     run = tsptw(f"check '{stem}.tsptw' '{stem}.378.tour' --json")
     assert (run.status, tw.Schedule.from_json(run.out).travel) == (0, 378)
+
+
+def test_a_dispatcher_moves_a_row_and_gets_a_new_sheet(tsptw, refusal):
+    tsptw("solve deliveries.csv --speed 18 -o day.sheet.csv")
+    lines = Path("day.sheet.csv").read_text().splitlines()
+    lines.insert(2, lines.pop(-2))
+    Path("day.sheet.csv").write_text("\n".join(lines))
+    line = "check deliveries.csv day.sheet.csv --speed 18 --leave just_in_time"
+    run = tsptw(f"{line} -o new.sheet.csv")
+    assert (run.status, run.out[:12]) == (1, "not feasible")
+    start, first = Path("new.sheet.csv").read_text().splitlines()[1:3]
+    assert start.startswith("0,Depot,NOT FEASIBLE")
+    assert first.startswith("1,Leith Docks,,11:00,11:00,")
+    assert "is an input" in refusal(f"{line} -o day.sheet.csv")

@@ -91,3 +91,23 @@ def test_one_failed_write_loses_no_other(tsptw):
     run = tsptw("solve triangle.txt --json -o /dev/full -o kept --output-format json")
     assert (run.status, run.err) == (2, "tsptw: error: /dev/full: No space left on device\n")
     assert tw.read_result("kept").value == run.json["value"] == 3
+
+
+def test_without_a_tour_a_run_sheet_holds_the_closest(tsptw):
+    run = tsptw("solve impossible.csv -o day.html -o day.csv")
+    assert run.status == 1
+    assert "NOT FEASIBLE: 1 late stop" in Path("day.html").read_text()
+    assert "a run sheet (.html, .xlsx or .sheet.csv) can hold the closest" in run.err
+
+
+def test_geojson_of_x_and_y_gives_one_warning(tsptw):
+    Path("grid.csv").write_text("name,x,y\nDepot,325000,673000\nA,326000,674000\n")
+    assert tsptw("solve grid.csv -o a.geojson").err.count("a map will misplace them") == 1
+
+
+@pytest.mark.parametrize("leave", ["earliest", "just_in_time", "latest"])
+def test_vrooms_form_takes_any_departure(tsptw, leave):
+    jobs = [{"id": 1, "location_index": 1, "time_windows": [[50, 60]]}]
+    Path("problem.json").write_text(json.dumps(VROOM | {"jobs": jobs}))
+    run = tsptw(f"solve problem.json --leave {leave} -o - --output-format vroom")
+    assert run.json["summary"]["cost"] == 6

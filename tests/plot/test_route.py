@@ -16,7 +16,7 @@ def test_the_line_follows_the_tour_and_late_stops_are_marked(ax, day, drawn):
     assert artists["_route"].get_xydata().tolist() == [[0, 0], [3, 0], [3, 4], [0, 0]]
     assert artists["late"].get_xydata().tolist() == [[3, 4]]
     assert "end" not in artists
-    assert names(ax) == ["Depot", "Mill", "Quay"]
+    assert names(ax) == ["Depot", "1 Mill", "2 Quay"]
 
 
 def test_longitude_runs_across_and_does_not_jump_at_the_date_line(ax, drawn):
@@ -28,19 +28,10 @@ def test_longitude_runs_across_and_does_not_jump_at_the_date_line(ax, drawn):
     assert ax.get_aspect() == pytest.approx(2)
 
 
-def test_stops_in_one_place_share_a_label(ax):
-    instance = tw.Instance.from_coordinates([(0, 0), (1, 1), (1, 1)], names=["a", "b", "c"])
-    assert names(plot.route(tw.evaluate(instance, (0, 1, 2, 0)), ax=ax)) == ["a", "b\nc"]
-
-
 def test_a_forbidden_arc_is_marked(ax, drawn):
     instance = tw.Instance([[0, 1], [math.inf, 0]], [None, None], coordinates=[(0, 0), (1, 2)])
     artists = drawn(plot.route(tw.evaluate(instance, (0, 1, 0)), ax=ax))
     assert artists["forbidden arc"].get_xydata().tolist() == [[1, 2], [0, 0]]
-
-
-def test_many_stops_go_unnamed(ax):
-    assert names(plot.route(tw.evaluate(tw.generate(200), [*range(200), 0]), ax=ax)) == []
 
 
 def test_without_coordinates(ax):

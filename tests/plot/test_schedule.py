@@ -21,7 +21,12 @@ def test_each_part_of_the_day_is_where_it_happens(ax, day, drawn):
     assert spans(artists["late"]) == [(2, 8, 10)]
     assert spans(artists["window"])[1:3] == [(1, 5, 9), (2, ax.get_xlim()[0], 8)]
     assert artists["travel"].get_xdata().tolist() == [0, 0, 3, 6, 10, 10, 15, 15]
-    assert [text.get_text() for text in ax.get_yticklabels()] == ["Depot", "Mill", "Quay", "Depot"]
+    assert [text.get_text() for text in ax.get_yticklabels()] == [
+        "Depot",
+        "1 Mill",
+        "2 Quay",
+        "Depot",
+    ]
 
 
 def test_a_far_deadline_does_not_flatten_the_route(ax):

@@ -1,52 +1,63 @@
 """Time a given tour, and say whether it is feasible."""
 
-import math
 from argparse import ArgumentParser, Namespace
 
 from tsptw_rs._checks import OBJECTIVES
-from tsptw_rs._model.schedule import Schedule, evaluate
-from tsptw_rs.cli import _console, _reading, _values
+from tsptw_rs._display.table import faults
+from tsptw_rs._model.schedule import evaluate
+from tsptw_rs.cli import _console, _output, _reading, _search, _values
 from tsptw_rs.cli._exit import Exit
+from tsptw_rs.cli._targets import STANDARD_OUTPUT, check_targets
 from tsptw_rs.io import read_tour
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Describe the command line."""
     parser.usage = "%(prog)s FILE TOUR [options]"
-    parser.add_argument("file", metavar="FILE", type=_values.file_name, help="an instance")
-    parser.add_argument(
+    add, file_name = parser.add_argument, _values.file_name
+    add("file", metavar="FILE", type=file_name, help="an instance")
+    add(
         "tour",
         metavar="TOUR",
-        type=_values.file_name,
-        help="a .tour, .sol or .json file, or a file of node indices from 0",
+        type=file_name,
+        help="a run sheet, a .csv, .tour, .sol or .json file, or a list of names or of indices",
     )
-    parser.add_argument(
+    add(
         "--objective",
         metavar="NAME",
         choices=OBJECTIVES,
         help="under duration, the vehicle leaves when that gives the shortest day",
     )
-    parser.add_argument("--json", action="store_true", help="print the schedule as JSON")
+    add("--leave", metavar="WHEN", help=_search.LEAVE_HELP)
+    add("--json", action="store_true", help="print the schedule as JSON")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=file_name,
+        action="append",
+        default=[],
+        help=f"also write the schedule: {_output.ANSWER_HELP}; may be repeated",
+    )
+    _output.add_format(parser, tuple(name for name in _output.ANSWER_FORMATS if name != "vroom"))
     _reading.add_arguments(parser)
 
 
 def run(arguments: Namespace) -> Exit:
-    """Print the verdict and the schedule."""
+    """Print the verdict and the schedule, and write the outputs."""
+    _output.check_flags(arguments)
+    check_targets(arguments.output, [arguments.file, arguments.tour, arguments.matrix])
     instance = _reading.read_instance(arguments.file, arguments)
     tour = read_tour(arguments.tour, instance)
-    schedule = evaluate(instance, tour, **_values.given(arguments, ["objective"]))
-    _console.emit(schedule.to_json() if arguments.json else f"{_verdict(schedule)}\n\n{schedule}")
-    return Exit.OK if schedule.feasible else Exit.NO_TOUR
-
-
-def _verdict(schedule: Schedule) -> str:
-    if schedule.feasible:
-        return "feasible"
-    faults = {
-        # What follows a forbidden arc is never reached, which is not the same as late.
-        "late stop": sum(0 < visit.lateness < math.inf for visit in schedule.stops),
-        "forbidden arc": len(schedule.forbidden_arcs),
-        "broken precedence": len(schedule.broken_precedences),
+    schedule = evaluate(instance, tour, **_values.given(arguments, ["objective", "leave"]))
+    contents = {
+        target: _output.rendered(schedule, target, arguments.output_format)
+        for target in arguments.output
     }
-    counted = [f"{count} {fault}{'s' * (count > 1)}" for fault, count in faults.items() if count]
-    return f"not feasible: {', '.join(counted)}"
+    # Files first, so that a closed pipe cannot lose them.
+    for target in sorted(contents, key=STANDARD_OUTPUT.__eq__):
+        _output.save(contents[target], target)
+    if STANDARD_OUTPUT not in contents:
+        verdict = "feasible" if schedule.feasible else f"not feasible: {faults(schedule)}"
+        _console.emit(schedule.to_json() if arguments.json else f"{verdict}\n\n{schedule}")
+    return Exit.OK if schedule.feasible else Exit.NO_TOUR

@@ -1,6 +1,7 @@
 """Writing to the files that ``--output`` names."""
 
 import json
+import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -15,7 +16,8 @@ from tsptw_rs.io._common.files import write_atomically
 from tsptw_rs.io._write import render
 
 INSTANCE_FORMATS = ("json", "matrix", "lkh", "vrplib")
-ANSWER_FORMATS = ("json", "csv", "geojson", "tour", "sol", "vroom")
+ANSWER_FORMATS = ("json", "csv", "geojson", "tour", "sol", "sheet", "xlsx", "html", "vroom")
+ANSWER_HELP = "a run sheet (.html, .xlsx or .sheet.csv), or .csv, .json, .geojson, .tour or .sol"
 INSTANCE_HELP = "a .json, .txt (matrix), .tsptw (LKH-3) or .vrp file, or '-' for standard output"
 
 
@@ -23,6 +25,14 @@ def add_format(parser: ArgumentParser, formats: tuple[str, ...]) -> None:
     """Add ``--output-format``."""
     text = f"instead of what the suffix says: {', '.join(formats)}"
     parser.add_argument("--output-format", metavar="NAME", choices=formats, help=text)
+
+
+def check_flags(arguments: Namespace) -> None:
+    """Refuse ``--output``, ``--output-format`` and ``--json`` where they do not go together."""
+    if arguments.output_format and not arguments.output:
+        raise OptionError("--output-format needs --output; '--output -' is standard output")
+    if arguments.json and STANDARD_OUTPUT in arguments.output:
+        raise OptionError("--json and '--output -' both claim standard output; give one")
 
 
 def save(content: bytes, target: str) -> None:
@@ -60,8 +70,9 @@ def check_answers(arguments: Namespace, problem: str, instance: Instance) -> Non
         last = [] if instance.open_route else [start if instance.end is None else instance.end]
         stops = [node for node in range(len(instance)) if node != start and node not in last]
         schedule = evaluate(instance, [start, *stops, *last])
-        for target in arguments.output:
-            rendered(schedule, target, arguments.output_format)
+        with warnings.catch_warnings(action="ignore"):  # The real answer will give them.
+            for target in arguments.output:
+                rendered(schedule, target, arguments.output_format)
 
 
 def save_answer(result: Result, target: str, arguments: Namespace, problem: str) -> None:
@@ -77,13 +88,14 @@ def save_answer(result: Result, target: str, arguments: Namespace, problem: str)
         except FormatError:
             if result.tour is not None:
                 raise
-            report_skipped(target)
+            hint = "; a run sheet (.html, .xlsx or .sheet.csv) can hold the closest one"
+            report_skipped(target, hint if result.closest else "")
             return
     save(content, target)
 
 
-def report_skipped(target: str) -> None:
+def report_skipped(target: str, hint: str = "") -> None:
     """Say that ``target`` was not written, lest an old file be taken for this answer."""
     name = "standard output" if target == STANDARD_OUTPUT else target
     stale = "; the file there is an older one" if Path(target).is_file() else ""
-    _console.note(f"there is no tour, so {name} was not written{stale}")
+    _console.note(f"there is no tour, so {name} was not written{stale}{hint}")

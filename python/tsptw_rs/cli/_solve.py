@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 
 from tsptw_rs import _checks
-from tsptw_rs._errors import OptionError
 from tsptw_rs._solving import solve as solving
 from tsptw_rs._solving.options import Options
 from tsptw_rs._solving.trace import traced_to
@@ -40,7 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=file_name,
         action="append",
         default=[],
-        help="also write the answer: .csv, .json, .geojson, .tour or .sol, or .jsonl for a batch; "
+        help=f"also write the answer: {_output.ANSWER_HELP}; .jsonl for a batch; "
         "may be repeated; '-' is standard output",
     )
     _output.add_format(parser, _output.ANSWER_FORMATS)
@@ -100,9 +99,6 @@ def _solve_one(arguments: Namespace, options: Options, watched: bool) -> Exit:
 
 
 def _check_outputs(arguments: Namespace, problem: str) -> None:
-    if arguments.output_format and not arguments.output:
-        raise OptionError("--output-format needs --output; '--output -' is standard output")
-    if arguments.json and STANDARD_OUTPUT in arguments.output:
-        raise OptionError("--json and '--output -' both claim standard output; give one")
+    _output.check_flags(arguments)
     targets = [*arguments.output, *filter(None, [arguments.plot])]
     check_targets(targets, [problem, arguments.matrix, arguments.initial_tour])

@@ -1,46 +1,104 @@
-"""Names beside the stops of a route."""
+"""Labels that keep clear of each other.
+
+The room that they have is known only once the figure is laid out, so they are arranged at each
+drawing, and follow a zoom or a new size.
+"""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import LineCollection
+from matplotlib.text import Text
 
+from tsptw_rs._display import placement
 from tsptw_rs._model.arrays import Floats
 from tsptw_rs._model.schedule import Schedule
 from tsptw_rs.plot import _style
 
-_OFFSET = 7  # in typographic points
-_SIDEWAYS = 0.38  # sin(22.5 degrees): eight directions of equal width
+_GAP = 5  # between a stop and its label, in typographic points
+_MAX_MOVED_NAMES = 3  # If more need a line to their stop, numbers alone read better.
 
 
-def name_points(ax: Axes, schedule: Schedule, points: Floats, stretch: float) -> None:
-    """Write each name on the outside of the route's bend. Stops in one place share a label."""
-    visits_at: dict[tuple[float, float], list[int]] = {}
-    for position, (x, y) in enumerate(points):
-        visits_at.setdefault((x, y), []).append(position)
-    for place, positions in visits_at.items():
-        visits = {schedule.tour[at]: schedule.stops[at].name for at in positions}
-        beside = [at + side for at in positions for side in (-1, 1) if 0 <= at + side < len(points)]
-        dx, dy = _widest_opening((points[beside] - place) * (1, stretch))
-        ax.annotate(
-            "\n".join(map(_style.shown_name, visits.values())),
-            place,
-            (_OFFSET * dx, _OFFSET * dy),
-            textcoords="offset points",
-            ha="left" if dx > _SIDEWAYS else "right" if dx < -_SIDEWAYS else "center",
-            va="bottom" if dy > _SIDEWAYS else "top" if dy < -_SIDEWAYS else "center",
-            fontsize="small",
-            color=_style.INK,
-            bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
-            zorder=3.5,
-            **_style.PLAIN_TEXT,
-        )
+class _Arranger(Artist):
+    """Draws nothing itself, but comes first, so that it can move what follows."""
+
+    def __init__(self, ax: Axes) -> None:
+        super().__init__()
+        self.set_zorder(-1)
+        self.set_in_layout(False)
+        self._ax = ax
+        ax.add_artist(self)
 
 
-def _widest_opening(legs: Floats) -> tuple[float, float]:
-    """The direction farthest from all of ``legs``, as a unit vector."""
-    legs = legs[legs.any(axis=1)]
-    if not len(legs):
-        return 0.0, 1.0
-    angles = np.sort(np.arctan2(legs[:, 1], legs[:, 0]))
-    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
-    middle = (angles + gaps / 2)[gaps.argmax()]
-    return float(np.cos(middle)), float(np.sin(middle))
+class VisitLabels(_Arranger):
+    """Each visit's number beside its stop, with its name if ``named`` and all the names fit."""
+
+    def __init__(self, ax: Axes, schedule: Schedule, points: Floats, named: bool) -> None:
+        super().__init__(ax)
+        self._points = points
+        self._visits = [0, *placement.numbered(schedule)]
+        self._wordings = [["", *map(str, self._visits[1:])]]
+        if named and schedule._names is not None:
+            self._wordings.insert(0, [_style.visit_label(schedule, at) for at in self._visits])
+        self._gap = _GAP if len(points) <= 100 else 0.6 * _GAP
+        self._texts = [
+            ax.annotate(
+                text,
+                tuple(points[visit]),
+                (0, 0),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                fontsize="small" if len(points) <= 100 else "xx-small",
+                color=_style.INK,
+                bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0},
+                zorder=3.5,
+                in_layout=False,
+                **_style.PLAIN_TEXT,
+            )
+            for visit, text in zip(self._visits, self._wordings[0], strict=True)
+        ]
+        self._leaders = LineCollection([], colors=_style.INK, linewidths=0.4, label="_leaders")
+        ax.add_collection(self._leaders, autolim=False)
+
+    def draw(self, renderer: RendererBase) -> None:
+        per_point = self._ax.figure.dpi / 72
+        route = self._ax.transData.transform(self._points)
+        gap = self._gap * per_point
+        for wording in self._wordings:
+            for text, words in zip(self._texts, wording, strict=True):
+                text.set(text=words, visible=True)
+            sizes = np.array([text.get_window_extent(renderer).size for text in self._texts])
+            centres = placement.place(route, self._visits, sizes, self._ax.bbox.get_points(), gap)
+            lines = placement.leaders(route[self._visits], centres, sizes, gap)
+            in_view = [self._ax.bbox.contains(*point) for point in route[self._visits]]
+            if not np.isnan(centres[in_view]).any() and len(lines) <= _MAX_MOVED_NAMES:
+                break
+        for text, offset in zip(self._texts, centres - route[self._visits], strict=True):
+            text.set_visible(not np.isnan(offset).any())
+            text.xyann = tuple(np.nan_to_num(offset) / per_point)
+        back = self._ax.transData.inverted()
+        self._leaders.set_segments([back.transform(line) for line in lines])
+
+
+class ClearTicks(_Arranger):
+    """Hides each label of an axis that would cover the one before it."""
+
+    def __init__(self, ax: Axes, axis: Axis) -> None:
+        super().__init__(ax)
+        self._axis = axis
+        self._hidden: list[Text] = []
+
+    def draw(self, renderer: RendererBase) -> None:
+        while self._hidden:
+            self._hidden.pop().set_visible(True)
+        last = None
+        for label in self._axis.get_majorticklabels():
+            box = label.get_window_extent(renderer)
+            if last is not None and box.overlaps(last):
+                label.set_visible(False)
+                self._hidden.append(label)
+            else:
+                last = box

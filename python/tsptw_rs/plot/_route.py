@@ -1,26 +1,25 @@
 """The route on its coordinates."""
 
-import math
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from tsptw_rs._display.placement import flattened
 from tsptw_rs._errors import InputError
 from tsptw_rs._model.arrays import Floats
 from tsptw_rs._model.result import Result
 from tsptw_rs._model.schedule import Schedule
 from tsptw_rs.plot import _style
-from tsptw_rs.plot._labels import name_points
+from tsptw_rs.plot._labels import ClearTicks, VisitLabels
 
 _MAX_ARROWS = 60
-_MIN_COSINE = 0.05  # near a pole a degree of longitude has no width
 
 
 def route(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     """Draw the tour on the instance's coordinates, with late stops and forbidden arcs marked.
 
-    Of a result without a tour, the closest tour is drawn. Stops are named when there are few.
+    Of a result without a tour, the closest tour is drawn. Visits are numbered, and named
+    when there are few.
 
     Raises:
         InputError: There are no coordinates, or there is no tour to draw.
@@ -29,20 +28,15 @@ def route(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     if schedule._coordinates is None:
         raise InputError("a picture of the route needs coordinates, and the instance has none")
     ax = _style.axes(ax, (6.4, 5.6))
-    points = np.array(schedule._coordinates)[list(schedule.tour)]
-    stretch = 1.0
-    if schedule._geographic:
-        # Unwrapping keeps a route across the 180th meridian in one piece.
-        points = np.column_stack([np.unwrap(points[:, 1], period=360), points[:, 0]])
-        stretch = 1 / max(math.cos(math.radians(points[:, 1].mean())), _MIN_COSINE)
+    points, stretch = flattened(schedule)
 
     few = len(points) <= _style.MAX_NAMED
     _legs(ax, schedule, points, stretch, width=1.6 if few else 1.0)
     _stops(ax, schedule, points, size=6 if few else 3 if len(points) < 500 else 1.5)
-    if few:
-        name_points(ax, schedule, points, stretch)
+    VisitLabels(ax, schedule, points, named=few)
+    ClearTicks(ax, ax.xaxis)
 
-    ax.margins(0.3 if few else 0.04, 0.1 if few else 0.04)
+    ax.margins(0.3 if few and schedule._names else 0.06, 0.1 if few else 0.06)
     ax.set_aspect(stretch, adjustable="datalim")
     ax.set_xlabel("longitude" if schedule._geographic else "x")
     ax.set_ylabel("latitude" if schedule._geographic else "y")

@@ -9,6 +9,7 @@ from tsptw_rs._model.arrays import Floats
 from tsptw_rs._model.result import Result
 from tsptw_rs._model.schedule import Schedule
 from tsptw_rs.plot import _style
+from tsptw_rs.plot._labels import ClearTicks
 from tsptw_rs.plot._time_axis import show_times
 
 # Windows widen the view by at most this share of the route's own span on each side.
@@ -45,13 +46,13 @@ def schedule(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     _bars(ax, windows[:, 1], arrival, thickness, _style.LATE, "late")
     if few:
         ax.plot(start, rows, "o", markersize=3, color=_style.TOUR, zorder=4, label="_start")
-        names = [_style.shown_name(visit.name) for visit in visits]
+        names = [_style.visit_label(timed, position) for position in range(len(visits))]
         ax.set_yticks(rows, names, **_style.PLAIN_TEXT)
         ax.tick_params(axis="y", length=0, labelsize="small")
     else:
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     if not few or timed._names is None:
-        ax.set_ylabel("stop" if few else "position in the tour")
+        ax.set_ylabel("visit")
     # However slight, lateness must show.
     late = np.array([visit.lateness > 0 for visit in visits])
     ax.plot(arrival[late], rows[late], "X", color=_style.LATE, zorder=5, label="_late")
@@ -61,6 +62,8 @@ def schedule(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     ax.set_ylim(rows[-1] + margin, -margin)
     ax.grid(axis="x", color="#000000", alpha=0.08)
     show_times(ax, timed._clock, visits[0].departure)
+    ClearTicks(ax, ax.xaxis)
+    ClearTicks(ax, ax.yaxis)
     _style.title(ax, "Schedule" if timed.feasible else "Schedule (not feasible)")
     _style.legend(ax)
     return ax

@@ -66,6 +66,14 @@ def schedule_in(answer: Result | Schedule) -> Schedule:
     return found
 
 
+def visit_label(schedule: Schedule, position: int) -> str:
+    """The visit's number, as on a run sheet, and its name. The start has no number."""
+    name = shown_name(schedule.stops[position].name)
+    if schedule._names is None:
+        name = f"(node {name})"
+    return name if schedule.tour[position] == schedule.tour[0] else f"{position} {name}"
+
+
 def shown_name(name: str) -> str:
     """One line, with the middle left out if it would crowd out the picture."""
     name = printable(name)

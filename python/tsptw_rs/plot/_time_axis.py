@@ -46,13 +46,18 @@ def show_times(ax: Axes, clock: Clock | None, departure: float) -> None:
     midnight, label = 0.0, "time of day"
     if clock.origin is not None:
         # Whole timestamps would overlap, so the date is given once.
-        first = clock.origin + departure * unit
+        first = clock._after(departure * unit)
         day = first.replace(hour=0, minute=0, second=0, microsecond=0)
-        midnight = (day - clock.origin) / unit
-        label = f"time on {day.date()} {day.tzname() or ''}".rstrip()
+        midnight = departure - (first - day) / unit
+        label = f"time on {day.date()} {clock.zone or day.tzname() or ''}".rstrip()
     of_day = Clock("clock", clock.unit)
+
+    def text(t: float, _: object) -> str:
+        if clock.zone is None:
+            return of_day.format(t - midnight).replace(" ", "\n")
+        # Within one zone, Python subtracts as the clocks read.
+        return of_day.format((clock._after(t * unit) - day) / unit).replace(" ", "\n")
+
     ax.xaxis.set_major_locator(_RoundTimes(unit.total_seconds(), midnight))
-    ax.xaxis.set_major_formatter(
-        FuncFormatter(lambda t, _: of_day.format(t - midnight).replace(" ", "\n"))
-    )
+    ax.xaxis.set_major_formatter(FuncFormatter(text))
     ax.set_xlabel(label)

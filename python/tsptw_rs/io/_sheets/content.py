@@ -1,0 +1,165 @@
+"""What a run sheet says, whichever kind of file holds it."""
+
+import math
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from tsptw_rs._clock import Clock
+from tsptw_rs._display.export import shows_times
+from tsptw_rs._display.table import faults
+from tsptw_rs._model.coordinates import euclidean, haversine
+from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._text import format_number
+
+# A moment is a timestamp, the time since the first midnight, or a plain number.
+Value: TypeAlias = str | float | datetime | timedelta | None
+
+_MINUTE = timedelta(minutes=1)
+_OF_DAY = Clock("clock", "minutes")
+
+
+class Line(NamedTuple):
+    """One visit. The leg is the one that leads to it, and None stands for nothing to say."""
+
+    visit: int
+    stop: str
+    arrive: Value
+    start: Value
+    leave: Value
+    opens: Value
+    closes: Value
+    wait: float | None
+    drive: float | None
+    distance: float | None
+    warning: str
+    details: dict[str, str]
+    node: int
+
+
+class RunSheet:
+    """A schedule in a driver's terms.
+
+    Attributes:
+        alert: Why the tour cannot be driven as it stands, or empty.
+        unit: That of waits and drives, or empty if it is unknown.
+        distance_name: How distances were measured, or empty if there are none.
+        distance_unit: ``km``, or empty for the units of x and y.
+    """
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule = schedule
+        self._clock = schedule._clock if shows_times(schedule) else None
+        self.unit = "min" if self._clock else schedule._clock.unit if schedule._clock else ""
+        self.alert = "" if schedule.feasible else f"NOT FEASIBLE: {faults(schedule)}"
+        self.distance_name, self.distance_unit, self._distances = _distances(schedule)
+        self.lines = [self._line(position) for position in range(len(schedule.tour))]
+
+    def totals(self) -> list[tuple[str, str]]:
+        """Labels and text. The day counts from the departure that the sheet shows."""
+        schedule, first, last = self.schedule, self.schedule.stops[0], self.schedule.stops[-1]
+        lengths = {
+            "Whole day": last.departure - first.departure,
+            "Driving": schedule.travel_time,
+            "At stops": schedule.service,
+            "Waiting": schedule.waiting,
+        }
+        shown = [
+            ("Leave", as_text(self.lines[0].leave)),
+            ("Finish", as_text(self._moment(last.departure))),
+            *((label, self._span(value)) for label, value in lengths.items()),
+        ]
+        if self._distances and math.isfinite(total := sum(self._distances)):
+            shown.append((self.distance_name, f"{format_number(total, 1)} {self.distance_unit}"))
+        return [(label, text.strip()) for label, text in shown if text]
+
+    def _line(self, position: int) -> Line:
+        schedule = self.schedule
+        visit = schedule.stops[position]
+        sets_off = position == 0
+        ends = position == len(schedule.tour) - 1 and visit.node == schedule.tour[0]
+        drive = visit.arrival - schedule.stops[position - 1].departure
+        distance = math.inf if sets_off or not self._distances else self._distances[position]
+        return Line(
+            visit=position,
+            stop=visit.name,
+            arrive=None if sets_off else self._moment(visit.arrival),
+            start=None if sets_off or ends else self._moment(visit.start),
+            # Setting off a part of a minute late could miss a close.
+            leave=None if ends and not sets_off else self._moment(visit.departure, down=sets_off),
+            opens=self._moment(visit.open),
+            closes=self._moment(visit.close),
+            wait=self._length(visit.wait) or None,
+            drive=None if sets_off else self._length(drive),
+            distance=round(distance, 2) if math.isfinite(distance) else None,
+            warning=self.alert if sets_off else self._warning(position),
+            details={key: cells[visit.node] for key, cells in (schedule._details or {}).items()},
+            node=visit.node,
+        )
+
+    def _warning(self, position: int) -> str:
+        schedule, visit = self.schedule, self.schedule.stops[position]
+        notes = [
+            f"Must come after {schedule._name(before)}"
+            for before, after in schedule.broken_precedences
+            if after == visit.node
+        ]
+        if (schedule.tour[position - 1], visit.node) in schedule.forbidden_arcs:
+            notes.append(f"No way here from {schedule.stops[position - 1].name}")
+        if 0 < visit.lateness < math.inf:
+            least = 1 if self._clock else 0.01
+            late = format_number(max(self._length(visit.lateness) or 0, least))
+            notes.append(f"LATE by {late} {self.unit}".strip())
+        return "; ".join(notes)
+
+    def _moment(self, t: float, *, down: bool = False) -> Value:
+        if not math.isfinite(t):
+            return None
+        if self._clock is None:
+            return round(t, 2)
+        try:
+            # The millisecond keeps a float just short of a whole minute from losing it.
+            elapsed = self._clock._elapsed(t) + timedelta(seconds=0.001 if down else 30)
+            if self._clock.origin is None:
+                return elapsed // _MINUTE * _MINUTE
+            return self._clock._after(elapsed).replace(second=0, microsecond=0)
+        except OverflowError:  # a huge number that stands for no limit
+            return None
+
+    def _length(self, value: float) -> float | None:
+        if not math.isfinite(value):
+            return None
+        if self._clock is None:
+            return round(value, 2)
+        return math.floor(value * (self._clock._elapsed(1) / _MINUTE) + 0.5)
+
+    def _span(self, value: float) -> str:
+        length = self._length(value)
+        if length is None:
+            return ""
+        if self._clock and length >= 60:
+            return f"{length // 60} h {length % 60:02} min"
+        return f"{format_number(length)} {self.unit}"
+
+
+def as_text(value: Value) -> str:
+    """A cell as text."""
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "minutes")
+    if isinstance(value, timedelta):
+        return _OF_DAY.format(value / _MINUTE)
+    return value if isinstance(value, str) else "" if value is None else format_number(value)
+
+
+def _distances(schedule: Schedule) -> tuple[str, str, list[float]]:
+    """The name, the unit, and the length of the leg to each visit."""
+    if schedule._distances is not None:
+        return "Distance", "km", schedule._distances
+    if schedule._coordinates is None:
+        return "", "", []
+    measure = haversine if schedule._geographic else euclidean
+    points = np.array(schedule._coordinates)[list(schedule.tour), None]
+    legs = [measure(origin, target).item() for origin, target in pairwise(points)]
+    return "Straight line", "km" if schedule._geographic else "", [0.0, *legs]
