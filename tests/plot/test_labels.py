@@ -53,7 +53,7 @@ def test_in_a_small_picture_names_give_way_and_come_back():
     figure.draw_without_rendering()
     assert [text.get_text() for text in shown(ax.texts)] == [str(n) for n in range(1, 31)]
     assert_apart(shown(ax.texts))
-    figure.set_size_inches(30, 30)
+    figure.set_size_inches(24, 24)
     figure.draw_without_rendering()
     assert all("Customer" in text.get_text() for text in shown(ax.texts))
 

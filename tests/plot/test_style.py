@@ -15,9 +15,10 @@ def test_names_stay_text(ax, day, draw):
     names = [r"$\broken$ & <b>", "$5 or $6", "nul\x00" + "long " * 99 + "tail"]
     picture = io.StringIO()
     with matplotlib.rc_context({"svg.fonttype": "none"}):
+        ax.figure.set_size_inches(14, 6)
         draw(day(names=names), ax=ax).figure.savefig(picture, format="svg")
     texts = set(ElementTree.fromstring(picture.getvalue()).itertext())
-    assert {*names[:2], r"nul\x00long long lon…long long long tail"} <= texts
+    assert {names[0], "1 $5 or $6", r"2 nul\x00long long lon…long long long tail"} <= texts
 
 
 @pytest.mark.filterwarnings("error")
