@@ -207,13 +207,23 @@ def schedule_of(
         tuple(raw["broken_precedences"]),
         raw["timings"],
         instance.time_windows.tobytes(),
-        None if points is None else points.tolist(),
+        None if points is None else _placed(points.tolist(), instance.travel_times, tour),
         instance.names,
         instance.geographic,
         instance.clock,
         instance.details,
         None if distances is None else _legs(distances, tour),
     )
+
+
+def _placed(points: list[list[float]], times: Floats, tour: Sequence[int]) -> list[list[float]]:
+    """An end that is no time from any stop is nowhere, so it is shown at the stop beside it."""
+    first, last = tour[0], tour[-1]
+    if first != last and len(tour) > 2:
+        for end, beside, arcs in ((first, tour[1], times[first]), (last, tour[-2], times[:, last])):
+            if arcs[beside] == 0 and not np.delete(arcs, [first, last]).any():
+                points[end] = points[beside]
+    return points
 
 
 def _legs(matrix: Floats, tour: Sequence[int]) -> list[float]:

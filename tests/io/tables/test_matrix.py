@@ -131,6 +131,15 @@ def test_a_list_states_its_units_and_may_hold_distances(load, save):
         load(two, matrix=save(text, "times"), matrix_unit="min")
 
 
+def test_a_long_list(load, refused, save):
+    stops = "name,close\n" + "".join(f"S{i},\n" for i in range(40))
+    text = "from,to,time\n" + "".join(
+        f"S{i},S{j},{i}.{j:02}\n" for i in range(40) for j in range(40)
+    )
+    assert load(stops, matrix=save(text, "times")).travel_times[38, 21] == 38.21
+    refused(stops, "'x' is not", 38 * 40 + 23, matrix=save(text.replace("38.21", "x"), "times"))
+
+
 def test_a_list_by_coordinates(load, save):
     text = "from_lat,from_lon,to_lat,to_lon,min\n48,9,47,9,2\n47,9,48,9,1\n"
     instance = load("lat,lon\n47,9\n48,9\n", matrix=save(text, "times"))

@@ -174,6 +174,14 @@ def test_coordinates_take_a_speed(save, refused):
         tw.read(save(problem({"start_index": 0}, at(1))), speed=30)
 
 
+@pytest.mark.parametrize("side", ["start", "end"])
+def test_an_open_end_is_drawn_at_the_stop_beside_it(load, side):
+    vehicle = {"id": 1, side: CORNERS[0], "time_window": [0, 9000]}
+    schedule = tw.solve(load(ON_A_MAP | {"vehicles": [vehicle]}, speed=30)).schedule
+    line = json.loads(schedule.to_geojson())["features"][0]["geometry"]["coordinates"]
+    assert (line if side == "start" else line[::-1]) == [*CORNERS, CORNERS[3]]
+
+
 def test_coordinates_take_a_matrix(load):
     assert load(ON_A_MAP, matrix=LINE, matrix_unit="min").travel_times[0, 3] == 1800
     points = [{"location": CORNERS[i]} for i in (2, 0, 3, 1)]

@@ -61,8 +61,9 @@ def vroom_problem(source: Source, options: Options) -> VroomProblem:
     times = _between(nodes, matrices["durations"])
     costs = _between(nodes, matrices.get("costs", matrices["durations"]))
     service = _place_setups(source, nodes, times)
-    points = [node.point for node in nodes if node.point is not None]
-    located = len(points) == len(nodes)
+    # An open end borrows a point. Schedules draw it at the stop beside it.
+    points = [node.point for node in nodes if node.row is not None]
+    located = all(points)
     instance = Instance(
         times,
         [node.window for node in nodes],
@@ -72,7 +73,7 @@ def vroom_problem(source: Source, options: Options) -> VroomProblem:
         open_route=open_route,
         precedences=[(i, i + 1) for i, node in enumerate(nodes) if node.type == "pickup"],
         names=[node.name for node in nodes],
-        coordinates=points if located else None,
+        coordinates=[node.point or points[0] for node in nodes] if located else None,
         geographic=located,
         clock=Clock("number", "seconds"),
         distances=_between(nodes, matrices["distances"]) / 1000

@@ -22,15 +22,15 @@ def is_number(cell: Cell) -> bool:
     return text.lower() in _INFINITY or any(parse_number(text, m) is not None for m in ".,")
 
 
-def travel_times(source: Source, cells: list[Cell], mark: str, line: int) -> list[float]:
-    """A row of digits and decimal marks alone, as nearly all are, is converted in one go."""
+def plain_times(cells: list[Cell], mark: str) -> list[float] | None:
+    """Cells of digits and decimal marks alone, as nearly all are, are converted in one go."""
     with suppress(TypeError, ValueError):
         text = "\0".join(cast(list[str], cells))
         if re.fullmatch(f"[0-9{mark}\0]*", text):
             times = list(map(float, text.replace(",", ".").split("\0")))
             if max(times) < LARGEST:
                 return times
-    return [travel_time(source, cell, mark, line) for cell in cells]
+    return None
 
 
 def travel_time(source: Source, cell: Cell, mark: str, line: int) -> float:

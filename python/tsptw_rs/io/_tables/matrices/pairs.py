@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import compress
 from operator import itemgetter
 from typing import Any
 
@@ -18,8 +19,12 @@ from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._services.reply import KM_PER_MILE
 from tsptw_rs.io._tables.decimals import decimal_mark, parse_number
 from tsptw_rs.io._tables.grid import Cell, Row, label, trimmed
-from tsptw_rs.io._tables.matrices.cells import filled, is_number, travel_time
+from tsptw_rs.io._tables.matrices.cells import filled, is_number, plain_times, travel_time
 from tsptw_rs.io._tables.matrices.places import Matrix, Places, by_label, by_point
+
+BLOCK_ROWS = 500
+# Rows, whose cells need not be trimmed, and their lines.
+Block = tuple[Sequence[int], Sequence[Sequence[Cell]]]
 
 _FROM = {"from", "origin", "orig", "source", "src", "start", "o", "i", "input"}
 _TO = {"to", "destination", "dest", "dst", "target", "end", "d", "j"}
@@ -121,11 +126,8 @@ def _place(
     return tuple(point if len(point) == 2 else labels[:1])
 
 
-class _Column(dict[Any, int]):
-    """Numbers its distinct cells, so that each is understood once however long the list."""
-
-    def __init__(self) -> None:
-        self.codes = array("i")
+class _Ends(dict[Any, int]):
+    """Numbers the distinct places, so that each is understood once however long the list."""
 
     def __missing__(self, cell: Any) -> int:
         self[cell] = code = len(self)
@@ -134,36 +136,33 @@ class _Column(dict[Any, int]):
 
 def pairs(
     source: Source,
-    rows: Iterable[tuple[int, Sequence[Cell]]],
+    blocks: Iterable[Block],
     layout: Layout,
     places: Places,
     mark: str | None,
     delimiter: str | None,
 ) -> Matrix:
-    """The cells of `rows` need not be trimmed."""
-    origin, target = itemgetter(*layout.origin), itemgetter(*layout.target)
-    time, length = layout.time, layout.time if layout.distance is None else layout.distance
-    width = max(*layout.origin, *layout.target, time, length) + 1
-    ends, times, lengths, numbers = _Column(), _Column(), _Column(), array("i")
-    for number, cells in rows:
-        if number < layout.first_line:
-            continue
-        if len(cells) < width or not cells[time]:
-            cells = [*map(_cleaned, cells), *[None] * width]
-            if sum(cell is not None for cell in cells) < 2:  # a blank row, or a note
-                continue
-        numbers.append(number)
-        ends.codes.append(ends[origin(cells)])
-        ends.codes.append(ends[target(cells)])
-        times.codes.append(times[cells[time]])
-        lengths.codes.append(lengths[cells[length]])
+    """A list may have millions of rows, so they are taken a column of a block at a time."""
+    width = max(*layout.origin, *layout.target, layout.time, layout.distance or 0) + 1
+    ends, numbers, codes = _Ends(), array("i"), (array("i"), array("i"))
+    times: list[Cell] = []
+    lengths: list[Cell] = []
+    for block in blocks:
+        places_in_file, rows = _entries(block, layout, width)
+        numbers.extend(places_in_file)
+        for side, columns in zip(codes, (layout.origin, layout.target), strict=True):
+            side.extend(map(ends.__getitem__, map(itemgetter(*columns), rows)))
+        times += map(itemgetter(layout.time), rows)
+        if layout.distance is not None:
+            lengths += map(itemgetter(layout.distance), rows)
 
-    lines = np.asarray(numbers)
+    if not ends:
+        raise source.error("the list holds no pair")
     place_of, order = _matched(source, list(ends), places)
-    origins, targets = place_of[np.asarray(ends.codes)].reshape(-1, 2).T
+    origins, targets = (place_of[np.asarray(side)] for side in codes)
     used = (origins >= 0) & (targets >= 0) & (origins != targets)
-    lines, origins, targets = lines[used], origins[used], targets[used]
-    values = _values(source, times, used, lines, mark, delimiter)
+    lines, origins, targets = np.asarray(numbers)[used], origins[used], targets[used]
+    values = _values(source, list(compress(times, used.tolist())), lines, mark, delimiter)
     matrix = _matrix(order, origins, targets, values)
     if len(clash := np.flatnonzero(matrix[origins, targets] != values)):
         a, b = (places.stop(order.index(side[clash[0]])) for side in (origins, targets))
@@ -175,9 +174,20 @@ def pairs(
     distances = None
     if layout.distance is not None:
         with suppress(FormatError):  # They change no route.
-            km = _values(source, lengths, used, lines, mark, delimiter) * layout.km
-            distances = _completed(_matrix(order, origins, targets, km), order)
+            km = _values(source, list(compress(lengths, used.tolist())), lines, mark, delimiter)
+            distances = _completed(_matrix(order, origins, targets, km * layout.km), order)
     return Matrix(matrix, layout.unit, distances)
+
+
+def _entries(block: Block, layout: Layout, width: int) -> Block:
+    """The block without what lies above the list, blank rows and notes."""
+    numbers, rows = block
+    whole = numbers[0] >= layout.first_line and min(map(len, rows)) >= width
+    if whole and all(map(itemgetter(layout.time), rows)):
+        return block
+    cleaned = (Row(n, list(map(_cleaned, cells))) for n, cells in zip(numbers, rows, strict=True))
+    kept = [row for row in cleaned if row.number >= layout.first_line and filled(row) > 1]
+    return [row.number for row in kept], [row.cells + [None] * width for row in kept]
 
 
 def _cleaned(cell: Cell) -> Cell:
@@ -212,19 +222,20 @@ def _degrees(source: Source, cell: Cell) -> float:
 
 
 def _values(
-    source: Source, column: _Column, used: Any, lines: Any, mark: str | None, delimiter: str | None
+    source: Source, cells: list[Cell], lines: Any, mark: str | None, delimiter: str | None
 ) -> Floats:
-    """The number in each row that is used."""
-    codes, first, inverse = np.unique(
-        np.asarray(column.codes)[used], return_index=True, return_inverse=True
+    marked = (i for i, cell in enumerate(cells) if type(cell) is str and not cell.isdecimal())
+    mark = mark or decimal_mark(
+        source, ((int(lines[i]), _cleaned(cells[i])) for i in marked), delimiter
     )
-    distinct = list(column)
-    cells = [
-        (line, _cleaned(distinct[code]))
-        for line, code in zip(lines[first].tolist(), codes.tolist(), strict=True)
-    ]
-    mark = mark or decimal_mark(source, cells, delimiter)
-    return np.array([travel_time(source, cell, mark, line) for line, cell in cells])[inverse]
+    values = np.empty(len(cells))
+    for first in range(0, len(cells), BLOCK_ROWS):
+        part = slice(first, first + BLOCK_ROWS)
+        values[part] = plain_times(cells[part], mark) or [
+            travel_time(source, _cleaned(cell), mark, line)
+            for cell, line in zip(cells[part], lines[part].tolist(), strict=True)
+        ]
+    return values
 
 
 def _matrix(order: list[int], origins: Any, targets: Any, values: Floats) -> Floats:

@@ -15,9 +15,9 @@ from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source
 from tsptw_rs.io._services.read import read_reply, service_of
-from tsptw_rs.io._tables.grid import Cell, Row, csv_rows, delimiters
+from tsptw_rs.io._tables.grid import Row, csv_rows, delimiters
 from tsptw_rs.io._tables.matrices.memory import Parsed, plain_square, rows_of
-from tsptw_rs.io._tables.matrices.pairs import layout_of, pairs
+from tsptw_rs.io._tables.matrices.pairs import BLOCK_ROWS, Block, layout_of, pairs
 from tsptw_rs.io._tables.matrices.places import Matrix, Places, by_label, by_point
 from tsptw_rs.io._tables.matrices.square import square
 from tsptw_rs.io._tables.xlsx import sheets
@@ -106,16 +106,21 @@ def _from_rows(
     layout = layout_of(source, head, places)
     if layout is None:
         return Matrix(square(source, chain(head, rows), places, options.decimal, delimiter))
-    body = chain(head, rows) if delimiter is None else _untrimmed(source, delimiter)
-    return pairs(source, body, layout, places, options.decimal, delimiter)
+    blocks: Iterable[Block]
+    if delimiter is None:
+        head += rows
+        blocks = [([row.number for row in head], [row.cells for row in head])]
+    else:
+        blocks = _untrimmed(source, delimiter)
+    return pairs(source, blocks, layout, places, options.decimal, delimiter)
 
 
-def _untrimmed(source: Source, delimiter: str) -> Iterable[tuple[int, Sequence[Cell]]]:
+def _untrimmed(source: Source, delimiter: str) -> Iterator[Block]:
     """A list may have millions of rows, and trimming each cell would take most of the time."""
     lines = io.StringIO(source.text)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        for cells in reader:
-            yield reader.line_num, cells
+        while rows := list(islice(reader, BLOCK_ROWS)):
+            yield range(reader.line_num - len(rows) + 1, reader.line_num + 1), rows
     except csv.Error as error:
         raise source.error(f"invalid CSV ({error}); check the quotes", reader.line_num) from None

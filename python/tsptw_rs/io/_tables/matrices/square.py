@@ -10,7 +10,7 @@ from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.source import Source
 from tsptw_rs.io._tables.decimals import decimal_mark
 from tsptw_rs.io._tables.grid import Row, label
-from tsptw_rs.io._tables.matrices.cells import filled, is_number, travel_times
+from tsptw_rs.io._tables.matrices.cells import filled, is_number, plain_times, travel_time
 from tsptw_rs.io._tables.matrices.places import Places, by_label
 from tsptw_rs.io._tables.matrices.triangle import mirrored
 
@@ -45,7 +45,9 @@ def square(
         line, cells = body[origin]
         picked = [cells[side + target] for target in targets]
         picked[node] = "0"
-        matrix[node] = travel_times(source, picked, mark, line)
+        matrix[node] = plain_times(picked, mark) or [
+            travel_time(source, cell, mark, line) for cell in picked
+        ]
     return matrix
 
 
