@@ -106,9 +106,20 @@ def test_timestamps(load, edits):
     survives(tw.Instance, load, mutated(text, edits), speed=1, time_unit="minutes")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",A,B,C\nA,0,1.5,2\nB,3,0,inf\nC,5,6,0\n",
+        "0\n1,0\n2,3,0\n",
+        "from,to,min,km\nA,B,1.5,1\nA,C,2,1\nB,C,inf,1\n",
+        '[{"originIndex": 1, "duration": "5s"}, {"destinationIndex": 1, "condition": 2}]',
+        '{"sources_to_targets": [[{"time": 0, "to_index": 0}]], "sources": [{"lat": 1, "lon": 2}]}',
+        '{"status": "OK", "rows": [{"elements": [{"duration": {"value": 0}, "distance": {}}]}]}',
+    ],
+)
 @given(edits=EDITS)
-def test_the_matrix_of_a_table(load, save, edits):
-    matrix = save(mutated(",A,B,C\nA,0,1.5,2\nB,3,0,inf\nC,5,6,0\n", edits), "sample matrix")
+def test_the_matrix_of_a_table(load, save, text, edits):
+    matrix = save(mutated(text, edits), "sample matrix")
     survives(tw.Instance, load, "name,close\nA,9\nB,\nC,8\n", matrix=matrix)
 
 

@@ -49,6 +49,14 @@ def test_a_workbook(load, save, workbook):
     assert instance.travel_times.tolist() == TIMES
 
 
+def test_a_workbook_with_other_sheets(load, refused, save, workbook):
+    rows = [[0, 1.5, 2], [3, 0, "inf"], [5, 6, 0]]
+    book = save(workbook(rows, lambda book: book.create_sheet("Notes", 0).append(["hi"])), "times")
+    assert load(STOPS, matrix=book, matrix_unit="min").travel_times.tolist() == TIMES
+    book = save(workbook(rows, lambda book: book.copy_worksheet(book.active)), "times")
+    refused(STOPS, "several sheets hold a matrix", matrix=book, matrix_unit="min")
+
+
 def test_the_unit_is_stated(load, refused, save):
     matrix = save(FORMS["bare"], "times")
     refused(STOPS, "set the matrix_unit option", matrix=matrix)
@@ -91,6 +99,8 @@ def test_faults(refused, save, text, cause):
         ",A,B,C,D\nA,-\nB,1,-\nC,2,4,-\nD,3,5,6,-\n",
         ",D,C,B,A\nD,,6,5,3\nC,,,4,2\nB,,,,1\nA,,,,\n",
         ",A,B,C,D\nA,,,,\nB,1,,,\nC,2,4,,\nD,3,5,6,\n",
+        ",d,b,a,c,note\nA,,,0,,ok\nB,,0,1,,\nC,,4,2,0,\nD,0,5,3,6,\n",
+        "-\n1,-\n2,4,-\n3,5,6,0e0\n",
         "A,B,C,D\n0\n1,0\n2,4,0\n3,5,6,0\n",
         "A,0\nB,1,0\nC,2,4,0\nD,3,5,6,0\n",
         "from,to,time\nA,B,1\nA,C,2\nD,A,3\nB,C,4\nB,D,5\nC,D,6\n",

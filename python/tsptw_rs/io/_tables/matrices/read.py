@@ -10,10 +10,10 @@ from itertools import chain, islice
 
 import numpy as np
 
-from tsptw_rs._errors import OptionError
+from tsptw_rs._errors import FormatError, OptionError
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options
-from tsptw_rs.io._common.source import Source
+from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._services.read import read_reply, service_of
 from tsptw_rs.io._tables.grid import Row, csv_rows, delimiters
 from tsptw_rs.io._tables.matrices.memory import Parsed, plain_square, rows_of
@@ -82,12 +82,30 @@ def _from_reply(source: Source, places: Places) -> Matrix:
 
 def _from_file(source: Source, options: Options, places: Places) -> Matrix:
     if source.is_workbook:
-        filled = [rows for rows in sheets(source, None).values() if rows]
-        if len(filled) != 1:
-            raise source.error("a workbook that holds the matrix must have one sheet")
-        return _from_rows(source, iter(filled[0]), options, places, None)
+        return _from_workbook(source, options, places)
     delimiter = _delimiter(source, options)
     return _from_rows(source, csv_rows(source, delimiter), options, places, delimiter)
+
+
+def _from_workbook(source: Source, options: Options, places: Places) -> Matrix:
+    """The one sheet that holds a matrix of these stops."""
+    found, faults = {}, {}
+    for title, rows in sheets(source, None).items():
+        try:
+            if rows:
+                found[title] = _from_rows(source, iter(rows), options, places, None)
+        except FormatError as error:
+            faults[title] = error
+    if len(found) > 1:
+        raise source.error(f"several sheets hold a matrix, {quoted(list(found))}; keep one")
+    if found:
+        return found.popitem()[1]
+    if len(faults) == 1:
+        raise faults.popitem()[1]
+    causes = "".join(
+        f"; in {quoted(title)}, {error.message}" for title, error in islice(faults.items(), 3)
+    )
+    raise source.error(f"no sheet holds the matrix{causes}")
 
 
 def _delimiter(source: Source, options: Options) -> str:

@@ -12,7 +12,7 @@ from tsptw_rs.io._tables.decimals import decimal_mark
 from tsptw_rs.io._tables.grid import Row, label
 from tsptw_rs.io._tables.matrices.cells import filled, is_number, plain_times, travel_time
 from tsptw_rs.io._tables.matrices.places import Places, by_label
-from tsptw_rs.io._tables.matrices.triangle import mirrored
+from tsptw_rs.io._tables.matrices.triangle import mirror_in_place, mirrored
 
 _TITLE_ROWS = 50
 
@@ -41,9 +41,13 @@ def square(
     numeric = ((row.number, cell) for row in body for cell in row.cells[side:])
     mark = mark or decimal_mark(source, numeric, delimiter)
     matrix = np.zeros((count, count))
-    for node, origin in enumerate(origins):
-        line, cells = body[origin]
-        picked = [cells[side + target] for target in targets]
+    for origin in origins:
+        cells = body[origin].cells
+        cells[:] = [cells[side + target] for target in targets]
+    body = [body[origin] for origin in origins]
+    if top and side:
+        mirror_in_place(body)
+    for node, (line, picked) in enumerate(body):
         picked[node] = "0"
         matrix[node] = plain_times(picked, mark) or [
             travel_time(source, cell, mark, line) for cell in picked

@@ -1,9 +1,12 @@
 """Half a matrix, which stands for times that are the same both ways."""
 
-from itertools import dropwhile
+from itertools import combinations, dropwhile
 
+from tsptw_rs.io._tables.decimals import parse_number
 from tsptw_rs.io._tables.grid import Cell, Row, label
 from tsptw_rs.io._tables.matrices.cells import filled, is_number
+
+_BLANKS = ("", "-", "\u2013", "\u2014", "x", "inf")
 
 
 def mirrored(rows: list[Row], count: int) -> list[Row] | None:
@@ -16,7 +19,7 @@ def mirrored(rows: list[Row], count: int) -> list[Row] | None:
         heads = [cell for cell in rows[0].cells[side:] if cell is not None] if top else []
         leads = [row.cells[0] for row in body] if side else []
         if top and side:
-            if list(map(label, heads)) != list(map(label, leads)):
+            if [label(c).casefold() for c in heads] != [label(c).casefold() for c in leads]:
                 continue
         elif any(map(is_number, heads + leads)):
             continue
@@ -34,7 +37,8 @@ def mirrored(rows: list[Row], count: int) -> list[Row] | None:
 
 
 def _is_title(row: Row) -> bool:
-    return filled(row) == 1 and not any(map(is_number, row.cells))
+    first = next(cell for cell in row.cells if cell is not None) if filled(row) == 1 else "0"
+    return not is_number(first) and not _is_nothing(first)
 
 
 def _trimmed(cells: list[Cell]) -> list[Cell]:
@@ -66,4 +70,12 @@ def _square(rows: list[Row], size: int) -> list[Row] | None:
 
 def _is_nothing(cell: Cell) -> bool:
     text = label(cell)
-    return len(text.strip("0.,")) == 0 or text.lower() in ("-", "\u2013", "\u2014", "x", "inf")
+    return text.lower() in _BLANKS or 0 in (parse_number(text, mark) for mark in ".,")
+
+
+def mirror_in_place(rows: list[Row]) -> None:
+    """Fill a square in which each pair has one time, as a triangle does in any order."""
+    pairs = ((a.cells[j], b.cells[i]) for (i, a), (j, b) in combinations(enumerate(rows), 2))
+    if all(pair.count(None) == 1 for pair in pairs):
+        for i, (_, cells) in enumerate(rows):
+            cells[:] = [rows[j].cells[i] if cell is None else cell for j, cell in enumerate(cells)]
