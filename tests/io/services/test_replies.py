@@ -122,6 +122,7 @@ def test_windows_and_seconds_meet_in_one_unit(load):
     ("change", "warning", "first_row"),
     [
         ({"durations": [[0] * 3] * 3}, "every travel time is 0", [0, 0, 0]),
+        ({"distances": [[0]]}, "distances are left out", TIMES[0]),
         ({"fallback_speed_cells": [[0, 2]]}, "no road for 1 pairs", TIMES[0]),
         ({"durations": [[0, -0.1, 9]] * 3}, "down to -0.1, which are read as 0", [0, 0, 9]),
         ({"sources": [{"location": p, "distance": 900} for p in POINTS]}, "0.9 km", TIMES[0]),

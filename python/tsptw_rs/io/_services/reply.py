@@ -37,12 +37,14 @@ def seconds(source: Source, rows: Any, where: str) -> Floats:
 
 def kilometres(source: Source, rows: Any, unit: float | None, size: int) -> Floats | None:
     """Distances change no route, so the reply is read without any that cannot be used."""
-    if rows is not None and unit is not None:
-        with suppress(FormatError):
-            matrix = square_matrix(source, rows, "distances", least=_LEAST_LENGTH)
-            if len(matrix) == size:
-                return np.maximum(matrix, 0) * unit
-        source.warn("the distances are left out, as they are not a matrix like the durations")
+    if rows is None:
+        return None
+    with suppress(FormatError):
+        matrix = square_matrix(source, rows, "distances", least=_LEAST_LENGTH)
+        if unit is not None and len(matrix) == size:
+            return np.maximum(matrix, 0) * unit
+    fault = "their unit is unknown" if unit is None else "they are not a matrix like the durations"
+    source.warn(f"the distances are left out, as {fault}")
     return None
 
 

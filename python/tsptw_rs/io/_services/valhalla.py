@@ -18,7 +18,7 @@ def valhalla_reply(source: Source) -> Reply:
     if not isinstance(table, dict):
         table = _concise(source, listed(source, table, _KEY))
     durations = seconds(source, table.get("durations"), _KEY)
-    unit = _UNITS.get(str(reply.get("units", "km")))
+    unit = _UNITS.get(str(reply.get("units") or "km").strip().lower())
     distances = kilometres(source, table.get("distances"), unit, len(durations))
     sources, targets = (_points(source, reply, side) for side in ("sources", "targets"))
     align_columns(source, sources, targets, durations, distances)
