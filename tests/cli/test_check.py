@@ -58,3 +58,10 @@ def test_a_dispatcher_moves_a_row_and_gets_a_new_sheet(tsptw, refusal):
     assert start.startswith("0,Depot,NOT FEASIBLE")
     assert first.startswith("1,Leith Docks,,11:00,11:00,")
     assert "is an input" in refusal(f"{line} -o day.sheet.csv")
+
+
+def test_a_list_of_names_in_the_tables_code_page_or_in_utf8(tsptw):
+    Path("stops.csv").write_text("name,x,y\nŁąka,0,0\nŁódź,3,4\n", encoding="cp1250")
+    for encoding in ("cp1250", "utf-8"):
+        Path("mine.txt").write_text("Łódź", encoding=encoding)
+        assert tsptw("check stops.csv mine.txt --encoding cp1250 --json").json["travel"] == 10

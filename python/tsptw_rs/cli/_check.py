@@ -30,15 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--leave", metavar="WHEN", help=_search.LEAVE_HELP)
     add("--json", action="store_true", help="print the schedule as JSON")
-    add(
-        "-o",
-        "--output",
-        metavar="FILE",
-        type=file_name,
-        action="append",
-        default=[],
-        help=f"also write the schedule: {_output.ANSWER_HELP}; may be repeated",
-    )
+    _output.add_outputs(parser, f"also write the schedule: {_output.ANSWER_HELP}")
     _output.add_format(parser, tuple(name for name in _output.ANSWER_FORMATS if name != "vroom"))
     _reading.add_arguments(parser)
 
@@ -48,7 +40,7 @@ def run(arguments: Namespace) -> Exit:
     _output.check_flags(arguments)
     check_targets(arguments.output, [arguments.file, arguments.tour, arguments.matrix])
     instance = _reading.read_instance(arguments.file, arguments)
-    tour = read_tour(arguments.tour, instance)
+    tour = read_tour(arguments.tour, instance, encoding=arguments.encoding)
     schedule = evaluate(instance, tour, **_values.given(arguments, ["objective", "leave"]))
     contents = {
         target: _output.rendered(schedule, target, arguments.output_format)

@@ -9,7 +9,7 @@ from tsptw_rs._errors import FormatError, InputError, OptionError
 from tsptw_rs._model.instance import Instance
 from tsptw_rs._model.result import Result
 from tsptw_rs._model.schedule import Schedule, evaluate
-from tsptw_rs.cli import _console, _reading
+from tsptw_rs.cli import _console, _reading, _values
 from tsptw_rs.cli._targets import STANDARD_OUTPUT
 from tsptw_rs.io import read, vroom_solution
 from tsptw_rs.io._common.files import write_atomically
@@ -19,6 +19,19 @@ INSTANCE_FORMATS = ("json", "matrix", "lkh", "vrplib")
 ANSWER_FORMATS = ("json", "csv", "geojson", "tour", "sol", "sheet", "xlsx", "html", "vroom")
 ANSWER_HELP = "a run sheet (.html, .xlsx or .sheet.csv), or .csv, .json, .geojson, .tour or .sol"
 INSTANCE_HELP = "a .json, .txt (matrix), .tsptw (LKH-3) or .vrp file, or '-' for standard output"
+
+
+def add_outputs(parser: ArgumentParser, text: str) -> None:
+    """Add an ``--output`` that may be repeated."""
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=_values.file_name,
+        action="append",
+        default=[],
+        help=f"{text}; may be repeated; '-' is standard output",
+    )
 
 
 def add_format(parser: ArgumentParser, formats: tuple[str, ...]) -> None:

@@ -32,16 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="an instance; several, or a folder, are a batch and give JSON Lines",
     )
     add("--json", action="store_true", help="print the result as one JSON object")
-    add(
-        "-o",
-        "--output",
-        metavar="FILE",
-        type=file_name,
-        action="append",
-        default=[],
-        help=f"also write the answer: {_output.ANSWER_HELP}; .jsonl for a batch; "
-        "may be repeated; '-' is standard output",
-    )
+    _output.add_outputs(parser, f"also write the answer: {_output.ANSWER_HELP}; .jsonl for a batch")
     _output.add_format(parser, _output.ANSWER_FORMATS)
     _picture.add_arguments(parser)
     add("--initial-tour", metavar="FILE", type=file_name, help="a tour to start from")

@@ -14,15 +14,17 @@ from tsptw_rs.io._sheets.read import Mention, sheet_mentions
 from tsptw_rs.io._tsplib.tour import lkh_tour, route_lines
 
 
-def read_tour(path: StrPath, instance: Instance) -> tuple[int, ...]:
+def read_tour(path: StrPath, instance: Instance, *, encoding: str | None = None) -> tuple[int, ...]:
     """Read a tour of `instance`, as node indices with both ends.
 
     The file is an LKH tour, a VRPLIB solution with one route, the JSON of a result or a schedule,
     a schedule's CSV or run sheet with its rows in any order, or a plain list of names or of indices
     from 0. It may leave out the start and the end. The tour need not be feasible, but it must visit
-    every stop once.
+    every stop once. ``encoding`` is the code page of a file that is not Unicode.
     """
     source = Source(path)
+    if "\ufffd" in source.data.decode(errors="replace"):  # UTF-8 is read as such regardless.
+        source._encoding = encoding
     directory = Directory(instance)
     if not source.is_workbook and is_json(source):
         nodes = _from_json(source, len(instance), directory)
