@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tsptw_rs.io._common.options import UNITS, Unit
 from tsptw_rs.io._common.source import Source, quoted
@@ -31,6 +31,18 @@ _RANK = {word: rank for rank, word in enumerate(_FIELDS)}
 _TIMED = ("open", "close", "window", "service")
 # Notes in brackets that only describe the cells.
 _FORMS = re.compile(r"|(yyyymmddt?)?hh?mm(ss)?|24h|ampm|iso(8601)?|local(time)?|time|optional")
+# Longer headers, without spaces or punctuation, that stand for a field which no column names.
+_VISIT = "(appointment|appt|delivery|visit|unloading|loading|pickup|collection)"
+_SPAN = f"({_VISIT}?(time)?(window|slot)|appointment|appt|open|opening)"
+_PLACE = "(point|geo|gps|location|stop|customer|delivery)"
+_UNIT = f"(in)?(?P<unit>{'|'.join(unit for unit in UNITS if len(unit) > 1)})"
+_PHRASES = {
+    "name": "(order|job|location|site|stop|customer)(id|no|number|code|ref)",
+    "latitude": f"{_PLACE}lat(itude)?",
+    "longitude": f"{_PLACE}(lon|lng|long|longitude)",
+    "open": f"({_SPAN}(from|start)|{_VISIT}(from|earliest)|deliverafter)(time)?({_UNIT})?",
+    "close": f"({_SPAN}(to|until|end)|{_VISIT}(deadline|latest)|deliverby)(time)?({_UNIT})?",
+}
 
 
 @dataclass(frozen=True)
@@ -62,7 +74,18 @@ def _column(index: int, header: str) -> Column:
 
 
 def _columns(row: Row) -> list[Column]:
-    return [_column(i, label(cell)) for i, cell in enumerate(row.cells) if cell is not None]
+    columns = [_column(i, label(cell)) for i, cell in enumerate(row.cells) if cell is not None]
+    named = {_FIELDS.get(column.word) for column in columns}
+    if "window" in named:
+        named |= {"open", "close"}
+    if "x" in named:
+        named |= {"latitude", "longitude"}
+    for field in [field for field in _PHRASES if field not in named]:
+        for i, column in enumerate(columns):
+            if match := re.fullmatch(_PHRASES[field], column.word):
+                note = match.groupdict().get("unit") or column.note
+                columns[i] = replace(column, word=field, note=note)
+    return columns
 
 
 def header_score(row: Row) -> int:

@@ -12,6 +12,7 @@ from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._tables.columns import Column, find_columns, header_score
 from tsptw_rs.io._tables.decimals import decimal_mark
 from tsptw_rs.io._tables.grid import Cell, Row, csv_rows, delimiters, label, trimmed
+from tsptw_rs.io._tables.times import clock_time
 from tsptw_rs.io._tables.xlsx import UNCALCULATED, sheets
 
 _TITLE_ROWS = 50
@@ -134,7 +135,16 @@ def _sides(source: Source, cell: Cell, line: int) -> list[Cell]:
     sides = _RANGE.split(text) if _RANGE.search(text) else text.split("-")
     if len(sides) != 2:
         raise source.error(f"the window {quoted(text)} is not of the form 9:00-12:00", line)
-    return [trimmed(side) for side in sides]
+    return [trimmed(side) for side in (_with_half(*map(str.strip, sides)), sides[1])]
+
+
+def _with_half(opening: str, close: str) -> str:
+    """In 1:00-3:00 PM the PM holds for both sides, and in 11:00-1:00 PM it cannot."""
+    if re.search(r"p\.?\s?m\.?$", close, re.I) and not opening.startswith("0"):
+        afternoon, end = clock_time(f"{opening} pm"), clock_time(close)
+        if afternoon is not None and end is not None and afternoon < end:
+            return f"{opening} pm"
+    return opening
 
 
 def _mark(
