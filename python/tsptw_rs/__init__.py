@@ -12,12 +12,13 @@ from tsptw_rs._core import MAX_NODES, __version__
 from tsptw_rs._errors import FormatError, InputError, InstanceError, OptionError
 from tsptw_rs._model.instance import Instance
 from tsptw_rs._model.result import Conflict, Progress, Result, Stats, Status
-from tsptw_rs._model.schedule import Schedule, Visit, evaluate
+from tsptw_rs._model.schedule import Break, Schedule, Visit, evaluate
 from tsptw_rs._solving.config import LagrangeanConfig
 from tsptw_rs._solving.solve import solve
 
 __all__ = [
     "MAX_NODES",
+    "Break",
     "Clock",
     "Conflict",
     "FormatError",

@@ -11,7 +11,7 @@ import numpy as np
 from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs._text import brief, join_words
 
-OBJECTIVES = ("travel", "makespan", "duration")
+OBJECTIVES = ("travel", "makespan", "duration", "penalty")
 LEAVES = ("earliest", "just_in_time", "latest")
 METHODS = ("auto", "lagrangean")
 MAX_UINT64 = 2**64 - 1

@@ -10,6 +10,8 @@ from typing import TypedDict, final, type_check_only
 import numpy as np
 from numpy.typing import NDArray
 
+from tsptw_rs._model.day import CoreDay
+
 __version__: str
 MAX_NODES: int
 
@@ -37,6 +39,17 @@ class RawSchedule(TypedDict):
     forbidden_arcs: list[tuple[int, int]]  # times from such an arc onwards are inf
     broken_precedences: list[tuple[int, int]]
     feasible: bool
+    # Only for a true day. Lists by position end at a forbidden arc, and may hold an open end.
+    waits: list[float]
+    windows: list[int]  # which of its windows each position uses
+    late_costs: list[float]
+    loads: list[list[float]]  # for each dimension, on leaving each position
+    breaks: list[tuple[float, float, int]]  # start, end, and the position that it comes before
+    skip_cost: float
+    late_cost: float
+    penalty: float
+    overloads: list[int]  # positions
+    broken_shipments: list[tuple[int, int]]
 
 @type_check_only
 class RawResult(TypedDict):
@@ -71,6 +84,7 @@ class Problem:
         start: int,
         end: int | None,  # `start` for a round trip, None for an open route
         precedences: Sequence[tuple[int, int]],
+        day: CoreDay | None,  # with one, `time_windows` is not read
     ) -> Problem: ...
     @property
     def resolution(self) -> float: ...
@@ -80,7 +94,7 @@ class Problem:
     def warning(self) -> CoreInputError | None: ...  # that rounding is coarse
     def refusal(self, objective: str) -> CoreInputError | None: ...  # too coarse to solve
     # `leave` is earliest | just_in_time | latest.
-    def schedule(self, tour: Sequence[int], leave: str) -> RawSchedule: ...
+    def schedule(self, tour: Sequence[int], leave: str, objective: str) -> RawSchedule: ...
     # The tour in which each stop that `path` lacks is least late, and then adds least travel.
     def complete(self, path: Sequence[int]) -> list[int]: ...
     def solve(

@@ -13,7 +13,7 @@ from tsptw_rs import _checks
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InputError, InstanceError, OptionError
 from tsptw_rs._model.arrays import as_vector
-from tsptw_rs._model.instance import Instance, require_instance
+from tsptw_rs._model.instance import Instance, require_plain
 from tsptw_rs._record import Record
 from tsptw_rs._text import core_message, label
 
@@ -43,8 +43,8 @@ def nearest_feasible_neighbour(
     """
     if unknown:
         raise _checks.unknown_option(unknown, nearest_feasible_neighbour)
-    objective = _checks.choice("objective", objective, _checks.OBJECTIVES)
-    return tuple(require_instance(instance)._problem.nearest_feasible_neighbour(objective))
+    objective = _checks.choice("objective", objective, ("travel", "makespan", "duration"))
+    return tuple(_plain(instance)._problem.nearest_feasible_neighbour(objective))
 
 
 def insertion(
@@ -64,7 +64,7 @@ def insertion(
     if unknown:
         raise _checks.unknown_option(unknown, insertion)
     rule = _checks.choice("rule", rule, ("cheapest", "waiting"))
-    size = len(require_instance(instance))
+    size = len(_plain(instance))
     nodes = _checks.node_indices(
         "path", [instance.start] if path is None else path, size, InputError
     )
@@ -96,7 +96,7 @@ def one_tree(
     """
     if unknown:
         raise _checks.unknown_option(unknown, one_tree)
-    problem = require_instance(instance)._problem
+    problem = _plain(instance)._problem
     try:
         raw = problem.one_tree(
             _multipliers("u", u, instance),
@@ -109,6 +109,10 @@ def one_tree(
     if raw is None:
         return None
     return OneTree(tuple(raw["arcs"]), raw["bound"], tuple(raw["earliness"]))
+
+
+def _plain(instance: Instance) -> Instance:
+    return require_plain(instance, "tsptw_rs.heuristics", InstanceError)
 
 
 def _multipliers(name: str, given: Any, instance: Instance) -> list[float]:

@@ -1,9 +1,10 @@
 //! The core of `tsptw_rs`, a solver for the travelling salesman problem with time windows.
 //!
 //! A module uses only those before it in this list: [`tuning`], [`model`], [`search`], [`preprocess`],
-//! [`construct`], [`improve`], [`relax`], [`exact`], [`solve`].
+//! [`construct`], [`improve`], [`relax`], [`exact`], [`solve`], [`day`].
 
 pub mod construct;
+pub mod day;
 pub mod exact;
 pub mod improve;
 pub mod model;

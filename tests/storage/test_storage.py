@@ -76,7 +76,10 @@ def test_every_field_round_trips():
 
 def test_an_instance_is_stored_with_each_of_its_fields():
     keys = [field.name for field in dataclasses.fields(tw.Instance)]
-    assert list(json.loads(day_2().to_json())) == ["format", "version", *keys]
+    loads = {"capacity": 9, "deliveries": 1, "pickups": 1, "shipments": [(1, 2, 1)]}
+    rest = {"skip_penalty": 1, "late_penalty": 1, "breaks": [(0, None, 1)], "precedences": ()}
+    full = dataclasses.replace(day_2(), start=0, end=None, **loads, **rest)
+    assert list(json.loads(full.to_json())) == ["format", "version", *keys]
 
 
 def test_what_uses_nothing_new_is_stored_as_version_1_stored_it():

@@ -44,7 +44,7 @@ class _Field(NamedTuple):
 
 def count_nodes(name: str, value: Any) -> int:
     """The number of rows of ``value``, which must be within the limit on nodes."""
-    size = _length(value)
+    size = length(value)
     if size is None:
         raise InstanceError(f"{name} must have a row for each node, not be {brief(value)}")
     if size == 0:
@@ -74,12 +74,17 @@ def as_distances(value: Any, size: int, names: Names) -> Floats:
 
 
 def as_windows(value: Any, size: int, names: Names) -> Floats:
-    """``(open, close)`` for each node, infinite on a side that has no limit."""
+    """``(open, close)`` for each node, infinite on a side that has no limit.
+
+    If some node has several, the shape is ``(size, most, 2)``, and a node repeats its last one.
+    """
     if value is None:
         value = np.broadcast_to((-math.inf, math.inf), (size, 2))
-    elif _length(value) == size and getattr(value, "ndim", 1) == 1:  # a sequence of windows
+    elif length(value) == size and getattr(value, "ndim", 1) != 2:  # a sequence of windows
         value = frames.rows_by_name("time_windows", value, names)
         value = [(None, None) if window is None else window for window in value]
+        if any(map(_is_nested, value)):
+            return _several_windows(value, names)
     field = _Field("time_windows", names, _empty_side)
     windows = _convert(value, (size, 2), field)
     latest = int(windows[:, 0].argmax())
@@ -92,15 +97,60 @@ def as_windows(value: Any, size: int, names: Names) -> Floats:
     return windows
 
 
-def as_vector(name: str, value: Any, size: int, names: Names) -> Floats:
-    """A number for each node. One number stands for all, and None for zeros."""
+def _is_nested(window: Any) -> bool:
+    if type(window) in (tuple, list) and window and type(window[0]) in _PLAIN:
+        return False
+    return length(window) is not None and length(next(iter(window), ())) is not None
+
+
+def _several_windows(value: list[Any], names: Names) -> Floats:
+    field = _Field("time_windows", names, _empty_side)
+    lists = []
+    for node, given in enumerate(value):
+        pairs = given if _is_nested(given) else [given]
+        windows = [tuple(_numbers(pair, (2,), field, (node,)).tolist()) for pair in pairs]
+        if not windows:
+            raise field.refuse((node,), "the list of windows is empty; None stands for any time")
+        while isinstance(given, np.ndarray) and windows[-2:-1] == windows[-1:]:
+            windows.pop()
+        lists.append(sorted(windows))
+        if len(set(windows)) < len(windows):
+            raise field.refuse((node,), "its windows overlap: one is given twice")
+    as_windows(np.array([windows[-1] for windows in lists]), len(lists), names)
+    most = max(map(len, lists))
+    array = np.array([windows + windows[-1:] * (most - len(windows)) for windows in lists])
+    array.setflags(write=False)
+    return array if most > 1 else array[:, 0]
+
+
+def windows_of(time_windows: Floats, node: int) -> tuple[tuple[float, float], ...]:
+    """The windows of one node, from what `as_windows` made."""
+    return tuple(dict.fromkeys(map(tuple, time_windows[node].reshape(-1, 2).tolist())))
+
+
+def as_number(what: str, value: Any, empty: float | None = None) -> float:
+    """One number. ``empty`` is what None stands for, if it is allowed."""
+    if value is None and empty is not None:
+        return empty
+    if isinstance(value, np.float32 | np.float16):
+        return float(_widen(np.array([value]))[0])
+    if not is_real(value):
+        raise InstanceError(f"{what}: {brief(value)} is not a real number")
+    try:
+        return float(value)
+    except (OverflowError, ValueError):
+        raise InstanceError(f"{what}: {brief(value)} does not fit in a float") from None
+
+
+def as_vector(name: str, value: Any, size: int, names: Names, empty: float | None = None) -> Floats:
+    """A number for each node, or one for all. None is zeros, and an entry of None is ``empty``."""
     if value is None:
         zeros = np.zeros(size)
         zeros.setflags(write=False)
         return zeros
     if type(value) is not np.ndarray and is_real(value):
         value = [value] * size
-    return _convert(value, (size,), _Field(name, names))
+    return _convert(value, (size,), _Field(name, names, lambda index: empty))
 
 
 def as_coordinates(value: Any, size: int, names: Names, geographic: bool) -> Floats:
@@ -123,7 +173,8 @@ def _empty_side(index: tuple[int, ...]) -> float:
     return math.inf if index[1] else -math.inf
 
 
-def _length(value: Any) -> int | None:
+def length(value: Any) -> int | None:
+    """The length of a sequence, or None for anything else."""
     if type(value) not in _ROWS and isinstance(value, str | bytes | Mapping | Set):
         return None
     try:
@@ -163,9 +214,9 @@ def _numbers(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int, .
 
 
 def _check_length(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int, ...]) -> None:
-    length = _length(value)
-    if length != shape[0]:
-        actual = f"is {brief(value)}" if length is None else f"has length {length}"
+    found = length(value)
+    if found != shape[0]:
+        actual = f"is {brief(value)}" if found is None else f"has length {found}"
         raise _wrong_shape(field, at, actual, shape)
 
 

@@ -1,5 +1,7 @@
 """The problem to solve."""
 
+import math
+import operator
 import warnings
 from collections.abc import Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Any, Never, Self
@@ -9,12 +11,24 @@ import numpy as np
 from tsptw_rs import _checks
 from tsptw_rs._clock import Clock
 from tsptw_rs._core import CoreInputError, Problem
-from tsptw_rs._errors import InstanceError, OptionError
+from tsptw_rs._errors import InputError, InstanceError, OptionError
 from tsptw_rs._model import arrays
 from tsptw_rs._model.arrays import Floats, Names
 from tsptw_rs._model.details import as_details
 from tsptw_rs._record import Record
-from tsptw_rs._text import brief, core_message, label
+from tsptw_rs._text import brief, core_message, join_words, label
+
+Amount = float | tuple[float, ...]
+# The keywords of a true day. With these values, and one window a node, an instance is plain.
+_NO_DAY = {
+    "skip_penalty": math.inf,
+    "late_penalty": math.inf,
+    "capacity": None,
+    "deliveries": None,
+    "pickups": None,
+    "shipments": (),
+    "breaks": (),
+}
 
 
 class Instance(Record):
@@ -25,7 +39,8 @@ class Instance(Record):
     Args:
         travel_times: A square matrix. ``inf`` forbids an arc. The diagonal is ignored.
         time_windows: ``(open, close)`` for each node, bounding the start of service, both ends
-            included. None, for a window or for one side of it, means no limit.
+            included. None, for a window or for one side of it, means no limit. A stop may have a
+            list of windows.
         service_times: The time spent at each stop, or one number for all. Service at the start
             and at a distinct end is not part of the route.
         costs: The matrix that the objective ``"travel"`` sums, if not ``travel_times``.
@@ -39,6 +54,14 @@ class Instance(Record):
         clock: How the numbers read as times of day or timestamps.
         details: The user's own columns, such as an address, as ``{header: text for each node}``.
         distances: A matrix in km, with ``inf`` where unknown. Like ``details``, it is only shown.
+        skip_penalty: What leaving out a stop adds to the value: one number, or one for each node.
+        late_penalty: The same for each unit of time after a stop's last close. In both, ``inf``
+            forbids it.
+        capacity: The most on board: a number, or one for each dimension, such as weight and volume.
+        deliveries: For each node, the amount that is on board from the start until there.
+        pickups: For each node, the amount that is on board from there until the end.
+        shipments: ``(pickup, delivery, amount)``. Both stops are served, or neither.
+        breaks: ``(open, close, length)``, taken in this order, each starting in its window.
 
     Raises:
         InstanceError: The data are malformed or out of range. The message names the stop.
@@ -60,7 +83,16 @@ class Instance(Record):
     distances: Floats | None
     if TYPE_CHECKING:  # Not fields, so that dataclasses.replace works.
         _problem: Problem
+        _features: tuple[str, ...]  # by name, all that it uses beyond a plain route
+        _spans: Floats  # each node's first opening and last close
         _last: int | None  # the node that every tour ends at, or None on an open route
+    skip_penalty: Floats | float = math.inf
+    late_penalty: Floats | float = math.inf
+    capacity: Amount | None = None
+    deliveries: Floats | None = None
+    pickups: Floats | None = None
+    shipments: tuple[tuple[int, int, Amount], ...] = ()
+    breaks: tuple[tuple[float, float, float], ...] = ()
 
     def __init__(
         self,
@@ -79,6 +111,13 @@ class Instance(Record):
         clock: Clock | None = None,
         details: Mapping[str, Iterable[str | int | None]] | None = None,
         distances: Any = None,
+        skip_penalty: Any = math.inf,
+        late_penalty: Any = math.inf,
+        capacity: Any = None,
+        deliveries: Any = None,
+        pickups: Any = None,
+        shipments: Iterable[Iterable[Any]] = (),
+        breaks: Iterable[Iterable[float | None]] = (),
         **unknown: Never,
     ) -> None:
         if unknown:
@@ -107,8 +146,23 @@ class Instance(Record):
         if distances is not None:
             distances = arrays.as_distances(distances, size, names)
         last = None if open_route else start if end is None else end
+        spans, core_day = time_windows, None
+        features: tuple[str, ...] = ()
+        given = skip_penalty, late_penalty, capacity, deliveries, pickups, shipments, breaks
+        if time_windows.ndim == 3 or any(map(operator.is_not, given, _NO_DAY.values())):
+            from tsptw_rs._model import day
+
+            found = day.attributes(dict(zip(_NO_DAY, given, strict=True)), size, names)
+            self.__dict__.update(found)
+            features = tuple(found)
+            if time_windows.ndim == 3:
+                features = ("several time_windows for a stop", *features)
+                spans = np.column_stack([time_windows[:, 0, 0], time_windows[:, -1, 1]])
+            core_day = day.for_core(found, time_windows, names) if features else None
         try:
-            problem = Problem(travel_times, time_windows, service_times, costs, start, last, pairs)
+            problem = Problem(
+                travel_times, spans, service_times, costs, start, last, pairs, core_day
+            )
         except CoreInputError as error:
             raise InstanceError(core_message(error, names)) from None
         if (coarse := problem.warning) is not None:
@@ -129,6 +183,8 @@ class Instance(Record):
             details=None if details is None else as_details(details, size, names),
             distances=distances,
             _problem=problem,
+            _features=features,
+            _spans=spans,
             _last=last,
         )
 
@@ -175,12 +231,19 @@ class Instance(Record):
         """The step to which ``costs`` are rounded; `resolution` if there are none."""
         return self._problem.cost_resolution
 
+    def windows(self, node: int) -> tuple[tuple[float, float], ...]:
+        """The ``(open, close)`` pairs of one node, in order of time."""
+        node = _checks.node_index("node", node, len(self), InstanceError)
+        return arrays.windows_of(self.time_windows, node)
+
     def subset(self, stops: Iterable[int]) -> Self:
         """The instance of the start, then ``stops`` in the order given, then a distinct end.
 
         Nodes are numbered afresh. They keep their names, or are named by their old indices.
-        A precedence is kept if both its stops are.
+        A precedence or a shipment is kept if both its stops are.
         """
+        from tsptw_rs._model import day
+
         chosen = _checks.node_indices("stops", stops, len(self), InstanceError)
         chosen = [node for node in chosen if node not in (self.start, self.end)]
         kept = [self.start, *chosen, *([] if self.end in (None, self.start) else [self.end])]
@@ -204,6 +267,7 @@ class Instance(Record):
             clock=self.clock,
             details={header: [cells[node] for node in kept] for header, cells in details.items()},
             distances=None if self.distances is None else self.distances[block],
+            **(day.subset(self, new) if self._features else {}),
         )
 
     def to_json(self) -> str:
@@ -229,7 +293,8 @@ class Instance(Record):
 
     def _structure(self) -> tuple[object, ...]:
         order = frozenset(self.precedences)
-        return len(self), self.start, self._last, order, self.names, self.geographic, self.clock
+        route = len(self), self.start, self._last, order, self.names, self.geographic, self.clock
+        return *route, self._features, self.capacity, tuple(sorted(self.shipments)), self.breaks
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -243,6 +308,10 @@ class Instance(Record):
             and _same(self.costs, other.costs, skip_diagonal=True)
             and _same(self.distances, other.distances, skip_diagonal=True)
             and self.details == other.details
+            and np.array_equal(self.skip_penalty, other.skip_penalty)
+            and np.array_equal(self.late_penalty, other.late_penalty)
+            and _same(self.deliveries, other.deliveries)
+            and _same(self.pickups, other.pickups)
         )
 
     def __hash__(self) -> int:
@@ -260,6 +329,7 @@ class Instance(Record):
             parts.append("with costs")
         if self.precedences:
             parts.append(f"{len(self.precedences)} precedence{'s' * (len(self.precedences) > 1)}")
+        parts += self._features
         return f"<Instance: {', '.join(parts)}>"
 
 
@@ -270,9 +340,18 @@ def require_instance(value: object) -> Instance:
     raise InstanceError(f"expected an Instance, not {brief(value)}; tsptw_rs.read reads a file")
 
 
+def require_plain(instance: Instance, what: str, error: type[InputError]) -> Instance:
+    """``instance``, unless it uses something that ``what`` cannot honour."""
+    if features := require_instance(instance)._features:
+        raise error(f"{what} cannot honour {join_words(list(features), 'or')}")
+    return instance
+
+
 def _same(first: Floats | None, second: Floats | None, *, skip_diagonal: bool = False) -> bool:
     if first is None or second is None:
         return first is second
+    if first.shape != second.shape:
+        return False
     equal = first == second
     if skip_diagonal:
         np.fill_diagonal(equal, True)

@@ -122,6 +122,11 @@ class Result(Record):
         """``(value - lower_bound) / value``, or None without a tour."""
         return relative_gap(self.value, self.lower_bound)
 
+    @property
+    def skipped(self) -> tuple[int, ...]:
+        """The stops that the tour leaves out; none without a tour."""
+        return () if self.schedule is None else self.schedule.skipped
+
     def to_json(self) -> str:
         """The result as one line of versioned JSON. An infinite bound is written as ``null``."""
         from tsptw_rs._storage import result

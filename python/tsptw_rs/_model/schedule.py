@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Never
+from typing import TYPE_CHECKING, Any, Never
 
 import numpy as np
 
@@ -18,9 +18,20 @@ from tsptw_rs._model.instance import Instance, require_instance
 from tsptw_rs._record import Record
 from tsptw_rs._text import core_message
 
+if TYPE_CHECKING:
+    from tsptw_rs._storage.day import DayFacts
+
 
 class Visit(Record):
-    """One line of a schedule. ``name`` is the node's index as text if the nodes have no names."""
+    """One line of a schedule.
+
+    Attributes:
+        name: The node's index as text if the nodes have no names.
+        wait: From the arrival to the start of service, less any break taken meanwhile.
+        window: Which of the stop's windows ``open`` and ``close`` are: the one used, or the last.
+        load: What is on board on leaving, in each dimension.
+        penalty: What its lateness adds to the value.
+    """
 
     node: int
     name: str
@@ -31,6 +42,22 @@ class Visit(Record):
     lateness: float
     open: float
     close: float
+    window: int = 0
+    load: tuple[float, ...] = ()
+    penalty: float = 0.0
+
+
+class Break(Record):
+    """A break as it is taken.
+
+    Attributes:
+        position: The index of the visit whose service it comes before. It is 0 before the
+            departure, and the length of the tour after the end.
+    """
+
+    start: float
+    end: float
+    position: int
 
 
 class Schedule(Record):
@@ -45,7 +72,8 @@ class Schedule(Record):
         lateness: The sum of the stops' lateness.
         makespan: From the opening of the start's window to the end of the route.
         duration: From the best departure to the end of the route.
-        feasible: No stop is late, no arc is forbidden and no precedence is broken.
+        feasible: No stop is late that may not be, no arc is forbidden, no precedence or shipment
+            is broken, and the load is within the capacity.
         forbidden_arcs: The forbidden arcs used. Times after the first of them are ``inf``.
         broken_precedences: The ``(before, after)`` pairs that are out of order.
     """
@@ -72,16 +100,53 @@ class Schedule(Record):
     _clock: Clock | None
     _details: Mapping[str, tuple[str, ...]] | None
     _distances: list[float] | None  # km from the visit before, for each visit
+    _day: DayFacts | None  # None for a plain instance
 
     @cached_property
     def stops(self) -> tuple[Visit, ...]:
         """A `Visit` for each entry of the tour."""
-        timings = np.frombuffer(self._timings).reshape(len(self.tour), -1).tolist()
-        windows = np.frombuffer(self._windows).reshape(-1, 2).tolist()
+        timings: Any = np.frombuffer(self._timings).reshape(len(self.tour), -1).tolist()
+        windows: Any = np.frombuffer(self._windows).reshape(-1, 2).tolist()
+        extras: Any = [(0, (), 0.0)] * len(timings) if self._day is None else self._day.visits
         return tuple(
-            Visit(node, self._name(node), *times, *windows[node])
-            for node, times in zip(self.tour, timings, strict=True)
+            Visit(node, self._name(node), *times, *windows[node], *extra)
+            for node, times, extra in zip(self.tour, timings, extras, strict=True)
         )
+
+    @property
+    def skipped(self) -> tuple[int, ...]:
+        """The stops that the tour leaves out."""
+        return () if self._day is None else self._day.skipped
+
+    @property
+    def breaks(self) -> tuple[Break, ...]:
+        """A `Break` for each of the instance's."""
+        return () if self._day is None else tuple(Break(*pause) for pause in self._day.breaks)
+
+    @property
+    def penalty(self) -> float:
+        """What is added to the objective: `skip_cost` and `late_cost`."""
+        return 0.0 if self._day is None else self._day.penalty
+
+    @property
+    def skip_cost(self) -> float:
+        """The penalties of the stops left out."""
+        return 0.0 if self._day is None else self._day.skip_cost
+
+    @property
+    def late_cost(self) -> float:
+        """The penalties for lateness."""
+        return 0.0 if self._day is None else self._day.late_cost
+
+    @property
+    def overloaded(self) -> tuple[int, ...]:
+        """The nodes that are left with more on board than the capacity."""
+        return () if self._day is None else self._day.overloaded
+
+    @property
+    def broken_shipments(self) -> tuple[tuple[int, ...], ...]:
+        """The ``(pickup, delivery)`` pairs of which only one stop is served."""
+        return () if self._day is None else self._day.broken_shipments
 
     def _name(self, node: int) -> str:
         return str(node) if self._names is None else self._names[node]
@@ -163,7 +228,8 @@ def evaluate(
     """The schedule of any tour, feasible or not. A late stop is served on arrival.
 
     Args:
-        tour: Every node once, such as ``(0, 3, 1, 2, 0)``. The end may be left out.
+        tour: Every node once, such as ``(0, 3, 1, 2, 0)``. The end may be left out, and so may
+            a stop with a ``skip_penalty``.
         objective: Without ``leave``, ``"duration"`` leaves ``"latest"`` and the others
             ``"earliest"``.
         leave: ``"earliest"``, when the start's window opens; ``"just_in_time"``, to reach the
@@ -191,7 +257,12 @@ def schedule_of(
 ) -> Schedule:
     """`evaluate`, for arguments that have been checked."""
     leave = leave or ("latest" if objective == "duration" else "earliest")
-    raw = instance._problem.schedule(tour, leave)
+    raw = instance._problem.schedule(tour, leave, objective)
+    timings, windows, day = raw["timings"], instance._spans.tobytes(), None
+    if instance._features:
+        from tsptw_rs._model import timetable
+
+        timings, windows, day = timetable.read(instance, tour, raw)
     points, distances = instance.coordinates, instance.distances
     return Schedule(
         tuple(tour),
@@ -205,14 +276,15 @@ def schedule_of(
         raw["feasible"],
         tuple(raw["forbidden_arcs"]),
         tuple(raw["broken_precedences"]),
-        raw["timings"],
-        instance.time_windows.tobytes(),
+        timings,
+        windows,
         None if points is None else _placed(points.tolist(), instance.travel_times, tour),
         instance.names,
         instance.geographic,
         instance.clock,
         instance.details,
         None if distances is None else _legs(distances, tour),
+        day,
     )
 
 

@@ -38,13 +38,15 @@ def _name(instance: Instance, node: int) -> str:
     return f"stop {name or node}" if not name or name.isdigit() else printable(name)
 
 
-def _stop(instance: Instance, node: int) -> str:
-    opens, closes = instance.time_windows[node].tolist()
+def _window(instance: Instance, opens: float, closes: float) -> str:
     since, until = format_time(opens, instance.clock), format_time(closes, instance.clock)
     if math.isfinite(opens):
-        window = f"{since} to {until}" if math.isfinite(closes) else f"from {since}"
-    else:
-        window = f"by {until}" if math.isfinite(closes) else "any time"
+        return f"{since} to {until}" if math.isfinite(closes) else f"from {since}"
+    return f"by {until}" if math.isfinite(closes) else "any time"
+
+
+def _stop(instance: Instance, node: int) -> str:
+    window = " or ".join(_window(instance, *pair) for pair in instance.windows(node))
     if service := float(instance.service_times[node]):
         unit = "" if instance.clock is None else f" {instance.clock.unit}"
         window += f", service {format_number(service)}{unit}"
@@ -52,12 +54,12 @@ def _stop(instance: Instance, node: int) -> str:
 
 
 def _ends(instance: Instance) -> str:
-    opens = max(float(instance.time_windows[instance.start, 0]), 0.0)
+    opens = max(float(instance._spans[instance.start, 0]), 0.0)
     text = f"that leaves {_name(instance, instance.start)}"
     text += f" at {format_time(opens, instance.clock)} or later"
     if instance._last is None:
         return text
-    closes = float(instance.time_windows[instance._last, 1])
+    closes = float(instance._spans[instance._last, 1])
     if instance._last == instance.start:
         text += " and returns"
     else:

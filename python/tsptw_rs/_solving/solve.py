@@ -8,7 +8,7 @@ from typing import Any, Never
 from tsptw_rs import _checks
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InstanceError, OptionError
-from tsptw_rs._model.instance import Instance, require_instance
+from tsptw_rs._model.instance import Instance, require_instance, require_plain
 from tsptw_rs._model.result import Progress, Result, Stats, Status
 from tsptw_rs._model.schedule import schedule_of
 from tsptw_rs._solving.config import LagrangeanConfig
@@ -42,7 +42,8 @@ def solve(
     The GIL is released meanwhile, and any number of threads may solve one instance at once.
 
     Args:
-        objective: ``"travel"``, ``"makespan"`` or ``"duration"``.
+        objective: ``"travel"``, ``"makespan"``, ``"duration"``, or ``"penalty"`` for the
+            instance's penalties alone. They are added to the others too.
         method: ``"auto"``, or ``"lagrangean"`` for the 1-tree method alone.
         time_limit: Seconds for the whole call, or None for no limit.
         work_limit: A limit on counted work, in units of roughly two nanoseconds. Unlike
@@ -95,6 +96,10 @@ def run(instance: Instance, options: Options, began: float | None = None) -> Res
     began = perf_counter() if began is None else began
     problem = require_instance(instance)._problem
     objective, config, limit = options.objective, options.lagrangean, options.time_limit
+    if options.method == "lagrangean":
+        require_plain(instance, "method='lagrangean'", OptionError)
+        if objective == "penalty":
+            raise OptionError("method='lagrangean' cannot honour objective='penalty'")
     if (refusal := problem.refusal(objective)) is not None:
         raise InstanceError(core_message(refusal, instance.names))
     initial = None

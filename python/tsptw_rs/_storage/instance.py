@@ -40,12 +40,16 @@ _KEYS = (
 # Version 1 refuses keys that it does not know. These are stored only where they are not None, and
 # then make the document version 2.
 _KEYS_2 = ("details", "distances")
-_ARRAYS = ("travel_times", "time_windows", "service_times", "costs", "coordinates", "distances")
+_DAY_ARRAYS = ("skip_penalty", "late_penalty", "deliveries", "pickups")
+_DAY_KEYS = (*_DAY_ARRAYS, "capacity", "shipments", "breaks")
+_MATRICES = ("travel_times", "costs", "distances")
+_ARRAYS = (*_MATRICES, "time_windows", "service_times", "coordinates", *_DAY_ARRAYS)
 
 
 def _fields(instance: Instance) -> Document:
     fields = {key: getattr(instance, key) for key in _KEYS}
     fields |= {key: value for key in _KEYS_2 if (value := getattr(instance, key)) is not None}
+    fields |= {key: getattr(instance, key) for key in instance._features if key in _DAY_KEYS}
     fields["clock"] = clock_document(instance.clock)
     if instance.details is not None:
         fields["details"] = dict(instance.details)
@@ -56,8 +60,9 @@ def to_json(instance: Instance) -> str:
     """The constructor's arguments, by name."""
     body = _fields(instance)
     body |= {key: _lists(body[key]) for key in _ARRAYS if body.get(key) is not None}
-    version = clock_version(instance.clock) if body.keys().isdisjoint(_KEYS_2) else 2
-    return dumps("instance", body, version)
+    body |= {key: _lists(np.atleast_1d(body[key])) for key in ("capacity", "breaks") if key in body}
+    is_old = body.keys().isdisjoint(_KEYS_2) and not instance._features
+    return dumps("instance", body, clock_version(instance.clock) if is_old else 2)
 
 
 def _lists(array: Floats) -> Any:
@@ -73,15 +78,27 @@ def _lists(array: Floats) -> Any:
 def arguments(text: str | bytes) -> Document:
     """The arguments of the instance in ``text``. The constructor checks their values."""
     body = loads("instance", text)
-    known = (*_KEYS, *_KEYS_2)
+    known = (*_KEYS, *_KEYS_2, *_DAY_KEYS)
     for key in body:
         if key not in known:
             raise FormatError(f"unknown key {brief(key)}; an instance has {', '.join(known)}")
     with reading("instance"):
         body["travel_times"] = _forbid_nulls(body["travel_times"])
         body |= {key: _forbid_nulls(body.get(key)) for key in ("costs", "distances")}
+        if "time_windows" in body:
+            body["time_windows"] = _without_padding(body["time_windows"])
         body["clock"] = clock_from(body.get("clock"))
     return body
+
+
+def _without_padding(windows: Any) -> Any:
+    """A stop with fewer windows than another is stored with its last one repeated."""
+    for own in windows if isinstance(windows, list) else ():
+        while (
+            isinstance(own, list) and len(own) > 1 and type(own[-1]) is list and own[-1] == own[-2]
+        ):
+            own.pop()
+    return windows
 
 
 def _forbid_nulls(matrix: Any) -> Any:

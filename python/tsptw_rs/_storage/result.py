@@ -32,7 +32,10 @@ def to_json(result: Result) -> str:
         "closest": None if result.closest is None else to_document(result.closest),
         "stats": _stats_document(result.stats),
     }
-    return document.dumps("result", body, version(result.schedule or result.closest))
+    if result.schedule is not None and result.schedule._day is not None:
+        body["skipped"] = result.skipped
+    least = 2 if result.objective == "penalty" else 1
+    return document.dumps("result", body, max(least, version(result.schedule or result.closest)))
 
 
 def fields(text: str | bytes) -> Document:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tsptw_rs._display.export import MOMENTS, records, shows_times
-from tsptw_rs._storage import document
+from tsptw_rs._storage import day, document
 from tsptw_rs._storage.document import Document, finite, nodes, number, typed
 
 if TYPE_CHECKING:
@@ -26,7 +26,9 @@ def to_json(schedule: Schedule) -> str:
 
 def version(schedule: Schedule | None) -> int:
     """The lowest version that holds ``schedule``."""
-    return 1 if schedule is None else document.clock_version(schedule._clock)
+    if schedule is None:
+        return 1
+    return document.clock_version(schedule._clock) if schedule._day is None else 2
 
 
 def fields(text: str | bytes) -> tuple[Any, ...]:
@@ -49,17 +51,27 @@ def to_document(schedule: Schedule) -> Document:
     if shows_times(schedule):
         for stop, record in zip(stops, records(schedule), strict=True):
             stop["times"] = {key: record[key] for key in MOMENTS}
+    windows = np.frombuffer(schedule._windows).reshape(-1, 2).tolist()
+    left_out: list[Document] = [
+        {
+            "node": node,
+            "name": None if schedule._names is None else schedule._names[node],
+            "open": finite(windows[node][0]),
+            "close": finite(windows[node][1]),
+        }
+        for node in schedule.skipped
+    ]
     if schedule._coordinates is not None:
-        for stop in stops:
+        for stop in stops + left_out:
             stop["coordinates"] = schedule._coordinates[stop["node"]]
     # Version 1 passes over keys that it does not know, so these need no new version.
     if (details := schedule._details) is not None:
-        for stop in stops:
+        for stop in stops + left_out:
             stop["details"] = {header: cells[stop["node"]] for header, cells in details.items()}
     if schedule._distances is not None:
         for stop, distance in zip(stops, schedule._distances, strict=True):
             stop["distance"] = finite(distance)
-    return {
+    body = {
         "tour": schedule.tour,
         "feasible": schedule.feasible,
         **{key: finite(getattr(schedule, key)) for key in _TOTALS},
@@ -69,6 +81,10 @@ def to_document(schedule: Schedule) -> Document:
         "clock": document.clock_document(schedule._clock),
         "stops": stops,
     }
+    if schedule._day is not None:
+        day.add_to(body, schedule._day)
+        body["skipped_stops"] = left_out
+    return body
 
 
 def from_document(body: Any) -> tuple[Any, ...]:
@@ -78,7 +94,14 @@ def from_document(body: Any) -> tuple[Any, ...]:
     if not tour or tour != tuple(typed(stop, "node", int) for stop in stops):
         raise ValueError("'stops' must follow 'tour'")
     by_node = dict(zip(tour, stops, strict=True))
-    if max(tour) >= len(by_node):
+    if is_day := "skipped_stops" in body:
+        left_out = dict(
+            zip(nodes(body["skipped"]), typed(body, "skipped_stops", list), strict=True)
+        )
+        if not by_node.keys().isdisjoint(left_out):
+            raise ValueError("a node is both in 'tour' and in 'skipped'")
+        by_node |= left_out
+    if max(by_node) >= len(by_node):
         raise ValueError("'tour' leaves out a node")
     places = [by_node[node] for node in range(len(by_node))]
     named, located = places[0]["name"] is not None, "coordinates" in places[0]
@@ -97,6 +120,7 @@ def from_document(body: Any) -> tuple[Any, ...]:
         document.clock_from(body["clock"]),
         _details(places) if "details" in places[0] else None,
         [number(stop, "distance") for stop in stops] if "distance" in stops[0] else None,
+        day.facts_from(body, len(places)) if is_day else None,
     )
 
 

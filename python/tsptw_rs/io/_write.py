@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from tsptw_rs._errors import FormatError, OptionError
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._model.instance import Instance, require_plain
 from tsptw_rs._model.result import Result
 from tsptw_rs._model.schedule import Schedule
 from tsptw_rs.io._classic.matrix import matrix_text
@@ -98,6 +98,7 @@ def _text(obj: Instance | Result | Schedule, format: str, name: str) -> str:
     if format == "json":
         return obj.to_json() + "\n"
     if isinstance(obj, Instance):
+        require_plain(obj, f"unlike JSON, the {format} format", FormatError)
         return matrix_text(obj) if format == "matrix" else lkh_text(obj, name, format)
     if isinstance(obj, Schedule):
         schedule = obj

@@ -1,5 +1,6 @@
 //! Completes a plan that lacks some stops, such as new orders.
 
+use crate::model::Hours;
 use crate::search::{Search, Stop};
 
 /// Puts each missing stop where it makes the route least late and then adds least travel, between
@@ -21,16 +22,16 @@ pub fn complete(mut path: Vec<usize>, search: &mut Search) -> Result<Vec<usize>,
         latest.extend(path.iter().map(|&stop| problem.close[stop]));
         for k in (1..path.len() - 1).rev() {
             let onward = latest[k + 1] - time.at(path[k], path[k + 1]);
-            latest[k] = latest[k].min(onward).max(problem.open[path[k]]);
+            latest[k] = problem.window(path[k]).warped_arrival(onward);
         }
         let first = path.iter().rposition(|&stop| precedes(stop, node)).unwrap_or(0) + 1;
         let last = path.iter().position(|&stop| precedes(node, stop)).unwrap_or(path.len() - 1);
         let (mut clock, mut best) = (0, (i64::MAX, 0, first));
         for k in 1..=last {
             let (from, to) = (path[k - 1], path[k]);
-            let start = (clock + time.at(from, node)).max(problem.open[node]);
-            let onward = start.min(problem.close[node]) + time.at(node, to);
-            let late = (start - problem.close[node]).max(0) + (onward - latest[k]).max(0)
+            let (arrival, window) = (clock + time.at(from, node), problem.window(node));
+            let onward = window.warped_start(arrival) + time.at(node, to);
+            let late = window.lateness(arrival) + (onward - latest[k]).max(0)
                 - (clock + time.at(from, to) - latest[k]).max(0);
             if k >= first {
                 best = best.min((
@@ -39,7 +40,7 @@ pub fn complete(mut path: Vec<usize>, search: &mut Search) -> Result<Vec<usize>,
                     k,
                 ));
             }
-            clock = (clock + time.at(from, to)).max(problem.open[to]).min(problem.close[to]);
+            clock = problem.window(to).warped_start(clock + time.at(from, to));
         }
         path.insert(best.2, node);
         // One new order is placed however little time there is.

@@ -1,7 +1,7 @@
 //! The paper's two insertion heuristics (its 4.2).
 
 use super::is_ready;
-use crate::model::Problem;
+use crate::model::{Hours, Problem};
 use crate::search::{Search, Stop};
 
 /// Where the next stop goes.
@@ -53,7 +53,7 @@ pub fn insert(
                 break;
             }
             cheapest = cheapest.into_iter().chain(here).min();
-            clock = arrival.max(problem.open[after]);
+            clock = problem.window(after).start(arrival);
         }
         let Some((_, index, position)) = cheapest else { break };
         path.insert(position, missing.remove(index));

@@ -3,7 +3,7 @@
 use super::layer::{Candidate, Layer, State};
 use super::resources::Resources;
 use super::rules::Rules;
-use crate::model::{contains, ones};
+use crate::model::{Hours, Window, contains, ones};
 use crate::preprocess::Direction;
 use crate::relax::Mask;
 use crate::search::{Bound, Search, Stop};
@@ -207,9 +207,10 @@ impl<L: Resources> Beam<'_, L> {
                 continue;
             }
             let unvisited_sum = layer.groups[group].unvisited_sum - fixed.each[to];
-            let (arc_from, open) = (frame.arcs_to(to), frame.open[to]);
+            let arc_from = frame.arcs_to(to);
+            let window = Window { open: frame.open[to], close: frame.close[to] };
             // The stops still to come bring the deadline forward, but that takes work to find out.
-            let (mut deadline, mut is_final) = (frame.close[to], false);
+            let (mut deadline, mut is_final) = (window.close, false);
             work += 3 * states.len();
             for (state, parent) in states.iter().zip(first as u32..) {
                 if !contains(successors(state), bit) {
@@ -217,7 +218,7 @@ impl<L: Resources> Beam<'_, L> {
                 }
                 work += 9;
                 let arc = arc_from(state.node.into());
-                let time = (state.label.time() + arc.time).max(open);
+                let time = window.start(state.label.time() + arc.time);
                 if time > deadline {
                     continue;
                 }

@@ -2,6 +2,7 @@
 
 use super::descent::Descent;
 use super::neighbours::Neighbours;
+use crate::model::Hours;
 use crate::tuning::TUNING;
 
 impl Descent<'_> {
@@ -168,8 +169,8 @@ impl Descent<'_> {
         // The warp added by serving the stop after `from` at `clock` and going on to `to`.
         let detour = |from: usize, clock: i64, to: usize, late: i64| {
             let arrival = clock + time.at(nodes[from], node);
-            let onward = arrival.max(own.open).min(own.close) + time.at(node, nodes[to]);
-            (arrival - own.close).max(0) + (onward - late).max(0)
+            let onward = own.window().warped_start(arrival) + time.at(node, nodes[to]);
+            own.window().lateness(arrival) + (onward - late).max(0)
         };
         let change = |x: usize, warp: i64| {
             (self.arc(x, p) + self.arc(p, x + 1) - self.cut(x) - saved) as f64
@@ -181,8 +182,8 @@ impl Descent<'_> {
 
         let (mut arrival, mut warp) = (slots[p - 1].early + shortcut, 0);
         for x in p + 1..route.end().min(p + TUNING.local.reach) {
-            warp += (arrival - slots[x].close).max(0);
-            let clock = arrival.max(slots[x].open).min(slots[x].close);
+            warp += slots[x].window().lateness(arrival);
+            let clock = slots[x].window().warped_start(arrival);
             let so_far = warp - route.removable_warp(p, x);
             if hopeless(so_far + (clock - own.close).max(0)) {
                 break;
@@ -196,7 +197,7 @@ impl Descent<'_> {
         let (mut latest, mut warp) = (slots[p + 1].late - shortcut, 0);
         for q in (p.saturating_sub(TUNING.local.reach).max(1)..p).rev() {
             warp += (slots[q].open - latest).max(0);
-            let late = latest.min(slots[q].close).max(slots[q].open);
+            let late = slots[q].window().warped_arrival(latest);
             let so_far = warp - route.removable_warp(q, p);
             if hopeless(so_far + (own.open - late).max(0)) {
                 break;

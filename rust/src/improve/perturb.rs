@@ -7,6 +7,7 @@ use fastrand::Rng;
 use super::descent::Descent;
 use super::neighbours::Neighbours;
 use super::route::{Route, Slot};
+use crate::model::{Hours, Window};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 
@@ -181,9 +182,10 @@ impl Perturbation {
         let route = &descent.route;
         let (time, weights, count) = (&route.problem.time, route.weights, self.nodes.len());
         let (open, close) = route.windows[node];
+        let window = Window { open, close };
         let mut latest = self.slots[count - 1].late - self.slots[count - 1].leg;
         for slot in self.slots[1..count - 1].iter_mut().rev() {
-            slot.late = latest.min(slot.close).max(slot.open);
+            slot.late = slot.window().warped_arrival(latest);
             latest = slot.late - slot.leg;
         }
         let places = if descent.has_precedences() {
@@ -196,15 +198,15 @@ impl Perturbation {
         for k in 1..count {
             let (from, to, slot) = (self.nodes[k - 1], self.nodes[k], &self.slots[k]);
             let arrival = clock + time.at(from, node);
-            let onward = arrival.max(open).min(close) + time.at(node, to);
-            let warp = (arrival - close).max(0) + (onward - slot.late).max(0)
+            let onward = window.warped_start(arrival) + time.at(node, to);
+            let warp = window.lateness(arrival) + (onward - slot.late).max(0)
                 - (clock + slot.leg - slot.late).max(0);
             let added = (weights.at(from, node) + weights.at(node, to) - slot.weight) as f64
                 + descent.penalty * warp as f64;
             if added < best.0 && places.contains(&k) && overlooked >> (k % 64) & 1 == 0 {
                 best = (added, k);
             }
-            clock = (clock + slot.leg).max(slot.open).min(slot.close);
+            clock = slot.window().warped_start(clock + slot.leg);
         }
         let k = best.1;
         let (from, to) = (self.nodes[k - 1], self.nodes[k]);

@@ -4,7 +4,7 @@
 //! time warp (Nagata, Bräysy and Dullaert 2010). Lateness then stays where it arises, and the
 //! warp of a changed tour is that of its prefix, its suffix and the part between.
 
-use crate::model::{Matrix, Problem};
+use crate::model::{Hours, Matrix, Problem, Window};
 
 /// One position of a route.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,6 +19,13 @@ pub struct Slot {
     pub early: i64,
     /// The latest arrival that adds no warp from here on.
     pub late: i64,
+}
+
+impl Slot {
+    #[inline]
+    pub fn window(&self) -> Window {
+        Window { open: self.open, close: self.close }
+    }
 }
 
 /// Positions `.0` to `.1` inclusive, walked backward if `.0` is the larger.
@@ -115,8 +122,8 @@ impl<'a> Route<'a> {
         loop {
             let slot = &mut self.slots[high];
             let old = (slot.early, self.warp[high]);
-            warp += (clock + slot.leg - slot.close).max(0);
-            clock = (clock + slot.leg).max(slot.open).min(slot.close);
+            warp += slot.window().lateness(clock + slot.leg);
+            clock = slot.window().warped_start(clock + slot.leg);
             (slot.early, self.warp[high]) = (clock, warp);
             if high == end || high > last && old.0 == clock {
                 shift(&mut self.warp, high, old.1);
@@ -129,7 +136,7 @@ impl<'a> Route<'a> {
         while low > 0 {
             let next = self.slots[low + 1];
             let slot = &mut self.slots[low];
-            let late = (next.late - next.leg).min(slot.close).max(slot.open);
+            let late = slot.window().warped_arrival(next.late - next.leg);
             if std::mem::replace(&mut slot.late, late) == late && low < first {
                 break;
             }
@@ -200,11 +207,11 @@ impl<'a> Route<'a> {
             loop {
                 let slot = &self.slots[p];
                 *steps += 1;
-                warp += (clock - slot.close).max(0);
+                warp += slot.window().lateness(clock);
                 if warp > limit {
                     return None;
                 }
-                clock = clock.max(slot.open).min(slot.close);
+                clock = slot.window().warped_start(clock);
                 if p == to {
                     break;
                 } else if p > to {

@@ -28,14 +28,49 @@ pub struct Input<'a> {
     pub precedences: &'a [(usize, usize)],
 }
 
+/// The times of a day that its plain relaxation leaves out. The clock must hold them too.
+#[derive(Default)]
+pub(super) struct MoreTimes {
+    /// Every window, with its stop, or with none for a break's.
+    pub windows: Vec<(Option<usize>, (f64, f64))>,
+    /// The lengths of the breaks.
+    pub lengths: Vec<f64>,
+    /// Earlier times are read as this one.
+    pub floor: f64,
+}
+
+impl MoreTimes {
+    fn last_opening(&self) -> f64 {
+        self.windows.iter().map(|(_, window)| window.0).fold(0.0, f64::max)
+    }
+}
+
+/// What is wrong with a window, with `{0}` for its owner.
+pub(super) fn window_fault((open, close): (f64, f64)) -> Option<String> {
+    if let Some(fault) = fault(open).filter(|_| open != f64::NEG_INFINITY) {
+        Some(format!("the opening of {{0}} {fault}"))
+    } else if let Some(fault) = fault(close) {
+        Some(format!("the close of {{0}} {fault}"))
+    } else if close < open {
+        Some(format!("the window of {{0}} closes ({close}) before it opens ({open})"))
+    } else {
+        (open > MAX_INSTANT).then(|| overflow("the opening of {0}", (open, &[])).template)
+    }
+}
+
 impl Input<'_> {
     /// Builds the problem, or says what is wrong with the input.
     pub fn build(&self) -> Result<Problem, InputError> {
+        Ok(self.build_with(&MoreTimes::default())?.0)
+    }
+
+    /// The problem, and a time on the caller's clock that no route passes.
+    pub(super) fn build_with(&self, more: &MoreTimes) -> Result<(Problem, f64), InputError> {
         self.check_shape()?;
         self.check_nodes()?;
         let n = self.service.len();
         let travel = Scan::of(self.travel, n, "travel time")?;
-        let (time_units, latest) = self.time_units(&travel)?;
+        let (time_units, latest) = self.time_units(&travel, more)?;
         let time_rounding = self.judge_times(&travel, time_units);
         let mut cost_rounding = Rounding::Fine;
         let tells = time_units.is_squeezed() || !matches!(time_rounding, Rounding::Fine);
@@ -67,7 +102,9 @@ impl Input<'_> {
         for (node, &stop) in caller.iter().enumerate() {
             open[node] = time_units.instant(self.open(stop).max(self.origin()));
         }
-        let horizon = longest + open.iter().max().unwrap_or(&0);
+        let last_opening = time_units.instant(more.last_opening().max(self.origin()));
+        let paused: i64 = more.lengths.iter().map(|&length| time_units.amount(length)).sum();
+        let horizon = longest + paused + open.iter().copied().fold(last_opening, i64::max);
         let mut close = vec![horizon; size];
         for (node, &stop) in caller.iter().enumerate() {
             if self.close(stop) <= latest {
@@ -76,7 +113,7 @@ impl Input<'_> {
             }
         }
         let predecessors = self.predecessors(&caller, size)?;
-        Ok(Problem {
+        let problem = Problem {
             time,
             cost,
             open,
@@ -92,7 +129,8 @@ impl Input<'_> {
             true_costs: true_costs.map(Into::into),
             time_rounding,
             cost_rounding,
-        })
+        };
+        Ok((problem, latest))
     }
 
     fn open(&self, stop: usize) -> f64 {
@@ -107,7 +145,7 @@ impl Input<'_> {
         self.open(self.start).max(0.0)
     }
 
-    fn is_customer(&self, stop: usize) -> bool {
+    pub(super) fn is_customer(&self, stop: usize) -> bool {
         stop != self.start && Some(stop) != self.end
     }
 
@@ -131,19 +169,12 @@ impl Input<'_> {
 
     fn check_nodes(&self) -> Result<(), InputError> {
         for (stop, &service) in self.service.iter().enumerate() {
-            let (open, close) = (self.open(stop), self.close(stop));
-            let problem = if let Some(fault) = fault(open).filter(|_| open != f64::NEG_INFINITY) {
-                format!("the opening of {{0}} {fault}")
-            } else if let Some(fault) = fault(close) {
-                format!("the close of {{0}} {fault}")
+            let problem = if let Some(fault) = window_fault((self.open(stop), self.close(stop))) {
+                fault
             } else if let Some(fault) = fault(service) {
                 format!("the service time of {{0}} {fault}")
-            } else if close < open {
-                format!("the window of {{0}} closes ({close}) before it opens ({open})")
             } else if service.is_infinite() {
                 "the service time of {0} is infinite".to_owned()
-            } else if open > MAX_INSTANT {
-                return Err(overflow("the opening of {0}", (open, &[stop])));
             } else {
                 continue;
             };
@@ -153,7 +184,7 @@ impl Input<'_> {
     }
 
     /// The units of time, and a time on the caller's clock that no route passes.
-    fn time_units(&self, travel: &Scan) -> Result<(Units, f64), InputError> {
+    fn time_units(&self, travel: &Scan, more: &MoreTimes) -> Result<(Units, f64), InputError> {
         let stops = || 0..self.service.len();
         let largest = |size: &dyn Fn(usize) -> f64| {
             stops()
@@ -162,11 +193,19 @@ impl Input<'_> {
         };
         let origin = self.origin();
         let service_at = |stop| if self.is_customer(stop) { self.service[stop] } else { 0.0 };
-        let ahead = largest(&|stop| self.open(stop) - origin);
-        let behind = largest(&|stop| origin - self.close(stop));
-        let route = travel.total + stops().map(service_at).sum::<f64>();
+        let mut ahead = largest(&|stop| self.open(stop) - origin);
+        let mut behind = largest(&|stop| origin - self.close(stop));
+        for &(stop, (open, close)) in &more.windows {
+            let stop = stop.unwrap_or(usize::MAX);
+            ahead = if open - origin > ahead.0 { (open - origin, stop) } else { ahead };
+            let past = origin - close.max(more.floor);
+            behind = if past > behind.0 { (past, stop) } else { behind };
+        }
+        let paused: f64 = more.lengths.iter().sum();
+        let route = travel.total + stops().map(service_at).sum::<f64>() + paused;
         // The slack covers the rounding of each leg.
-        let latest = origin + ahead.0 + route + 2.0 * self.service.len() as f64;
+        let latest =
+            origin + ahead.0 + route + 2.0 * (self.service.len() + more.lengths.len()) as f64;
 
         let mut places = travel.places;
         for stop in stops() {
@@ -176,10 +215,19 @@ impl Input<'_> {
                 places.observe(self.close(stop));
             }
         }
+        let moments = more.windows.iter().flat_map(|&(_, (open, close))| [open, close]);
+        moments
+            .filter(|&time| time <= latest)
+            .for_each(|time| places.observe(time.max(more.floor)));
+        more.lengths.iter().for_each(|&length| places.observe(length));
         let units = places.units(ahead.0 + behind.0 + route, origin).ok_or_else(|| {
             let service = largest(&service_at);
             let window = if ahead.0 > behind.0 { ahead } else { behind };
-            if window.0 > route {
+            if window.0 > route && window.1 == usize::MAX {
+                overflow("the time between the start and a break", (window.0, &[]))
+            } else if paused > window.0.max(route / 2.0) {
+                overflow("the length of the breaks", (paused, &[]))
+            } else if window.0 > route {
                 overflow(
                     "the time between the start and the window of {0}",
                     (window.0, &[window.1]),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{BitMatrix, InputError, Rounding, Units};
+use super::{BitMatrix, Hours, InputError, Rounding, Units, Window};
 
 /// The time and cost of a missing arc. It exceeds every real route (see `units::MAX_TOTAL`), so
 /// the local search can price such an arc like any other and is sure to prefer a real one.
@@ -17,6 +17,13 @@ pub enum Objective {
     Makespan,
     /// The time from the best departure to the end of the route.
     Duration,
+    /// Nothing but a day's penalties. Only the solver of days takes it.
+    Penalty,
+}
+
+impl Objective {
+    /// Each objective, in order.
+    pub const ALL: [Self; 4] = [Self::Travel, Self::Makespan, Self::Duration, Self::Penalty];
 }
 
 /// A square matrix that is cheap to share.
@@ -125,10 +132,16 @@ impl Problem {
         }
     }
 
+    /// The window of `node`.
+    #[inline]
+    pub fn window(&self, node: usize) -> Window {
+        Window { open: self.open[node], close: self.close[node] }
+    }
+
     /// When service starts at `to` if it started at `from` at `time`; `None` if that is too late.
     #[inline]
     pub fn serve(&self, from: usize, time: i64, to: usize) -> Option<i64> {
-        let start = (time + self.time.at(from, to)).max(self.open[to]);
+        let start = self.window(to).start(time + self.time.at(from, to));
         (start <= self.close[to]).then_some(start)
     }
 

@@ -1,6 +1,6 @@
 //! Evaluates tours. Every tour that the solver reports has passed through here.
 
-use super::{FORBIDDEN, Objective, Problem};
+use super::{FORBIDDEN, Hours, Objective, Problem};
 
 /// What a tour comes to. A late stop is served on arrival.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,7 @@ impl Totals {
             Objective::Travel => self.travel,
             Objective::Makespan => self.makespan,
             Objective::Duration => self.makespan - self.departure,
+            Objective::Penalty => 0,
         }
     }
 }
@@ -76,9 +77,9 @@ impl Problem {
             }
             travel += self.cost.at(from, to);
             let arrival = clock + leg;
-            clock = arrival.max(self.open[to]);
+            clock = self.window(to).start(arrival);
             waited += clock - arrival;
-            lateness += (clock - self.close[to]).max(0);
+            lateness += self.window(to).lateness(clock);
             delay = delay.min(waited + (self.close[to] - clock).max(0));
         }
         Some(Totals { travel, makespan: clock, departure: delay.min(waited), lateness })
@@ -115,8 +116,8 @@ impl Problem {
                 forbidden_arcs.push((from, to));
             } else if forbidden_arcs.is_empty() {
                 let arrival = start + self.time.at(from, to);
-                start = arrival.max(self.open[to]);
-                let lateness = (start - self.close[to]).max(0);
+                start = self.window(to).start(arrival);
+                let lateness = self.window(to).lateness(start);
                 visits.push(Visit {
                     arrival,
                     start,

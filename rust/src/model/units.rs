@@ -85,6 +85,24 @@ pub struct Units {
 }
 
 impl Units {
+    /// Whole numbers.
+    pub const WHOLE: Self = Self { scale: 1.0, origin: 0, is_rounded: false };
+
+    /// The units of a product.
+    pub(super) fn times(self, other: Self) -> Self {
+        Self { scale: self.scale * other.scale, ..Self::WHOLE }
+    }
+
+    /// Units that hold the amounts of both.
+    pub(super) fn finer(self, other: Self) -> Self {
+        Self { scale: self.scale.max(other.scale), ..Self::WHOLE }
+    }
+
+    /// How many of these units make one of `coarser`.
+    pub fn per(self, coarser: Self) -> i64 {
+        (self.scale / coarser.scale).round() as i64
+    }
+
     /// One unit, in the caller's terms.
     pub fn resolution(self) -> f64 {
         1.0 / self.scale

@@ -59,7 +59,10 @@ pub fn progress(problem: &Problem, units: Units, progress: Progress) -> (f64, Op
     let Progress { elapsed, value, lower_bound, true_travel } = progress;
     let bound = match true_travel {
         Some(travel) if value == Some(lower_bound) => travel,
-        Some(_) => units.caller_amount((lower_bound - problem.size() as i64 / 2).max(0)),
+        Some(_) => {
+            let allowance = problem.size() as i64 / 2 * units.per(problem.cost_units);
+            units.caller_amount((lower_bound - allowance).max(0))
+        }
         None => units.caller_amount(lower_bound),
     };
     (elapsed.as_secs_f64(), true_travel.or(value.map(|value| units.caller_amount(value))), bound)
@@ -82,14 +85,14 @@ pub fn schedule<'py>(
             time.caller_amount(visit.lateness),
         ]
     };
-    let timings: Vec<_> = (0..problem.caller.len())
+    let timings: Vec<_> = (0..tour.len() - (problem.size() - problem.caller.len()))
         .map(|position| visits.get(position).map_or(UNREACHED, read).map(f64::to_ne_bytes))
         .collect();
     let total = |units: Units, read: &dyn Fn(Totals) -> i64| {
         totals.map_or(f64::INFINITY, |totals| units.caller_amount(read(totals)))
     };
     let true_travel = totals.and_then(|_| problem.true_travel(tour));
-    let service: i64 = problem.service.iter().sum();
+    let service: i64 = tour.iter().map(|&node| problem.service[node]).sum();
     dict!(py,
         "timings" => PyBytes::new(py, timings.as_flattened().as_flattened()),
         "travel" => true_travel.unwrap_or_else(|| total(problem.cost_units, &|totals| totals.travel)),
@@ -110,19 +113,17 @@ pub fn schedule<'py>(
 pub fn outcome<'py>(
     py: Python<'py>,
     problem: &Problem,
-    objective: Objective,
+    units: Units,
     outcome: &Outcome,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let units = problem.units(objective);
     let path = |nodes: &Vec<usize>| problem.caller_path(nodes);
     let infeasible = outcome.status == Status::Infeasible;
     let conflict = outcome.conflict.as_ref();
-    let priced = outcome.tour.as_ref().filter(|_| objective == Objective::Travel);
     let last = Progress {
         elapsed: Duration::ZERO,
         value: outcome.value,
         lower_bound: outcome.lower_bound,
-        true_travel: priced.and_then(|tour| problem.true_travel(tour)),
+        true_travel: outcome.true_value,
     };
     let (_, value, lower_bound) = progress(problem, units, last);
     dict!(py,

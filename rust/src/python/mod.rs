@@ -1,6 +1,7 @@
 //! The Python module `tsptw_rs._core`. It only converts; `_core.pyi` describes it.
 
 mod convert;
+mod day;
 mod observer;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,7 +13,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::construct::Insertion;
-use crate::model::{self, Input, InputError, Leave, MAX_NODES, Objective, Rounding};
+use crate::model::{self, Day, Input, InputError, Leave, MAX_NODES, Objective, Rounding};
 use crate::relax::StepRule;
 use crate::search::Limits;
 use crate::solve::{self, LagrangeanConfig, Method, Settings};
@@ -35,8 +36,10 @@ fn choose<T: Copy>(option: &str, name: &str, choices: &[(&str, T)]) -> Result<T,
 }
 
 fn objective(name: &str) -> Result<Objective, InputError> {
-    use Objective::{Duration, Makespan, Travel};
-    choose("objective", name, &[("travel", Travel), ("makespan", Makespan), ("duration", Duration)])
+    use Objective::{Duration, Makespan, Penalty, Travel};
+    let choices =
+        [("travel", Travel), ("makespan", Makespan), ("duration", Duration), ("penalty", Penalty)];
+    choose("objective", name, &choices)
 }
 
 /// Runs `work` without the GIL. A panic would reach Python as a `BaseException`, which a service's
@@ -50,8 +53,9 @@ fn guarded<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult
 
 type Preprocessed = (Vec<(f64, f64)>, Vec<(usize, usize)>);
 
+/// A plain problem, and the true day if that is only its relaxation.
 #[pyclass(frozen, module = "tsptw_rs._core")]
-struct Problem(model::Problem);
+struct Problem(model::Problem, Option<Day>);
 
 #[pymethods]
 #[expect(
@@ -70,6 +74,7 @@ impl Problem {
         start: usize,
         end: Option<usize>,
         precedences: Vec<(usize, usize)>,
+        day: Option<day::Arguments>,
     ) -> PyResult<Self> {
         let input = Input {
             travel: convert::row_order(&travel_times)?,
@@ -81,7 +86,11 @@ impl Problem {
             precedences: &precedences,
         };
         let small = input.service.len() < DETACH_FROM;
-        Ok(Self(if small { input.build() } else { py.detach(|| input.build()) }?))
+        let build = || match &day {
+            Some(day) => day.build(input).map(|day| Self(day.plain.clone(), Some(day))),
+            None => input.build().map(|problem| Self(problem, None)),
+        };
+        Ok(if small { build() } else { py.detach(build) }?)
     }
 
     #[getter]
@@ -114,19 +123,20 @@ impl Problem {
         py: Python<'py>,
         tour: Vec<usize>,
         leave: &str,
+        objective: &str,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let tour = self.0.read_tour(&tour)?;
         let rules = [
             ("earliest", Leave::Earliest),
             ("just_in_time", Leave::JustInTime),
             ("latest", Leave::Latest),
         ];
-        convert::schedule(
-            py,
-            &self.0,
-            &tour,
-            &self.0.schedule(&tour, choose("leave", leave, &rules)?),
-        )
+        let leave = choose("leave", leave, &rules)?;
+        if let Some(day) = &self.1 {
+            let costing = day.costing(self::objective(objective)?);
+            return day::timetable(py, costing, &day.read_tour(&tour)?, leave);
+        }
+        let tour = self.0.read_tour(&tour)?;
+        convert::schedule(py, &self.0, &tour, &self.0.schedule(&tour, leave))
     }
 
     fn complete(&self, py: Python<'_>, path: Vec<usize>) -> PyResult<Vec<usize>> {
@@ -172,11 +182,25 @@ impl Problem {
             threads,
             initial_tour: initial_tour.map(|tour| self.0.read_path(&tour)).transpose()?,
         };
-        let mut callbacks =
-            Callbacks::new(&self.0, &settings, on_progress, on_trace, is_cancelled, check_signals);
-        let outcome = guarded(py, || solve::solve(&self.0, &settings, &mut callbacks))?;
+        let is_bare = self.1.is_none() && settings.objective == Objective::Penalty;
+        let bare = is_bare.then(|| Day::from(self.0.clone()));
+        let day = self.1.as_ref().or(bare.as_ref());
+        let units = day
+            .map_or(self.0.units(settings.objective), |day| day.prices(settings.objective).units);
+        let mut callbacks = Callbacks::new(
+            (&self.0, units),
+            &settings,
+            on_progress,
+            on_trace,
+            is_cancelled,
+            check_signals,
+        );
+        let outcome = guarded(py, || match day {
+            Some(day) => crate::day::solve(day, &settings, &mut callbacks),
+            None => solve::solve(&self.0, &settings, &mut callbacks),
+        })?;
         callbacks.into_result()?;
-        convert::outcome(py, &self.0, settings.objective, &outcome)
+        convert::outcome(py, &self.0, units, &outcome)
     }
 
     fn nearest_feasible_neighbour(&self, py: Python<'_>, objective: &str) -> PyResult<Vec<usize>> {

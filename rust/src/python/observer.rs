@@ -28,7 +28,7 @@ pub struct Callbacks<'a> {
 
 impl<'a> Callbacks<'a> {
     pub fn new(
-        problem: &'a Problem,
+        (problem, units): (&'a Problem, Units),
         settings: &Settings,
         on_progress: Option<Py<PyAny>>,
         on_trace: Option<Py<PyAny>>,
@@ -43,7 +43,6 @@ impl<'a> Callbacks<'a> {
         let last_poll = settings.limits.time.map_or(Duration::MAX, |limit| {
             limit.saturating_sub(QUIET_ENDING).max(QUIET_ENDING / 10)
         });
-        let units = problem.units(settings.objective);
         Self {
             problem,
             units,

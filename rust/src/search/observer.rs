@@ -13,7 +13,7 @@ pub struct Progress {
     pub value: Option<i64>,
     /// No tour is better than this.
     pub lower_bound: i64,
-    /// The incumbent's travel as the caller's own numbers sum it, if rounding may tell.
+    /// The incumbent's travel, and penalties, as the caller's own numbers sum it, if rounding may tell.
     pub true_travel: Option<f64>,
 }
 

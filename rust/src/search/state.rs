@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::observer::PollOnly;
 use super::{Budget, Observer, Progress, Stop, Team, Trace};
-use crate::model::{Matrix, Objective, Problem, Totals};
+use crate::model::{Costing, Matrix, Objective, Problem, Totals};
 
 /// A tour with its totals.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub struct Incumbent {
     pub tour: Vec<usize>,
     /// What they come to.
     pub totals: Totals,
+    /// Its value under the caller's objective.
+    pub value: i64,
 }
 
 /// What the search is now trying to lower.
@@ -30,6 +32,9 @@ pub enum Goal {
 pub struct Search<'a> {
     /// The problem.
     pub problem: &'a Problem,
+    /// The true day, if the problem is only its relaxation. Of a day's tours, the totals hold the
+    /// travel alone.
+    day: Option<Costing<'a>>,
     /// The caller's objective.
     pub objective: Objective,
     /// What [`Self::cutoff`] and [`Self::raise_bound`] speak of.
@@ -74,6 +79,7 @@ impl<'a> Search<'a> {
         Self {
             ceiling,
             problem,
+            day: None,
             objective,
             goal: Goal::Objective,
             budget,
@@ -86,6 +92,12 @@ impl<'a> Search<'a> {
             observer,
             team: None,
         }
+    }
+
+    /// The same for a day.
+    pub fn of_day(day: Costing<'a>, budget: Budget, observer: &'a mut dyn Observer) -> Self {
+        let search = Self::new(&day.day.plain, day.prices.objective, budget, observer);
+        Self { day: Some(day), ceiling: day.prices.ceiling, ..search }
     }
 
     /// Counts work, and stops the search at a limit or on request.
@@ -148,8 +160,7 @@ impl<'a> Search<'a> {
         if work == 0 || !self.observer.is_tracing() {
             return Ok(());
         }
-        let progress = self
-            .progress(self.value().zip(self.best().map(|best| &best.tour[..])), self.lower_bound);
+        let progress = self.standing();
         self.observer.trace(Trace { turn, stage, work, progress, arcs: arcs() })
     }
 
@@ -159,12 +170,17 @@ impl<'a> Search<'a> {
         problem: &Problem,
         stage: impl FnOnce(&mut Search) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        let mut observer = PollOnly(self.observer);
-        let mut inner =
-            Search::new(problem, Objective::Makespan, self.budget.clone(), &mut observer);
-        inner.goal = Goal::AnyTour;
-        let outcome = stage(&mut inner);
-        self.budget = inner.budget;
+        self.lend(|budget, observer| {
+            let mut inner = Search::new(problem, Objective::Makespan, budget, observer);
+            inner.goal = Goal::AnyTour;
+            (stage(&mut inner), inner.budget)
+        })
+    }
+
+    /// Lends the budget, and an observer that only polls, to a search of another problem.
+    pub fn lend<T>(&mut self, stage: impl FnOnce(Budget, &mut dyn Observer) -> (T, Budget)) -> T {
+        let outcome;
+        (outcome, self.budget) = stage(self.budget.clone(), &mut PollOnly(self.observer));
         outcome
     }
 
@@ -195,13 +211,17 @@ impl<'a> Search<'a> {
 
     /// The incumbent's value under the caller's objective.
     pub fn value(&self) -> Option<i64> {
-        self.best.as_ref().map(|best| best.totals.value(self.objective))
+        self.best.as_ref().map(|best| best.value)
     }
 
     /// The largest value still of interest: whatever is sure to exceed it may be discarded.
     #[inline]
     pub fn cutoff(&self) -> i64 {
-        self.best.as_ref().map_or(self.ceiling, |best| best.totals.value(self.minimising()) - 1)
+        match &self.best {
+            Some(best) if self.goal == Goal::TieBreak => best.totals.travel - 1,
+            Some(best) => best.value - 1,
+            None => self.ceiling,
+        }
     }
 
     /// The largest makespan or duration still of interest; `None` under the travel objective.
@@ -228,27 +248,38 @@ impl<'a> Search<'a> {
     /// is a fault in the solver, and no answer is better than a false one.
     pub fn offer(&mut self, tour: &[usize]) -> Result<bool, Stop> {
         self.budget.add(12 * tour.len());
-        let Some(totals) = self.problem.totals(tour) else { return Ok(false) };
-        let rank = |totals: Totals| (totals.lateness, totals.value(self.objective), totals.travel);
+        let Some((totals, value)) = self.judge(tour) else { return Ok(false) };
+        let rank = |totals: Totals, value| (totals.lateness, value, totals.travel);
         let rival = self.best.as_ref().or(self.closest.as_ref());
-        if rival.is_some_and(|rival| rank(rival.totals) <= rank(totals))
-            || !self.problem.broken_precedences(tour).is_empty()
+        let is_plain = self.day.is_none();
+        if rival.is_some_and(|rival| rank(rival.totals, rival.value) <= rank(totals, value))
+            || is_plain && !self.problem.broken_precedences(tour).is_empty()
         {
             return Ok(false);
         }
-        assert!(self.problem.is_tour(tour), "a tour does not visit each stop once");
-        let found = Some(Incumbent { tour: tour.to_vec(), totals });
+        assert!(!is_plain || self.problem.is_tour(tour), "a tour does not visit each stop once");
+        let found = Some(Incumbent { tour: tour.to_vec(), totals, value });
         if totals.lateness > 0 {
             self.closest = found;
             return Ok(false);
         }
-        assert!(totals.value(self.objective) >= self.lower_bound, "a tour is below a proved bound");
+        assert!(value >= self.lower_bound, "a tour is below a proved bound");
         let previous = self.value();
         (self.best, self.closest) = (found, None);
         if previous != self.value() {
             self.report()?;
         }
         Ok(true)
+    }
+
+    /// The totals and the value of a tour. A day's tour has them only if it is feasible.
+    fn judge(&mut self, tour: &[usize]) -> Option<(Totals, i64)> {
+        let Some(day) = self.day else {
+            return self.problem.totals(tour).map(|totals| (totals, totals.value(self.objective)));
+        };
+        self.budget.add(100 + 10 * tour.len() + 2 * self.problem.size());
+        let (value, travel) = (day.value(tour)?, self.problem.cost.along(tour));
+        Some((Totals { travel, makespan: 0, departure: 0, lateness: 0 }, value))
     }
 
     /// Takes a bound on every tour within the cutoff. Other tours are no better than the
@@ -275,13 +306,21 @@ impl<'a> Search<'a> {
         self.lower_bound >= self.value().unwrap_or_else(|| self.cutoff() + 1)
     }
 
+    /// Both bounds now.
+    pub fn standing(&self) -> Progress {
+        self.progress(self.best().map(|best| (best.value, &best.tour[..])), self.lower_bound)
+    }
+
     fn progress(&self, best: Option<(i64, &[usize])>, lower_bound: i64) -> Progress {
         let priced = best.filter(|_| self.objective == Objective::Travel);
         Progress {
             elapsed: self.budget.elapsed(),
             value: best.map(|(value, _)| value),
             lower_bound,
-            true_travel: priced.and_then(|(_, tour)| self.problem.true_travel(tour)),
+            true_travel: priced.and_then(|(value, tour)| match self.day {
+                Some(day) => day.true_value(tour, value),
+                None => self.problem.true_travel(tour),
+            }),
         }
     }
 
@@ -293,7 +332,7 @@ impl<'a> Search<'a> {
             return self.announce(best, news.lower_bound);
         }
         let best = self.best.take();
-        let valued = best.as_ref().map(|best| (best.totals.value(self.objective), &best.tour[..]));
+        let valued = best.as_ref().map(|best| (best.value, &best.tour[..]));
         let outcome = self.announce(valued, self.lower_bound);
         self.best = best;
         outcome

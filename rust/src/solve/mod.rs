@@ -79,6 +79,18 @@ pub enum Status {
     Unknown,
 }
 
+impl Status {
+    /// What `search` knows.
+    pub fn of(search: &Search) -> Self {
+        match (search.best(), search.is_proved()) {
+            (Some(_), true) => Self::Optimal,
+            (Some(_), false) => Self::Feasible,
+            (None, true) => Self::Infeasible,
+            (None, false) => Self::Unknown,
+        }
+    }
+}
+
 /// The answer of a solve.
 #[derive(Clone, Debug)]
 pub struct Outcome {
@@ -88,6 +100,8 @@ pub struct Outcome {
     pub tour: Option<Vec<usize>>,
     /// Its value.
     pub value: Option<i64>,
+    /// That value as the caller's own numbers sum it, if rounding may tell.
+    pub true_value: Option<f64>,
     /// No tour is better than this.
     pub lower_bound: i64,
     /// Why the solve ended.
@@ -104,7 +118,26 @@ pub struct Outcome {
     pub conflict: Option<Conflict>,
 }
 
-/// Solves a problem.
+impl Outcome {
+    /// The answer of a search that ended for the reason `stop`.
+    pub fn of(search: Search, stop: Stop, conflict: Option<Conflict>) -> Self {
+        Self {
+            status: Status::of(&search),
+            value: search.value(),
+            true_value: search.standing().true_travel,
+            lower_bound: search.lower_bound(),
+            stop: if search.is_proved() { Stop::Proof } else { stop },
+            iterations: search.iterations,
+            work: search.budget.work(),
+            tour: search.best().map(|best| best.tour.clone()),
+            history: search.history,
+            closest: search.closest.map(|closest| closest.tour),
+            conflict,
+        }
+    }
+}
+
+/// Solves a problem, under any objective but [`Objective::Penalty`].
 pub fn solve(problem: &Problem, settings: &Settings, observer: &mut dyn Observer) -> Outcome {
     let mut search =
         Search::new(problem, settings.objective, Budget::new(settings.limits), observer);
@@ -121,28 +154,12 @@ pub fn solve(problem: &Problem, settings: &Settings, observer: &mut dyn Observer
     {
         auto::break_ties(settings.seed, &mut search);
     }
-    let status = match (search.best(), search.is_proved()) {
-        (Some(_), true) => Status::Optimal,
-        (Some(_), false) => Status::Feasible,
-        (None, true) => Status::Infeasible,
-        (None, false) => Status::Unknown,
-    };
-    let conflict = (status == Status::Infeasible).then(|| conflict::find(&mut search));
-    Outcome {
-        status,
-        value: search.value(),
-        lower_bound: search.lower_bound(),
-        stop: if search.is_proved() { Stop::Proof } else { stop },
-        iterations: search.iterations,
-        work: search.budget.work(),
-        tour: search.best().map(|best| best.tour.clone()),
-        history: search.history,
-        closest: search.closest.map(|closest| closest.tour),
-        conflict,
-    }
+    let conflict = (Status::of(&search) == Status::Infeasible).then(|| conflict::find(&mut search));
+    Outcome::of(search, stop, conflict)
 }
 
-fn run(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
+/// Runs the method until a proof or a limit.
+pub(crate) fn run(settings: &Settings, search: &mut Search) -> Result<(), Stop> {
     let problem = search.problem;
     let initial = settings.initial_tour.clone().map(|path| complete(path, search)).transpose()?;
     if let Some(tour) = &initial {

@@ -54,6 +54,7 @@ impl Case {
                 tour:
                     self.problem.honour_precedences(&(0..self.problem.size()).collect::<Vec<_>>()),
                 totals: Totals { travel: value, makespan: value, departure: 0, lateness: 0 },
+                value,
             }));
             if stage(&mut search) == Err(Stop::Proof) {
                 assert_eq!(search.value(), self.value(), "a false proof on {self}");

@@ -1,0 +1,95 @@
+//! How soon each stop can follow another, and by when it has to be reached.
+
+use crate::model::{Costing, FORBIDDEN, Hours, Matrix};
+use crate::search::{Search, Stop};
+use crate::tuning::TUNING;
+
+/// What holds for every feasible route, whichever stops it serves.
+#[derive(Clone, Debug)]
+pub struct Reach {
+    /// Whether every plan serves the node.
+    pub is_required: Vec<bool>,
+    /// No service starts sooner.
+    pub earliest: Vec<i64>,
+    /// No service starts later. It is negative for a stop that cannot be served.
+    pub latest: Vec<i64>,
+    /// The shortest times through any stops, where they are affordable.
+    shortest: Option<Matrix>,
+    /// The quickest arc into each node.
+    entry: Vec<i64>,
+}
+
+impl Reach {
+    pub fn new(costing: Costing, search: &mut Search) -> Result<Self, Stop> {
+        let (day, plain) = (costing.day, &costing.day.plain);
+        let (n, end) = (plain.size(), plain.end());
+        let mut entry = vec![FORBIDDEN; n];
+        for from in 0..end {
+            entry
+                .iter_mut()
+                .zip(plain.time.row(from))
+                .for_each(|(least, &leg)| *least = leg.min(*least));
+            search.charge(n)?;
+        }
+        let is_affordable =
+            (n as u64).pow(3) <= TUNING.turns.optional && 8 * n * n <= search.budget.memory / 8;
+        let shortest = is_affordable.then(|| shortest(&plain.time, n, search)).transpose()?;
+        let is_required = (0..n).map(|node| costing.is_required(node)).collect();
+        let mut reach =
+            Self { is_required, earliest: vec![0; n], latest: vec![0; n], shortest, entry };
+
+        let last = |node: usize, by: i64| {
+            let windows = costing.windows(node);
+            let is_late = costing.prices.late[node].is_some() && by > windows.close();
+            if is_late { by } else { windows.latest_arrival(by).unwrap_or(-1) }
+        };
+        // Under duration a route that leaves very late may end after the horizon.
+        reach.latest[end] = last(end, 2 * plain.horizon);
+        reach.latest[0] = costing.vehicle.departure.close;
+        for node in 1..=end {
+            let outward = reach.soonest(0)(node);
+            reach.earliest[node] = costing.windows(node).start(outward);
+        }
+        let loads = day.loads.binding(&costing.vehicle.capacity);
+        for node in 1..end {
+            let homeward = reach.soonest(node)(end);
+            let latest = last(node, reach.latest[end] - homeward);
+            let fits =
+                loads.iter().all(|(of, limit)| of.delivery[node].max(of.gain[node]) <= *limit);
+            reach.latest[node] = if fits && latest >= reach.earliest[node] { latest } else { -1 };
+        }
+        Ok(reach)
+    }
+
+    /// The least time from the start of service at `from` to an arrival at each other node.
+    #[inline]
+    pub fn soonest(&self, from: usize) -> impl Fn(usize) -> i64 + use<'_> {
+        let row = self.shortest.as_ref().map_or(&self.entry[..], |shortest| shortest.row(from));
+        move |to| row[to]
+    }
+
+    /// Whether some required stop, or the sum of their loads, rules out every tour.
+    pub fn is_hopeless(&self, costing: Costing) -> bool {
+        let required = || (1..self.latest.len()).filter(|&node| self.is_required[node]);
+        let total = |amounts: &[i64]| required().map(|node| amounts[node]).sum::<i64>();
+        let loads = costing.day.loads.binding(&costing.vehicle.capacity);
+        required().any(|node| self.latest[node] < self.earliest[node])
+            || loads.iter().any(|(of, limit)| total(&of.delivery).max(total(&of.pickup)) > *limit)
+    }
+}
+
+/// Floyd and Warshall's shortest times. No arc enters the start or leaves the end.
+pub fn shortest(time: &Matrix, n: usize, search: &mut Search) -> Result<Matrix, Stop> {
+    let mut cells = time.cells().to_vec();
+    for via in 1..n - 1 {
+        let onward = cells[via * n..][..n].to_vec();
+        for row in cells.chunks_exact_mut(n) {
+            let first = row[via];
+            row.iter_mut()
+                .zip(&onward)
+                .for_each(|(cell, &second)| *cell = (first + second).min(*cell));
+        }
+        search.charge(n * n / 3)?;
+    }
+    Ok(Matrix::new(n, cells))
+}

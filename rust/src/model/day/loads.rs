@@ -1,0 +1,123 @@
+//! What is on board.
+
+use super::DayInput;
+use crate::model::scan::fault;
+use crate::model::units::Places;
+use crate::model::{FORBIDDEN, InputError, Problem, Units};
+
+/// The amounts of one dimension, such as weight, for each node.
+#[derive(Clone, Debug)]
+pub struct Dimension {
+    /// What is on board from the start until the node.
+    pub delivery: Vec<i64>,
+    /// What is on board from the node until the end.
+    pub pickup: Vec<i64>,
+    /// The pickup, plus the shipments loaded, less the shipments unloaded.
+    pub gain: Vec<i64>,
+    /// The units of these.
+    pub units: Units,
+}
+
+impl Dimension {
+    /// The load on leaving each position of `path`.
+    pub fn along(&self, path: &[usize]) -> impl Iterator<Item = i64> {
+        let first: i64 = path.iter().map(|&node| self.delivery[node]).sum();
+        path.iter().scan(first, |load, &node| {
+            *load += self.gain[node] - self.delivery[node];
+            Some(*load)
+        })
+    }
+
+    /// No route carries more.
+    pub fn most(&self) -> i64 {
+        self.delivery.iter().zip(&self.gain).map(|(delivery, &gain)| delivery + gain.max(0)).sum()
+    }
+}
+
+/// The amounts in every dimension.
+#[derive(Clone, Debug, Default)]
+pub struct Loads {
+    /// One for each entry of a capacity.
+    pub dimensions: Vec<Dimension>,
+}
+
+impl Loads {
+    /// Checks and scales the caller's amounts. The capacity comes back with them.
+    pub(super) fn new(
+        input: &DayInput,
+        plain: &Problem,
+        node_of: &[usize],
+    ) -> Result<(Self, Vec<i64>), InputError> {
+        let count = input.capacity.len();
+        let (mut dimensions, mut capacities) = (Vec::new(), Vec::new());
+        for (index, &capacity) in input.capacity.iter().enumerate() {
+            if let Some(fault) = fault(capacity) {
+                return Err(InputError::new(format!("the capacity {fault}"), &[]));
+            }
+            let column = |all: &[f64]| all.iter().skip(index).step_by(count).copied().collect();
+            let [deliveries, pickups, shipped]: [Vec<f64>; 3] =
+                [input.deliveries, input.pickups, input.amounts].map(column);
+            let customers = || plain.caller[1..plain.end()].iter().copied();
+            let amounts = (customers().map(|stop| ("delivery to", stop, deliveries[stop])))
+                .chain(customers().map(|stop| ("pickup at", stop, pickups[stop])))
+                .chain(
+                    input.shipments.iter().zip(&shipped).map(|(s, &x)| ("shipment from", s.0, x)),
+                );
+            let (mut places, mut total, mut largest) = (Places::default(), 0.0, ("", 0, 0.0));
+            for (what, stop, amount) in amounts {
+                let infinite = || amount.is_infinite().then(|| "is infinite".to_owned());
+                if let Some(fault) = fault(amount).or_else(infinite) {
+                    return Err(InputError::new(format!("the {what} {{0}} {fault}"), &[stop]));
+                }
+                places.observe(amount);
+                total += amount;
+                largest = if amount > largest.2 { (what, stop, amount) } else { largest };
+            }
+            let can_bind = capacity < 2.0 * total;
+            if can_bind {
+                places.observe(capacity);
+            }
+            let (what, stop, amount) = largest;
+            let units = places.cost_units(total, Some(amount).filter(|&amount| amount > 0.0));
+            let units = units.ok_or_else(|| {
+                let template = format!(
+                    "the {what} {{0}} ({amount:e}) is so large that a load could overflow: use \
+                     coarser units or fewer decimals"
+                );
+                InputError::new(template, &[stop])
+            })?;
+            let by_node = |values: &[f64]| {
+                let mut scaled = vec![0; plain.size()];
+                customers().for_each(|stop| scaled[node_of[stop]] = units.amount(values[stop]));
+                scaled
+            };
+            let (delivery, pickup) = (by_node(&deliveries), by_node(&pickups));
+            let mut gain = pickup.clone();
+            for (&(from, to), &amount) in input.shipments.iter().zip(&shipped) {
+                gain[node_of[from]] += units.amount(amount);
+                gain[node_of[to]] -= units.amount(amount);
+            }
+            dimensions.push(Dimension { delivery, pickup, gain, units });
+            capacities.push(if can_bind { units.amount(capacity) } else { 2 * FORBIDDEN });
+        }
+        Ok((Self { dimensions }, capacities))
+    }
+
+    /// The dimensions in which `capacity` can be exceeded, each with its limit.
+    pub fn binding(&self, capacity: &[i64]) -> Vec<(&Dimension, i64)> {
+        let all = self.dimensions.iter().zip(capacity.iter().copied());
+        all.filter(|(dimension, limit)| dimension.most() > *limit).collect()
+    }
+
+    /// The positions of `path`, but for the last, that are left with more than `capacity`.
+    pub fn overloads(&self, path: &[usize], capacity: &[i64]) -> Vec<usize> {
+        let mut positions = Vec::new();
+        for (dimension, &limit) in self.dimensions.iter().zip(capacity) {
+            let loads = dimension.along(path).take(path.len() - 1).enumerate();
+            positions.extend(loads.filter(|&(_, load)| load > limit).map(|(position, _)| position));
+        }
+        positions.sort_unstable();
+        positions.dedup();
+        positions
+    }
+}

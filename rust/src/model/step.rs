@@ -1,0 +1,235 @@
+//! One step of a route, from the start of service at a stop to the start of service at the next.
+//!
+//! [`Hours`] is the step's second half, forward and backward, compiled apart for one window.
+//! [`Label`] adds what a real day needs: breaks, the price of lateness and a free departure.
+//! All that the rest of the core assumes is that leaving later never arrives sooner.
+
+use std::ops::{Add, Mul};
+
+/// When service may start, both ends included.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Window {
+    /// The first moment.
+    pub open: i64,
+    /// The last moment.
+    pub close: i64,
+}
+
+/// The times at which a stop can be served.
+pub trait Hours: Copy {
+    /// The last moment that is not late.
+    fn close(self) -> i64;
+
+    /// Forward: when service starts. A late stop is served on arrival.
+    fn start(self, arrival: i64) -> i64;
+
+    /// Backward: the latest arrival that is on time and served by `start`, if there is one.
+    fn latest_arrival(self, start: i64) -> Option<i64>;
+
+    /// How long after the close `time` is.
+    #[inline]
+    fn lateness(self, time: i64) -> i64 {
+        (time - self.close()).max(0)
+    }
+
+    /// Forward with time warp: a late stop is served at its close.
+    #[inline]
+    fn warped_start(self, arrival: i64) -> i64 {
+        self.start(arrival).min(self.close())
+    }
+}
+
+impl Window {
+    /// Backward with time warp: the latest arrival that adds none to what `start` forces.
+    #[inline]
+    pub fn warped_arrival(self, start: i64) -> i64 {
+        start.min(self.close).max(self.open)
+    }
+}
+
+impl Hours for Window {
+    #[inline]
+    fn close(self) -> i64 {
+        self.close
+    }
+
+    #[inline]
+    fn start(self, arrival: i64) -> i64 {
+        arrival.max(self.open)
+    }
+
+    #[inline]
+    fn latest_arrival(self, start: i64) -> Option<i64> {
+        (start >= self.open).then_some(start.min(self.close))
+    }
+}
+
+/// One or more windows, in order of time.
+impl Hours for &[Window] {
+    #[inline]
+    fn close(self) -> i64 {
+        self[self.len() - 1].close
+    }
+
+    #[inline]
+    fn start(self, arrival: i64) -> i64 {
+        self.iter().find(|window| arrival <= window.close).map_or(arrival, |w| w.start(arrival))
+    }
+
+    #[inline]
+    fn latest_arrival(self, start: i64) -> Option<i64> {
+        self.iter().rev().find_map(|window| window.latest_arrival(start))
+    }
+}
+
+/// A break. Its window is narrowed so that each break, started inside it, leaves room for the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Break {
+    /// When it may start.
+    pub window: Window,
+    /// How long it lasts.
+    pub length: i64,
+}
+
+/// What a [`Label`] counts its cost in.
+pub trait Price: Copy + Ord + Default + Add<Output = Self> + Mul<i64, Output = Self> {}
+impl Price for i64 {}
+
+/// The stop that a step leads to.
+#[derive(Clone, Copy, Debug)]
+pub struct Target<'a, P> {
+    /// Its windows, in order of time.
+    pub windows: &'a [Window],
+    /// Its service time.
+    pub service: i64,
+    /// The price of a unit of lateness, if it may be late.
+    pub late: Option<P>,
+}
+
+/// Ways to have come to a stop: for each delay from 0 to `slack`, service can start at `time` plus
+/// the delay, for `cost` plus `slope` times the delay. A delay is a later departure, so there is
+/// slack only while that pays.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Label<P = i64> {
+    /// When service starts.
+    pub time: i64,
+    /// The cost so far.
+    pub cost: P,
+    /// The longest delay.
+    pub slack: i64,
+    /// The cost of a unit of delay. It is negative wherever there is slack.
+    pub slope: P,
+    /// How many breaks have been taken.
+    pub breaks: usize,
+}
+
+impl<P: Price> Label<P> {
+    /// Emits the ways to leave within `window`, when leaving at time `t` costs `slope * t`. The
+    /// first few breaks may be over by then.
+    pub fn depart(window: Window, slope: P, breaks: &[Break], mut emit: impl FnMut(Self)) {
+        let mut time = window.open;
+        for taken in 0..=breaks.len() {
+            if time > window.close {
+                return;
+            }
+            let slack = if slope < P::default() { window.close - time } else { 0 };
+            let label = Self { time, cost: slope * time, slack, slope, breaks: taken };
+            let Some(next) = breaks.get(taken) else { return emit(label) };
+            label.by(next.window.close).map(&mut emit);
+            if time + slack <= next.window.open {
+                return;
+            }
+            time = time.max(next.window.open + next.length);
+        }
+    }
+
+    /// Emits the ways to serve `stop`, which is `leg` after the start of this service, with each
+    /// number of breaks on the way.
+    #[inline]
+    pub fn step(mut self, leg: i64, stop: Target<P>, breaks: &[Break], mut emit: impl FnMut(Self)) {
+        self.time += leg;
+        while let Some(next) = breaks.get(self.breaks) {
+            // The next break cannot interrupt the service, so it has to be able to follow it.
+            self.serve(stop, |label| {
+                label.by(next.window.close - stop.service).map(&mut emit);
+            });
+            // To wait for a break gains nothing if the service can be over before it opens.
+            if stop.windows.start(self.time + self.slack) + stop.service <= next.window.open {
+                return;
+            }
+            self.time += next.length;
+            self = self.not_before(next.window.open + next.length);
+            self.breaks += 1;
+        }
+        self.serve(stop, emit);
+    }
+
+    /// Emits a label for each window that an arrival can fall to, and one for being late.
+    #[inline]
+    fn serve(self, stop: Target<P>, mut emit: impl FnMut(Self)) {
+        for window in stop.windows {
+            if let Some(label) = self.by(window.close) {
+                emit(label.not_before(window.open));
+                if self.time + self.slack <= window.close {
+                    return;
+                }
+            }
+        }
+        if let Some(rate) = stop.late {
+            let mut label = self.not_before(stop.windows.close());
+            label.cost = label.cost + rate * stop.windows.lateness(label.time);
+            if label.slack > 0 {
+                label.slope = label.slope + rate;
+                label.slack = if label.slope < P::default() { label.slack } else { 0 };
+            }
+            emit(label);
+        }
+    }
+
+    /// The part of the label that is no later than `close`.
+    #[inline]
+    fn by(self, close: i64) -> Option<Self> {
+        (self.time <= close).then(|| Self { slack: self.slack.min(close - self.time), ..self })
+    }
+
+    /// The label after waiting until `open`. As much of the wait as can be is spent at the start.
+    #[inline]
+    fn not_before(self, open: i64) -> Self {
+        let delay = (open - self.time).clamp(0, self.slack);
+        let (cost, slack) = (self.cost + self.slope * delay, self.slack - delay);
+        Self { time: self.time.max(open), cost, slack, ..self }
+    }
+
+    /// Whether this label has a way that is no later and no dearer than each way of `other`, with
+    /// as many breaks behind it. With `strictly`, it must be cheaper. Its least cost by a time is
+    /// convex in the time, and the other's is linear, so the two ends decide.
+    #[inline]
+    pub fn dominates(self, other: Self, strictly: bool) -> bool {
+        let beats = |delay: i64| {
+            let own = self.cost + self.slope * (other.time + delay - self.time).min(self.slack);
+            let theirs = other.cost + other.slope * delay;
+            if strictly { own < theirs } else { own <= theirs }
+        };
+        self.time <= other.time && self.breaks >= other.breaks && beats(0) && beats(other.slack)
+    }
+}
+
+/// Adds `new` to the entries of `front` from `first` on, unless one of them dominates it, and drops
+/// those that it dominates.
+#[inline]
+pub fn keep<T: Copy, P: Price>(
+    front: &mut Vec<T>,
+    first: usize,
+    new: T,
+    label: impl Fn(&T) -> Label<P>,
+) {
+    if front[first..].iter().any(|old| label(old).dominates(label(&new), false)) {
+        return;
+    }
+    for index in (first..front.len()).rev() {
+        if label(&new).dominates(label(&front[index]), false) {
+            front.swap_remove(index);
+        }
+    }
+    front.push(new);
+}
