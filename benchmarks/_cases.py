@@ -11,7 +11,7 @@ from typing import Any
 
 import tsptw_rs as tw
 
-OBJECTIVES = ("travel", "makespan", "duration")
+OBJECTIVES: tuple[tw.Objective, ...] = ("travel", "makespan", "duration")
 CLASSIC_SETS = (
     "SolomonPotvinBengio",
     "SolomonPesant",
@@ -98,7 +98,7 @@ def _table(folder: Path) -> dict[str, Case]:
     cases = {}
     for row in _rows(folder):
         name = f"{row['set']}/{row['file']}"
-        known = {
+        known: dict[str, Known] = {
             # Durations have no column of flags: only proved ones are listed.
             objective: Known(float(row[objective]), row.get(f"{objective}_proved", "1") == "1")
             for objective in OBJECTIVES

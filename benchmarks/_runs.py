@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 from tqdm import tqdm
 
@@ -109,7 +109,9 @@ def run_case(case: Case, objective: str, limit: float | None, **options: Any) ->
     """Solve with tsptw_rs and check the answer. Only the call to ``solve`` is timed."""
     instance = case.load()
     began = time.perf_counter()
-    result = tw.solve(instance, objective=objective, time_limit=limit, **options)
+    result = tw.solve(
+        instance, objective=cast(tw.Objective, objective), time_limit=limit, **options
+    )
     seconds = time.perf_counter() - began
     run = Run(
         case,

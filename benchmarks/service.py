@@ -1,16 +1,18 @@
-"""Measure what a service needs: deadlines, latency, throughput, memory and start-up."""
+"""Measure what a service needs: deadlines, latency, slots, throughput, memory and start-up."""
 
 from collections.abc import Sequence
 
 from benchmarks import _report as report
 from benchmarks._cases import OBJECTIVES
 from benchmarks._service_memory import leaks, memory_limit, scaling
+from benchmarks._service_slots import slots
 from benchmarks._service_time import deadlines, importing, latency, reading, throughput
 from benchmarks._suite import Group, Suite, suite_parser
 
 GROUPS: dict[str, Group] = {
     "deadlines": deadlines,
     "latency": latency,
+    "slots": slots,
     "throughput": throughput,
     "leaks": leaks,
     "memory-limit": memory_limit,

@@ -8,7 +8,7 @@ copies are exact.
 import math
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -145,7 +145,7 @@ def rounds(rng: Generator, stops: int) -> Day:
     for first, last in pairwise(cuts):
         part = slice(first, last + 1)
         alone = tw.Instance(times[part, part], windows[part], service[part], end=last - first)
-        best = brute_force(alone, objective)
+        best = brute_force(alone, cast(tw.Objective, objective))
         optimum += best.value if best else math.inf
     keywords = {
         "travel_times": times,

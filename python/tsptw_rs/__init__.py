@@ -7,6 +7,7 @@ import sys as _sys
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
+from tsptw_rs._checks import Objective
 from tsptw_rs._clock import Clock
 from tsptw_rs._core import MAX_NODES, __version__
 from tsptw_rs._errors import FormatError, InputError, InstanceError, OptionError
@@ -26,6 +27,8 @@ __all__ = [
     "Instance",
     "InstanceError",
     "LagrangeanConfig",
+    "Objective",
+    "Offer",
     "OptionError",
     "Progress",
     "Result",
@@ -37,6 +40,7 @@ __all__ = [
     "evaluate",
     "generate",
     "heuristics",
+    "offer_slots",
     "read",
     "read_result",
     "read_tour",
@@ -49,6 +53,7 @@ __all__ = [
 # These load on first use, which keeps the import quick.
 _HOMES = {
     **dict.fromkeys(("read", "read_result", "read_tour", "write"), "io"),
+    **dict.fromkeys(("Offer", "offer_slots"), "_solving.slots"),
     "generate": "_model.generate",
     "solve_async": "_solving.asynchronous",
     "solve_many": "_solving.batch",
@@ -63,9 +68,13 @@ Instance.__module__ = Result.from_json.__module__ = Schedule.from_json.__module_
 
 if TYPE_CHECKING:
     from tsptw_rs import heuristics
+    from tsptw_rs import io as io
+    from tsptw_rs import plot as plot
+    from tsptw_rs import testing as testing
     from tsptw_rs._model.generate import generate
     from tsptw_rs._solving.asynchronous import solve_async
     from tsptw_rs._solving.batch import solve_many
+    from tsptw_rs._solving.slots import Offer, offer_slots
     from tsptw_rs.io import read, read_result, read_tour, write
 else:
 

@@ -1,19 +1,25 @@
-"""Checks of single options and of node indices, each with a message that names the option."""
+"""Checks of single options and of nodes, each with a message that names the option."""
 
 import math
 import numbers
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal, SupportsIndex, TypeAlias, TypeVar, get_args
 
 import numpy as np
 
 from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs._text import brief, join_words
 
-OBJECTIVES = ("travel", "makespan", "duration", "penalty")
-LEAVES = ("earliest", "just_in_time", "latest")
-METHODS = ("auto", "lagrangean")
+Objective: TypeAlias = Literal["travel", "makespan", "duration", "penalty"]
+Leave: TypeAlias = Literal["earliest", "just_in_time", "latest"]
+Method: TypeAlias = Literal["auto", "lagrangean"]
+Node: TypeAlias = SupportsIndex | str  # an index or a name
+_Word = TypeVar("_Word", bound=str)
+
+OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
+LEAVES: tuple[Leave, ...] = get_args(Leave)
+METHODS: tuple[Method, ...] = get_args(Method)
 MAX_UINT64 = 2**64 - 1
 
 
@@ -33,7 +39,7 @@ def unknown_option(unknown: Iterable[str], function: Callable[..., object]) -> O
     return OptionError(f"unknown option {brief(name)}; {hint}")
 
 
-def choice(name: str, value: object, choices: Sequence[str]) -> str:
+def choice(name: str, value: object, choices: Sequence[_Word]) -> _Word:
     """One of ``choices``."""
     if isinstance(value, str) and value in choices:
         return choices[choices.index(value)]
@@ -86,21 +92,74 @@ def is_real(value: object) -> bool:
     return isinstance(value, numbers.Number)
 
 
-def node_index(name: str, value: Any, size: int, error: type[InputError]) -> int:
-    """The index of one of ``size`` nodes."""
+def node_index(
+    name: str, value: Any, size: int, error: type[InputError], names: Sequence[str] | None = None
+) -> int:
+    """The index of one of ``size`` nodes. Text is always a name, and a number always an index."""
+    if type(value) is int and 0 <= value < size:
+        return value
+    if isinstance(value, str) and names is not None:
+        return _named(name, value, _directory(names), error)
     try:
         index = -1 if isinstance(value, bool | np.bool_) else operator.index(value)
     except TypeError:
         index = -1
     if 0 <= index < size:
         return index
-    raise error(f"{name}: {brief(value)} is not a node index from 0 to {size - 1}")
+    hint = ", and the nodes have no names" if isinstance(value, str) else ""
+    raise error(f"{name}: {brief(value)} is not a node index from 0 to {size - 1}{hint}")
 
 
-def node_indices(name: str, values: object, size: int, error: type[InputError]) -> list[int]:
+def node_indices(
+    name: str,
+    values: object,
+    size: int,
+    error: type[InputError],
+    names: Sequence[str] | None = None,
+) -> list[int]:
     """Indices of nodes, in the order given."""
+    nodes = listed_nodes(name, values, error)
+    if names is not None and any(isinstance(node, str) for node in nodes):
+        known = _directory(names)
+        nodes = [_named(name, n, known, error) if isinstance(n, str) else n for n in nodes]
+    return [node_index(name, node, size, error) for node in nodes]
+
+
+def listed_nodes(name: str, values: object, error: type[InputError]) -> list[Any]:
+    """The entries of what should be a sequence of nodes."""
     if isinstance(values, np.ndarray):
         values = values.tolist()
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
-        raise error(f"{name} must be a sequence of node indices, not {brief(values)}")
-    return [node_index(name, value, size, error) for value in values]
+        raise error(f"{name} must be a sequence of node indices or names, not {brief(values)}")
+    return list(values)
+
+
+def _composed(text: str) -> str:
+    """One spelling of each accented letter."""
+    if text.isascii():
+        return text
+    from unicodedata import normalize
+
+    return normalize("NFC", text)
+
+
+def _directory(names: Sequence[str]) -> dict[str, list[int]]:
+    nodes: dict[str, list[int]] = {}
+    for node, name in enumerate(names):
+        nodes.setdefault(_composed(name), []).append(node)
+    return nodes
+
+
+def _named(name: str, text: str, known: Mapping[str, list[int]], error: type[InputError]) -> int:
+    text = str(text)  # not NumPy's subclass, whose repr names its type
+    nodes = known.get(_composed(text), [])
+    if len(nodes) == 1:
+        return nodes[0]
+    if nodes:
+        sharing = join_words([*map(str, nodes[:5]), *(["others"] if nodes[5:] else [])])
+        raise error(f"{name}: stops {sharing} are all named {brief(text)}; give an index")
+    import difflib
+
+    close = difflib.get_close_matches(text[:100], known, n=1)
+    hint = f"; did you mean {brief(close[0])}?" if close else ""
+    raise error(f"{name}: no stop is named {brief(text)}{hint}")

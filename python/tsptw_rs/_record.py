@@ -1,7 +1,19 @@
 """The base of the package's immutable values."""
 
 import dataclasses
-from typing import Any, ClassVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, dataclass_transform
+
+_Kept = TypeVar("_Kept")
+_Given = TypeVar("_Given")
+
+
+class Converted(Generic[_Kept, _Given]):
+    """For type checkers: a field that is kept as one type, and given to ``replace`` as another."""
+
+    if TYPE_CHECKING:
+
+        def __get__(self, record: object, owner: object = None) -> _Kept: ...
+        def __set__(self, record: object, value: _Given) -> None: ...
 
 
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))

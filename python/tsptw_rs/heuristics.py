@@ -5,11 +5,12 @@ end only once it is a complete tour.
 """
 
 from collections.abc import Iterable
-from typing import Any, Never
+from typing import Any, Literal, Never
 
 import numpy as np
 
 from tsptw_rs import _checks
+from tsptw_rs._checks import Node, Objective
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InputError, InstanceError, OptionError
 from tsptw_rs._model.arrays import as_vector
@@ -35,7 +36,7 @@ class OneTree(Record):
 
 
 def nearest_feasible_neighbour(
-    instance: Instance, *, objective: str = "travel", **unknown: Never
+    instance: Instance, *, objective: Objective = "travel", **unknown: Never
 ) -> tuple[int, ...]:
     """The best path made by always going on to the stop that raises the objective least.
 
@@ -49,15 +50,15 @@ def nearest_feasible_neighbour(
 
 def insertion(
     instance: Instance,
-    path: Iterable[int] | None = None,
+    path: Iterable[Node] | None = None,
     *,
-    rule: str = "cheapest",
+    rule: Literal["cheapest", "waiting"] = "cheapest",
     **unknown: Never,
 ) -> tuple[int, ...]:
     """``path`` with as many of the missing stops inserted as will fit.
 
     Args:
-        path: A feasible path. By default, the start alone.
+        path: A feasible path, by index or name. By default, the start alone.
         rule: ``"cheapest"`` takes the cheapest feasible position. ``"waiting"`` inserts ahead of
             the first stop that waits.
     """
@@ -66,7 +67,7 @@ def insertion(
     rule = _checks.choice("rule", rule, ("cheapest", "waiting"))
     size = len(_plain(instance))
     nodes = _checks.node_indices(
-        "path", [instance.start] if path is None else path, size, InputError
+        "path", [instance.start] if path is None else path, size, InputError, instance.names
     )
     try:
         return tuple(instance._problem.insertion(nodes, rule))

@@ -1,4 +1,5 @@
 import importlib.util
+import json
 import socket
 import threading
 import time
@@ -53,6 +54,58 @@ def test_a_request_gets_a_result(client):
     reply = client.post("/solve", json={**SMALL, "objective": "makespan", "names": ["a", "b"]})
     result = tw.Result.from_json(reply.text)
     assert (result.status, result.value, result.schedule.stops[1].name) == ("optimal", 8, "b")
+
+
+DAY = tw.Instance(
+    [[0, 10, 20], [10, 0, 10], [float("inf"), 10, 0]],
+    [(480, 600), None, (None, 540)],
+    names=["Depot", "Near", "Far"],
+    clock=tw.Clock("clock", "minutes"),
+    details={"Phone": ["1", "2", "3"]},
+)
+STORED = json.loads(DAY.to_json())
+
+
+def test_the_packages_own_json_is_a_request(client):
+    assert tw.Result.from_json(client.post("/solve", content=DAY.to_json()).text) == tw.solve(DAY)
+
+
+def test_so_is_that_of_a_day_with_closures_and_penalties(client):
+    day = tw.Instance([[0, 2], [3, 0]], [None, [(0, 1), (5, None)]], late_penalty=[2, None])
+    assert tw.Result.from_json(client.post("/solve", content=day.to_json()).text) == tw.solve(day)
+
+
+def test_a_day_is_resumed(client):
+    under_way = {"served": ["Far"], "time": "08:45", "initial_tour": ["Far"]}
+    result = tw.Result.from_json(client.post("/resume", json=STORED | under_way).text)
+    visits = [(visit.name, visit.start) for visit in result.schedule.stops]
+    assert visits == [("Far", 525), ("Near", 535), ("Depot", 545)]
+
+
+def test_slots_are_offered(client):
+    order = {"stop": "Far", "slots": [["09:00", "10:00"], [None, 490]], "tour": [0, 1, 0]}
+    assert client.post("/slots", json=STORED | order).json() == [
+        {"slot": [540, 600], "available": True, "tour": [0, 2, 1, 0], "extra_travel": 20},
+        {"slot": [None, 490], "available": False, "tour": None, "extra_travel": None},
+    ]
+
+
+def test_the_openapi_page_shows_each_body(client):
+    required = {
+        path: item["post"]["requestBody"]["content"]["application/json"]["schema"]["required"]
+        for path, item in client.get("/openapi.json").json()["paths"].items()
+    }
+    assert required == {
+        "/solve": ["travel_times"],
+        "/resume": ["travel_times", "served", "time"],
+        "/slots": ["travel_times", "stop", "slots"],
+    }
+
+
+def test_infinity_forbids_an_arc_and_nan_is_refused(client):
+    body = '{"travel_times": [[0, %s], [1, 0]]}'
+    assert client.post("/solve", content=body % "Infinity").json()["status"] == "infeasible"
+    assert "NaN" in client.post("/solve", content=body % "NaN").json()["detail"]
 
 
 def test_the_deadline_ends_a_hard_solve(client, hard):

@@ -56,3 +56,20 @@ def test_bad_options_are_refused(options, cause):
 def test_an_overflow_does_not_pass_for_a_forbidden_arc():
     with pytest.raises(tw.InstanceError, match="overflow"):
         from_coordinates([(0, 0), (1e200, 0)])
+
+
+@pytest.mark.parametrize(
+    ("unit", "per_hour", "meant"), [("minutes", 60, "1,800"), ("seconds", 3600, "108,000")]
+)
+def test_a_speed_in_km_an_hour_under_a_finer_clock_warns(unit, per_hour, meant, recwarn):
+    def build(speed, unit):
+        clock = tw.Clock("clock", unit)
+        tw.Instance.from_coordinates(
+            [(45, 4), (46, 4)], metric="haversine", speed=speed, clock=clock
+        )
+
+    build(30 / per_hour, unit)
+    build(800, "hours")
+    assert not recwarn
+    with pytest.warns(UserWarning, match=f"is {meant} km/h; for 30 km/h, give 30 / {per_hour}$"):
+        build(30, unit)

@@ -50,3 +50,30 @@ def test_errors_reach_the_caller():
         asyncio.run(tw.solve_async(tw.generate(5), timelimit=1))
     with pytest.raises(ZeroDivisionError):
         asyncio.run(tw.solve_async(tw.generate(5), on_progress=lambda _: 1 / 0))
+
+
+def test_stop_iteration_from_a_callback_ends_the_task():
+    solving = tw.solve_async(tw.generate(5), on_progress=lambda _: next(iter(())))
+    with pytest.raises(RuntimeError, match="StopIteration"):
+        asyncio.run(asyncio.wait_for(solving, 30))
+
+
+def test_a_task_cancelled_again_still_waits_for_the_solve():
+    inside, release = threading.Event(), threading.Event()
+
+    def on_progress(_):
+        inside.set()
+        release.wait(30)
+
+    async def main():
+        task = asyncio.create_task(tw.solve_async(tw.generate(5), on_progress=on_progress))
+        await asyncio.to_thread(inside.wait, 30)
+        for _ in range(20):
+            task.cancel()
+            await asyncio.sleep(0)
+        ended_early = task.done()
+        release.set()
+        await asyncio.wait([task], timeout=30)
+        return ended_early, task.cancelled()
+
+    assert asyncio.run(main()) == (False, True)

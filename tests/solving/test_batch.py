@@ -113,11 +113,9 @@ def test_a_bad_option_fails_the_call_and_not_each_item(options, cause):
         tw.solve_many([tw.generate(3)], **options)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends SIGKILL")
-def test_a_dask_cluster_finishes_a_batch_though_a_worker_is_killed(tmp_path):
+@pytest.fixture(scope="module")
+def dask_client(tmp_path_factory):
     distributed = pytest.importorskip("distributed")
-    instances = [tw.generate(120, window_width=60, seed=seed) for seed in range(12)]
-    options = {"work_limit": 5 * 10**7, "time_limit": None}
     with (
         distributed.LocalCluster(
             n_workers=2,
@@ -125,24 +123,49 @@ def test_a_dask_cluster_finishes_a_batch_though_a_worker_is_killed(tmp_path):
             host="127.0.0.1",
             dashboard_address=None,
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-            local_directory=str(tmp_path),
+            local_directory=str(tmp_path_factory.mktemp("dask")),
             silence_logs=50,
         ) as cluster,
         distributed.Client(cluster) as client,
     ):
-        pids = client.run(os.getpid)
-        interrupted = []
+        yield client
 
-        def kill_a_busy_worker(index, result):
-            if not interrupted:
-                address, tasks = max(client.processing().items(), key=lambda pair: len(pair[1]))
-                os.kill(pids[address], signal.SIGKILL)
-                interrupted.append((address, tasks))
 
-        results = tw.solve_many(
-            instances, executor=client.get_executor(), on_result=kill_a_busy_worker, **options
-        )
-        [(address, tasks)] = interrupted
-        assert tasks
-        assert address not in client.nthreads()
+def test_cancel_on_a_dask_cluster_keeps_the_tour_of_a_running_item(dask_client, hard):
+    from distributed import Event
+
+    cancel, has_tour = threading.Event(), Event("has a tour")
+    watcher = threading.Thread(target=lambda: (has_tour.wait(60), cancel.set()))
+    watcher.start()
+    results = tw.solve_many(
+        [hard] * 4,
+        executor=dask_client.get_executor(pure=False),
+        time_limit=60,
+        cancel=cancel,
+        on_progress=lambda progress: progress.tour and has_tour.set(),
+    )
+    watcher.join()
+    assert {result.stats.stop_reason for result in results} == {"cancelled"}
+    assert {result.status for result in results} == {"feasible", "unknown"}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGKILL")
+def test_a_dask_cluster_finishes_a_batch_though_a_worker_is_killed(dask_client):
+    instances = [tw.generate(120, window_width=60, seed=seed) for seed in range(12)]
+    options = {"work_limit": 5 * 10**7, "time_limit": None}
+    pids = dask_client.run(os.getpid)
+    interrupted = []
+
+    def kill_a_busy_worker(index, result):
+        if not interrupted:
+            address, tasks = max(dask_client.processing().items(), key=lambda pair: len(pair[1]))
+            os.kill(pids[address], signal.SIGKILL)
+            interrupted.append((address, tasks))
+
+    results = tw.solve_many(
+        instances, executor=dask_client.get_executor(), on_result=kill_a_busy_worker, **options
+    )
+    [(address, tasks)] = interrupted
+    assert tasks
+    assert address not in dask_client.nthreads()
     assert results == tw.solve_many(instances, **options)

@@ -283,3 +283,48 @@ def test_what_cannot_honour_a_feature_names_it(tmp_path):
             attempt()
     with pytest.raises(tw.OptionError, match="penalty"):
         tw.solve(tw.Instance(TIMES), method="lagrangean", objective="penalty")
+
+
+def feasible_tours(day):
+    return [tour for tour in tours(day) if values(day, tour)]
+
+
+def test_no_offer_is_wrong():
+    answers = []
+    for seed in range(DAYS):
+        day, rng = random_day(seed), random.Random(seed)
+        if len(day["travel_times"]) < 3:
+            continue
+        opens = rng.randint(0, 25)
+        slot, booked = (opens, opens + rng.randint(0, 9)), dict(day)
+        for key, own in (("time_windows", [slot]), ("skip_penalty", INF), ("late_penalty", INF)):
+            if key in day:
+                booked[key] = [day[key][0], own, *day[key][2:]]
+        try:
+            instance = tw.Instance(**day)
+        except tw.InstanceError:  # a break that cannot fit
+            continue
+        feasible = feasible_tours(booked)
+        for plan in (None, (0,), tw.solve(instance).tour):
+            [offer] = tw.offer_slots(instance, 1, [slot], plan, time_limit=None)
+            assert offer.tour in feasible if offer.available else not feasible, seed
+            answers.append(offer.available)
+    assert set(answers) == {True, False}
+
+
+def test_a_resumed_day_keeps_every_tour_that_begins_as_it_did():
+    resumed = 0
+    for seed in range(DAYS):
+        day = {key: value for key, value in random_day(seed).items() if key != "breaks"}
+        instance, feasible = tw.Instance(**day), feasible_tours(day)
+        for tour in [tour for tour in feasible if len(tour) > 2][-2:]:
+            rest = instance.resume(tour[:2], time=tw.evaluate(instance, tour).stops[1].departure)
+            assert tw.evaluate(rest, map(str, tour[1:])).feasible, seed
+            # What was left behind at the start is not known, so only without skipping is it exact.
+            if "skip_penalty" not in day:
+                best = min(values(day, each)["travel"] for each in feasible if each[:2] == tour[:2])
+                first = tw.evaluate(instance, tour).stops[1].penalty
+                first += day.get("costs", day["travel_times"])[0][tour[1]]
+                assert first + tw.solve(rest).value == best, seed
+            resumed += 1
+    assert resumed

@@ -3,7 +3,7 @@ from types import SimpleNamespace as Answer
 
 import pytest
 
-from tsptw_rs import Instance, OptionError
+from tsptw_rs import Instance, InstanceError, OptionError, generate, solve
 from tsptw_rs.testing import check_answer
 
 INSTANCE = Instance([[0, 0.1, 4], [4, 0, 0.1], [0.1, 4, 0]], [None] * 3)
@@ -62,3 +62,22 @@ def test_an_unknown_requirement_is_refused():
 def test_a_value_may_keep_the_digits_past_six_places(value, faults):
     instance = Instance([[0, 1 / 3], [1 / 3, 0]])
     assert len(check_answer(instance, Answer(tour=(0, 1, 0), value=value))) == faults
+
+
+def test_past_ten_nodes_only_a_claim_about_every_tour_is_refused():
+    day = generate(15)
+    result = solve(day)
+    tour, value = result.tour, result.value
+    assert check_answer(day, tour, require="complete") == check_answer(day, None) == ()
+    assert check_answer(day, Answer(tour=tour, value=value, status="feasible")) == ()
+    assert "never visited" in check_answer(day, (0, *tour[2:]), require="optimal")[0]
+    for lie in ({"value": value - 1}, {"lower_bound": value + 1}, {"status": "infeasible"}):
+        assert len(check_answer(day, Answer(tour=tour, **lie))) == 1
+    for answer, require, claim in (
+        (result, "sound", "the status optimal"),
+        (Answer(tour=tour, lower_bound=1), "sound", "the lower bound"),
+        (tour, "optimal", "require='optimal'"),
+        (None, "complete", "require='complete'"),
+    ):
+        with pytest.raises(InstanceError, match=f"checking {claim} takes brute force"):
+            check_answer(day, answer, require=require)

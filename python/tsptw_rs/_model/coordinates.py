@@ -1,15 +1,23 @@
 """Travel times from coordinates."""
 
 import math
+import warnings
+from datetime import timedelta
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from tsptw_rs._checks import choice, real, whole
+from tsptw_rs._clock import Clock
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._model.arrays import Floats
 
-METRICS = ("euclidean", "haversine")
-_ROUNDINGS = ("none", "nearest", "floor", "ceil")
+Metric: TypeAlias = Literal["euclidean", "haversine"]
+Rounding: TypeAlias = Literal["none", "nearest", "floor", "ceil"]
+
+METRICS: tuple[Metric, ...] = get_args(Metric)
+_ROUNDINGS: tuple[Rounding, ...] = get_args(Rounding)
+_FASTEST_KMH = 200  # above any road's speed, and below a walking pace mistaken for km a minute
 _EARTH_RADIUS_KM = 6371.0088  # the mean radius
 _ROWS_AT_A_TIME = 128
 _NOISE = 1e-9  # so that 0.3 / 0.1 floors to 3, though as a float it falls just short
@@ -38,6 +46,17 @@ def travel_matrix(
     if times.max() == math.inf:  # which would otherwise pass for a forbidden arc
         raise InstanceError("the coordinates are so far apart that the travel times overflow")
     return times
+
+
+def doubt_speed(speed: float, clock: Clock) -> None:
+    """Warn of a speed that looks like km/h, where the clock's unit is shorter than an hour."""
+    per_hour = timedelta(hours=1) / clock._elapsed(1)
+    if per_hour > 1 and speed * per_hour > _FASTEST_KMH:
+        warnings.warn(
+            f"speed is in km per unit of time, so {speed:g} with a clock in {clock.unit} is "
+            f"{speed * per_hour:,.0f} km/h; for {speed:g} km/h, give {speed:g} / {per_hour:.0f}",
+            stacklevel=3,
+        )
 
 
 def euclidean(origins: Floats, targets: Floats) -> Floats:

@@ -147,7 +147,7 @@ def _shipment_name(pickup: int, delivery: int, names: Names) -> str:
 
 
 def _shipment(row: list[Any], size: int, names: Names) -> tuple[int, int, Amount]:
-    pickup, delivery = _checks.node_indices("a shipment", row[:2], size, InstanceError)
+    pickup, delivery = _checks.node_indices("a shipment", row[:2], size, InstanceError, names)
     return pickup, delivery, _amount(_shipment_name(pickup, delivery, names), row[2])
 
 

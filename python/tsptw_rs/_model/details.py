@@ -8,6 +8,8 @@ from tsptw_rs._errors import InstanceError
 from tsptw_rs._model.arrays import Names
 from tsptw_rs._text import brief, label
 
+Columns = Mapping[str, Iterable[str | int | None]]
+
 
 class Details(Mapping[str, tuple[str, ...]]):
     """A read-only mapping from each header to the text of each node."""

@@ -4,18 +4,19 @@ import math
 import operator
 import warnings
 from collections.abc import Iterable, Mapping, Set
-from typing import TYPE_CHECKING, Any, Never, Self
+from typing import TYPE_CHECKING, Any, Never, Self, TypedDict, Unpack
 
 import numpy as np
 
 from tsptw_rs import _checks
+from tsptw_rs._checks import Node
 from tsptw_rs._clock import Clock
 from tsptw_rs._core import CoreInputError, Problem
 from tsptw_rs._errors import InputError, InstanceError, OptionError
 from tsptw_rs._model import arrays
 from tsptw_rs._model.arrays import Floats, Names
-from tsptw_rs._model.details import as_details
-from tsptw_rs._record import Record
+from tsptw_rs._model.details import Columns, as_details
+from tsptw_rs._record import Converted, Record
 from tsptw_rs._text import brief, core_message, join_words, label
 
 Amount = float | tuple[float, ...]
@@ -30,11 +31,37 @@ _NO_DAY = {
     "breaks": (),
 }
 
+if TYPE_CHECKING:
+    from tsptw_rs._model.coordinates import Metric, Rounding
+    from tsptw_rs._model.moments import Moment
+
+    class Keywords(TypedDict, total=False):
+        """The keywords of `Instance` that `Instance.from_coordinates` passes on."""
+
+        costs: Any
+        start: Node
+        end: Node | None
+        open_route: bool
+        precedences: Iterable[Iterable[Node]]
+        names: Iterable[str | int] | None
+        geographic: bool
+        clock: Clock | None
+        details: Columns | None
+        distances: Any
+        skip_penalty: Any
+        late_penalty: Any
+        capacity: Any
+        deliveries: Any
+        pickups: Any
+        shipments: Iterable[Iterable[Any]]
+        breaks: Iterable[Iterable[float | None]]
+
 
 class Instance(Record):
     """One vehicle's stops, their time windows, and the travel times between them.
 
     An instance is immutable and keeps its own copy of the data. All times share one unit.
+    Wherever a node is asked for, give its index or its name.
 
     Args:
         travel_times: A square matrix. ``inf`` forbids an arc. The diagonal is ignored.
@@ -67,32 +94,42 @@ class Instance(Record):
         InstanceError: The data are malformed or out of range. The message names the stop.
     """
 
-    travel_times: Floats
-    time_windows: Floats
-    service_times: Floats
-    costs: Floats | None
-    start: int
-    end: int | None
+    # In quotes, since nothing reads these at run time and the import is quicker.
+    travel_times: "Converted[Floats, Any]"
+    time_windows: "Converted[Floats, Any]"
+    service_times: "Converted[Floats, Any]"
+    costs: "Converted[Floats | None, Any]"
+    start: "Converted[int, Node]"
+    end: "Converted[int | None, Node | None]"
     open_route: bool
-    precedences: tuple[tuple[int, int], ...]
-    names: tuple[str, ...] | None
-    coordinates: Floats | None
+    precedences: "Converted[tuple[tuple[int, int], ...], Iterable[Iterable[Node]]]"
+    names: "Converted[Names, Iterable[str | int] | None]"
+    coordinates: "Converted[Floats | None, Any]"
     geographic: bool
     clock: Clock | None
-    details: Mapping[str, tuple[str, ...]] | None
-    distances: Floats | None
+    details: "Converted[Mapping[str, tuple[str, ...]] | None, Columns | None]"
+    distances: "Converted[Floats | None, Any]"
     if TYPE_CHECKING:  # Not fields, so that dataclasses.replace works.
         _problem: Problem
         _features: tuple[str, ...]  # by name, all that it uses beyond a plain route
         _spans: Floats  # each node's first opening and last close
         _last: int | None  # the node that every tour ends at, or None on an open route
-    skip_penalty: Floats | float = math.inf
-    late_penalty: Floats | float = math.inf
-    capacity: Amount | None = None
-    deliveries: Floats | None = None
-    pickups: Floats | None = None
-    shipments: tuple[tuple[int, int, Amount], ...] = ()
-    breaks: tuple[tuple[float, float, float], ...] = ()
+    if TYPE_CHECKING:
+        skip_penalty: Converted[Floats | float, Any]
+        late_penalty: Converted[Floats | float, Any]
+        capacity: Converted[Amount | None, Any]
+        deliveries: Converted[Floats | None, Any]
+        pickups: Converted[Floats | None, Any]
+        shipments: Converted[tuple[tuple[int, int, Amount], ...], Iterable[Iterable[Any]]]
+        breaks: Converted[tuple[tuple[float, float, float], ...], Iterable[Iterable[float | None]]]
+    else:  # A plain instance does not store these, and finds them on the class.
+        skip_penalty: Floats | float = math.inf
+        late_penalty: Floats | float = math.inf
+        capacity: Amount | None = None
+        deliveries: Floats | None = None
+        pickups: Floats | None = None
+        shipments: tuple[tuple[int, int, Amount], ...] = ()
+        breaks: tuple[tuple[float, float, float], ...] = ()
 
     def __init__(
         self,
@@ -101,15 +138,15 @@ class Instance(Record):
         service_times: Any = None,
         *,
         costs: Any = None,
-        start: int = 0,
-        end: int | None = None,
+        start: Node = 0,
+        end: Node | None = None,
         open_route: bool = False,
-        precedences: Iterable[Iterable[int]] = (),
-        names: Iterable[str] | None = None,
+        precedences: Iterable[Iterable[Node]] = (),
+        names: Iterable[str | int] | None = None,
         coordinates: Any = None,
         geographic: bool = False,
         clock: Clock | None = None,
-        details: Mapping[str, Iterable[str | int | None]] | None = None,
+        details: Columns | None = None,
         distances: Any = None,
         skip_penalty: Any = math.inf,
         late_penalty: Any = math.inf,
@@ -126,9 +163,9 @@ class Instance(Record):
         names = _names(names, size)
         open_route = _checks.flag("open_route", open_route)
         geographic = _checks.flag("geographic", geographic)
-        start = _checks.node_index("start", start, size, InstanceError)
+        start = _checks.node_index("start", start, size, InstanceError, names)
         if end is not None:
-            end = _checks.node_index("end", end, size, InstanceError)
+            end = _checks.node_index("end", end, size, InstanceError, names)
             if open_route:
                 raise InstanceError("an open route has no fixed end: give end or open_route")
         if clock is not None and not isinstance(clock, Clock):
@@ -137,7 +174,7 @@ class Instance(Record):
             coordinates = arrays.as_coordinates(coordinates, size, names, geographic)
         elif geographic:
             raise InstanceError("geographic describes the coordinates, but none were given")
-        pairs = _precedences(precedences, size)
+        pairs = _precedences(precedences, size, names)
         time_windows = arrays.as_windows(time_windows, size, names)
         service_times = arrays.as_vector("service_times", service_times, size, names)
         travel_times = arrays.as_matrix("travel_times", travel_times, size, names)
@@ -195,11 +232,11 @@ class Instance(Record):
         time_windows: Any = None,
         service_times: Any = None,
         *,
-        metric: str = "euclidean",
-        rounding: str = "none",
+        metric: "Metric" = "euclidean",
+        rounding: "Rounding" = "none",
         decimals: int = 0,
         speed: float | None = None,
-        **keywords: Any,
+        **keywords: "Unpack[Keywords]",
     ) -> Self:
         """An instance whose travel times are distances divided by ``speed``.
 
@@ -210,7 +247,7 @@ class Instance(Record):
             speed: Distance per unit of time. Haversine distances are in km, and need it.
             keywords: As for `Instance`.
         """
-        from tsptw_rs._model.coordinates import METRICS, travel_matrix
+        from tsptw_rs._model.coordinates import METRICS, doubt_speed, travel_matrix
 
         geographic = _checks.choice("metric", metric, METRICS) == "haversine"
         if keywords.setdefault("geographic", geographic) != geographic:
@@ -219,7 +256,10 @@ class Instance(Record):
         names = keywords["names"] = _names(keywords.get("names"), size)
         points = arrays.as_coordinates(coordinates, size, names, geographic)
         times = travel_matrix(points, metric, rounding, decimals, speed)
-        return cls(times, time_windows, service_times, coordinates=points, **keywords)
+        instance = cls(times, time_windows, service_times, coordinates=points, **keywords)
+        if geographic and speed is not None and instance.clock is not None:
+            doubt_speed(float(speed), instance.clock)
+        return instance
 
     @property
     def resolution(self) -> float:
@@ -231,44 +271,37 @@ class Instance(Record):
         """The step to which ``costs`` are rounded; `resolution` if there are none."""
         return self._problem.cost_resolution
 
-    def windows(self, node: int) -> tuple[tuple[float, float], ...]:
+    def windows(self, node: Node) -> tuple[tuple[float, float], ...]:
         """The ``(open, close)`` pairs of one node, in order of time."""
-        node = _checks.node_index("node", node, len(self), InstanceError)
+        node = _checks.node_index("node", node, len(self), InstanceError, self.names)
         return arrays.windows_of(self.time_windows, node)
 
-    def subset(self, stops: Iterable[int]) -> Self:
+    def subset(self, stops: Iterable[Node]) -> Self:
         """The instance of the start, then ``stops`` in the order given, then a distinct end.
 
         Nodes are numbered afresh. They keep their names, or are named by their old indices.
         A precedence or a shipment is kept if both its stops are.
         """
-        from tsptw_rs._model import day
+        from tsptw_rs._model import parts
 
-        chosen = _checks.node_indices("stops", stops, len(self), InstanceError)
-        chosen = [node for node in chosen if node not in (self.start, self.end)]
-        kept = [self.start, *chosen, *([] if self.end in (None, self.start) else [self.end])]
-        new = {node: index for index, node in enumerate(kept)}
-        if len(new) < len(kept):
-            twice = next(node for index, node in enumerate(kept) if new[node] != index)
-            raise InstanceError(f"stops lists {label(twice, self.names)} more than once")
-        block = np.ix_(kept, kept)
-        details = self.details or {}
-        return type(self)(
-            self.travel_times[block],
-            self.time_windows[kept],
-            self.service_times[kept],
-            costs=None if self.costs is None else self.costs[block],
-            end=None if self.end is None else new[self.end],
-            open_route=self.open_route,
-            precedences=[(new[a], new[b]) for a, b in self.precedences if a in new and b in new],
-            names=[str(node) if self.names is None else self.names[node] for node in kept],
-            coordinates=None if self.coordinates is None else self.coordinates[kept],
-            geographic=self.geographic,
-            clock=self.clock,
-            details={header: [cells[node] for node in kept] for header, cells in details.items()},
-            distances=None if self.distances is None else self.distances[block],
-            **(day.subset(self, new) if self._features else {}),
-        )
+        return type(self)(**parts.subset(self, stops))
+
+    def resume(
+        self, served: Iterable[Node], *, time: "Moment", breaks_taken: int | None = None
+    ) -> Self:
+        """The rest of the day: from the last stop served, through the others, to the same end.
+
+        Nodes are numbered afresh and keep their names, as in `subset`.
+
+        Args:
+            served: The stops done so far, in order, with or without the start.
+            time: When the vehicle is free to leave the last of them. A number, or a time of day
+                or a datetime if the instance's clock prints those.
+            breaks_taken: How many of the breaks are over. By default, those that have closed.
+        """
+        from tsptw_rs._model import parts
+
+        return type(self)(**parts.rest(self, served, time, breaks_taken))
 
     def to_json(self) -> str:
         """The instance as versioned JSON text. Infinities are written as ``null``."""
@@ -372,13 +405,16 @@ def _names(names: object, size: int) -> Names:
     return tuple(map(str, listed))
 
 
-def _precedences(precedences: object, size: int) -> tuple[tuple[int, int], ...]:
+def _precedences(precedences: object, size: int, names: Names) -> tuple[tuple[int, int], ...]:
     if not isinstance(precedences, Iterable):
         raise InstanceError(f"precedences must list pairs, not be {brief(precedences)}")
-    pairs = []
+    given = []
     for pair in precedences:
-        nodes = _checks.node_indices("a precedence", pair, size, InstanceError)
-        if len(nodes) != 2 or isinstance(pair, Set):
+        both = _checks.listed_nodes("a precedence", pair, InstanceError)
+        if len(both) != 2 or isinstance(pair, Set):
             raise InstanceError(f"a precedence must be a pair (before, after), not {brief(pair)}")
-        pairs.append((nodes[0], nodes[1]))
-    return tuple(pairs)
+        given += both
+    if not given:
+        return ()
+    nodes = _checks.node_indices("a precedence", given, size, InstanceError, names)
+    return tuple(zip(nodes[::2], nodes[1::2], strict=True))

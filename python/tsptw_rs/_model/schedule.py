@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Never
 import numpy as np
 
 from tsptw_rs import _checks
+from tsptw_rs._checks import Leave, Node, Objective
 from tsptw_rs._clock import Clock
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InputError
@@ -219,17 +220,17 @@ class Schedule(Record):
 
 def evaluate(
     instance: Instance,
-    tour: Iterable[int],
+    tour: Iterable[Node],
     *,
-    objective: str = "travel",
-    leave: str | None = None,
+    objective: Objective = "travel",
+    leave: Leave | None = None,
     **unknown: Never,
 ) -> Schedule:
     """The schedule of any tour, feasible or not. A late stop is served on arrival.
 
     Args:
-        tour: Every node once, such as ``(0, 3, 1, 2, 0)``. The end may be left out, and so may
-            a stop with a ``skip_penalty``.
+        tour: Every node once, by index or name, such as ``(0, 3, 1, 2, 0)``. The end may be left
+            out, and so may a stop with a ``skip_penalty``.
         objective: Without ``leave``, ``"duration"`` leaves ``"latest"`` and the others
             ``"earliest"``.
         leave: ``"earliest"``, when the start's window opens; ``"just_in_time"``, to reach the
@@ -241,7 +242,8 @@ def evaluate(
     if unknown:
         raise _checks.unknown_option(unknown, evaluate)
     objective = _checks.choice("objective", objective, _checks.OBJECTIVES)
-    nodes = _checks.node_indices("tour", tour, len(require_instance(instance)), InputError)
+    size = len(require_instance(instance))
+    nodes = _checks.node_indices("tour", tour, size, InputError, instance.names)
     if leave is not None:
         leave = _checks.choice("leave", leave, _checks.LEAVES)
     if instance._last is not None and nodes and instance._last not in nodes[1:]:

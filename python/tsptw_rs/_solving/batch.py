@@ -6,18 +6,21 @@ import os
 import threading
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 from tsptw_rs import _checks
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._model.instance import Instance, require_instance
 from tsptw_rs._model.result import Result
+from tsptw_rs._solving.cluster import ClusterSignal
 from tsptw_rs._solving.options import Options, Stop, check_callback
 from tsptw_rs._solving.solve import options_from, run
 from tsptw_rs._text import brief
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
+
+    from tsptw_rs._solving.options import Keywords
 
 Outcome = Result | Exception
 Outcomes = Generator[tuple[int, Outcome], None, None]
@@ -31,7 +34,7 @@ def solve_many(
     workers: int | None = None,
     executor: Executor | None = None,
     on_result: Callable[[int, Result | Exception], object] | None = None,
-    **options: Any,
+    **options: Unpack[Keywords],
 ) -> list[Result | Exception]:
     """Solve each instance with the same options, and return the results in input order.
 
@@ -43,7 +46,7 @@ def solve_many(
         on_result: Called on this thread with the index and the outcome, as each item ends.
             An exception from it ends the batch and propagates.
         options: As for `solve`. Limits apply to each item. Once ``cancel`` is set, every item
-            returns its best so far, except that one running in another process runs on.
+            returns its best so far, except that one running in a process pool runs on.
     """
     checked = options_from(options)
     check_callback("on_result", on_result)
@@ -136,8 +139,9 @@ def _on_executor(items: Sequence[Instance], options: Options, executor: Executor
 
     stop = Stop(options.cancel)
     here = options._replace(cancel=stop)
-    # An event cannot reach another process.
-    there = here if isinstance(executor, ThreadPoolExecutor) else options._replace(cancel=None)
+    # An event cannot reach another process, but a cluster has a signal of its own.
+    signal = None if options.cancel is None else ClusterSignal.of(executor)
+    there = here if isinstance(executor, ThreadPoolExecutor) else options._replace(cancel=signal)
     pending: dict[Future[Result], int] = {}
     done: queue.SimpleQueue[Future[Result]] = queue.SimpleQueue()
     try:
@@ -156,8 +160,11 @@ def _on_executor(items: Sequence[Instance], options: Options, executor: Executor
         while pending:
             if not withdrawn and stop.is_set():
                 withdrawn = True
-                for future in reversed(pending):
-                    future.cancel()
+                if signal is not None:
+                    signal.set()
+                else:
+                    for future in reversed(pending):
+                        future.cancel()
             try:
                 future = done.get(timeout=_POLL_SECONDS)
             except queue.Empty:
@@ -171,6 +178,8 @@ def _on_executor(items: Sequence[Instance], options: Options, executor: Executor
         for future in reversed(pending):
             future.cancel()
         stop.set()
+        if signal is not None:
+            signal.forget()
 
 
 def _outcome(future: Future[Result]) -> Outcome:

@@ -1,6 +1,6 @@
 """The settings of the Lagrangean method."""
 
-from typing import Never
+from typing import Literal, Never
 
 from tsptw_rs import _checks
 from tsptw_rs._errors import OptionError
@@ -20,14 +20,14 @@ class LagrangeanConfig(Record):
         iterations: The most subgradient steps to take.
     """
 
-    step_rule: str
+    step_rule: Literal["polyak", "geometric"]
     rho: float
     zeta: float | None
     iterations: int
 
     def __init__(
         self,
-        step_rule: str = "polyak",
+        step_rule: Literal["polyak", "geometric"] = "polyak",
         rho: float = 0.5,
         zeta: float | None = None,
         iterations: int = 1500,

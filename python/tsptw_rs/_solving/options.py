@@ -3,9 +3,10 @@
 import math
 import threading
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypedDict
 
 from tsptw_rs import _checks
+from tsptw_rs._checks import Leave, Method, Node, Objective
 from tsptw_rs._errors import OptionError
 from tsptw_rs._model.result import Progress
 from tsptw_rs._solving.config import LagrangeanConfig
@@ -37,19 +38,39 @@ class Stop:
 class Options(NamedTuple):
     """The keywords of `solve`. Only ``initial_tour`` remains to be checked against an instance."""
 
-    objective: str
-    method: str
+    objective: Objective
+    method: Method
     time_limit: float | None
     work_limit: int | None
     gap: float
     memory_limit: int
     seed: int
     threads: int
-    initial_tour: Iterable[int] | None
+    initial_tour: Iterable[Node] | None
     on_progress: Callable[[Progress], object] | None
     cancel: Signal | None
     lagrangean: LagrangeanConfig
-    leave: str | None
+    leave: Leave | None
+
+
+if TYPE_CHECKING:
+
+    class Keywords(TypedDict, total=False):
+        """The same, for a type checker to hold the functions that pass them on to `solve`."""
+
+        objective: Objective
+        method: Method
+        time_limit: float | None
+        work_limit: int | None
+        gap: float
+        memory_limit: int
+        seed: int
+        threads: int
+        initial_tour: Iterable[Node] | None
+        on_progress: Callable[[Progress], object] | None
+        cancel: Signal | None
+        lagrangean: LagrangeanConfig
+        leave: Leave | None
 
 
 def check_options(given: Options) -> Options:

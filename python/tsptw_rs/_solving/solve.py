@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import Any, Never
 
 from tsptw_rs import _checks
+from tsptw_rs._checks import Leave, Method, Node, Objective
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._model.instance import Instance, require_instance, require_plain
@@ -22,19 +23,19 @@ _DEFAULT_LAGRANGEAN = LagrangeanConfig()
 def solve(
     instance: Instance,
     *,
-    objective: str = "travel",
-    method: str = "auto",
+    objective: Objective = "travel",
+    method: Method = "auto",
     time_limit: float | None = 10.0,
     work_limit: int | None = None,
     gap: float = 0.0,
     memory_limit: int = 2**30,
     seed: int = 0,
     threads: int = 1,
-    initial_tour: Iterable[int] | None = None,
+    initial_tour: Iterable[Node] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     cancel: Signal | None = None,
     lagrangean: LagrangeanConfig = _DEFAULT_LAGRANGEAN,
-    leave: str | None = None,
+    leave: Leave | None = None,
     **unknown: Never,
 ) -> Result:
     """Find the best tour and a lower bound, stopping at a proof or at the first limit reached.
@@ -53,6 +54,7 @@ def solve(
         seed: Fixes the random choices.
         threads: The threads that this one solve may use.
         initial_tour: A tour to start from, feasible or not. A feasible one is never made worse.
+            Stops that it lacks, such as new orders, are inserted first.
         on_progress: Called on this thread with a `Progress` for each better tour or bound.
             An exception from it ends the solve and propagates.
         cancel: A ``threading.Event``. Once it is set, the best so far is returned.
@@ -104,8 +106,10 @@ def run(instance: Instance, options: Options, began: float | None = None) -> Res
         raise InstanceError(core_message(refusal, instance.names))
     initial = None
     if options.initial_tour is not None:
-        size = len(instance)
-        initial = _checks.node_indices("initial_tour", options.initial_tour, size, OptionError)
+        size, names = len(instance), instance.names
+        initial = _checks.node_indices(
+            "initial_tour", options.initial_tour, size, OptionError, names
+        )
     try:
         raw = problem.solve(
             objective=objective,

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from tsptw_rs._errors import OptionError
-from tsptw_rs.testing._brute_force import Optimum, brute_force
+from tsptw_rs._checks import Objective
+from tsptw_rs._errors import InstanceError, OptionError
+from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES, Optimum, brute_force
 from tsptw_rs.testing._checker import check_tour
-from tsptw_rs.testing._rules import DECIMALS
+from tsptw_rs.testing._rules import DECIMALS, require_objective
 
 if TYPE_CHECKING:
     from tsptw_rs._model.instance import Instance
@@ -28,10 +29,13 @@ def check_answer(
     instance: "Instance",
     answer: object,
     *,
-    objective: str = "travel",
+    objective: Objective = "travel",
     require: Requirement = "sound",
 ) -> tuple[str, ...]:
-    """What is wrong with an answer to an instance of up to ten nodes; empty if nothing is.
+    """What is wrong with an answer to an instance; empty if nothing is.
+
+    A tour and its value are checked at any size. A claim about every tour, such as a lower bound,
+    takes brute force, and so is refused past ten nodes unless the answer is wrong already.
 
     Args:
         instance: The instance that was solved.
@@ -42,7 +46,30 @@ def check_answer(
             tour whenever there is one. ``"optimal"``: that tour is also a best one.
     """
     require_known(require)
-    return judge(instance, answer, objective, require, brute_force(instance, objective))[0]
+    require_objective(objective)
+    if len(instance) <= BRUTE_FORCE_NODES:
+        return judge(instance, answer, objective, require, brute_force(instance, objective))[0]
+    problems, value = judge(instance, answer, objective, require, None)
+    if value is not None:  # The answer's own tour may refute what it says of every tour.
+        own = Optimum(tuple(getattr(answer, "tour", ())), value, math.nan)
+        problems = tuple(_false_claims(instance, answer, value, require, own))
+    if not problems and (claim := _claim_about_every_tour(answer, value, require)):
+        raise InstanceError(
+            f"checking {claim} takes brute force, which takes at most {BRUTE_FORCE_NODES} nodes, "
+            f"not {len(instance)}; a tour alone is checked at any size"
+        )
+    return problems
+
+
+def _claim_about_every_tour(answer: object, value: float | None, require: str) -> str | None:
+    status, bound = getattr(answer, "status", None), getattr(answer, "lower_bound", None)
+    if value == 0:  # No value is negative, so this one is the optimum.
+        return None
+    if require == "optimal" or (require == "complete" and value is None):
+        return f"require={require!r}"
+    if status in ("optimal", "infeasible"):
+        return f"the status {status}"
+    return "the lower bound" if bound is not None and bound > 0 else None
 
 
 def judge(

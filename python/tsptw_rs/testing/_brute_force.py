@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from tsptw_rs._checks import Objective
 from tsptw_rs._errors import InstanceError
 from tsptw_rs.testing._rules import Rules, Step, require_objective
 
@@ -23,7 +24,7 @@ class Optimum:
     travel: float
 
 
-def brute_force(instance: "Instance", objective: str = "travel") -> Optimum | None:
+def brute_force(instance: "Instance", objective: Objective = "travel") -> Optimum | None:
     """The optimum of an instance of up to ten nodes, or None if it has no feasible tour."""
     require_objective(objective)
     if len(instance) > BRUTE_FORCE_NODES:

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from tsptw_rs._checks import Node, node_indices
+from tsptw_rs._errors import InputError
 from tsptw_rs.testing._rules import OBJECTIVES, Rules
 
 if TYPE_CHECKING:
@@ -32,14 +34,19 @@ class TourCheck:
         return not self.problems
 
 
-def check_tour(instance: "Instance", tour: Iterable[int]) -> TourCheck:
+def check_tour(instance: "Instance", tour: Iterable[Node]) -> TourCheck:
     """Check a tour in exact arithmetic, without the solver's core, in O(n).
 
-    The tour lists both ends, or ends at its last stop on an open route. Whatever is wrong with
-    it is reported in ``problems``, not raised.
+    The tour lists both ends, or ends at its last stop on an open route, by index or by name.
+    Whatever is wrong with it is reported in ``problems``, not raised.
     """
     rules = Rules(instance)
-    entries = list(tour)
+    entries: list[Any] = list(tour)
+    if instance.names is not None and any(isinstance(entry, str) for entry in entries):
+        try:
+            entries = node_indices("tour", entries, rules.size, InputError, instance.names)
+        except InputError as error:
+            return TourCheck(math.inf, math.inf, math.inf, (str(error),))
     if problems := _shape_problems(rules, entries):
         return TourCheck(math.inf, math.inf, math.inf, tuple(problems))
     nodes = [int(entry) for entry in entries]

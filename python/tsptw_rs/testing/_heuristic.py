@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from tsptw_rs._checks import Objective
 from tsptw_rs._errors import OptionError
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.testing._answer import Requirement, judge, require_known
@@ -28,7 +29,7 @@ def check_heuristic(
     heuristic: Callable[[Instance], object],
     strategy: st.SearchStrategy[Instance] | None = None,
     *,
-    objective: str = "travel",
+    objective: Objective = "travel",
     require: Requirement = "sound",
     max_examples: int = 300,
     seed: int = 0,
