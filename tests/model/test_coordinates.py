@@ -73,3 +73,10 @@ def test_a_speed_in_km_an_hour_under_a_finer_clock_warns(unit, per_hour, meant, 
     assert not recwarn
     with pytest.warns(UserWarning, match=f"is {meant} km/h; for 30 km/h, give 30 / {per_hour}$"):
         build(30, unit)
+
+
+def test_a_tables_speed_is_in_km_an_hour_however_high(tmp_path, recwarn):
+    path = tmp_path / "flights.csv"
+    path.write_text("name,lat,lon,open,close\nA,45,4,8:00,18:00\nB,46,4,9:00,10:00\n")
+    assert tw.read(path, speed=800).travel_times[0, 1] == pytest.approx(8.34, abs=0.01)
+    assert not recwarn

@@ -258,7 +258,7 @@ class Instance(Record):
         times = travel_matrix(points, metric, rounding, decimals, speed)
         instance = cls(times, time_windows, service_times, coordinates=points, **keywords)
         if geographic and speed is not None and instance.clock is not None:
-            doubt_speed(float(speed), instance.clock)
+            doubt_speed(speed, instance.clock)
         return instance
 
     @property

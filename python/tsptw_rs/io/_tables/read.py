@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from tsptw_rs._errors import OptionError
+from tsptw_rs._model.coordinates import KnownSpeed
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import MILLISECONDS, Options, Unit, node_index
@@ -103,7 +104,7 @@ def _speed(source: Source, options: Options, times: Timetable, geographic: bool)
                 "latitude and longitude give no travel times by themselves; "
                 "set the speed option, in km/h, or the matrix option"
             )
-        return options.speed * MILLISECONDS[times.unit] / MILLISECONDS["hours"]
+        return KnownSpeed(options.speed * MILLISECONDS[times.unit] / MILLISECONDS["hours"])
     if options.speed is None or options.time_unit is None:
         raise source.error(
             "x and y give no travel times by themselves; set the time_unit option and the speed "
