@@ -1,17 +1,15 @@
 """Writing to the files that ``--output`` names."""
 
-import json
 import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from tsptw_rs._errors import FormatError, InputError, OptionError
+from tsptw_rs._errors import FormatError, OptionError
 from tsptw_rs._model.instance import Instance
 from tsptw_rs._model.result import Result
 from tsptw_rs._model.schedule import Schedule, evaluate
-from tsptw_rs.cli import _console, _reading, _values
+from tsptw_rs.cli import _console, _values
 from tsptw_rs.cli._targets import STANDARD_OUTPUT
-from tsptw_rs.io import read, vroom_solution
 from tsptw_rs.io._common.files import write_atomically
 from tsptw_rs.io._write import render
 
@@ -71,14 +69,9 @@ def save_instance(instance: Instance, target: str, format: str | None) -> None:
     save(rendered(instance, target, format), target)
 
 
-def check_answers(arguments: Namespace, problem: str, instance: Instance) -> None:
+def check_answers(arguments: Namespace, instance: Instance) -> None:
     """Rehearse each output on an arbitrary tour, so that no long solve ends in a refusal."""
-    if arguments.output_format == "vroom":
-        try:
-            read(problem, **(_reading.options(arguments) | {"format": "vroom"}))
-        except InputError as error:
-            raise OptionError(f"VROOM's answer form needs a VROOM problem: {error}") from None
-    elif arguments.output:
+    if arguments.output:
         start = instance.start
         last = [] if instance.open_route else [start if instance.end is None else instance.end]
         stops = [node for node in range(len(instance)) if node != start and node not in last]
@@ -88,22 +81,16 @@ def check_answers(arguments: Namespace, problem: str, instance: Instance) -> Non
                 rendered(schedule, target, arguments.output_format)
 
 
-def save_answer(result: Result, target: str, arguments: Namespace, problem: str) -> None:
+def save_answer(result: Result, target: str, format: str | None) -> None:
     """Write the result. A format that holds only a tour is skipped, aloud, if there is none."""
-    format = arguments.output_format
-    if format == "vroom":
-        options = _reading.options(arguments)
-        options.pop("format", None)
-        content = json.dumps(vroom_solution(problem, result, **options), indent=2).encode() + b"\n"
-    else:
-        try:
-            content = rendered(result, target, format)
-        except FormatError:
-            if result.tour is not None:
-                raise
-            hint = "; a run sheet (.html, .xlsx or .sheet.csv) can hold the closest one"
-            report_skipped(target, hint if result.closest else "")
-            return
+    try:
+        content = rendered(result, target, format)
+    except FormatError:
+        if result.tour is not None:
+            raise
+        hint = "; a run sheet (.html, .xlsx or .sheet.csv) can hold the closest one"
+        report_skipped(target, hint if result.closest else "")
+        return
     save(content, target)
 
 

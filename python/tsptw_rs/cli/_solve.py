@@ -2,15 +2,17 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
 from tsptw_rs import _checks
+from tsptw_rs._model.result import Result
 from tsptw_rs._solving import solve as solving
 from tsptw_rs._solving.options import Options
 from tsptw_rs._solving.trace import traced_to
-from tsptw_rs.cli import _batch, _console, _output, _picture, _reading, _search, _values
+from tsptw_rs.cli import _batch, _console, _output, _picture, _reading, _search, _values, _vroom
 from tsptw_rs.cli._exit import Exit
 from tsptw_rs.cli._interrupt import cancel_on_interrupt
 from tsptw_rs.cli._progress import live_progress
@@ -61,18 +63,22 @@ def _solve_one(arguments: Namespace, options: Options, watched: bool) -> Exit:
     instance = _reading.read_instance(problem, arguments)
     if arguments.initial_tour:
         options = options._replace(initial_tour=read_tour(arguments.initial_tour, instance))
-    _output.check_answers(arguments, problem, instance)
+    search: Callable[[Options], Result] = partial(solving.run, instance)
+    save: Callable[[Result, str], None]
+    if arguments.output_format == "vroom":
+        request = _vroom.Request(problem, arguments)
+        search, save = request.solve, request.save
+    else:
+        _output.check_answers(arguments, instance)
+        save = partial(_output.save_answer, format=arguments.output_format)
     panels = _picture.plan(arguments, instance)
 
     with cancel_on_interrupt() as cancel:
         with ExitStack() as display:
             report = display.enter_context(live_progress(options.time_limit)) if watched else None
-            result = solving.run(instance, options._replace(cancel=cancel, on_progress=report))
+            result = search(options._replace(cancel=cancel, on_progress=report))
 
-        steps = [
-            partial(_output.save_answer, result, target, arguments, problem)
-            for target in arguments.output
-        ]
+        steps = [partial(save, result, target) for target in arguments.output]
         if STANDARD_OUTPUT not in arguments.output:
             text = result.to_json() if arguments.json else str(result)
             steps.insert(0, partial(_console.emit, text))

@@ -122,15 +122,17 @@ def test_keys_that_ask_for_nothing_are_accepted(load):
 @pytest.mark.parametrize(
     ("vehicle", "job", "cause"),
     [
-        ({"capacity": [4]}, {"pickup": [5]}, r"capacities that a route could exceed"),
         ({}, {"delivery": [1]}, r"jobs\[0\].delivery has 1 numbers, but .*capacity has 0"),
         ({}, {"time_windows": [0, 25]}, r"write \[\[0, 25\]\]"),
-        ({"breaks": [{"id": 1}]}, {"skills": [1]}, "breaks .*skills"),
+        ({"breaks": [{"id": 1, "time_windows": [[0, 1], [5, 6]]}]}, {}, "break with several"),
+        ({"capacity": [4], "breaks": [{"id": 1, "max_load": [3]}]}, {}, "max_load"),
+        ({"time_window": [0, 9], "breaks": [{"id": 1, "service": 10}]}, {}, "does not fit"),
+        ({"breaks": [{"id": 1}] * 2}, {}, "break id 1 is used 2 times"),
+        ({"breaks": [{"id": 1}]}, {"location_index": 2, "setup": 1}, "setup .* with breaks"),
         ({"speed_factor": 2}, {}, "speed_factor"),
-        ({"max_tasks": 0}, {}, "max_tasks"),
         ({"costs": {"per_km": 5}}, {}, "per_km"),
         ({}, {"priority": 101}, "priority"),
-        ({}, {"time_windows": [[0, 10], [50, 60]]}, "several time windows"),
+        ({}, {"time_windows": [[0, 55], [50, 60]]}, "job 1.*overlap"),
         ({}, {"time_window": [0, 1]}, r"'time_window' in jobs\[0\] \(did you mean 'time_windows'"),
         ({"end_idx": 0}, {}, "did you mean 'end_index'"),
         ({"profile": "bike"}, {}, "no matrix .*'bike'"),
@@ -146,9 +148,60 @@ def test_refusals_by_name(refused, vehicle, job, cause):
     refused(problem({"start_index": 0} | vehicle, at(1) | job, at(2)), cause)
 
 
-def test_a_window_that_cannot_be_met_is_no_second_window(load):
-    instance = load(problem({"start_index": 0}, at(2, time_windows=[[0, 19], [50, 70]])))
-    assert instance.time_windows[1].tolist() == [50, 70]
+def test_a_job_takes_its_first_window_that_can_be_met(answer):
+    job = at(2, time_windows=[[50, 70], [0, 19]])
+    assert steps(answer(problem({"start_index": 0}, job)), "arrival")[1] == (50,)
+
+
+def test_breaks_are_steps_in_the_order_of_their_windows(answer):
+    late = {"id": 4, "time_windows": [[100, 110]], "service": 3, "description": "lunch"}
+    early = {"id": 5, "time_windows": [[5, 6]], "service": 3}
+    vehicle = {"start_index": 0, "end_index": 0, "breaks": [late, early]}
+    solution = answer(problem(vehicle, at(2, time_windows=[[20, 23]]), distances=LINE))
+    assert steps(solution, "type", "id", "arrival", "waiting_time", "distance") == [
+        ("start", None, 0, 0, 0),
+        ("break", 5, 5, 0, 5),
+        ("job", 1, 23, 0, 20),
+        ("break", 4, 43, 57, 40),
+        ("end", None, 103, 0, 40),
+    ]
+    assert solution["summary"]["service"] == 6
+
+
+@pytest.mark.parametrize(("closes", "routes"), [(50, 1), (49, 0)])
+def test_a_break_has_to_fit_inside_the_shift(answer, closes, routes):
+    pause = {"id": 1, "service": 10, "time_windows": [[0, 900]]}
+    vehicle = {"start_index": 0, "end_index": 0, "time_window": [0, closes], "breaks": [pause]}
+    assert len(answer(problem(vehicle, at(2)))["routes"]) == routes
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "jobs", "unassigned"),
+    [
+        ({}, [at(3, delivery=[2], priority=1), *[at(1, delivery=[1])] * 2], [2, 3]),
+        ({}, [at(1, delivery=[2]), *[at(3, delivery=[1])] * 2], [1]),
+        ({}, [at(3, pickup=[2]), at(2, pickup=[2])], [1]),
+        ({"skills": [1]}, [at(1, skills=[1, 2], priority=9), at(2, skills=[1])], [1]),
+        ({"max_tasks": 2}, [at(3), at(1), at(2)], [1]),
+    ],
+)
+def test_priority_then_tasks_then_cost(answer, vehicle, jobs, unassigned):
+    solution = answer(problem({"start_index": 0, "capacity": [2], **vehicle}, *jobs))
+    assert [job["id"] for job in solution["unassigned"]] == unassigned
+
+
+def test_a_shipment_is_left_out_whole(answer):
+    shipment = {"pickup": at(1, id=1), "delivery": at(3, id=1, time_windows=[[0, 29]])}
+    solution = answer(problem({"start_index": 0}, at(2)) | {"shipments": [shipment]})
+    assert [task["type"] for task in solution["unassigned"]] == ["pickup", "delivery"]
+
+
+def test_priorities_leave_room_for_times_with_decimals(save):
+    jobs = [{"id": i, "location": [9 + i / 7, 47], "priority": i % 101} for i in range(1, 150)]
+    path = save({"vehicles": [{"id": 1, "start": [9, 47], "max_tasks": 1}], "jobs": jobs})
+    result = tw.solve(tw.read(path, speed=30), time_limit=0)
+    solution = vroom_solution(path, result, speed=30, time_limit=1)
+    assert steps(solution, "id") == [(None,), (100,), (None,)]
 
 
 def test_another_optimisers_request_is_named(refused):

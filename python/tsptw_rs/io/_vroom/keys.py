@@ -12,7 +12,8 @@ _HONOURED = {
     "problem": "vehicles jobs shipments matrices matrix options",
     "options": "t x l",  # how hard VROOM itself searches
     "vehicle": "id description profile type start start_index end end_index time_window costs "
-    "capacity skills max_tasks",
+    "capacity skills max_tasks breaks",
+    "break": "id description time_windows service max_load",
     "costs": "",
     "job": f"{_STEP} {_CHOICE} delivery pickup",
     "step": _STEP,
@@ -24,7 +25,6 @@ _PER_TYPE: dict[str, object] = {"setup_per_type": {}, "service_per_type": {}}
 _REFUSED: dict[str, dict[str, object]] = {
     "options": {"g": False, "c": False},
     "vehicle": {
-        "breaks": [],
         "steps": [],
         "speed_factor": 1,
         "max_travel_time": None,

@@ -1,5 +1,6 @@
 """VROOM problems with one vehicle."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,25 +9,32 @@ import numpy as np
 
 from tsptw_rs._clock import Clock
 from tsptw_rs._model.instance import Instance
-from tsptw_rs.io._common.json_values import index, listed, mapping
+from tsptw_rs.io._common.json_values import listed, mapping
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._vroom.keys import Keys, check_is_vroom
-from tsptw_rs.io._vroom.loads import refuse_what_may_bind
-from tsptw_rs.io._vroom.step import ANY_TIME, ID_LIMIT, Step, task_step, vehicle_step
+from tsptw_rs.io._vroom.step import ANY_TIME, Step, task_step
 from tsptw_rs.io._vroom.travel import TRAVEL_OPTIONS, matrices_from_options, own_matrices
+from tsptw_rs.io._vroom.vehicle import Vehicle, read_vehicle
 
 VROOM_OPTIONS = ("encoding", *TRAVEL_OPTIONS)
 
 
 @dataclass(frozen=True)
 class VroomProblem:
-    instance: Instance
-    vehicle: dict[str, Any]
-    steps: list[Step]  # by node, and last the end if it shares the start's node
+    """The nodes of the instance are the start, the tasks, and perhaps an end."""
+
+    instance: Instance  # with no more than it takes to serve every task, so plain if it can be
+    vehicle: Vehicle
+    tasks: list[Step]  # a delivery follows its pickup
     matrices: dict[str, Floats]  # by location
-    has_own_matrix: bool
+    decimals: int  # of an answer; clients expect integers, unless they gave decimals themselves
+
+    def in_full(self) -> Instance:
+        """The instance with its amounts and shipments, even where they rule out no tour."""
+        loads = _loads(self.vehicle, self.tasks, len(self.instance))
+        return replace(self.instance, precedences=(), **loads)
 
 
 def read_vroom(source: Source, options: Options) -> Instance:
@@ -34,44 +42,52 @@ def read_vroom(source: Source, options: Options) -> Instance:
 
 
 def vroom_problem(source: Source, options: Options) -> VroomProblem:
-    vehicle, tasks, raw_matrices = _supported_parts(source, options)
-    source.check_node_count(len(tasks) + 1)
+    raw_vehicle, raw_tasks, raw_matrices = _supported_parts(source, options)
+    source.check_node_count(len(raw_tasks) + 1)
     matrices = own_matrices(source, options, raw_matrices) if raw_matrices else {}
     size = len(matrices["durations"]) if matrices else None
 
-    vehicle["id"] = index(source, vehicle.get("id"), "vehicles[0].id", ID_LIMIT)
-    start, end = (vehicle_step(source, vehicle, side, size) for side in ("start", "end"))
-    if all(side.row is None and side.point is None for side in (start, end)):
-        raise source.error("vehicles[0] needs a start_index, an end_index or both")
-    stops = [task_step(source, *task, size, len(vehicle.get("capacity", []))) for task in tasks]
+    vehicle = read_vehicle(source, raw_vehicle, "vehicles[0]", size)
+    tasks = [task_step(source, *task, size, len(vehicle.capacity)) for task in raw_tasks]
     if not matrices:
-        (start, *stops, end), matrices = matrices_from_options(
-            source, options, [start, *stops, end]
-        )
-    stops = _with_one_window(source, start, stops, matrices["durations"])
-    for (kind, id), uses in Counter((stop.type, stop.id) for stop in stops).items():
+        steps = [vehicle.start, *tasks, vehicle.end]
+        (start, *tasks, end), matrices = matrices_from_options(source, options, steps)
+        vehicle = replace(vehicle, start=start, end=end)
+    for (kind, id), uses in Counter((task.type, task.id) for task in tasks).items():
         if uses > 1:
             raise source.error(f"the {kind} id {id} is used {uses} times")
+    instance = _instance(source, vehicle, tasks, matrices)
+    return VroomProblem(instance, vehicle, tasks, matrices, 6 if raw_matrices else 0)
 
+
+def _instance(
+    source: Source, vehicle: Vehicle, tasks: list[Step], matrices: dict[str, Floats]
+) -> Instance:
     # A shift limits even an open route, so that end is then a node, at no distance from any stop.
-    open_route = end.row is None and end.window == ANY_TIME
+    start, end = vehicle.start, vehicle.end
+    open_route = end.row is None and end.windows == (ANY_TIME,)
     round_trip = start.row == end.row
-    nodes = [start, *stops] if open_route or round_trip else [start, *stops, end]
+    nodes = [start, *tasks] if open_route or round_trip else [start, *tasks, end]
     source.check_node_count(len(nodes))
     times = _between(nodes, matrices["durations"])
     costs = _between(nodes, matrices.get("costs", matrices["durations"]))
-    service = _place_setups(source, nodes, times)
+    service = _place_setups(source, nodes, times, bool(vehicle.breaks))
+    beyond = [not vehicle.can_do(node) for node in nodes]
+    times[:, beyond] = costs[:, beyond] = math.inf
+    pairs = [(i, i + 1) for i, node in enumerate(nodes) if node.type == "pickup"]
+    order = (
+        _loads(vehicle, tasks, len(nodes)) if _may_fill(vehicle, tasks) else {"precedences": pairs}
+    )
     # An open end borrows a point. Schedules draw it at the stop beside it.
     points = [node.point for node in nodes if node.row is not None]
     located = all(points)
-    instance = Instance(
+    return Instance(
         times,
-        [node.window for node in nodes],
+        [node.windows if len(node.windows) > 1 else node.windows[0] for node in nodes],
         service,
         costs=None if np.array_equal(costs, times) else costs,
         end=None if open_route or round_trip else len(nodes) - 1,
         open_route=open_route,
-        precedences=[(i, i + 1) for i, node in enumerate(nodes) if node.type == "pickup"],
         names=[node.name for node in nodes],
         coordinates=[node.point or points[0] for node in nodes] if located else None,
         geographic=located,
@@ -79,8 +95,37 @@ def vroom_problem(source: Source, options: Options) -> VroomProblem:
         distances=_between(nodes, matrices["distances"]) / 1000
         if "distances" in matrices
         else None,
+        breaks=vehicle.break_rows or (),
+        **order,
     )
-    return VroomProblem(instance, vehicle, [start, *stops, end], matrices, bool(raw_matrices))
+
+
+def _limits_tasks(vehicle: Vehicle, tasks: list[Step]) -> bool:
+    return vehicle.max_tasks is not None and vehicle.max_tasks < len(tasks)
+
+
+def _may_fill(vehicle: Vehicle, tasks: list[Step]) -> bool:
+    """Whether some route might pass the capacity or `max_tasks`."""
+    heaviest = [map(max, task.unloaded, task.loaded) for task in tasks if task.type != "delivery"]
+    rooms = zip(vehicle.capacity, *heaviest, strict=True)
+    return _limits_tasks(vehicle, tasks) or any(room < sum(rest) for room, *rest in rooms)
+
+
+def _loads(vehicle: Vehicle, tasks: list[Step], size: int) -> dict[str, Any]:
+    """The keywords of an instance. `max_tasks` is a last dimension, of which each task loads 1."""
+    counts = _limits_tasks(vehicle, tasks)
+    capacity = [*vehicle.capacity, *[vehicle.max_tasks] * counts]
+    deliveries, pickups, shipped = np.zeros((3, size, max(len(capacity), 1)))
+    amounts = slice(len(vehicle.capacity))
+    for node, task in enumerate(tasks, 1):
+        if task.type == "job":
+            deliveries[node, amounts], pickups[node, amounts] = task.unloaded, task.loaded
+        shipped[node, amounts] = task.loaded
+        pickups[node, -1] += counts
+    firsts = [node for node, task in enumerate(tasks, 1) if task.type == "pickup"]
+    keywords = {"capacity": capacity, "deliveries": deliveries, "pickups": pickups}
+    shipments = [(node, node + 1, shipped[node]) for node in firsts]
+    return {"shipments": shipments, **(keywords if capacity else {})}
 
 
 def _supported_parts(
@@ -108,8 +153,6 @@ def _supported_parts(
         for kind in ("pickup", "delivery"):
             where = f"shipments[{i}].{kind}"
             tasks.append((kind, keys.checked(pair.get(kind), "step", where) | shared, where))
-    if len(vehicles) == 1:
-        refuse_what_may_bind(source, keys, vehicle, tasks)
 
     profile = str(vehicle.get("profile", "car"))
     profiles = mapping(source, problem.get("matrices", {}), "matrices")
@@ -129,26 +172,6 @@ def _supported_parts(
     return vehicle, tasks, matrices
 
 
-def _with_one_window(
-    source: Source, start: Step, stops: list[Step], durations: Floats
-) -> list[Step]:
-    """Drop each window that the vehicle cannot meet, and refuse a stop that still has several."""
-    rows = np.array([step.row or 0 for step in (start, *stops)])
-    opens, closes = start.window
-    kept = []
-    for node, stop in enumerate(stops, 1):
-        if len(stop.windows) > 1:
-            nearest = 0 if start.row is None else np.delete(durations[rows, rows[node]], node).min()
-            usable = [w for w in stop.windows if opens + nearest <= w[1] and w[0] <= closes]
-            if len(usable) > 1:
-                keys = Keys(source)
-                keys.refuse("several time windows", f"time_windows in {stop.type} {stop.id}")
-                keys.raise_refusals()
-            stop = replace(stop, windows=tuple(usable) or stop.windows[:1])
-        kept.append(stop)
-    return kept
-
-
 def _between(nodes: list[Step], by_location: Floats) -> Floats:
     at = [node.row or 0 for node in nodes]
     matrix = by_location[np.ix_(at, at)]
@@ -157,21 +180,24 @@ def _between(nodes: list[Step], by_location: Floats) -> Floats:
     return matrix
 
 
-def _place_setups(source: Source, nodes: list[Step], times: Floats) -> list[float]:
+def _place_setups(
+    source: Source, nodes: list[Step], times: Floats, has_breaks: bool
+) -> list[float]:
     """Return the service times, adding to `times` each setup that depends on the last stop.
 
     VROOM spends a setup after any waiting, and only on coming from another location. Where no
     other node could come first at the same location, it is part of the service. Otherwise it
-    belongs to the arcs from elsewhere, which is exact only if the stop has no window.
+    belongs to the arcs from elsewhere, which is exact only if the stop has no window and no break
+    could interrupt it.
     """
     sharing = Counter(node.row for node in nodes if node.type != "end")
     service = []
     for to, node in enumerate(nodes):
         shared = node.setup > 0 and sharing[node.row] > 1
-        if shared and node.window != ANY_TIME:
+        if shared and (has_breaks or node.windows != (ANY_TIME,)):
             raise source.error(
-                f"a setup is not supported on a stop that has a time window and shares its "
-                f"location ({node.type} {node.id}); add the setup to the service"
+                f"a setup is not supported on a stop that shares its location, with a time window "
+                f"or with breaks ({node.type} {node.id}); add the setup to the service"
             )
         if shared:
             times[[n.row != node.row for n in nodes], to] += node.setup

@@ -1,4 +1,4 @@
-"""The vehicle's two ends and the tasks of a VROOM problem."""
+"""The steps of a VROOM problem: a vehicle's ends, the tasks and the breaks."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Any
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs.io._common.json_values import amount, index, listed, position
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._vroom.loads import Amount, amounts
+from tsptw_rs.io._vroom.loads import Amount, amounts, whole_numbers
 
 Window = tuple[float, float]
 ANY_TIME = (0.0, math.inf)
@@ -17,13 +17,13 @@ _TOP_PRIORITY = 100
 
 @dataclass(frozen=True)
 class Step:
-    """What a node stands for."""
+    """What a node, or a break, stands for."""
 
     type: str
     row: int | None  # in the matrices; an open end has none
     location_index: int | None  # as the problem gives it
     point: tuple[float, float] | None
-    windows: tuple[Window, ...]
+    windows: tuple[Window, ...]  # one or more, in order of time
     id: int | None = None
     description: str | None = None
     setup: float = 0
@@ -31,50 +31,71 @@ class Step:
     priority: int = 0
     unloaded: Amount = ()
     loaded: Amount = ()
+    skills: frozenset[int] = frozenset()
 
     @property
     def name(self) -> str:
         return self.description or (self.type if self.id is None else f"{self.type} {self.id}")
 
-    @property
-    def window(self) -> Window:
-        return self.windows[0] if self.windows else ANY_TIME
+    def place(self) -> dict[str, Any]:
+        """The keys of an answer that say where it is."""
+        point = self.point and [self.point[1], self.point[0]]
+        keys = {"location": point, "location_index": self.location_index}
+        return {key: value for key, value in keys.items() if value is not None}
+
+    def identity(self) -> dict[str, Any]:
+        """Those, and the keys that say what it is."""
+        keys = {"type": self.type, "id": self.id, "description": self.description or None}
+        return {key: value for key, value in keys.items() if value is not None} | self.place()
 
 
-def vehicle_step(source: Source, vehicle: dict[str, Any], side: str, size: int | None) -> Step:
+def vehicle_step(
+    source: Source, vehicle: dict[str, Any], side: str, where: str, size: int | None
+) -> Step:
     """`size` is that of the problem's own matrices, if it has any."""
     shift = ANY_TIME
     if "time_window" in vehicle:
-        shift = _window(source, vehicle["time_window"], "vehicles[0].time_window")
+        shift = _window(source, vehicle["time_window"], f"{where}.time_window")
     if side not in vehicle and f"{side}_index" not in vehicle:
         return Step(side, None, None, None, (shift,))
-    at, point = _place(source, vehicle, side, "vehicles[0]", size)
+    at, point = _place(source, vehicle, side, where, size)
     return Step(side, at, at, point, (shift,))
 
 
 def task_step(
     source: Source, kind: str, task: dict[str, Any], where: str, size: int | None, dimensions: int
 ) -> Step:
-    description = task.get("description")
-    if not isinstance(description, str | None):
-        raise source.error(f"{where}.description must be text, not {quoted(description)}")
-    windows = listed(source, task.get("time_windows", []), f"{where}.time_windows")
-    if len(windows) == 2 and all(type(time) in (int, float) for time in windows):
-        raise source.error(f"{where}.time_windows is a list of windows: write {quoted([windows])}")
     at, point = _place(source, task, "location", where, size)
     return Step(
         kind,
         at,
         at,
         point,
-        tuple(_window(source, w, f"{where}.time_windows[{i}]") for i, w in enumerate(windows)),
+        windows(source, task, where),
         index(source, task.get("id"), f"{where}.id", ID_LIMIT),
-        description,
+        description(source, task, where),
         amount(source, task.get("setup", 0), f"{where}.setup"),
         amount(source, task.get("service", 0), f"{where}.service"),
         index(source, task.get("priority", 0), f"{where}.priority", _TOP_PRIORITY + 1),
         *amounts(source, kind, task, where, dimensions),
+        frozenset(whole_numbers(source, task, "skills", where)),
     )
+
+
+def description(source: Source, owner: dict[str, Any], where: str) -> str | None:
+    text = owner.get("description")
+    if not isinstance(text, str | None):
+        raise source.error(f"{where}.description must be text, not {quoted(text)}")
+    return text
+
+
+def windows(source: Source, owner: dict[str, Any], where: str) -> tuple[Window, ...]:
+    where += ".time_windows"
+    given = listed(source, owner.get("time_windows", []), where)
+    if len(given) == 2 and all(type(time) in (int, float) for time in given):
+        raise source.error(f"{where} is a list of windows: write {quoted([given])}")
+    found = sorted(_window(source, window, f"{where}[{i}]") for i, window in enumerate(given))
+    return tuple(found) or (ANY_TIME,)
 
 
 def _window(source: Source, value: Any, where: str) -> Window:

@@ -1,0 +1,83 @@
+"""VROOM's rules, checked on the JSON of a request and its answer, with no help from the solver."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+Json = dict[str, Any]
+_ALWAYS = [[0, math.inf]]
+
+
+def standing(answer: Json) -> tuple[int, int, int]:
+    """Higher is better: the priority served, then the tasks, then the cost."""
+    summary = answer["summary"]
+    return summary["priority"], -summary["unassigned"], -summary["cost"]
+
+
+def broken_rules(request: Json, answer: Json) -> list[str]:
+    """The names of the rules that the answer breaks. The request gives every location's index."""
+    tasks = {("job", job["id"]): job for job in request.get("jobs", [])}
+    for shipment in request.get("shipments", []):
+        for kind in ("pickup", "delivery"):
+            shared = {key: shipment[key] for key in ("skills", "priority") if key in shipment}
+            amount = {kind: shipment["amount"]} if "amount" in shipment else {}
+            tasks[kind, shipment[kind]["id"]] = shipment[kind] | shared | amount
+    steps = [step for route in answer["routes"] for step in route["steps"]]
+    listed = [(s["type"], s.get("id")) for s in steps + answer["unassigned"]]
+    rules = {
+        "each task once": sorted(key for key in listed if key in tasks) == sorted(tasks),
+        "the count of unassigned": answer["summary"]["unassigned"] == len(answer["unassigned"]),
+    }
+    for key in ("cost", "priority"):
+        rules[f"the {key}"] = answer["summary"][key] == sum(r[key] for r in answer["routes"])
+    checks = [check for route in answer["routes"] for check in _route(request, tasks, route)]
+    return [rule for rule, holds in (*rules.items(), *checks) if not holds]
+
+
+def _route(
+    request: Json, tasks: dict[tuple[str, int], Json], route: Json
+) -> Iterator[tuple[str, bool]]:
+    vehicle = next(each for each in request["vehicles"] if each["id"] == route["vehicle"])
+    matrices = request["matrices"]["car"]
+    breaks = {("break", pause["id"]): pause for pause in vehicle.get("breaks", [])}
+    first, *steps = route["steps"]
+    keys = [(step["type"], step.get("id")) for step in steps]
+    served = [key for key in keys if key in tasks]
+    opens, closes = vehicle.get("time_window", _ALWAYS[0])
+    yield "the ends", (first["type"], steps[-1]["type"]) == ("start", "end")
+    yield "the shift", opens <= first["arrival"] and steps[-1]["arrival"] <= closes
+    in_turn = sorted(breaks, key=lambda key: breaks[key].get("time_windows", _ALWAYS))
+    yield "each break in turn", [key for key in keys if key in breaks] == in_turn
+    yield "max_tasks", len(served) <= vehicle.get("max_tasks", math.inf)
+    yield "the priority", route["priority"] == sum(tasks[key].get("priority", 0) for key in served)
+    for shipment in request.get("shipments", []):
+        pair = [(kind, shipment[kind]["id"]) for kind in ("pickup", "delivery")]
+        yield "a shipment", [key for key in served if key in pair] in ([], pair)
+
+    for axis, room in enumerate(vehicle.get("capacity", [])):
+        out, on = (
+            {key: task[kind][axis] for key, task in tasks.items() if kind in task}
+            for kind in ("delivery", "pickup")
+        )
+        load = sum(out.get(key, 0) for key in served if key[0] == "job")
+        for key, step in zip([("start", 0), *keys], route["steps"], strict=True):
+            load += on.get(key, 0) - out.get(key, 0)
+            yield "the load", step["load"][axis] == load <= room
+
+    here, free, driven, cost = vehicle.get("start_index"), first["arrival"], 0, 0
+    for key, step in zip(keys, steps, strict=True):
+        given = tasks.get(key) or breaks.get(key) or {"location_index": vehicle.get("end_index")}
+        starts, setup = step["arrival"] + step["waiting_time"], 0
+        yield "time runs forward", free <= step["arrival"] <= starts
+        yield "a window", any(a <= starts <= b for a, b in given.get("time_windows", _ALWAYS))
+        yield "skills", set(given.get("skills", [])) <= set(vehicle.get("skills", []))
+        driven += step["arrival"] - free
+        if key not in breaks:
+            there = given["location_index"]
+            is_open = here is None or there is None
+            yield "the drive", driven == (0 if is_open else matrices["durations"][here][there])
+            cost += 0 if is_open else matrices.get("costs", matrices["durations"])[here][there]
+            here, driven, setup = there, 0, given.get("setup", 0) * (here != there)
+        yield "the service", (step["setup"], step["service"]) == (setup, given.get("service", 0))
+        free = starts + setup + given.get("service", 0)
+    yield "the cost", route["cost"] == cost

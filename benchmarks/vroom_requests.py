@@ -1,0 +1,123 @@
+"""Random one-vehicle VROOM requests, beside pyvroom. Exits with 1 on a worse or unlawful answer."""
+
+import json
+import math
+import random
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import tsptw_rs as tw
+from benchmarks import _report as report
+from benchmarks._vroom_rules import Json, broken_rules, standing
+
+
+def request(seed: int, most: int) -> Json:
+    """Up to ``most`` tasks, with each feature in about half the requests."""
+    rng = random.Random(seed)
+    count = rng.randint(3, most)
+    points = [(rng.randrange(1200), rng.randrange(1200)) for _ in range(count + 2)]
+    times = [[round(math.dist(a, b) * rng.uniform(1, 1.3)) for b in points] for a in points]
+    began, day = rng.choice([0, 28_800, 1_700_000_000]), rng.randint(400, 1200) * count + 2500
+    features = ("closures", "loads", "skills", "priorities", "shipments", "setups", "shared")
+    has = {feature: rng.random() < 0.5 for feature in features}
+    dimensions = rng.randint(1, 2) * has["loads"]
+
+    def amount() -> list[int]:
+        return [rng.randrange(10) for _ in range(dimensions)]
+
+    def step(id: int) -> Json:
+        row = rng.randrange(count + 2) if has["shared"] else id
+        keys: Json = {"id": id, "location_index": row, "service": rng.randrange(300)}
+        if has["setups"] and not has["shared"]:
+            keys["setup"] = rng.randrange(100)
+        if rng.random() < 0.6:
+            edges = sorted(rng.sample(range(day), 2 * rng.randint(1, 3 if has["closures"] else 1)))
+            edges[-1] += day // 5
+            pairs = zip(edges[::2], edges[1::2], strict=True)
+            keys["time_windows"] = [[began + opens, began + closes] for opens, closes in pairs]
+        return keys
+
+    def choice() -> Json:
+        skills = [rng.choice([1, 1, 2, 2, 2, 3])] if has["skills"] and rng.random() < 0.4 else []
+        return {"skills": skills, "priority": rng.choice([0, 0, 1, 5, 100]) * has["priorities"]}
+
+    pairs = rng.randint(1, count // 2) * has["shipments"]
+    jobs = [step(id) | choice() for id in range(2 * pairs + 1, count + 1)]
+    shipments = [
+        {"pickup": step(2 * i + 1), "delivery": step(2 * i + 2), **choice()} for i in range(pairs)
+    ]
+    ends = [{"end_index": 0}, {"end_index": count + 1}, {}]
+    vehicle: Json = {"id": 1, "skills": [1, 2], "start_index": 0, **rng.choice(ends)}
+    if "end_index" in vehicle and rng.random() < 0.2:
+        del vehicle["start_index"]
+    if rng.random() < 0.8:
+        vehicle["time_window"] = [began, began + day]
+    if rng.random() < 0.1:
+        vehicle["max_tasks"] = rng.randint(1, count)
+    vehicle["breaks"] = []
+    for id in rng.sample([0, 1], rng.choice([0, 0, 1, 2])):
+        opens = began + id * day // 2 + rng.randrange(day // 4)
+        window = [opens, opens + rng.randrange(day // 3)]
+        vehicle["breaks"].append(
+            {"id": id, "time_windows": [window], "service": rng.randrange(500)}
+        )
+    if dimensions:
+        vehicle["capacity"] = [rng.randint(8, 6 * count) for _ in range(dimensions)]
+        jobs = [job | {key: amount() for key in ("delivery", "pickup")} for job in jobs]
+        shipments = [shipment | {"amount": amount()} for shipment in shipments]
+    matrices = {"durations": times}
+    if rng.random() < 0.2:
+        matrices["costs"] = [[time * rng.randint(1, 3) for time in row] for row in times]
+    tasks = {"jobs": jobs, "shipments": shipments}
+    return {"vehicles": [vehicle], **tasks, "matrices": {"car": matrices}}
+
+
+def ours(path: Path, limit: float) -> Json:
+    """Half the limit for a tour of every task, and half for a choice of them."""
+    result = tw.solve(tw.read(path), time_limit=limit / 2)
+    return tw.io.vroom_solution(path, result, time_limit=limit / 2)
+
+
+def theirs(path: Path) -> Any:
+    """At VROOM's highest exploration level, with no limit."""
+    import vroom
+
+    return vroom.Input.from_json(path).solve(5, nb_threads=1).to_dict()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = report.parser(__doc__)
+    parser.add_argument("--count", type=report.count, default=200, help="requests")
+    parser.add_argument("--tasks", type=report.count, default=30, help="the most in a request")
+    parser.add_argument("--limit", type=report.positive, default=1.0, help="seconds")
+    parser.add_argument("--seed", type=int, default=0, help="that of the first request")
+    args = parser.parse_args(argv)
+
+    tally = Counter(dict.fromkeys(("better", "equal", "worse", "unlawful", "not all served"), 0))
+    seconds = [0.0, 0.0]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "request.json")
+        for seed in range(args.seed, args.seed + args.count):
+            problem = request(seed, max(args.tasks, 3))
+            path.write_text(json.dumps(problem))
+            began = perf_counter()
+            answer, between = ours(path, args.limit), perf_counter()
+            peer = theirs(path)
+            seconds = [seconds[0] + between - began, seconds[1] + perf_counter() - between]
+            own, other, faults = standing(answer), standing(peer), broken_rules(problem, answer)
+            tally["better" if own > other else "equal" if own == other else "worse"] += 1
+            tally["unlawful"] += bool(faults)
+            tally["not all served"] += bool(answer["unassigned"])
+            if faults or own < other:
+                print(f"seed {seed}: {own} against {other}", *faults, sep="; ")
+    print(", ".join(f"{count} {what}" for what, count in tally.items()))
+    print(f"{seconds[0]:.1f} s here, {seconds[1]:.1f} s in pyvroom")
+    return int(tally["worse"] + tally["unlawful"] > 0)
+
+
+if __name__ == "__main__":
+    report.run_command(main)

@@ -1,0 +1,75 @@
+"""What VROOM serves when it cannot serve all: most priority, then most tasks, then least cost."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from tsptw_rs._errors import InstanceError
+from tsptw_rs._model.instance import Instance
+from tsptw_rs._model.result import Progress, Result
+from tsptw_rs._solving.options import Options
+from tsptw_rs._solving.solve import run
+from tsptw_rs.io._vroom.problem import VroomProblem
+from tsptw_rs.io._vroom.step import Step
+
+_PATIENCE = 1 / 3  # of the time limit, for a tour that serves every task
+
+
+def skip_penalties(tasks: Sequence[Step], most_cost: float) -> list[float]:
+    """A task outweighs any cost up to ``most_cost``, and a unit of priority all the tasks."""
+    unit = math.gcd(*(task.priority for task in tasks)) or 1
+    rank = (len(tasks) + 1) * (len({task.priority for task in tasks}) > 1)
+    return [(math.floor(most_cost) + 1) * (1 + task.priority // unit * rank) for task in tasks]
+
+
+def with_choice(problem: VroomProblem) -> Instance:
+    """The instance whose least travel, with its skip penalties, is VROOM's best answer."""
+    whole = problem.in_full()
+    costs = whole.travel_times if whole.costs is None else whole.costs
+    most = float(np.where(np.isfinite(costs), costs, 0).max(axis=1).sum())
+    if whole.costs is None:
+        opens, closes = problem.vehicle.start.windows[0]
+        most = min(most, closes - opens)
+    # Rounding, below, adds less than 1 to each leg.
+    penalties = [0, *skip_penalties(problem.tasks, most + len(whole)), 0][: len(whole)]
+    try:
+        return replace(whole, skip_penalty=penalties)
+    except InstanceError:  # They leave no room for decimals, which VROOM lacks too.
+        times = np.ceil(whole.travel_times)
+        return replace(whole, travel_times=times, costs=costs.round(), skip_penalty=penalties)
+
+
+def best_answer(problem: VroomProblem, options: Options) -> Result:
+    """A tour of every task if one turns up soon enough, or else the best choice of them."""
+    began = perf_counter()
+    watch = _Watch(options, began)
+    result = run(problem.instance, options._replace(cancel=watch, on_progress=watch.report), began)
+    return result if result.tour is not None else best_choice(problem, options, began)
+
+
+def best_choice(problem: VroomProblem, options: Options, began: float | None = None) -> Result:
+    """The solve of `with_choice`. A gap would be a share of the penalties, so it has none."""
+    choosing = options._replace(objective="travel", method="auto", gap=0.0)
+    return run(with_choice(problem), choosing, began)
+
+
+class _Watch:
+    """A signal that is also set once a search has gone too long without a tour."""
+
+    def __init__(self, options: Options, began: float) -> None:
+        self._options = options
+        limit = options.time_limit
+        self._deadline = math.inf if limit is None else began + _PATIENCE * limit
+
+    def report(self, progress: Progress) -> None:
+        if progress.value is not None:
+            self._deadline = math.inf
+        if self._options.on_progress is not None:
+            self._options.on_progress(progress)
+
+    def is_set(self) -> bool:
+        cancel = self._options.cancel
+        return perf_counter() > self._deadline or (cancel is not None and cancel.is_set())

@@ -1,0 +1,87 @@
+"""A vehicle of a VROOM problem, with its breaks."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from tsptw_rs.io._common.json_values import amount, index, listed
+from tsptw_rs.io._common.source import Source
+from tsptw_rs.io._vroom.keys import Keys
+from tsptw_rs.io._vroom.loads import AMOUNT_LIMIT, Amount, whole_numbers
+from tsptw_rs.io._vroom.step import ID_LIMIT, Step, description, vehicle_step, windows
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """Its two ends have the shift as their window."""
+
+    id: int
+    description: str | None
+    start: Step
+    end: Step
+    capacity: Amount
+    skills: frozenset[int]
+    max_tasks: int | None
+    breaks: tuple[Step, ...]
+
+    def can_do(self, task: Step) -> bool:
+        return task.skills <= self.skills
+
+    @property
+    def break_rows(self) -> list[tuple[float, float, float]]:
+        """The breaks as an `Instance` takes them."""
+        return [(*pause.windows[0], pause.service) for pause in self.breaks]
+
+
+def read_vehicle(source: Source, raw: dict[str, Any], where: str, size: int | None) -> Vehicle:
+    """`size` is that of the problem's own matrices, if it has any."""
+    id = index(source, raw.get("id"), f"{where}.id", ID_LIMIT)
+    start, end = (vehicle_step(source, raw, side, where, size) for side in ("start", "end"))
+    if all(side.row is None and side.point is None for side in (start, end)):
+        raise source.error(f"{where} needs a start_index, an end_index or both")
+    capacity = whole_numbers(source, raw, "capacity", where)
+    most = raw.get("max_tasks")
+    return Vehicle(
+        id,
+        description(source, raw, where),
+        start,
+        end,
+        capacity,
+        frozenset(whole_numbers(source, raw, "skills", where)),
+        None if most is None else index(source, most, f"{where}.max_tasks", AMOUNT_LIMIT),
+        _breaks(source, raw, where, start, capacity),
+    )
+
+
+def _breaks(
+    source: Source, vehicle: dict[str, Any], where: str, start: Step, capacity: Amount
+) -> tuple[Step, ...]:
+    """In VROOM's order, which is that of their first windows.
+
+    VROOM takes every break between the start and the end. Once a break's window is cut to the
+    shift, one that is off the clock here can be taken there on the first or the last leg.
+    """
+    keys, found = Keys(source), []
+    begins, ends = start.windows[0]
+    for i, entry in enumerate(listed(source, vehicle.get("breaks", []), f"{where}.breaks")):
+        at = f"{where}.breaks[{i}]"
+        raw = keys.checked(entry, "break", at)
+        id = index(source, raw.get("id"), f"{at}.id", ID_LIMIT)
+        length = amount(source, raw.get("service", 0), f"{at}.service")
+        given = windows(source, raw, at)
+        cut = ((max(opens, begins), min(closes, ends - length)) for opens, closes in given)
+        usable = tuple((opens, closes) for opens, closes in cut if opens <= closes)
+        if not usable:
+            raise source.error(f"{at} does not fit in the vehicle's time_window")
+        if len(usable) > 1:
+            keys.refuse("a break with several time windows", at)
+        most = whole_numbers(source, raw, "max_load", at) or capacity
+        if len(most) != len(capacity) or any(map(int.__lt__, most, capacity)):
+            keys.refuse("a max_load below the capacity", at)
+        text = description(source, raw, at)
+        found.append((given[0], Step("break", None, None, None, usable, id, text, service=length)))
+    keys.raise_refusals()
+    for id, uses in Counter(pause.id or 0 for _, pause in found).items():
+        if uses > 1:
+            raise source.error(f"the break id {id} is used {uses} times in {where}")
+    return tuple(pause for _, pause in sorted(found, key=lambda pair: pair[0]))
