@@ -16,6 +16,7 @@ import pytest
 import tsptw_rs as tw
 from tsptw_rs._model import instance
 from tsptw_rs._solving import options
+from tsptw_rs.io._common.options import Options, ReadOptions
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -44,6 +45,8 @@ MISTAKES = [
     'tw.LagrangeanConfig(step_rule="polyac")',
     'tw.heuristics.insertion(day, rule="cheap")',
     'tw.testing.brute_force(day, "makspan")',
+    'tw.read("stops.csv", sped=3)',
+    'tw.read("stops.csv", time_unit="minuts")',
     "tw.plot.rout",
     "day.time_windows.shap",
 ]
@@ -114,3 +117,4 @@ def test_the_typed_keywords_are_those_of_the_functions():
 
     assert declared(options) == set(tw.solve.__kwdefaults__)
     assert declared(instance) == set(tw.Instance.__init__.__kwdefaults__) - {"coordinates"}
+    assert set(ReadOptions.__annotations__) == set(Options.__annotations__)

@@ -27,6 +27,7 @@ def test_version(tsptw):
 
 def test_every_option_of_the_library_has_a_flag(tsptw):
     reading = as_flags(["format", *(field.name for field in fields(Options))])
+    reading = reading - {"--columns"} | {"--column"}  # It is repeated, for one at a time.
     search = set(tw.solve.__kwdefaults__) - {"on_progress", "cancel", "lagrangean"}
     search |= set(inspect.signature(tw.LagrangeanConfig).parameters) - {"unknown"}
     assert as_flags(search) <= flags_in(tsptw("solve --help").out)

@@ -48,14 +48,8 @@ def travel_matrix(
     return times
 
 
-class KnownSpeed(float):
-    """A speed that a reader has worked out from km/h, so that its unit is in no doubt."""
-
-
 def doubt_speed(speed: float, clock: Clock) -> None:
     """Warn of a speed that looks like km/h, where the clock's unit is shorter than an hour."""
-    if isinstance(speed, KnownSpeed):
-        return
     speed, per_hour = float(speed), timedelta(hours=1) / clock._elapsed(1)
     if per_hour > 1 and speed * per_hour > _FASTEST_KMH:
         warnings.warn(

@@ -39,13 +39,15 @@ def run(arguments: Namespace) -> Exit:
     """Print the verdict and the schedule, and write the outputs."""
     _output.check_flags(arguments)
     check_targets(arguments.output, [arguments.file, arguments.tour, arguments.matrix])
-    instance = _reading.read_instance(arguments.file, arguments)
+    account: list[str] = []
+    instance = _reading.read_instance(arguments.file, arguments, account)
     tour = read_tour(arguments.tour, instance, encoding=arguments.encoding)
     schedule = evaluate(instance, tour, **_values.given(arguments, ["objective", "leave"]))
     contents = {
         target: _output.rendered(schedule, target, arguments.output_format)
         for target in arguments.output
     }
+    _reading.tell(account)
     # Files first, so that a closed pipe cannot lose them.
     for target in sorted(contents, key=STANDARD_OUTPUT.__eq__):
         _output.save(contents[target], target)

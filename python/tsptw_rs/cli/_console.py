@@ -12,6 +12,7 @@ from tsptw_rs._text import printable
 
 # The library names an option as a keyword. Here it is a flag.
 _NAMED_OPTION = re.compile(r"(?<=\bthe )[a-z_]+(?= option\b)")
+_COLUMNS = re.compile(r"(set )?the columns option( to )?")
 _LEADING_OPTION = re.compile(r"^[a-z_]{2,}(?= must be )|^initial_tour(?=:)")
 
 
@@ -65,8 +66,12 @@ def describe(error: Exception) -> str:
         return "out of memory"
     if not isinstance(error, InputError | Warning):
         return f"{type(error).__name__}: {error}"
-    message = _NAMED_OPTION.sub(_as_flag, str(error))
+    message = _NAMED_OPTION.sub(_as_flag, _COLUMNS.sub(_as_column_flags, str(error)))
     return _LEADING_OPTION.sub(_as_flag, message) if isinstance(error, OptionError) else message
+
+
+def _as_column_flags(phrase: re.Match[str]) -> str:
+    return "use --column " if phrase[1] and phrase[2] else f"{phrase[1] or ''}--column"
 
 
 def _as_flag(keyword: re.Match[str]) -> str:

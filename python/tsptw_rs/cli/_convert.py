@@ -21,6 +21,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     """Read, then write. What the new format cannot hold is refused by name."""
     check_targets([arguments.output], [arguments.file, arguments.matrix])
-    instance = _reading.read_instance(arguments.file, arguments)
+    account: list[str] = []
+    instance = _reading.read_instance(arguments.file, arguments, account)
     _output.save_instance(instance, arguments.output, arguments.output_format)
+    _reading.tell(account)
     return Exit.OK

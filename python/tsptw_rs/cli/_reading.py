@@ -1,14 +1,17 @@
 """The flags of `read`, for every command that takes an instance."""
 
-from argparse import ArgumentParser, Namespace
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
 from tsptw_rs import _checks
 from tsptw_rs._model.instance import Instance
-from tsptw_rs.cli import _values
+from tsptw_rs.cli import _console, _values
 from tsptw_rs.io import read
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._read import _ALIASES, _FORMATS
+from tsptw_rs.io._tables.fields import FIELDS
+from tsptw_rs.io._tables.read import explained
 
 _UNITS = "ms, s, min or h"
 _FLAGS: _values.Flags = {
@@ -26,6 +29,13 @@ _FLAGS: _values.Flags = {
     "decimals": ("N", _values.whole, "the decimal places that --rounding keeps"),
     "start": ("STOP", str, "where the route starts, by name or index (default: the first)"),
     "end": ("STOP", str, "where it ends, by name or index (default: back at the start)"),
+    "depot": ("LAT,LON", str, "a depot that is not a row: its coordinates, or a matrix's label"),
+    "shift": ("FROM-TO", str, "the earliest start and the latest finish, such as 8:00-17:00"),
+}
+_SWITCHES = {
+    "open_route": "end at the last stop",
+    "free_start": "start at whichever stop is best",
+    "finish_by_close": "service must end by a stop's close, not only begin by then",
 }
 
 
@@ -35,9 +45,25 @@ def add_arguments(parser: ArgumentParser) -> None:
         "reading", "The format is recognised from the content. These settle what a file leaves out."
     )
     _values.add_flags(group.add_argument, _FLAGS, None)
+    for name, text in _SWITCHES.items():
+        flag = f"--{name.replace('_', '-')}"
+        group.add_argument(flag, action="store_true", default=None, help=text)
     group.add_argument(
-        "--open-route", action="store_true", default=None, help="end at the last stop"
+        "--column",
+        metavar="FIELD=HEADER",
+        action="append",
+        type=_choice,
+        help=f"what a column means: {', '.join(FIELDS)} or ignore; may be repeated",
     )
+    # Before Python 3.13, the value in "--depot -33.9,151.2" is taken for a flag.
+    vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
+
+
+def _choice(text: str) -> tuple[str, str | None]:
+    field, equals, header = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"expected FIELD=HEADER, such as 'close=Deliver by', not {text!r}")
+    return field, header or None
 
 
 def check(arguments: Namespace) -> None:
@@ -48,11 +74,27 @@ def check(arguments: Namespace) -> None:
     Options.of(given)
 
 
-def read_instance(path: str, arguments: Namespace) -> Instance:
-    """The instance in ``path``, as the flags say to read it."""
-    return read(path, **options(arguments))
+def read_instance(path: str, arguments: Namespace, account: list[str] | None = None) -> Instance:
+    """The instance in ``path``, as the flags say to read it.
+
+    ``account`` gets the line on how a table's columns were understood, for `tell`.
+    """
+    with explained() as lines:
+        instance = read(path, **options(arguments))
+    if account is not None:
+        account += lines
+    return instance
+
+
+def tell(account: list[str]) -> None:
+    """Called once nothing can be refused any more, so that a refusal stays one line."""
+    for line in account:
+        _console.note(line)
 
 
 def options(arguments: Namespace) -> dict[str, Any]:
     """The options of `read` that the flags give."""
-    return _values.given(arguments, [*_FLAGS, "open_route"])
+    given = _values.given(arguments, [*_FLAGS, *_SWITCHES])
+    for field, header in arguments.column or ():
+        given.setdefault("columns", {}).setdefault(field, []).append(header)
+    return given

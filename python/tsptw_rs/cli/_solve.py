@@ -60,7 +60,8 @@ def run(arguments: Namespace) -> Exit:
 def _solve_one(arguments: Namespace, options: Options, watched: bool) -> Exit:
     (problem,) = arguments.files
     _check_outputs(arguments, problem)
-    instance = _reading.read_instance(problem, arguments)
+    account: list[str] = []
+    instance = _reading.read_instance(problem, arguments, account)
     if arguments.initial_tour:
         options = options._replace(initial_tour=read_tour(arguments.initial_tour, instance))
     search: Callable[[Options], Result] = partial(solving.run, instance)
@@ -72,6 +73,7 @@ def _solve_one(arguments: Namespace, options: Options, watched: bool) -> Exit:
         _output.check_answers(arguments, instance)
         save = partial(_output.save_answer, format=arguments.output_format)
     panels = _picture.plan(arguments, instance)
+    _reading.tell(account)
 
     with cancel_on_interrupt() as cancel:
         with ExitStack() as display:

@@ -1,22 +1,32 @@
 """Reading an instance or a result."""
 
-from collections.abc import Callable
+import io
+import json
+import os
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol, Unpack
 
-from tsptw_rs._errors import OptionError
+from tsptw_rs._errors import FormatError, OptionError
 from tsptw_rs._model.instance import Instance
 from tsptw_rs._model.result import Result
 from tsptw_rs.io._classic.dumas import read_dumas
 from tsptw_rs.io._classic.matrix import read_matrix
 from tsptw_rs.io._classic.solomon import read_solomon
-from tsptw_rs.io._common.options import Options, node_index
-from tsptw_rs.io._common.source import Source, StrPath
-from tsptw_rs.io._detect import detect
+from tsptw_rs.io._common.options import Options, ReadOptions, node_index
+from tsptw_rs.io._common.source import Parsed, Readable, Records, Source, StrPath
+from tsptw_rs.io._detect import detect, holds_json, json_format
 from tsptw_rs.io._services.read import SERVICES, read_service
 from tsptw_rs.io._tables.read import read_table
 from tsptw_rs.io._tsplib.instance import read_lkh
 from tsptw_rs.io._vroom.problem import VROOM_OPTIONS, read_vroom
+
+
+class Frame(Protocol):
+    """A pandas or Polars frame."""
+
+    @property
+    def columns(self) -> Any: ...
 
 
 def _read_json(source: Source, options: Options) -> Instance:
@@ -39,19 +49,26 @@ _FORMATS: dict[str, tuple[Callable[[Source, Options], Instance], tuple[str, ...]
 _ALIASES = {"vrplib": "lkh", "csv": "table", "xlsx": "table"}
 
 
-def read(path: StrPath, *, format: str | None = None, **options: Any) -> Instance:
-    """Read an instance, in the format that the file's content shows.
+def read(
+    path: StrPath | Readable | Iterable[Any] | Frame,
+    *,
+    format: str | None = None,
+    **options: Unpack[ReadOptions],
+) -> Instance:
+    """Read an instance, in the format that its content shows.
 
     Args:
-        path: The file.
+        path: A path or an open file; parsed JSON; or a table of stops, as a pandas or Polars
+            frame, a list of dictionaries or a dictionary of columns.
         format: "matrix", "dumas", "solomon", "lkh" (or "vrplib"), "json", "vroom", "osrm",
             "valhalla", "openrouteservice", "google" or "table" (or "csv", "xlsx"), to override
             the recognition.
         **options: `encoding` of a text file. `start` and `end`, each a name or an index, and
             `open_route`. `rounding` and `decimals` of times that come from coordinates. For a
-            table of stops: `delimiter`, `decimal`, `sheet`, `matrix` (a path, an array, a frame or
-            a service's reply), `matrix_unit`, `time_unit`, `service_unit` and `speed`. A VROOM
-            problem without a matrix takes `speed` or `matrix`.
+            table of stops: `columns` (such as ``{"close": "Deliver by"}``), `depot`, `shift`,
+            `free_start`, `finish_by_close`, `delimiter`, `decimal`, `sheet`, `matrix` (a path, an
+            array, a frame or a service's reply), `matrix_unit`, `time_unit`, `service_unit` and
+            `speed`. A VROOM problem without a matrix takes `speed` or `matrix`.
 
     Raises:
         FormatError: The file is wrong, ambiguous or too large. The message names it and the line.
@@ -61,13 +78,37 @@ def read(path: StrPath, *, format: str | None = None, **options: Any) -> Instanc
     checked = Options.of(options)
     if format not in (None, *_FORMATS, *_ALIASES):
         raise OptionError(f"the format option must be one of {', '.join(_FORMATS)}, not {format!r}")
-    source = Source(path, checked.encoding)
-    name = detect(source, checked) if format is None else _ALIASES.get(format, format)
+    source, name = _opened(path, format and _ALIASES.get(format, format), checked)
     reader, allowed = _FORMATS[name]
     checked.allow_only(allowed, f"{source.path}, which is in the {name} format")
     with source.blamed():
         instance = reader(source, checked)
         return instance if name == "table" else _rerouted(instance, checked)
+
+
+def _opened(given: Any, format: str | None, options: Options) -> tuple[Source, str]:
+    """The source and its format."""
+    # A frame answers to the name of any of its columns, so its type is asked.
+    is_file = hasattr(given, "read") and not hasattr(type(given), "columns")
+    if is_file or isinstance(given, str | bytes | os.PathLike):
+        source = Source(given, options.encoding)
+        name = format or detect(source, options)
+        is_records = name == "table" and holds_json(source, options)
+        return Records(source.json, source.path) if is_records else source, name
+    table = Parsed(given, "the table")
+    name = format or json_format(table)
+    return table if name == "table" else _as_file(given), name
+
+
+def _as_file(document: Any) -> Source:
+    """Parsed JSON goes the way of a file, which also leaves the caller's copy as it is."""
+    try:
+        file = io.StringIO(json.dumps(document, default=lambda array: array.tolist()))
+    except (AttributeError, TypeError, ValueError, RecursionError) as error:
+        raise FormatError(f"only a table may hold what JSON cannot: {error}") from None
+    source = Source(file)
+    source.path = "the JSON"
+    return source
 
 
 def _rerouted(instance: Instance, options: Options) -> Instance:

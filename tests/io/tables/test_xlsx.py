@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from datetime import date, datetime, time, timedelta
 
@@ -65,3 +66,74 @@ def test_the_unpacked_size_is_limited(refused, workbook):
     with zipfile.ZipFile(data, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/media/blank.bmp", bytes(64 * 2**20))
     refused(data.getvalue(), "unpacks to more than the limit of 64 MiB")
+
+
+def rewritten(data, old, new):
+    result = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as before, zipfile.ZipFile(result, "w") as after:
+        assert any(re.search(old, before.read(name)) for name in before.namelist())
+        for name in before.namelist():
+            after.writestr(name, re.sub(old, new, before.read(name)))
+    return result.getvalue()
+
+
+def test_empty_formatted_rows_cost_no_memory_and_count_for_no_limit(load, workbook, monkeypatch):
+    rows = b"".join(
+        b'<row r="%d" s="1"><c r="A%d" s="1"/></row>' % (n, n) for n in range(5, 60_000)
+    )
+    expected = load(workbook(), speed=30)
+    data = rewritten(workbook(), b"</sheetData>", rows + b"</sheetData>")
+    monkeypatch.setattr("tsptw_rs.io._tables.archive.MAX_UNPACKED_BYTES", len(rows) // 10)
+    assert load(data, speed=30) == expected
+
+
+def test_cells_without_references_keep_their_places(load, workbook):
+    styled = workbook(edit=lambda book: setattr(book.active["D4"], "number_format", "h:mm"))
+    assert load(rewritten(styled, rb' r="\w+"', b""), speed=30) == load(styled, speed=30)
+
+
+def test_a_saved_zero_is_a_value_once_the_workbook_was_calculated(load, refused, workbook, cells):
+    cells[3][5] = "=0*5"
+    data = rewritten(workbook(cells), rb"<v ?/>|<v></v>", b"<v>0</v>")
+    refused(data, "no saved value", 4, speed=30)
+    assert load(rewritten(data, b'fullCalcOnLoad="1"', b""), speed=30).service_times[2] == 0
+
+
+@pytest.mark.parametrize(
+    ("value", "style", "shown"),
+    [
+        (501, "00000", "00501"),
+        (441170001, "+0", "+441170001"),
+        (441170001, '"+"00\\ 000\\ 0000', "+44 117 0001"),
+        (5551234567, "[<=9999999]###-####;(###) ###-####", "(555) 123-4567"),
+        (447700900123, "General", "447700900123"),
+        (0.1 + 0.2, "General", "0.3"),
+        (1234.5, "[$£-809]#,##0.00", "£1,234.50"),
+        (0.25, "0%", "25%"),
+        ("007", "@", "007"),
+        (date(2025, 3, 1), "dd/mm/yyyy", "01/03/2025"),
+        (datetime(2025, 3, 1, 14, 5), "d mmm yy h:mm AM/PM", "1 Mar 25 2:05 PM"),
+        (time(9, 5), "hh:mm", "09:05"),
+    ],
+)
+def test_own_columns_are_as_the_cells_show_them(load, workbook, value, style, shown):
+    rows = [["x", "y", "recorded"], [0, 0, value]]
+    data = workbook(rows, lambda book: setattr(book.active["C2"], "number_format", style))
+    with pytest.warns(UserWarning, match="columns not used"):
+        assert load(data).details == {"recorded": (shown,)}
+
+
+def test_minutes_formatted_as_h_mm(load, workbook, cells):
+    cells[3][5] = time(0, 10)
+    data = workbook(cells, lambda book: setattr(book.active["F4"], "number_format", "h:mm"))
+    assert load(data, speed=30).service_times[2] == 10
+
+
+@pytest.mark.parametrize(
+    ("part", "kind"), [("content.xml", "OpenDocument"), ("xl/workbook.bin", "xlsb"), ("a", "zip")]
+)
+def test_other_archives_are_named(refused, part, kind):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        archive.writestr(part, "")
+    refused(data.getvalue(), kind)

@@ -3,15 +3,20 @@
 import difflib
 import math
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, fields
+from itertools import islice
 from numbers import Real
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, TypedDict, cast
 from unicodedata import normalize
 
+from tsptw_rs._checks import is_real
 from tsptw_rs._errors import OptionError
 
 Unit: TypeAlias = Literal["milliseconds", "seconds", "minutes", "hours"]
+UnitName: TypeAlias = Unit | Literal["ms", "s", "sec", "min", "h", "hr", "second", "minute", "hour"]
+Rounding: TypeAlias = Literal["none", "nearest", "floor", "ceil"]
+Choices: TypeAlias = tuple[tuple[str, str | None], ...]  # fields and their headers
 
 MILLISECONDS: dict[Unit, int] = {
     "milliseconds": 1,
@@ -33,6 +38,30 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f" (did you mean {close[0]!r}?)" if close else ""
 
 
+class ReadOptions(TypedDict, total=False):
+    """As a caller gives them."""
+
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    sheet: str | None
+    columns: Mapping[str, str | Sequence[str] | None] | None
+    matrix: Any
+    matrix_unit: UnitName | None
+    time_unit: UnitName | None
+    service_unit: UnitName | None
+    speed: float | None
+    rounding: Rounding | None
+    decimals: int | None
+    start: int | str | None
+    end: int | str | None
+    open_route: bool | None
+    depot: str | Iterable[float] | None
+    shift: str | Iterable[object] | None
+    free_start: bool | None
+    finish_by_close: bool | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """None means not given."""
@@ -41,16 +70,21 @@ class Options:
     delimiter: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    columns: Choices | None = None
     matrix: Any = None  # a path, an array, a frame, lists or dictionaries
     matrix_unit: Unit | None = None
     time_unit: Unit | None = None
     service_unit: Unit | None = None
     speed: float | None = None
-    rounding: Literal["none", "nearest", "floor", "ceil"] | None = None
+    rounding: Rounding | None = None
     decimals: int | None = None
     start: int | str | None = None
     end: int | str | None = None
     open_route: bool | None = None
+    depot: str | tuple[float, float] | None = None
+    shift: str | tuple[Any, Any] | None = None
+    free_start: bool | None = None
+    finish_by_close: bool | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
@@ -89,6 +123,29 @@ def node_index(option: str, node: int | str, names: Sequence[str] | None, count:
     return int(node)
 
 
+def _pair(value: Any) -> tuple[Any, ...] | None:
+    if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
+        return None
+    items = tuple(islice(value, 3))
+    return items if len(items) == 2 else None
+
+
+def _is_finite(value: object) -> bool:
+    return is_real(value) and abs(cast(float, value)) < 1e100
+
+
+def _choices(value: Any) -> Choices | None:
+    if not isinstance(value, Mapping):
+        return None
+    pairs = [
+        (field, str(header) if type(header) is int else header)
+        for field, given in value.items()
+        for header in (given if isinstance(given, list | tuple) else [given])
+    ]
+    valid = all(isinstance(f, str) and isinstance(h, str | None) for f, h in pairs)
+    return tuple((field.strip(), header) for field, header in pairs) if valid else None
+
+
 def _checked(name: str, value: Any) -> Any:
     text = value if isinstance(value, str) else ""
     whole = hasattr(value, "__index__") and not isinstance(value, bool)
@@ -112,9 +169,21 @@ def _checked(name: str, value: Any) -> Any:
         case "start" | "end":
             valid, wanted = whole or bool(text), "a stop's name or index"
             value = operator.index(value) if whole else value
-        case "open_route":
+        case "open_route" | "free_start" | "finish_by_close":
             valid, wanted = isinstance(value, bool), "true or false"
             value = None if value is False else value
+        case "columns":
+            choices = _choices(value)
+            valid, wanted = choices is not None, "a dictionary such as {'close': 'Deliver by'}"
+            value = value if choices is None else choices or None
+        case "depot":
+            pair = _pair(value)
+            valid = bool(text) or (pair is not None and all(map(_is_finite, pair)))
+            wanted = "a pair of coordinates or a name"
+            value = tuple(map(float, pair)) if valid and pair else value
+        case "shift":
+            value = _pair(value) or value
+            valid, wanted = bool(text) or _pair(value) is not None, "a window such as '8:00-17:00'"
         case "matrix":
             held = isinstance(value, list | tuple | Mapping) or hasattr(value, "__array__")
             valid = held or bool(text) or hasattr(value, "__fspath__")

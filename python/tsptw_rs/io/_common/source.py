@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar, cast
 
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs._errors import FormatError, InputError, OptionError
@@ -27,10 +27,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# What other code pages look like through Windows-1252: accented letters in long runs, or a
-# symbol inside a word.
+# What other code pages look like through Windows-1252: long runs of accented letters and
+# symbols, or a symbol inside a word.
 _SYMBOL = r"[ƒ†‡‰¡-¦¨©¬¯±¶¾¿\u02c6\u02dc\u2039\u203a\xb8]"
-_NOT_WESTERN = re.compile(rf"[À-ÿ]{{4}}|\b[À-ÿ]{{3}}\b|[^\W\d]{_SYMBOL}\w|[³¹£¥¯¼][^\W\d]|\ufffd")
+_NOT_WESTERN = re.compile(rf"[¡-ÿ]{{4}}|\b[À-ÿ]{{3}}\b|[^\W\d]{_SYMBOL}\w|[³¹£¥¯¼][^\W\d]|\ufffd")
+
+
+class Readable(Protocol):
+    """An open file, of bytes or of text."""
+
+    def read(self, size: int, /) -> str | bytes: ...
 
 
 class Line(NamedTuple):
@@ -47,16 +53,30 @@ def quoted(value: object) -> str:
 class Source:
     """A file's content, and the errors and warnings that name it."""
 
-    def __init__(self, path: StrPath, encoding: str | None = None) -> None:
-        self.path = os.fspath(path)
+    data = b""
+
+    def __init__(self, path: StrPath | Readable, encoding: str | None = None) -> None:
         self._encoding = encoding
-        with Path(path).open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            blocks, length = [], 0
+        if isinstance(path, str | os.PathLike) or not hasattr(path, "read"):
+            self.path = os.fspath(cast(StrPath, path))
+            with Path(self.path).open("rb") as file:
+                self._load(file, os.fstat(file.fileno()).st_size)
+        else:
+            name = getattr(path, "name", None)
+            self.path = name if isinstance(name, str) and name else "the open file"
+            self._load(path, 0)
+
+    def _load(self, file: Readable, size: int) -> None:
+        blocks, length = [], 0
+        try:
             # A pipe has no size, so what arrives is counted too.
             while max(size, length) <= MAX_FILE_BYTES and (block := file.read(2**22)):
+                if isinstance(block, str):
+                    block, self._encoding = block.encode(errors="surrogatepass"), "utf-8"
                 blocks.append(block)
                 length += len(block)
+        except UnicodeDecodeError as error:
+            raise self.error(f"the text is not {error.encoding}; open the file with 'rb'") from None
         if max(size, length) > MAX_FILE_BYTES:
             raise self.error(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
         self.data = b"".join(blocks)
@@ -93,7 +113,7 @@ class Source:
     def text(self) -> str:
         """The content, with plain line ends and no byte-order mark."""
         if self.data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise self.error("this is an old or encrypted workbook; save it as xlsx or CSV")
+            raise self.error("this is an old (.xls) or encrypted workbook; save it as xlsx or CSV")
         if self.is_workbook or self.data.startswith(b"\x1f\x8b"):
             raise self.error("this is a compressed file, not text")
         text = self._decode().lstrip("\ufeff").rstrip("\x1a")
@@ -182,3 +202,19 @@ class Source:
             line,
         )
         return text
+
+
+class Parsed(Source):
+    """What a caller has already parsed, standing where a file would."""
+
+    def __init__(self, content: Any, name: str) -> None:
+        self.path = name
+        self.json = content
+
+
+class Records(Parsed):
+    """A JSON file that lists stops. Its lines are not known, so an error counts records."""
+
+    def error(self, message: str, line: int | None = None) -> FormatError:
+        where = f"record {line - 1}: " if line and line > 1 else ""
+        return FormatError(where + message, self.path)

@@ -61,7 +61,7 @@ def _under_header(rows: Iterable[Row]) -> list[Mention] | None:
     else:
         return None
     mentions = []
-    for number, cells in remaining:
+    for number, cells, _ in remaining:
         name, node = ("" if at is None or at >= len(cells) else label(cells[at]) for at in columns)
         if (name or node) and cells != header.cells:
             mentions.append(Mention(name, node, number))

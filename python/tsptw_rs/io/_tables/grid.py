@@ -13,6 +13,9 @@ from tsptw_rs.io._common.source import Source
 # An empty cell is None. Text is trimmed. A datetime is a date.
 Cell: TypeAlias = str | float | date | time | timedelta | None
 
+# Stands in a cell whose formula was never calculated, which must not pass for an empty one.
+UNCALCULATED = "#UNCALCULATED!"
+
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.I)
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
 
@@ -20,6 +23,13 @@ _INVISIBLE = "\ufeff\u200b\u200e\u200f"
 class Row(NamedTuple):
     number: int
     cells: list[Cell]
+    formats: dict[int, str] | None = None  # a workbook's number formats, by column
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else None
+
+    def format(self, column: int) -> str | None:
+        return self.formats.get(column) if self.formats else None
 
 
 def trimmed(text: str) -> str | None:

@@ -16,7 +16,7 @@ _LONGEST_NIGHT = 16 * _HOUR
 @dataclass
 class Window:
     stop: str
-    line: int
+    line: int | None
     open: float = -math.inf
     close: float = math.inf
     dated: bool = False  # it says "+0d" or "+1d", so it is taken as written
@@ -76,4 +76,11 @@ def _unwrap(source: Source, window: Window, begins: float, ends: float) -> None:
             window.line,
         )
     else:
+        afternoon = window.close + _DAY / 2
+        if window.open < afternoon <= ends < _DAY:
+            source.warn(
+                f"the window of {window.stop} closes the next day; if it is meant to close in the "
+                "afternoon, add PM",
+                window.line,
+            )
         window.close += _DAY

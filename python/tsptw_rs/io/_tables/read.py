@@ -1,83 +1,114 @@
-"""A table of stops, as CSV or xlsx."""
+"""A table of stops, from a file or from memory."""
 
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs._model.coordinates import KnownSpeed
+from tsptw_rs._model.coordinates import travel_matrix
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.numbers import Floats
-from tsptw_rs.io._common.options import MILLISECONDS, Options, Unit, node_index
-from tsptw_rs.io._common.source import Source
+from tsptw_rs.io._common.options import MILLISECONDS, Options
+from tsptw_rs.io._common.source import Source, quoted
+from tsptw_rs.io._tables.columns import listing
 from tsptw_rs.io._tables.decimals import parse_number
-from tsptw_rs.io._tables.matrices.places import Places
+from tsptw_rs.io._tables.matrices.places import Matrix, Places
 from tsptw_rs.io._tables.matrices.read import read_travel_times
+from tsptw_rs.io._tables.points import degrees
+from tsptw_rs.io._tables.route import Route, doubt_the_start, plan_route
 from tsptw_rs.io._tables.stops import Stops, find_stops
 from tsptw_rs.io._tables.timetable import Timetable, convert, timetable
 
 _LIMITS = {"latitude": 90.0, "longitude": 180.0, "x": 1e100, "y": 1e100}
+_EXPLANATIONS: ContextVar[list[str] | None] = ContextVar("explanations", default=None)
 
 
 def read_table(source: Source, options: Options) -> Instance:
     stops = find_stops(source, options)
-    count = len(stops.lines)
-    start = node_index("start", options.start or 0, stops.names, count)
-    end = None if options.end is None else node_index("end", options.end, stops.names, count)
-    points = _points(stops)
+    route = plan_route(stops, options)
+    placed = [node for node in range(len(stops.lines)) if node not in route.anywhere]
+    points = _points(stops, placed)
     geographic = points is not None and "latitude" in stops.columns
-    keywords: dict[str, Any] = {"names": stops.names, "start": start, "end": end}
-    keywords["open_route"] = bool(options.open_route)
-
-    def times_in(travel_unit: Unit | None) -> Timetable:
-        return timetable(stops, options, travel_unit, start, start if end is None else end)
 
     if options.matrix is not None:
-        matrix = read_travel_times(
-            options, Places(count, stops.names, points if geographic else None)
-        )
-        times = times_in(matrix.unit)
+        named = stops.names is not None and "name" in stops.columns
+        names = [(stops.names or [])[node] for node in placed] if named else None
+        places = Places(len(placed), names, points if geographic else None)
+        matrix = read_travel_times(options, places)
+        times = timetable(stops, options, matrix.unit, route)
         if times.unit and not matrix.unit:
             raise source.error("the matrix has no unit; set the matrix_unit option")
-        return Instance(
-            convert(matrix.times, matrix.unit, times.unit),
-            times.windows,
-            times.service,
-            coordinates=points,
-            geographic=geographic,
-            clock=times.clock,
-            distances=matrix.distances,
-            **keywords,
-        )
-
-    if options.matrix_unit:
+    elif options.matrix_unit:
         raise OptionError("the matrix_unit option needs the matrix option")
-    if points is None:
+    elif points is None:
         raise source.error(
-            "there are no travel times: add columns for latitude and longitude, or for x and y, "
-            "or set the matrix option"
+            "there are no travel times: set the matrix option, or add columns for latitude and "
+            "longitude, or for x and y, or name them with the columns option; the headers are "
+            + listing([column.header for column in stops.layout.all])
         )
-    times = times_in("minutes" if geographic else None)
-    return Instance.from_coordinates(
-        points,
+    else:
+        times = timetable(stops, options, "minutes" if geographic else None, route)
+        metric = "haversine" if geographic else "euclidean"
+        speed = _speed(source, options, times, geographic)
+        travel = travel_matrix(points, metric, **options.distances(), speed=speed)
+        matrix = Matrix(travel, times.unit)
+
+    # A node that is anywhere borrows a point. Schedules draw it at the stop beside it.
+    around = (int(0 in route.anywhere), int(route.end in route.anywhere and route.end != 0))
+    travel, distances = matrix.times, matrix.distances
+    if route.anywhere:
+        travel = np.pad(travel, around)
+        distances = None if distances is None else np.pad(distances, around)
+    instance = Instance(
+        convert(travel, matrix.unit, times.unit),
         times.windows,
         times.service,
-        metric="haversine" if geographic else "euclidean",
-        speed=_speed(source, options, times, geographic),
+        start=route.start,
+        end=route.end,
+        open_route=route.open_route,
+        names=stops.names,
+        coordinates=None if points is None else np.pad(points, (around, (0, 0)), "edge"),
+        geographic=geographic,
         clock=times.clock,
-        **options.distances(),
-        **keywords,
+        details=stops.details,
+        distances=distances,
     )
+    doubt_the_start(stops, options, instance)
+    _explain(stops, route)
+    return instance
 
 
-def _points(stops: Stops) -> Floats | None:
+@contextmanager
+def explained() -> Iterator[list[str]]:
+    """Gathers a line on how each table was understood, unless its headers say just that."""
+    lines: list[str] = []
+    token = _EXPLANATIONS.set(lines)
+    try:
+        yield lines
+    finally:
+        _EXPLANATIONS.reset(token)
+
+
+def _explain(stops: Stops, route: Route) -> None:
+    used, lines = stops.layout.used, _EXPLANATIONS.get()
+    is_plain = all(column.words.plain == field for field, column in used.items())
+    if lines is not None and (route.start or not is_plain):
+        in_order = sorted(used, key=lambda field: used[field].index)
+        read = ", ".join(f"{field}={quoted(used[field].header)}" for field in in_order)
+        start = "anywhere" if route.start in route.anywhere else f"at {stops.stop(route.start)}"
+        lines.append(f"columns read as {read}; starting {start}")
+
+
+def _points(stops: Stops, nodes: list[int]) -> Floats | None:
     fields = [field for field in _LIMITS if any(stops.filled(field))]
     if not fields:
         return None
     fields = ["x", "y"] if fields[0] in "xy" else ["latitude", "longitude"]
-    return np.array(
-        [[_coordinate(stops, field, node) for field in fields] for node in range(len(stops.lines))]
-    )
+    if any(stops.lines[node] is None and stops.cells[fields[0]][node] is None for node in nodes):
+        return None  # a depot that only the matrix knows
+    return np.array([[_coordinate(stops, field, node) for field in fields] for node in nodes])
 
 
 def _coordinate(stops: Stops, field: str, node: int) -> float:
@@ -86,7 +117,7 @@ def _coordinate(stops: Stops, field: str, node: int) -> float:
         if field in "xy":
             value = parse_number(value, stops.mark)
         else:
-            value = parse_number(value.removesuffix("°").replace(",", "."), ".")
+            value = degrees(value, "NS" if field == "latitude" else "EW")
     if not isinstance(value, float):
         raise stops.error(field, node, f"which is not a number with {stops.mark!r} for decimals")
     if not abs(value) <= _LIMITS[field]:
@@ -104,7 +135,7 @@ def _speed(source: Source, options: Options, times: Timetable, geographic: bool)
                 "latitude and longitude give no travel times by themselves; "
                 "set the speed option, in km/h, or the matrix option"
             )
-        return KnownSpeed(options.speed * MILLISECONDS[times.unit] / MILLISECONDS["hours"])
+        return options.speed * MILLISECONDS[times.unit] / MILLISECONDS["hours"]
     if options.speed is None or options.time_unit is None:
         raise source.error(
             "x and y give no travel times by themselves; set the time_unit option and the speed "

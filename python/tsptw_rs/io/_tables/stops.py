@@ -1,33 +1,42 @@
-"""The cells of a table of stops, found under their header."""
+"""The cells of a table of stops, by field."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import time, timedelta
 from itertools import islice
 
 from tsptw_rs._core import MAX_NODES
-from tsptw_rs._errors import FormatError, OptionError
+from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._tables.columns import Column, find_columns, header_score
+from tsptw_rs.io._tables import windows, words
+from tsptw_rs.io._tables.columns import IGNORE, Column, Layout, listing, offer
+from tsptw_rs.io._tables.contents import Holds
 from tsptw_rs.io._tables.decimals import decimal_mark
-from tsptw_rs.io._tables.grid import Cell, Row, csv_rows, delimiters, label, trimmed
-from tsptw_rs.io._tables.times import clock_time
-from tsptw_rs.io._tables.xlsx import UNCALCULATED, sheets
+from tsptw_rs.io._tables.grid import UNCALCULATED, Cell, Row, label
+from tsptw_rs.io._tables.header import Header, find_header, with_units
+from tsptw_rs.io._tables.points import pair_in
+from tsptw_rs.io._tables.times import parse_time
 
-_TITLE_ROWS = 50
+SIDES = ("open", "close")
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.I)
-_RANGE = re.compile(r"\s(?:-|to)\s|[\u2013\u2014]")
+_HHMM = re.compile(r"hh?mm|24h|military")
+_NO_VALUE = "a formula with no saved value; open the workbook in a spreadsheet and save it"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Stops:
     source: Source
-    columns: dict[str, Column]
-    cells: dict[str, list[Cell]]  # by field, then by stop
-    lines: list[int]
-    names: list[str] | None
-    mark: str  # the decimal mark
+    layout: Layout
+    columns: dict[str, Column]  # by field; a window's is that of both its sides
+    cells: dict[str, list[Cell]]  # by field, then by node
+    lines: list[int | None]  # None for a node that an option adds
+    names: list[str] | None = None
+    details: dict[str, list[str]] = field(default_factory=dict)
+    mark: str = "."  # the decimal mark
+    lacks_colons: bool = False  # 850 means 08:50
+    shift: set[tuple[str, int]] = field(default_factory=set)  # the cells that this option gives
 
     def filled(self, field: str) -> Iterator[tuple[int, Cell]]:
         return ((i, cell) for i, cell in enumerate(self.cells.get(field, [])) if cell is not None)
@@ -35,124 +44,196 @@ class Stops:
     def stop(self, node: int) -> str:
         return quoted(self.names[node]) if self.names else f"stop {node}"
 
-    def error(self, field: str, node: int, fault: str) -> FormatError:
+    def error(self, field: str, node: int, fault: str) -> InputError:
         cell = self.cells[field][node]
-        if cell == UNCALCULATED:
-            fault = "a formula with no saved value; open the workbook in a spreadsheet and save it"
-        else:
-            fault = "empty" if cell is None else f"{quoted(label(cell))}, {fault}"
-        where = f"the column {quoted(self.columns[field].header)} of {self.stop(node)}"
+        fault = "empty" if cell is None else f"{quoted(label(cell))}, {fault}"
+        if (field, node) in self.shift:
+            return OptionError(f"the shift option holds {fault}")
+        column = self.columns[field]
+        if any(self.layout.used[judged] is column for judged in self.layout.judged):
+            fault += f"; if it was wrongly taken for {field}, {offer(column, IGNORE)}"
+        where = f"the column {quoted(column.header)} of {self.stop(node)}"
+        fault = _NO_VALUE if cell == UNCALCULATED else fault
         return self.source.error(f"{where} is {fault}", self.lines[node])
 
 
-def _best_header(rows: Iterator[Row]) -> tuple[int, int]:
-    """The score and the line of the likeliest header."""
-    scores = [(header_score(row), row.number) for row in islice(rows, _TITLE_ROWS)]
-    return max(scores, key=lambda score: score[0], default=(0, 0))
-
-
-def csv_header(source: Source, stated: str | None) -> tuple[int, int, str]:
-    """The score, the line and the delimiter of the likeliest header."""
-    found = []
-    for delimiter in delimiters(source, stated):
-        try:
-            found.append((*_best_header(csv_rows(source, delimiter, strict=False)), delimiter))
-        except FormatError:
-            found.append((0, 0, delimiter))
-    return max(found, key=lambda header: header[0])
-
-
-def _from_header(source: Source, options: Options) -> tuple[Iterator[Row], str | None]:
-    delimiter = None
-    if source.is_workbook:
-        for option in ("delimiter", "encoding"):
-            if getattr(options, option) and not options.matrix:
-                raise OptionError(f"the {option} option does not apply to a workbook")
-        book = sheets(source, options.sheet)
-        headers = {title: _best_header(iter(rows)) for title, rows in book.items()}
-        tables = [title for title, (score, _) in headers.items() if score >= 2]
-        if len(tables) > 1:
-            raise source.error(
-                f"the sheets {tables} all hold stops; pick one with the sheet option"
-            )
-        score, line = headers[tables[0]] if tables else (0, 0)
-        rows = iter(book[tables[0]] if tables else [])
-    elif options.sheet:
-        raise OptionError("the sheet option applies only to a workbook")
-    else:
-        score, line, delimiter = csv_header(source, options.delimiter)
-        rows = csv_rows(source, delimiter)
-    if score < 2:
-        raise source.error(
-            "no header row names the columns, such as name, latitude, longitude, open, close and "
-            "service" + ("" if source.is_workbook else "; if one does, set the delimiter option")
-        )
-    return (row for row in rows if row.number >= line), delimiter
-
-
 def find_stops(source: Source, options: Options) -> Stops:
-    rows, delimiter = _from_header(source, options)
-    header = next(rows)
-    columns, unused = find_columns(source, header)
-    body = list(islice(rows, MAX_NODES + 1))
+    found, rows = find_header(source, options)
+    header, body = _header_and_body(source, found, rows)
+    layout = Layout(source, header, body, options.columns or (), options.matrix is not None)
+    _check_widths(source, layout, body, found.delimiter)
+    cells = {field: list(column.cells) for field, column in layout.used.items()}
+    stops = Stops(source, layout, dict(layout.used), cells, [row.number for row in body])
+    if "name" in cells:
+        _name(stops)
+    if "coordinates" in cells:
+        _split_coordinates(stops)
+    if "window" in cells:
+        _split_windows(stops)
+    _tidy_sides(stops, options)
+    if "service" in cells:
+        _tidy_service(stops, options)
+    stops.details = _details(source, layout.unused)
+    if left := [column.header for column in layout.unused if not column.is_empty]:
+        source.warn(f"columns not used: {listing(left)}; run sheets show them", header.number)
+    stops.mark = options.decimal or _mark(stops, found.delimiter)
+    return stops
+
+
+def _header_and_body(source: Source, found: Header, rows: Iterator[Row]) -> tuple[Row, list[Row]]:
+    header = found.row
+    # A long list is often printed with its header on each page.
+    body = list(islice((row for row in rows if row.cells != found.row.cells), MAX_NODES + 2))
+    if body and (longer := with_units(header, body[0])):
+        header, body = longer, body[1:]
     if not body:
         raise source.error("no stops follow the header", header.number)
     if len(body) > MAX_NODES:
-        raise source.error(f"there are more stops than the limit of {MAX_NODES}", body[-1].number)
-    needed = max(column.index for column in columns.values()) + 1
-    width = max(column.index for column in [*columns.values(), *unused]) + 1
-    for number, row in body:
-        if delimiter and (len(row) < needed or any(row[width:])):
+        line = body[MAX_NODES].number
+        raise source.error(f"there are more stops than the limit of {MAX_NODES}", line)
+    if found.delimiter is None:  # A workbook's rows end at their last full cell.
+        width = min(max(len(row.cells) for row in body), len(header.cells) + 20)
+        header = Row(header.number, header.cells + [None] * (width - len(header.cells)))
+    return header, body
+
+
+def _check_widths(source: Source, layout: Layout, body: list[Row], delimiter: str | None) -> None:
+    needed = max((column.index for column in layout.used.values()), default=0) + 1
+    width = max(needed, layout.all[-1].index + 1)
+    for number, cells, _ in body:
+        if delimiter and (len(cells) < needed or any(cells[width:])):
             raise source.error(
-                f"the header has {width} cells but this row has {len(row)}; keep the delimiters "
+                f"the header has {width} cells but this row has {len(cells)}; keep the delimiters "
                 f"of empty cells, and quote a cell that holds {delimiter!r}",
                 number,
             )
-        row.extend([None] * (width - len(row)))
-
-    lines = [row.number for row in body]
-    cells = {field: [row.cells[c.index] for row in body] for field, c in columns.items()}
-    if "window" in cells:
-        pairs = [_sides(source, *entry) for entry in zip(cells.pop("window"), lines, strict=True)]
-        cells["open"], cells["close"] = map(list, zip(*pairs, strict=True))
-        columns["open"] = columns["close"] = columns.pop("window")
-    names = None
-    if "name" in cells:
-        names = [label(cell) or str(node) for node, cell in enumerate(cells["name"])]
-        if _TOTAL.fullmatch(names[-1]):
-            message = f"the row {quoted(names[-1])} looks like a total; delete it or rename it"
-            raise source.error(message, lines[-1])
-    if left := [c.header for c in unused if any(row.cells[c.index] is not None for row in body)]:
-        source.warn(f"columns not used: {', '.join(map(quoted, left))}", header.number)
-    mark = options.decimal or _mark(source, cells, lines, delimiter)
-    return Stops(source, columns, cells, lines, names, mark)
 
 
-def _sides(source: Source, cell: Cell, line: int) -> list[Cell]:
-    if cell is None:
-        return [None, None]
-    text = label(cell)
-    sides = _RANGE.split(text) if _RANGE.search(text) else text.split("-")
-    if len(sides) != 2:
-        raise source.error(f"the window {quoted(text)} is not of the form 9:00-12:00", line)
-    return [trimmed(side) for side in (_with_half(*map(str.strip, sides)), sides[1])]
+def _name(stops: Stops) -> None:
+    cells = stops.cells["name"]
+    if UNCALCULATED in cells:
+        raise stops.error("name", cells.index(UNCALCULATED), "")
+    stops.names = [label(cell) or str(node) for node, cell in enumerate(cells)]
+    if _TOTAL.fullmatch(stops.names[-1]):
+        message = f"the row {quoted(stops.names[-1])} looks like a total; delete it or rename it"
+        raise stops.source.error(message, stops.lines[-1])
 
 
-def _with_half(opening: str, close: str) -> str:
-    """In 1:00-3:00 PM the PM holds for both sides, and in 11:00-1:00 PM it cannot."""
-    if re.search(r"p\.?\s?m\.?$", close, re.I) and not opening.startswith("0"):
-        afternoon, end = clock_time(f"{opening} pm"), clock_time(close)
-        if afternoon is not None and end is not None and afternoon < end:
-            return f"{opening} pm"
-    return opening
+def _split_coordinates(stops: Stops) -> None:
+    column, pairs = stops.columns["coordinates"], []
+    for node, cell in enumerate(column.cells):
+        if (pair := pair_in(label(cell))) is None:
+            raise stops.error("coordinates", node, "which is not of the form 51.45, -2.6")
+        pairs.append(pair)
+    said = re.findall(r"lat|lon|lng|\b[xy]\b", column.header.lower().replace("_", " "))
+    first = said[0] if said else None
+    written = label(column.cells[0]).upper()
+    fields = ["x", "y"] if first == "x" else ["latitude", "longitude"]
+    if first is None and written.startswith("["):
+        stops.source.warn(
+            f"{quoted(column.header)} is read as latitude, longitude; if it is the other way "
+            "round, as in GeoJSON, call it 'lon_lat'"
+        )
+    elif first in words.LONGITUDE and not written.startswith("POINT"):
+        fields.reverse()
+    for name, values in zip(fields, zip(*pairs, strict=True), strict=True):
+        stops.columns[name], stops.cells[name] = column, list(values)
 
 
-def _mark(
-    source: Source, cells: dict[str, list[Cell]], lines: list[int], delimiter: str | None
-) -> str:
+def _split_windows(stops: Stops) -> None:
+    pairs = []
+    for node, cell in enumerate(stops.cells["window"]):
+        pair = (None, None) if cell is None else windows.sides(label(cell))
+        if pair is None:
+            raise stops.error("window", node, "which is not one window of the form 9:00-12:00")
+        pairs.append(pair)
+    for side, cells in zip(SIDES, zip(*pairs, strict=True), strict=True):
+        stops.columns[side], stops.cells[side] = stops.columns["window"], list(cells)
+
+
+def _tidy_sides(stops: Stops, options: Options) -> None:
+    sides = [side for side in SIDES if side in stops.cells]
+    for side in sides:
+        stops.cells[side] = [windows.one_side(cell, side) for cell in stops.cells[side]]
+    stops.lacks_colons = _lack_colons(stops, options, [stops.columns[side] for side in sides])
+    if stops.lacks_colons:
+        for side in sides:
+            stops.cells[side] = list(map(windows.with_colon, stops.cells[side]))
+    _doubt_the_day(stops)
+    for node, cell in stops.filled("open"):
+        if "close" in sides and windows.lacks_its_half(cell, stops.cells["close"][node]):
+            raise stops.error("open", node, "which could be AM or PM; add one")
+
+
+def _doubt_the_day(stops: Stops) -> None:
+    """A list for a whole week has a column of dates beside its clock times."""
+    cells = (cell for side in SIDES for _, cell in stops.filled(side))
+    if isinstance(parse_time(next(cells, None), ".", day_first=True), timedelta):
+        for column in stops.layout.unused:
+            says = column.words.only(words.NEUTRAL - {"order"}) and column.words.said
+            several = len(set(column.cells) - {None}) > 1
+            if says and several and column.holds in (Holds.DATES, Holds.MIDNIGHTS):
+                stops.source.warn(
+                    f"the column {quoted(column.header)} has several dates, but the windows are "
+                    "read as on one day; keep one day's rows, or write the windows as timestamps"
+                )
+
+
+def _lack_colons(stops: Stops, options: Options, columns: list[Column]) -> bool:
+    """Whether 850 means 08:50, as a header or a leading zero shows."""
+    cells = [cell for side in SIDES for _, cell in stops.filled(side)]
+    if any(_HHMM.fullmatch(c.words.note) or c.words.has({"hhmm"}) for c in columns):
+        return any(re.fullmatch("[0-9]{3,4}", label(cell)) for cell in cells)
+    dotted = [c for c in cells if re.fullmatch(r"([01]?[0-9]|2[0-4])\.[0-5][05]", label(c))]
+    if cells and dotted == cells and options.time_unit == "minutes":
+        stops.source.warn(f"{cells[-1]} is read as a number; write a time of day with a colon")
+    if not windows.are_four_digit_times(cells) or any(column.unit for column in columns):
+        return False
+    if any(re.search(r"(?<![0-9])0[0-9]{3}\b", text) for c in columns for text in c.shown):
+        return True
+    numbers = [int(label(cell)) for cell in cells]
+    if options.time_unit == "minutes" and numbers and min(numbers) >= 100 and max(numbers) > 1440:
+        stops.source.warn(
+            f"{max(numbers)} is read as minutes; if it is a time of day, "
+            f"head its column {quoted(f'{columns[-1].header} (hhmm)')}"
+        )
+    return False
+
+
+def _tidy_service(stops: Stops, options: Options) -> None:
+    """Typing 5:30 into a spreadsheet gives five and a half hours, whatever the header says."""
+    column, cells = stops.columns["service"], stops.cells["service"]
+    for node, cell in stops.filled("service"):
+        hours = cell.hour if isinstance(cell, time) else isinstance(cell, timedelta) and cell.days
+        style = (column.rows[node].format(column.index) or "s").lower()
+        stated = column.unit or options.service_unit
+        if (hours or "[h" in style) and "s" not in style and stated not in (None, "hours"):
+            shown = re.match(r"0?[1-9][0-9]*:[0-9]+", column.shown[node])
+            cells[node] = shown[0] if shown else cell
+        elif isinstance(cell, str) and re.fullmatch(r"(?i)n/?a|none|null|-", cell):
+            cells[node] = None
+
+
+def _details(source: Source, unused: list[Column]) -> dict[str, list[str]]:
+    details: dict[str, list[str]] = {}
+    for column in unused:
+        if UNCALCULATED in column.cells:
+            line = column.rows[column.cells.index(UNCALCULATED)].number
+            source.warn(f"the column {quoted(column.header)} has {_NO_VALUE}", line)
+        if not column.is_empty:
+            header = column.header
+            header += f" (column {column.index + 1})" * (header in details)
+            details[header] = ["" if text == UNCALCULATED else text for text in column.shown]
+    return details
+
+
+def _mark(stops: Stops, delimiter: str | None) -> str:
     # No latitude runs to thousands, so its mark is a decimal one.
-    degrees = "".join(cell for cell in cells.get("latitude", []) if isinstance(cell, str))
+    degrees = "".join(cell for cell in stops.cells.get("latitude", []) if isinstance(cell, str))
     hint = next((mark for mark in ",." if mark in degrees), None)
-    fields = [field for field in ("x", "y", "open", "close", "service") if field in cells]
-    numeric = (entry for field in fields for entry in zip(lines, cells[field], strict=True))
-    return decimal_mark(source, numeric, delimiter, hint)
+    numeric = (
+        (stops.lines[node] or 0, cell)
+        for field in ("x", "y", *SIDES, "service")
+        for node, cell in stops.filled(field)
+    )
+    return decimal_mark(stops.source, numeric, delimiter, hint)

@@ -4,6 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta
 from typing import TypeAlias
 
+from tsptw_rs.io._common.options import MILLISECONDS, UNITS, Unit
 from tsptw_rs.io._tables.decimals import parse_number
 from tsptw_rs.io._tables.grid import Cell
 
@@ -19,11 +20,16 @@ _CLOCK = re.compile(
     re.I,
 )
 _DATE = re.compile(r"([0-9]{1,4})([-/.])([0-9]{1,2})\2([0-9]{1,4})(?:,?\s+(.+))?")
+_LENGTH = re.compile(r"([0-9][0-9.,]*) ?([a-z]+)\.? ?")
+_ISO_LENGTH = re.compile(r"pt(?=[0-9])")
+_IN_WORDS = {"noon": "12:00", "12 noon": "12:00", "midday": "12:00", "midnight": "0:00"}
 _EXCEL_EPOCH = datetime(1899, 12, 31)
 
 
 def clock_time(text: str) -> timedelta | None:
-    match = _CLOCK.fullmatch(text)
+    text = re.sub(r"(?i)(?<=[0-9]{2}) ?(uhr|hrs?|h)$", "", text) if ":" in text else text
+    text = re.sub(r"^([0-9]{1,2})h$", r"\1:00", text)
+    match = _CLOCK.fullmatch(_IN_WORDS.get(text.lower(), text))
     if match is None or not (match["minute"] or match["half"]):
         return None
     hour = int(match["hour"])
@@ -39,6 +45,21 @@ def clock_time(text: str) -> timedelta | None:
     )
 
 
+def length_in_words(text: str, mark: str) -> tuple[float, Unit] | None:
+    """10 min, 1 h 30 min or PT1H30M, in the last of its units."""
+    text = _ISO_LENGTH.sub("", text.lower(), count=1)
+    if len(text) > 50 or _LENGTH.sub("", text):
+        return None
+    total, last = 0.0, None
+    for digits, word in _LENGTH.findall(text):
+        number, unit = parse_number(digits, mark), UNITS.get("min" if word == "m" else word)
+        if number is None or unit is None:
+            return None
+        total = total * MILLISECONDS[last or unit] / MILLISECONDS[unit] + number
+        last = unit
+    return None if last is None else (total, last)
+
+
 def names_its_day(cell: Cell) -> bool:
     return isinstance(cell, str) and "+" in cell
 
@@ -52,8 +73,8 @@ def parse_time(cell: Cell, mark: str, day_first: bool) -> Time | None:
         return _timestamp(cell, day_first) if clock is None else clock
     if isinstance(cell, time):
         return datetime.combine(_EXCEL_EPOCH, cell, None) - _EXCEL_EPOCH
-    if isinstance(cell, datetime) and cell < datetime(1900, 2, 1):  # Excel's 24:00 and beyond
-        return cell - _EXCEL_EPOCH
+    if isinstance(cell, datetime) and not cell.tzinfo and cell < datetime(1900, 2, 1):
+        return cell - _EXCEL_EPOCH  # Excel's 24:00 and beyond
     return cell
 
 

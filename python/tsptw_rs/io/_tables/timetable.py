@@ -11,17 +11,15 @@ import numpy as np
 
 from tsptw_rs._clock import Clock
 from tsptw_rs.io._common.numbers import Floats
-from tsptw_rs.io._common.options import MILLISECONDS, UNITS, Options, Unit
+from tsptw_rs.io._common.options import MILLISECONDS, Options, Unit
 from tsptw_rs.io._common.source import quoted
-from tsptw_rs.io._tables.decimals import parse_number
 from tsptw_rs.io._tables.midnight import Window, place_on_days
-from tsptw_rs.io._tables.stops import Stops
-from tsptw_rs.io._tables.times import Time, names_its_day, parse_time
+from tsptw_rs.io._tables.route import Route
+from tsptw_rs.io._tables.stops import SIDES, Stops
+from tsptw_rs.io._tables.times import Time, length_in_words, names_its_day, parse_time
 
-_SIDES = ("open", "close")
 _MILLISECOND = timedelta(milliseconds=1)
 _SERIAL_2000 = 36526
-_WITH_UNIT = re.compile(r"([0-9.,]+) ?([a-z]+)\.?")
 
 _Key: TypeAlias = tuple[str, int]  # a field and a node
 
@@ -39,11 +37,10 @@ class Timetable:
     clock: Clock | None
 
 
-def timetable(
-    stops: Stops, options: Options, travel_unit: Unit | None, start: int, end: int
-) -> Timetable:
+def timetable(stops: Stops, options: Options, travel_unit: Unit | None, route: Route) -> Timetable:
     """`travel_unit` is the unit that the travel times are stated in, if they are."""
     times = _parsed(stops)
+    _date_the_shift(stops, times)
     kind = _kind(stops, times)
     origin = None
     if kind == "number":
@@ -54,15 +51,15 @@ def timetable(
         }
         _doubt_serials(stops, amounts)
     elif kind == "clock":
-        amounts = _clock_times(stops, times, start, end)
+        amounts = _clock_times(stops, times, route.start, route.last)
     else:
         origin, amounts = _timestamps(stops, times)
-    amounts |= {
-        ("service", node): _service(stops, options, node) for node, _ in stops.filled("service")
-    }
+    services = {node: _service(stops, options, node) for node, _ in stops.filled("service")}
+    _doubt_fractions(stops, services)
+    amounts |= {("service", node): amount for node, amount in services.items()}
 
     unit = options.time_unit or _finest([travel_unit, *(a.unit for a in amounts.values())])
-    table = {field: np.zeros(len(stops.lines)) for field in (*_SIDES, "service")}
+    table = {field: np.zeros(len(stops.lines)) for field in (*SIDES, "service")}
     table["open"][:], table["close"][:] = -math.inf, math.inf
     for (field, node), (value, own) in amounts.items():
         if not 0 <= value < 1e100:
@@ -80,8 +77,21 @@ def timetable(
         table[field][node] = convert(value, own, unit)
     for node in np.flatnonzero(table["close"] < table["open"]).tolist():
         raise stops.error("close", node, "so its window closes before it opens")
-    windows = np.column_stack([table[side] for side in _SIDES])
+    if options.finish_by_close:
+        _finish_by_close(stops, table, route)
+    windows = np.column_stack([table[side] for side in SIDES])
     return Timetable(windows, table["service"], unit, Clock(kind, unit, origin) if unit else None)
+
+
+def _finish_by_close(stops: Stops, table: dict[str, Floats], route: Route) -> None:
+    """A window bounds the start of service, so it closes as much sooner as the service lasts."""
+    for node, _ in stops.filled("close"):
+        if node not in (route.start, route.end):
+            earliest = max(table["open"][node], 0)
+            latest = round(table["close"][node] - table["service"][node], 9)
+            if latest < round(earliest, 9):
+                raise stops.error("service", node, "which is longer than its window")
+            table["close"][node] = max(latest, earliest)
 
 
 def convert(value: float | Floats, unit: Unit | None, to: Unit | None) -> float | Floats:
@@ -103,7 +113,7 @@ def _exact(milliseconds: float) -> _Amount:
 
 
 def _parsed(stops: Stops) -> dict[_Key, Time]:
-    cells = {(side, node): cell for side in _SIDES for node, cell in stops.filled(side)}
+    cells = {(side, node): cell for side in SIDES for node, cell in stops.filled(side)}
     readings = [
         {key: parse_time(cell, stops.mark, day_first) for key, cell in cells.items()}
         for day_first in (True, False)
@@ -126,6 +136,23 @@ def _parsed(stops: Stops) -> dict[_Key, Time]:
     return times
 
 
+def _date_the_shift(stops: Stops, times: dict[_Key, Time]) -> None:
+    """Among timestamps, a shift in clock times is on the day of the earliest."""
+    stamps = [
+        at for key, at in times.items() if isinstance(at, datetime) and key not in stops.shift
+    ]
+    if not stamps:
+        return
+    first = min(stamps, key=lambda at: at.replace(tzinfo=None))
+    previous = timedelta()
+    for key in sorted(stops.shift, reverse=True):  # the opening first
+        if isinstance(since := times[key], timedelta):
+            previous = since + timedelta(days=since < previous)
+            wall = datetime.combine(first, time()) + previous
+            localize = getattr(first.tzinfo, "localize", None)  # as pytz needs
+            times[key] = localize(wall) if localize else wall.replace(tzinfo=first.tzinfo)
+
+
 def _kind(stops: Stops, times: dict[_Key, Time]) -> Literal["number", "clock", "timestamp"]:
     kinds: dict[Literal["number", "clock", "timestamp"], _Key] = {}
     for key, value in times.items():
@@ -134,7 +161,9 @@ def _kind(stops: Stops, times: dict[_Key, Time]) -> Literal["number", "clock", "
         else:
             kinds.setdefault("clock" if isinstance(value, timedelta) else "number", key)
     if len(kinds) > 1:
-        (first, (_, node)), (second, key), *_ = kinds.items()
+        (first, (_, node)), (second, key), *_ = sorted(
+            kinds.items(), key=lambda kind: kind[1] in stops.shift
+        )
         raise stops.error(
             *key,
             f"a {second} time, but line {stops.lines[node]} has a {first} time; "
@@ -153,6 +182,16 @@ def _doubt_serials(stops: Stops, amounts: dict[_Key, _Amount]) -> None:
                 *next(key for key, amount in amounts.items() if amount.value % 1),
                 "which looks like a spreadsheet's count of days; format the cells as times",
             )
+
+
+def _doubt_fractions(stops: Stops, services: dict[int, _Amount]) -> None:
+    """Ten minutes is 0.00694 once it loses its format, and no stop is served in a moment."""
+    node = max(services, key=lambda node: services[node].value, default=None)
+    if node is not None and (unit := services[node].unit) and (value := services[node].value) > 0:
+        momentary = value < (1 / 60 if unit == "hours" else 0.1)
+        if momentary and abs(value * 1440 - round(value * 1440)) < 0.1 and round(value, 2) != value:
+            fault = "which looks like a spreadsheet's count of days; format the cells as h:mm:ss"
+            raise stops.error("service", node, fault)
 
 
 def _clock_times(
@@ -179,8 +218,16 @@ def _timestamps(stops: Stops, times: dict[_Key, Time]) -> tuple[datetime, dict[_
         if (value.tzinfo is None) != (next(iter(moments.values()), value).tzinfo is None):
             raise stops.error(*key, "but either all timestamps have a UTC offset or none has")
         moments[key] = value
-    origin = min(moments.values()).replace(hour=0, minute=0, second=0, microsecond=0)
-    return origin, {key: _exact((at - origin) / _MILLISECOND) for key, at in moments.items()}
+    first = min(moments.values(), key=_instant)
+    origin = first.replace(hour=0, minute=0, second=0, microsecond=0, fold=0)
+    return origin, {
+        key: _exact((_instant(at) - _instant(origin)) / _MILLISECOND) for key, at in moments.items()
+    }
+
+
+def _instant(at: datetime) -> timedelta:
+    """Within one zone Python subtracts wall times, which is wrong when the clocks change."""
+    return at.replace(tzinfo=None) - datetime.min - (at.utcoffset() or timedelta())
 
 
 def _service(stops: Stops, options: Options, node: int) -> _Amount:
@@ -192,9 +239,8 @@ def _service(stops: Stops, options: Options, node: int) -> _Amount:
         )
     stated = column.unit or options.service_unit
     if isinstance(cell, str):
-        match = _WITH_UNIT.fullmatch(cell.lower())
-        if match and match[2] in UNITS and (n := parse_number(match[1], stops.mark)) is not None:
-            return _Amount(n, UNITS[match[2]])
+        if length := length_in_words(cell, stops.mark):
+            return _Amount(*length)
         # A spreadsheet reads 0:10 as ten minutes, but under "minutes" it may be ten seconds.
         if re.fullmatch(r"\d+:\d+", cell) and stated not in (None, "hours"):
             raise stops.error("service", node, "which could be h:mm or m:ss; write h:mm:ss")

@@ -16,14 +16,6 @@ from tsptw_rs.io._tables.matrices.places import Places
 from tsptw_rs.io._tables.matrices.square import both_orders
 
 
-class Parsed(Source):
-    """What a caller has already parsed, standing where a file would."""
-
-    def __init__(self, content: Any, name: str) -> None:
-        self.path = name
-        self.json = content
-
-
 def plain_square(source: Source, value: Any, places: Places) -> Floats | None:
     """The usual case, a full square of numbers, which needs no look at each cell."""
     shape: tuple[int, ...] = getattr(value, "shape", ())

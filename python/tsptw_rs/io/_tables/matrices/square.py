@@ -31,7 +31,7 @@ def square(
         raise source.error(
             f"the matrix has {len(rows)} rows and {width} columns, but there are {count} stops"
         )
-    for _, cells in rows:
+    for _, cells, _ in rows:
         cells.extend([None] * (width - len(cells)))
     header, body = rows[0], rows[top:]
     heads = [label(cell) for cell in header.cells[side:]] if top else None
@@ -47,7 +47,7 @@ def square(
     body = [body[origin] for origin in origins]
     if top and side:
         mirror_in_place(body)
-    for node, (line, picked) in enumerate(body):
+    for node, (line, picked, _) in enumerate(body):
         picked[node] = "0"
         matrix[node] = plain_times(picked, mark) or [
             travel_time(source, cell, mark, line) for cell in picked
@@ -81,7 +81,7 @@ def _rectangle(source: Source, rows: list[Row], count: int) -> list[Row]:
     width = max(i for row in found for i in _last_filled(row)) + 1
     source.check_node_count(max(len(found) - 1, width - 1, 1))
     width = max(width, min(count, len(found)))  # the last cell of the diagonal may be empty
-    for number, cells in found:
+    for number, cells, _ in found:
         if len(cells) < width - 1:
             raise source.error(f"this row has {len(cells)} cells, but another has {width}", number)
         del cells[width:]

@@ -26,10 +26,12 @@ def mirrored(rows: list[Row], count: int) -> list[Row] | None:
         size = len(heads or leads) or count
         if size < count or (size > count and not (top and side)):
             continue
-        if whole := _square([Row(number, _trimmed(cells[side:])) for number, cells in body], size):
+        if whole := _square(
+            [Row(number, _trimmed(cells[side:])) for number, cells, _ in body], size
+        ):
             if side:
                 whole = [
-                    Row(n, [lead, *cells]) for lead, (n, cells) in zip(leads, whole, strict=True)
+                    Row(n, [lead, *cells]) for lead, (n, cells, _) in zip(leads, whole, strict=True)
                 ]
             corner: list[Cell] = [None] * side
             return [Row(rows[0].number, corner + heads)] * top + whole
@@ -52,7 +54,7 @@ def _square(rows: list[Row], size: int) -> list[Row] | None:
         return None
     upper = len(rows[0].cells) > 1
     if upper:  # which, read backwards, is a lower half
-        rows = [Row(number, cells[::-1]) for number, cells in reversed(rows)]
+        rows = [Row(number, cells[::-1]) for number, cells, _ in reversed(rows)]
     if [len(row.cells) for row in rows] != list(range(1, len(rows) + 1)):
         return None
     # The diagonal tells a half that has one from that of one stop more or fewer.
@@ -60,12 +62,14 @@ def _square(rows: list[Row], size: int) -> list[Row] | None:
     if has_diagonal != (len(rows) == size):
         return None
     if not has_diagonal:
-        rows = [Row(number, [*cells, None]) for number, cells in [Row(rows[0].number, []), *rows]]
+        rows = [
+            Row(number, [*cells, None]) for number, cells, _ in [Row(rows[0].number, []), *rows]
+        ]
     whole = [
         Row(number, [*cells[:-1], "0", *(later.cells[i] for later in rows[i + 1 :])])
-        for i, (number, cells) in enumerate(rows)
+        for i, (number, cells, _) in enumerate(rows)
     ]
-    return [Row(number, cells[::-1]) for number, cells in reversed(whole)] if upper else whole
+    return [Row(number, cells[::-1]) for number, cells, _ in reversed(whole)] if upper else whole
 
 
 def _is_nothing(cell: Cell) -> bool:
@@ -77,5 +81,5 @@ def mirror_in_place(rows: list[Row]) -> None:
     """Fill a square in which each pair has one time, as a triangle does in any order."""
     pairs = ((a.cells[j], b.cells[i]) for (i, a), (j, b) in combinations(enumerate(rows), 2))
     if all(pair.count(None) == 1 for pair in pairs):
-        for i, (_, cells) in enumerate(rows):
+        for i, (_, cells, _) in enumerate(rows):
             cells[:] = [rows[j].cells[i] if cell is None else cell for j, cell in enumerate(cells)]

@@ -1,0 +1,167 @@
+"""Where the route through a table of stops starts and ends, and when."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from tsptw_rs._errors import OptionError
+from tsptw_rs._model.instance import Instance
+from tsptw_rs.io._common.options import Options, node_index
+from tsptw_rs.io._common.source import quoted
+from tsptw_rs.io._tables import windows
+from tsptw_rs.io._tables.columns import Column
+from tsptw_rs.io._tables.grid import Cell, label
+from tsptw_rs.io._tables.memory import as_cell
+from tsptw_rs.io._tables.points import pair_in
+from tsptw_rs.io._tables.stops import SIDES, Stops
+from tsptw_rs.io._tables.words import words_of
+
+_A_BASE = re.compile(r"\b(depot|dep[oó]sito|dépôt|warehouse|hub|base|yard|home|start)\b", re.I)
+_MARK_HEADERS = re.compile(r"(is)?depot")
+_KIND_HEADERS = re.compile(r"(node|stop|location|point|site)?(type|kind|role|category)")
+
+
+class Route(NamedTuple):
+    start: int
+    end: int | None
+    open_route: bool
+    anywhere: tuple[int, ...]  # the nodes that are no time from any stop
+
+    @property
+    def last(self) -> int:
+        """The node whose close ends the shift."""
+        return self.start if self.end is None else self.end
+
+
+def plan_route(stops: Stops, options: Options) -> Route:
+    """Adds to `stops` the nodes and the times that the options give."""
+    if options.free_start and options.start is not None:
+        raise OptionError("the start option does not apply when the free_start option is set")
+    shift = _shift(options)
+    depot = None if options.depot is None else _depot(stops, options)
+    anywhere = []
+    if options.free_start:
+        anywhere.append(_insert(stops, 0, "Start"))
+        depot = None if depot is None else depot + 1
+    if depot is None and options.start is None:
+        depot = _marked_depot(stops)
+
+    def node(option: str, given: int | str | None) -> int | None:
+        count = len(stops.lines)
+        return None if given is None else node_index(option, given, stops.names, count)
+
+    start, end = node("start", options.start), node("end", options.end)
+    if start is None:
+        start = 0 if options.free_start or depot is None else depot
+    open_route = bool(options.open_route)
+    if end is None and not open_route and depot not in (None, start):
+        end = depot
+    open_route |= bool(options.free_start) and end is None
+    if open_route and end is None and shift[1] is not None:
+        # The end of the shift bounds the last stop's service, so it needs a node.
+        end, open_route = _insert(stops, len(stops.lines), "End"), False
+        anywhere.append(end)
+    route = Route(start, end, open_route, tuple(anywhere))
+    _set_shift(stops, route, shift)
+    stops.source.check_node_count(len(stops.lines))
+    return route
+
+
+def _insert(stops: Stops, node: int, name: str) -> int:
+    if stops.names is None:
+        stops.names = [str(row + (node == 0)) for row in range(len(stops.lines))]
+    while name in stops.names:
+        name += "*"
+    stops.names.insert(node, name)
+    stops.lines.insert(node, None)
+    for cells in stops.cells.values():
+        cells.insert(node, None)
+    for texts in stops.details.values():
+        texts.insert(node, "")
+    return node
+
+
+def _depot(stops: Stops, options: Options) -> int:
+    depot = options.depot
+    if isinstance(depot, str) and depot in (stops.names or ()):
+        return node_index("depot", depot, stops.names, len(stops.lines))
+    point = pair_in(depot) if isinstance(depot, str) else depot
+    if point is None:
+        if options.matrix is None:
+            raise OptionError(
+                "the depot option must be coordinates such as 51.45,-2.6, a stop's name or a "
+                f"label of the matrix, not {quoted(depot)}"
+            )
+        return _insert(stops, 0, str(depot))
+    fields = ("x", "y") if "x" in stops.cells else ("latitude", "longitude")
+    if fields[0] not in stops.cells:
+        raise OptionError("the stops have no coordinates, so the depot option must be a label")
+    if fields[0] == "latitude" and not (abs(point[0]) <= 90 and abs(point[1]) <= 180):
+        raise OptionError(f"the depot option must be a latitude and a longitude, not {depot!r}")
+    _insert(stops, 0, "Depot")
+    for field, value in zip(fields, point, strict=True):
+        stops.cells[field][0] = value
+    return 0
+
+
+def _marked_depot(stops: Stops) -> int | None:
+    """The one row that a column such as "is_depot" or "type" calls the depot."""
+    for header, texts in stops.details.items():
+        plain = words_of(header).plain
+        marks = ("true", "1", "yes", "y") if _MARK_HEADERS.fullmatch(plain) else ("depot",)
+        if _MARK_HEADERS.fullmatch(plain) or _KIND_HEADERS.fullmatch(plain):
+            nodes = [node for node, text in enumerate(texts) if text.casefold() in marks]
+            if len(nodes) == 1:
+                return nodes[0]
+    return None
+
+
+def _shift(options: Options) -> list[Cell]:
+    if options.shift is None:
+        return [None, None]
+    pair = windows.sides(options.shift) if isinstance(options.shift, str) else options.shift
+    if pair is None:
+        raise OptionError(f"the shift option must be of the form 8:00-17:00, not {options.shift!r}")
+    return [windows.one_side(as_cell(cell), side) for cell, side in zip(pair, SIDES, strict=True)]
+
+
+def _set_shift(stops: Stops, route: Route, shift: list[Cell]) -> None:
+    for side, node, cell in zip(SIDES, (route.start, route.last), shift, strict=True):
+        if cell is not None:
+            stops.columns.setdefault(side, Column(-1, side, words_of(side), ()))
+            cells = stops.cells.setdefault(side, [None] * len(stops.lines))
+            cells[node] = windows.with_colon(cell) if stops.lacks_colons else cell
+            stops.shift.add((side, node))
+
+
+def doubt_the_start(stops: Stops, options: Options, instance: Instance) -> None:
+    """Warn if the first row, which is the start for want of another, seems to be an order."""
+    stated = options.start, options.depot, options.free_start, options.shift
+    if any(option is not None for option in stated) or _marked_depot(stops) is not None:
+        return
+    names = [label(cell) for cell in stops.cells.get("name", [None])]
+    if _A_BASE.search(names[0].replace("_", " ")):
+        return
+    what = "the route starts at the first row"
+    depots = [node for node, name in enumerate(names) if name.casefold() == "depot"]
+    if len(depots) == 1 and depots[0] != instance.end:
+        message = f"{what}, not at {stops.stop(depots[0])}; set the start option to change that"
+        stops.source.warn(message, stops.lines[0])
+    elif (node := _ruled_out(instance)) is not None:
+        stops.source.warn(
+            f"{what}, {stops.stop(0)}, whose window leaves no time for {stops.stop(node)}; if that "
+            "row is not a depot, set the depot option or the free_start option",
+            stops.lines[0],
+        )
+
+
+def _ruled_out(instance: Instance) -> int | None:
+    """A stop that the window of node 0 excludes, however short the way."""
+    opens, closes = instance._spans.T
+    back_by = closes[0] if instance._last == 0 else math.inf
+    excluded = (closes < opens[0]) | (
+        np.maximum(opens, opens[0]) + instance.service_times > back_by
+    )
+    return next((node for node in np.flatnonzero(excluded).tolist() if node), None)
