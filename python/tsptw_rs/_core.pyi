@@ -57,7 +57,7 @@ class RawResult(TypedDict):
     tour: list[int] | None
     value: float | None
     lower_bound: float  # inf when infeasible
-    stop_reason: str  # proof | gap | time_limit | work_limit | iterations | cancelled
+    stop_reason: str  # as in Stats
     iterations: int  # subgradient steps plus local-search rounds
     work: int
     history: list[tuple[float, float | None, float]]  # seconds, value, lower bound
@@ -103,6 +103,7 @@ class Problem:
         objective: str,
         method: str,
         time_limit: float | None,
+        stall_limit: float | None,
         work_limit: int | None,
         gap: float,
         memory_limit: int,  # bytes

@@ -82,7 +82,7 @@ fn main() {
             &mut observer,
         );
         let graph = Graph::new(search).expect("there is no limit");
-        let mut tree = OneTree::new(&graph, 0.0, i64::MAX, search).expect("there is no limit");
+        let mut tree = OneTree::new(&graph, 0.0, search).expect("there is no limit");
         let mut subgradient = vec![0.0; 2 * size];
         let (mut key, mut parent, mut joined) = (vec![0; size], vec![0; size], vec![false; size]);
         let (mut scalar, mut kernel) = (Duration::MAX, Duration::MAX);

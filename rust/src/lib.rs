@@ -1,12 +1,13 @@
 //! The core of `tsptw_rs`, a solver for the travelling salesman problem with time windows.
 //!
 //! A module uses only those before it in this list: [`tuning`], [`model`], [`search`], [`preprocess`],
-//! [`construct`], [`improve`], [`relax`], [`exact`], [`solve`], [`day`].
+//! [`construct`], [`improve`], `lp`, [`relax`], [`exact`], [`solve`], [`day`].
 
 pub mod construct;
 pub mod day;
 pub mod exact;
 pub mod improve;
+mod lp;
 pub mod model;
 pub mod preprocess;
 pub mod relax;

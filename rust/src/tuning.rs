@@ -37,10 +37,13 @@ tuning! {
         // The dynamic programme from a bottleneck, and the beams.
         programme: f64 = 0.45,
         beam: f64 = 0.7,
-        // The 1-tree, where it is the likelier bound; ng-routes get the rest.
-        tree: f64 = 0.7,
-        // It is tried where the windows leave this much of the pairs of stops unordered.
-        tree_freedom: f64 = 0.8,
+        // Branch and cut while its bound is ahead, and either bound while it is behind.
+        ahead: f64 = 3.0,
+        behind: f64 = 0.3,
+        // Branch and cut is tried where the windows leave this much of the pairs of stops unordered.
+        freedom: f64 = 0.8,
+        // It starts after this much work for each arc.
+        branching_after: u64 = 2500,
         // Past this many nodes, beams are too slow to be the way to better tours.
         large: usize = 300,
     }
@@ -53,7 +56,7 @@ tuning! {
         cycle: f64 = 2.5,
         cycle_growth: f64 = 1.5,
         // The first temperature of a cycle, in typical steps from one neighbour to a later one.
-        temperature: f64 = 0.9,
+        temperature: f64 = 1.5,
         // The part of the kicks that are double bridges, and their longest segment.
         bridges: f64 = 0.3,
         segment: usize = 36,
@@ -75,8 +78,6 @@ tuning! {
         rate: f64 = 0.018,
         // Without a tour the price is this many times lower, and moves this many times faster.
         seeking: f64 = 5.0,
-        // The part of the removable warp's price that a chain of exchanges may spend on weight.
-        allowance: f64 = 0.65,
     }
     ascent: Ascent {
         // A target is at most this many times the value in hand.
@@ -89,10 +90,30 @@ tuning! {
         // The weight of each step in the moving average of the multipliers.
         averaging: f64 = 0.28,
     }
-    tree: Tree {
-        // Steps without a better value before the step shrinks, and the factor at which it ends.
-        patience: usize = 20,
-        converged: f64 = 2e-3,
+    periods: Periods {
+        // The most periods, and the most links that cutting the day may make.
+        most: usize = 10,
+        links: usize = 400_000,
+        // The links into and out of each copy that the simplex method starts with, and the columns
+        // that it keeps for each row.
+        first_links: usize = 4,
+        columns: f64 = 5.0,
+        // A row goes when it has been slack for this many rounds.
+        idle_rounds: usize = 6,
+        // Cutting ends after so many rounds that have not closed this part of the gap. What is
+        // broken by less than that part is left alone.
+        patience: usize = 3,
+        gain: f64 = 0.02,
+        // The most lifted cuts of each kind in a round. Their sets hold up to twice as many stops.
+        lifted: usize = 15,
+        // The gradient method: its restarts in a round, the steps between them, and how much longer
+        // its dual steps are than its primal ones.
+        restarts: usize = 3,
+        steps: usize = 50,
+        balance: f64 = 10.0,
+        // The decisions that are tried before a split, and the pivots for each side.
+        trials: usize = 8,
+        trial_pivots: usize = 15,
     }
     // Both kinds of ng-routes.
     routes: Routes {

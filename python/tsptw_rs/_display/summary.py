@@ -46,7 +46,11 @@ def _notes(result: Result) -> list[str]:
     if result.conflict is not None:
         notes.append(printable(result.conflict.message))
     if result.status == "unknown":
-        notes.append("The search stopped before it found a tour or proved that there is none.")
+        notes.append(
+            "The search stopped before it found a tour or proved that there is none. "
+            "Such a day is seldom possible. For a plan now, let stops be late (late_penalty) "
+            "or left out (skip_penalty); for a verdict, allow a longer time_limit."
+        )
     if result.closest is not None:
         notes.append("The closest tour found:")
     return notes

@@ -53,8 +53,8 @@ class Stats(Record):
         seconds: The wall time inside `solve`.
         iterations: Subgradient steps plus rounds of local search.
         work: The effort spent, in the units of ``work_limit``.
-        stop_reason: ``"proof"``, ``"gap"``, ``"time_limit"``, ``"work_limit"``,
-            ``"iterations"`` or ``"cancelled"``.
+        stop_reason: ``"proof"``, ``"gap"``, ``"time_limit"``, ``"stall_limit"``,
+            ``"work_limit"``, ``"iterations"`` or ``"cancelled"``.
     """
 
     seconds: float

@@ -41,6 +41,7 @@ class Options(NamedTuple):
     objective: Objective
     method: Method
     time_limit: float | None
+    stall_limit: float | None
     work_limit: int | None
     gap: float
     memory_limit: int
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
         objective: Objective
         method: Method
         time_limit: float | None
+        stall_limit: float | None
         work_limit: int | None
         gap: float
         memory_limit: int
@@ -88,6 +90,7 @@ def check_options(given: Options) -> Options:
         _checks.choice("objective", given.objective, _checks.OBJECTIVES),
         _checks.choice("method", given.method, _checks.METHODS),
         None if seconds == math.inf else seconds,
+        None if given.stall_limit is None else _checks.real("stall_limit", given.stall_limit, 0),
         None if given.work_limit is None else _checks.whole("work_limit", given.work_limit, 0),
         _checks.real("gap", given.gap, 0, 1),
         _checks.whole("memory_limit", given.memory_limit, 1),

@@ -26,6 +26,7 @@ def solve(
     objective: Objective = "travel",
     method: Method = "auto",
     time_limit: float | None = 10.0,
+    stall_limit: float | None = None,
     work_limit: int | None = None,
     gap: float = 0.0,
     memory_limit: int = 2**30,
@@ -47,6 +48,7 @@ def solve(
             instance's penalties alone. They are added to the others too.
         method: ``"auto"``, or ``"lagrangean"`` for the 1-tree method alone.
         time_limit: Seconds for the whole call, or None for no limit.
+        stall_limit: Stop after this many seconds without a better tour, once there is one.
         work_limit: A limit on counted work, in units of roughly two nanoseconds. Unlike
             ``time_limit``, it gives the same result on every run with one thread.
         gap: Stop once this relative gap is certified: 0.01 is 1%.
@@ -71,6 +73,7 @@ def solve(
         objective,
         method,
         time_limit,
+        stall_limit,
         work_limit,
         gap,
         memory_limit,
@@ -115,6 +118,7 @@ def run(instance: Instance, options: Options, began: float | None = None) -> Res
             objective=objective,
             method=options.method,
             time_limit=None if limit is None else max(limit - (perf_counter() - began), 0.0),
+            stall_limit=options.stall_limit,
             work_limit=options.work_limit,
             gap=options.gap,
             memory_limit=options.memory_limit,

@@ -46,7 +46,7 @@ def live_progress(time_limit: float | None) -> Iterator[Callable[[Progress], Non
         with tqdm(
             desc=status(latest),
             total=time_limit,
-            bar_format="{desc}  " + clock,
+            bar_format="{desc}  " + clock + "  Ctrl-C keeps the best tour",
             file=sys.stderr,
             leave=False,
             dynamic_ncols=True,

@@ -14,6 +14,7 @@ _SEARCH: _values.Flags = {
     "leave": ("WHEN", str, LEAVE_HELP),
     "method": ("NAME", str, f"{' or '.join(METHODS)} (default: {{}})"),
     "time_limit": ("SECONDS", _values.seconds, "for each file, or 'none' (default: {:g})"),
+    "stall_limit": ("SECONDS", _values.seconds, "stop after so long without a better tour"),
     "work_limit": ("N", _values.whole, "a limit that gives the same answer on every run"),
     "gap": ("SHARE", _values.share, "stop once this gap is certified, such as 0.01 or 1%%"),
     "memory_limit": ("SIZE", _values.size, "for each search, such as 200MB (default: 1GiB)"),

@@ -1,13 +1,16 @@
-//! The paper's constructive heuristics (its section 4), and the completion of a plan.
+//! The paper's constructive heuristics (its section 4), a quick first tour, and the
+//! completion of a plan.
 //!
 //! A path runs from the start to the end and is feasible as far as its last customer. The leg to
 //! the end need only be on time once the path is complete: without the triangle inequality, the
 //! way home may be quicker through a stop that is still missing.
 
+mod by_deadline;
 mod complete;
 mod insertion;
 mod nearest;
 
+pub use by_deadline::by_deadline;
 pub use complete::complete;
 pub use insertion::{Insertion, insert};
 pub use nearest::nearest_feasible_neighbour;

@@ -200,13 +200,15 @@ impl<L: Resources> Beam<'_, L> {
         }
         let (relevant, urgent) = (self.relevant(), rules.urgent(set));
         let mut work = 35 + states.len() * (4 + set.len());
+        let ahead = rules.ahead(set, &mut work);
         for bit in ones(heads[..set.len()].iter().copied()) {
             let to = frame.node_of_bit[bit];
             work += 4 + set.len();
             if !rules.is_ready(to, set) {
                 continue;
             }
-            let unvisited_sum = layer.groups[group].unvisited_sum - fixed.each[to];
+            let unvisited_sum = layer.groups[group].unvisited_sum - fixed.each[to]
+                + rules.crossings(ahead.as_ref(), to, &mut work);
             let arc_from = frame.arcs_to(to);
             let window = Window { open: frame.open[to], close: frame.close[to] };
             // The stops still to come bring the deadline forward, but that takes work to find out.

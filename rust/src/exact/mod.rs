@@ -1,4 +1,4 @@
-//! Exact searches: dynamic programming over (visited set, last stop), and branching on 1-trees.
+//! Exact searches: dynamic programming over (visited set, last stop), and branch and cut.
 
 mod beam;
 mod branch;

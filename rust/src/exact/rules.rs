@@ -4,7 +4,9 @@
 use super::frame::Frame;
 use crate::model::{contains, insert, ones};
 use crate::preprocess::{Direction, Graph, Reach};
-use crate::relax::{Assignment, Completion, CompletionBounds, FixedMultipliers, Mask};
+use crate::relax::{
+    Ahead, Assignment, Completion, CompletionBounds, CutBounds, FixedMultipliers, Mask,
+};
 use crate::search::{Search, Stop};
 
 /// How many of the most urgent unvisited stops are tested for still being reachable.
@@ -20,6 +22,8 @@ pub enum Rest<'a> {
     Assignment(&'a Assignment),
     /// The ng-route labels from the other end.
     Routes(&'a CompletionBounds),
+    /// The duals of the stops still to come, and of the cuts still to be crossed.
+    Cuts(&'a CutBounds),
 }
 
 /// The tests, for one direction.
@@ -31,6 +35,7 @@ pub struct Rules<'a> {
     /// Without labels, a bound on the cost of going on from each node.
     floor: Vec<i64>,
     reach: &'a Reach,
+    cuts: Option<&'a CutBounds>,
     /// The ng-labels, and the bits of each node's ng-set.
     labels: Option<(&'a Completion, Vec<Vec<usize>>)>,
 }
@@ -45,6 +50,13 @@ impl<'a> Rules<'a> {
     ) -> Result<Self, Stop> {
         let (frame, forward) =
             (Frame::new(graph, direction, search)?, direction == Direction::Forward);
+        // Each stop still to come is entered and left; the current one is only left.
+        let by_nodes = |leave: &[i64], enter: &[i64], shift| {
+            let mut each: Vec<_> = leave.iter().zip(enter).map(|(a, b)| a + b).collect();
+            each[frame.source] = 0;
+            let floor = if forward { leave } else { enter };
+            (FixedMultipliers { shift, total: each.iter().sum(), each }, floor.to_vec(), None)
+        };
         let (fixed, floor, labels) = match rest {
             Rest::Routes(completion) => {
                 let completions = if forward { &completion.ahead } else { &completion.behind };
@@ -55,15 +67,29 @@ impl<'a> Rules<'a> {
                     .map(|set| set.iter().map(|&member| frame.bit[member]).collect());
                 (completion.fixed.clone(), Vec::new(), Some((completions, sets.collect())))
             }
-            Rest::Assignment(Assignment { leave, enter, .. }) => {
-                // Each stop still to come is entered and left; the current one is only left.
-                let mut each: Vec<_> = leave.iter().zip(enter).map(|(a, b)| a + b).collect();
-                each[frame.source] = 0;
-                let floor = if forward { leave } else { enter };
-                (FixedMultipliers { shift: 0, total: each.iter().sum(), each }, floor.clone(), None)
+            Rest::Assignment(Assignment { leave, enter, .. }) => by_nodes(leave, enter, 0),
+            Rest::Cuts(CutBounds { leave, enter, .. }) => {
+                by_nodes(leave, enter, FixedMultipliers::new(search.problem).shift)
             }
         };
-        Ok(Self { frame, fixed, floor, reach: &graph.reach, labels })
+        let cuts = if let Rest::Cuts(cuts) = rest { Some(cuts) } else { None };
+        Ok(Self { frame, fixed, floor, reach: &graph.reach, cuts, labels })
+    }
+
+    /// The cuts that `set` leaves to be crossed, if cuts bound the rest. Adds to `work`.
+    #[inline]
+    pub fn ahead(&self, set: &[u64], work: &mut usize) -> Option<Ahead> {
+        let cuts = self.cuts?;
+        *work += 3 * self.frame.size();
+        Some(cuts.ahead(self.frame.direction, set, &self.frame.node_of_bit))
+    }
+
+    /// What those cuts add to the rest of a route that goes on to `node`. Adds to `work`.
+    #[inline]
+    pub fn crossings(&self, ahead: Option<&Ahead>, node: usize, work: &mut usize) -> i64 {
+        let Some((cuts, ahead)) = self.cuts.zip(ahead) else { return 0 };
+        *work += 8;
+        cuts.onward(self.frame.direction, ahead, node)
     }
 
     /// The set that holds the source alone.

@@ -1,7 +1,8 @@
+use super::rules::Rules;
 use super::{Branching, Report, Rest, Width, any_tour, beam};
-use crate::model::Objective;
-use crate::preprocess::{Direction, Shortlist};
-use crate::relax::{Assignment, GridRoutes, LabelRoutes, PricingError};
+use crate::model::{Objective, insert};
+use crate::preprocess::Direction;
+use crate::relax::{Assignment, GridRoutes, LabelRoutes, PeriodProgramme, PricingError};
 use crate::search::{Bound, Search, Stop};
 use crate::testing::{Case, cases};
 
@@ -41,8 +42,7 @@ fn beams_find_the_optimum_or_bound_it_under_each_bound() {
             let (mut narrowed, mut table) = (plain.clone(), None);
             if let Some(mut grid) = GridRoutes::new(&plain, &prices, search)? {
                 grid.train(&plain, 50_000, search)?;
-                table =
-                    grid.price(&mut narrowed, &mut Shortlist::new(plain.size(), 8), search).ok();
+                table = grid.price(&mut narrowed, search).ok();
             }
             let kinds = [
                 (&plain, Some(Rest::Assignment(&prices))),
@@ -65,6 +65,50 @@ fn beams_find_the_optimum_or_bound_it_under_each_bound() {
         });
     }
     assert!(truncated.iter().all(|&count| count > 100), "{truncated:?}");
+}
+
+/// Checks the bound on the rest of the optimum at each of its stops, and then whole beams.
+#[test]
+fn the_cuts_still_to_cross_bound_the_rest_of_a_route() {
+    let (mut raised, mut truncated) = (0, 0);
+    for case in cases() {
+        case.under_each_incumbent(|search| {
+            let graph = Case::graph(search)?;
+            let mut programme = PeriodProgramme::in_one_period(&graph, search)?;
+            for _ in 0..2 + case.seed % 8 {
+                programme.round(&graph, search)?;
+            }
+            let Some(cuts) = programme.completion(&graph, search)? else { return Ok(()) };
+            case.check_bound(cuts.bound, search);
+            for direction in DIRECTIONS {
+                let rules = Rules::new(&graph, direction, Rest::Cuts(&cuts), search)?;
+                let mut tour = case.sought(search).map_or(Vec::new(), |best| best.tour.clone());
+                if direction == Direction::Backward {
+                    tour.reverse();
+                }
+                let mut set = rules.root();
+                for (position, &node) in tour.iter().enumerate().skip(1) {
+                    let crossings =
+                        rules.crossings(rules.ahead(&set, &mut 0).as_ref(), node, &mut 0);
+                    let later: i64 =
+                        tour[position + 1..].iter().map(|&stop| rules.fixed.each[stop]).sum();
+                    let arcs =
+                        tour[position..].windows(2).map(|arc| direction.orient(arc[0], arc[1]));
+                    let rest: i64 = arcs.map(|(i, j)| search.weights().at(i, j)).sum();
+                    let bound = rules.floor(node, 0).unwrap() + later + crossings;
+                    assert!(bound <= rest << rules.fixed.shift, "{case}");
+                    raised += usize::from(crossings > 0);
+                    insert(&mut set, rules.frame.bit[node]);
+                }
+                for width in [Width::Best(2), EXHAUSTIVE] {
+                    let report = beam(&graph, direction, Rest::Cuts(&cuts), width, search)?;
+                    truncated += usize::from(check(&report, case, search));
+                }
+            }
+            Ok(())
+        });
+    }
+    assert!(raised > 1000 && truncated > 100, "{raised} {truncated}");
 }
 
 /// Narrow layers with many tied states are where a cut can drop nothing and still end a layer.
@@ -107,17 +151,19 @@ fn the_search_for_any_tour_decides_feasibility_from_either_end() {
 
 #[test]
 fn branching_alone_reaches_the_optimum() {
-    let mut finished = 0;
+    let (mut finished, mut split) = (0, 0);
     for case in cases() {
         case.under_each_incumbent(|search| {
-            let graph = Case::graph(search)?;
-            let prices = Assignment::new(&graph, search)?;
-            let mut branching = Branching::new(prices.bound(), &prices.multipliers());
+            let mut graph = Case::graph(search)?;
+            let programme =
+                PeriodProgramme::new(&graph, &Assignment::new(&graph, search)?, search)?;
+            let mut branching = Branching::new(programme.unwrap());
             let mut branch = |search: &mut Search| {
                 for effort in [1, 100_000, 2_000_000] {
-                    let bound = branching.run(&graph, effort, search)?;
-                    case.check_bound(bound, search);
-                    search.raise_bound(bound)?;
+                    branching.run(&mut graph, effort, search)?;
+                    case.check_bound(branching.bound().value(), search);
+                    case.check_graph(&graph, search);
+                    split += usize::from(!branching.is_at_root());
                 }
                 Ok(())
             };
@@ -126,5 +172,5 @@ fn branching_alone_reaches_the_optimum() {
             outcome
         });
     }
-    assert!(finished > 200, "{finished}");
+    assert!(finished > 200 && split > 50, "{finished} {split}");
 }

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::neighbours::Neighbours;
 use super::route::{Piece, Route};
 use crate::search::{Search, Stop};
+use crate::tuning::TUNING;
 
 /// A move must gain this much, so that rounding cannot make the descent cycle.
 const LEAST_GAIN: f64 = 0.01;
@@ -101,6 +102,13 @@ impl<'a> Descent<'a> {
         added: i64,
         limit: i64,
     ) -> bool {
+        // A long stretch is slow to walk, and most moves fail on their sheer length.
+        if last - first > TUNING.local.string {
+            self.work += 18;
+            if self.route.least_warp_with(first, last, pieces) > limit {
+                return false;
+            }
+        }
         let mut steps = 0;
         let warp = self.route.warp_with(first, last, pieces, limit, &mut steps);
         self.work += 25 + 4 * steps;

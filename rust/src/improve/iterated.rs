@@ -49,11 +49,6 @@ impl<'a> LocalSearch<'a> {
         }
     }
 
-    /// The arcs that moves may add.
-    pub fn neighbours(&mut self) -> &mut Neighbours {
-        &mut self.walk.neighbours
-    }
-
     /// Changes the random choices from here on.
     pub fn reseed(&mut self, seed: u64) {
         self.walk.rng = Rng::with_seed(seed);

@@ -10,19 +10,11 @@ impl Descent<'_> {
     pub(super) fn improve_around(&mut self, node: usize, neighbours: &Neighbours) -> bool {
         let (p, end) = (self.route.position[node], self.route.end());
         self.work += 30;
-        let (mut after, mut before) = (0, 0);
-        if self.route.time_warp() > 0 {
-            after = if p < end { self.route.overdue(p + 1) } else { 0 };
-            before = if p > 0 { self.route.overdue(p) } else { 0 };
-            if p > 0 && p < end && after + before > 0 && self.slide(p) {
-                return true;
-            }
-        }
-        let allowance =
-            |warp: i64| (TUNING.penalty.allowance * self.penalty * warp as f64).min(1e15) as i64;
-        let (after, before) = (allowance(after), allowance(before));
-        p < end && self.new_successor(p, after, neighbours)
-            || p > 0 && self.new_predecessor(p, before, neighbours)
+        let route = &self.route;
+        let is_overdue = || p > 0 && p < end && route.overdue(p) + route.overdue(p + 1) > 0;
+        route.time_warp() > 0 && is_overdue() && self.slide(p)
+            || p < end && self.new_successor(p, neighbours)
+            || p > 0 && self.new_predecessor(p, neighbours)
     }
 
     /// The weight of an arc between two positions.
@@ -39,11 +31,11 @@ impl Descent<'_> {
 
     /// Tries the moves that give position `p` a nearer successor. As in Lin and Kernighan's
     /// search, a chain of exchanges goes on only while it is ahead.
-    fn new_successor(&mut self, p: usize, allowance: i64, neighbours: &Neighbours) -> bool {
+    fn new_successor(&mut self, p: usize, neighbours: &Neighbours) -> bool {
         let end = self.route.end();
         for next in &neighbours.outgoing[self.route.nodes[p]] {
             let gain = self.cut(p) - next.weight;
-            if gain + allowance <= 0 {
+            if gain <= 0 {
                 break;
             }
             let q = self.route.position[next.node];
@@ -54,7 +46,7 @@ impl Descent<'_> {
             let gain = gain + self.cut(q - 1);
             for third in &neighbours.outgoing[self.route.nodes[q - 1]] {
                 let gain = gain - third.weight;
-                if gain + allowance <= 0 {
+                if gain <= 0 {
                     break;
                 }
                 self.work += 10;
@@ -82,10 +74,10 @@ impl Descent<'_> {
     }
 
     /// Tries the moves that give position `p` a nearer predecessor.
-    fn new_predecessor(&mut self, p: usize, allowance: i64, neighbours: &Neighbours) -> bool {
+    fn new_predecessor(&mut self, p: usize, neighbours: &Neighbours) -> bool {
         let end = self.route.end();
         for previous in &neighbours.incoming[self.route.nodes[p]] {
-            if self.cut(p - 1) - previous.weight + allowance <= 0 {
+            if self.cut(p - 1) - previous.weight <= 0 {
                 break;
             }
             let q = self.route.position[previous.node];

@@ -41,18 +41,8 @@ impl Neighbours {
         Self::new(&shortlist, graph.arcs.clone(), search)
     }
 
-    /// Takes on the arcs that a relaxation favours.
-    pub fn follow(&mut self, candidates: &Shortlist, search: &mut Search) -> Result<(), Stop> {
-        *self = Self::new(candidates, self.allowed.clone(), search)?;
-        Ok(())
-    }
-
     /// The lists of a shortlist, lightest arc first.
-    pub fn new(
-        shortlist: &Shortlist,
-        allowed: BitMatrix,
-        search: &mut Search,
-    ) -> Result<Self, Stop> {
+    fn new(shortlist: &Shortlist, allowed: BitMatrix, search: &mut Search) -> Result<Self, Stop> {
         let (n, weights) = (search.problem.size(), search.weights());
         let sorted = |mut list: Vec<Neighbour>| {
             list.sort_by_key(|neighbour| neighbour.weight);

@@ -19,6 +19,8 @@ pub struct Slot {
     pub early: i64,
     /// The latest arrival that adds no warp from here on.
     pub late: i64,
+    /// The position whose close sets `late`, or lately did.
+    pub binding: usize,
 }
 
 impl Slot {
@@ -46,6 +48,8 @@ pub struct Route<'a> {
     warp: Vec<i64>,
     /// What reversing every arc up to each position would add to the weight.
     flip: Vec<i64>,
+    /// The time of the arcs up to each position.
+    busy: Vec<i64>,
 }
 
 impl<'a> Route<'a> {
@@ -66,6 +70,7 @@ impl<'a> Route<'a> {
             weight: 0,
             warp: vec![0; n],
             flip: vec![0; n],
+            busy: vec![0; n],
         };
         route.set_frame(route.windows[0].0, route.windows[n - 1].1);
         route
@@ -103,7 +108,7 @@ impl<'a> Route<'a> {
     /// Brings the summaries up to date, going only as far as the change is felt.
     fn refresh(&mut self, first: usize, last: usize) -> usize {
         let end = self.end();
-        let old_flip = self.flip[last + 1];
+        let (old_flip, old_busy) = (self.flip[last + 1], self.busy[last + 1]);
         for p in first..=last + 1 {
             let (from, to) = (self.nodes[p - 1], self.nodes[p]);
             let weight = self.weights.at(from, to);
@@ -112,10 +117,12 @@ impl<'a> Route<'a> {
             (slot.open, slot.close) = self.windows[to];
             (slot.leg, slot.weight) = (self.problem.time.at(from, to), weight);
             self.position[to] = p;
+            self.busy[p] = self.busy[p - 1] + slot.leg;
             self.flip[p] = self.flip[p - 1]
                 + if p > 1 && p < end { self.weights.at(to, from) - weight } else { 0 };
         }
         shift(&mut self.flip, last + 1, old_flip);
+        shift(&mut self.busy, last + 1, old_busy);
 
         let mut high = first;
         let (mut clock, mut warp) = (self.slots[first - 1].early, self.warp[first - 1]);
@@ -137,6 +144,7 @@ impl<'a> Route<'a> {
             let next = self.slots[low + 1];
             let slot = &mut self.slots[low];
             let late = slot.window().warped_arrival(next.late - next.leg);
+            slot.binding = if late == slot.close { low } else { next.binding };
             if std::mem::replace(&mut slot.late, late) == late && low < first {
                 break;
             }
@@ -231,6 +239,35 @@ impl<'a> Route<'a> {
         }
         warp += (clock + time.at(node, self.nodes[last + 1]) - self.slots[last + 1].late).max(0);
         (warp <= limit).then_some(warp)
+    }
+
+    /// A lower bound on [`Self::warp_with`] in O(1). It heeds only the windows at the ends of each
+    /// piece, and the one that binds within it.
+    #[inline]
+    pub fn least_warp_with(&self, first: usize, last: usize, pieces: &[Piece]) -> i64 {
+        let time = &self.problem.time;
+        let (mut node, mut clock, mut warp) =
+            (self.nodes[first - 1], self.slots[first - 1].early, 0);
+        for &(from, to) in pieces {
+            let mut serve = |position: usize, leg: i64| {
+                let window = self.slots[position].window();
+                warp += window.lateness(clock + leg);
+                clock = window.warped_start(clock + leg);
+            };
+            serve(from, time.at(node, self.nodes[from]));
+            if from < to {
+                let binding = self.slots[from + 1].binding.clamp(from, to);
+                serve(binding, self.busy[binding] - self.busy[from]);
+                serve(to, self.busy[to] - self.busy[binding]);
+            } else if from > to && (self.problem.cost_is_time || std::ptr::eq(self.weights, time)) {
+                let service = |position: usize| self.problem.service[self.nodes[position]];
+                let ends =
+                    if std::ptr::eq(self.weights, time) { 0 } else { service(from) - service(to) };
+                serve(to, self.busy[from] - self.busy[to] + self.reversal_weight(to, from) + ends);
+            }
+            node = self.nodes[to];
+        }
+        warp + (clock + time.at(node, self.nodes[last + 1]) - self.slots[last + 1].late).max(0)
     }
 
     /// Writes the nodes of `pieces` to `nodes`.

@@ -98,6 +98,11 @@ impl BitMatrix {
         self.bits.iter_mut().zip(&other.bits).for_each(|(word, other)| *word &= other);
     }
 
+    /// Adds the pairs that `other` has.
+    pub fn unite(&mut self, other: &Self) {
+        self.bits.iter_mut().zip(&other.bits).for_each(|(word, other)| *word |= other);
+    }
+
     /// The number of pairs in the relation.
     pub fn count(&self) -> usize {
         self.bits.iter().map(|word| word.count_ones() as usize).sum()

@@ -82,6 +82,25 @@ impl Graph {
         self.after.set(first, second);
     }
 
+    /// Widens the graph to hold the tours of `other` too.
+    pub fn unite(&mut self, other: &Self) {
+        self.arcs.unite(&other.arcs);
+        self.before.intersect(&other.before);
+        self.after.intersect(&other.after);
+        self.open.iter_mut().zip(&other.open).for_each(|(own, &other)| *own = other.min(*own));
+        self.close.iter_mut().zip(&other.close).for_each(|(own, &other)| *own = other.max(*own));
+    }
+
+    /// Keeps only the arcs and times that `other` has too. Returns `false` if no tour is left.
+    pub fn intersect(&mut self, other: &Self) -> bool {
+        self.arcs.intersect(&other.arcs);
+        self.open.iter_mut().zip(&other.open).for_each(|(own, &other)| *own = other.max(*own));
+        self.close.iter_mut().zip(&other.close).for_each(|(own, &other)| *own = other.min(*own));
+        let has_exit = |node| self.arcs.members(node).next().is_some();
+        (0..self.end()).all(has_exit)
+            && self.open.iter().zip(&self.close).all(|(open, close)| open <= close)
+    }
+
     /// Keeps only the routes that last at most `span`, and says whether a window changed.
     pub fn limit_span(&mut self, span: i64) -> bool {
         let end = self.end();

@@ -140,6 +140,7 @@ pub fn outcome<'py>(
             Stop::Proof => "proof",
             Stop::Gap => "gap",
             Stop::TimeLimit => "time_limit",
+            Stop::StallLimit => "stall_limit",
             Stop::WorkLimit => "work_limit",
             Stop::Iterations => "iterations",
             Stop::Cancelled => "cancelled",

@@ -144,7 +144,7 @@ impl Problem {
         Ok(self.0.caller_path(&py.detach(|| solve::completed(&self.0, path))))
     }
 
-    #[pyo3(signature = (*, objective, method, time_limit, work_limit, gap, memory_limit, seed, threads,
+    #[pyo3(signature = (*, objective, method, time_limit, stall_limit, work_limit, gap, memory_limit, seed, threads,
         initial_tour, lagrangean, on_progress, on_trace, is_cancelled, check_signals))]
     fn solve<'py>(
         &self,
@@ -152,6 +152,7 @@ impl Problem {
         objective: &str,
         method: &str,
         time_limit: Option<f64>,
+        stall_limit: Option<f64>,
         work_limit: Option<u64>,
         gap: f64,
         memory_limit: usize,
@@ -171,12 +172,12 @@ impl Problem {
             &[("polyak", StepRule::Polyak), ("geometric", StepRule::Geometric)],
         )?;
         let paper = Method::Lagrangean(LagrangeanConfig { step_rule, rho, zeta, iterations });
-        let time =
-            time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok());
+        let span = |seconds: f64| Duration::try_from_secs_f64(seconds.max(0.0)).ok();
+        let (time, stall) = (time_limit.and_then(span), stall_limit.and_then(span));
         let settings = Settings {
             objective: self::objective(objective)?,
             method: choose("method", method, &[("auto", Method::Auto), ("lagrangean", paper)])?,
-            limits: Limits { time, work: work_limit, memory: memory_limit },
+            limits: Limits { time, stall, work: work_limit, memory: memory_limit },
             gap,
             seed,
             threads,

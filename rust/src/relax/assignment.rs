@@ -93,9 +93,4 @@ impl Assignment {
             |node| if node % end == 0 { 0 } else { self.leave[node] + self.enter[node] };
         (0..=end).map(|node| multiplier(node) as f64).collect()
     }
-
-    /// The same prices as multipliers u and v of the 1-tree.
-    pub fn multipliers(&self) -> Vec<f64> {
-        self.leave.iter().chain(&self.enter).map(|&price| price as f64).collect()
-    }
 }

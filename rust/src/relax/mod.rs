@@ -2,6 +2,7 @@
 
 mod assignment;
 mod ng;
+mod periods;
 mod subgradient;
 #[cfg(test)]
 mod tests;
@@ -12,5 +13,6 @@ pub use ng::{
     Completion, CompletionBounds, FixedMultipliers, GridRoutes, LabelRoutes, Mask, NgRoutes,
     NgSets, PricingError, labels_fit,
 };
+pub use periods::{Ahead, CutBounds, Decision, PeriodProgramme};
 pub use subgradient::{Ascent, Relaxation, StepPolicy, StepRule};
-pub use tree::{OneTree, Prices, Repair, TreeBound};
+pub use tree::{OneTree, Prices, Repair};

@@ -14,6 +14,8 @@ pub enum Stop {
     Gap,
     /// The time ran out.
     TimeLimit,
+    /// The time allowed without a better tour ran out.
+    StallLimit,
     /// The work ran out.
     WorkLimit,
     /// The paper's method took all its steps.
@@ -27,6 +29,8 @@ pub enum Stop {
 pub struct Limits {
     /// Wall-clock time.
     pub time: Option<Duration>,
+    /// Wall-clock time since the last better tour.
+    pub stall: Option<Duration>,
     /// Counted work.
     pub work: Option<u64>,
     /// Bytes of search memory.
@@ -35,7 +39,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { time: None, work: None, memory: 1 << 30 }
+        Self { time: None, stall: None, work: None, memory: 1 << 30 }
     }
 }
 
@@ -44,6 +48,9 @@ impl Default for Limits {
 pub struct Budget {
     started: Instant,
     time_limit: Option<Duration>,
+    stall_limit: Option<Duration>,
+    /// When the last better tour was found.
+    improved: Option<Duration>,
     work: u64,
     work_limit: u64,
     next_check: u64,
@@ -58,6 +65,8 @@ impl Budget {
         Self {
             started: Instant::now(),
             time_limit: limits.time,
+            stall_limit: limits.stall,
+            improved: None,
             work: 0,
             work_limit,
             next_check: 0,
@@ -89,6 +98,11 @@ impl Budget {
         self.next_check = self.next_check.min(work_limit);
     }
 
+    /// Notes when a better tour was found. Until the first one, the solve cannot stall.
+    pub fn note_tour(&mut self, elapsed: Duration) {
+        self.improved = Some(elapsed);
+    }
+
     /// Whether the work limit has been reached.
     pub fn is_spent(&self) -> bool {
         self.work >= self.work_limit
@@ -109,6 +123,13 @@ impl Budget {
         let elapsed = self.elapsed();
         if self.time_limit.is_some_and(|limit| elapsed >= limit) {
             return Err(Stop::TimeLimit);
+        }
+        if self
+            .improved
+            .zip(self.stall_limit)
+            .is_some_and(|(at, limit)| elapsed.saturating_sub(at) >= limit)
+        {
+            return Err(Stop::StallLimit);
         }
         self.next_check = self.work_limit.min(self.work + CLOCK_INTERVAL);
         Ok(elapsed)

@@ -349,6 +349,9 @@ impl<'a> Search<'a> {
         if last != (value, lower_bound) {
             let progress = self.progress(best, lower_bound);
             self.history.push(progress);
+            if last.0 != value && self.goal != Goal::AnyTour {
+                self.budget.note_tour(progress.elapsed);
+            }
             self.observer.improved(progress, best.map(|(_, tour)| tour))?;
         }
         match value {

@@ -2,13 +2,15 @@
 
 use super::Settings;
 use super::parallel::{self, Lead};
+use super::parts::Parts;
 use super::prepare::refine_reach;
 use super::region::{Region, Stage};
 use super::scheduler::{Scheduler, first_turn};
+use crate::exact::Branching;
 use crate::improve::{LocalSearch, Neighbours};
 use crate::model::{Objective, Problem};
 use crate::preprocess::{Depth, Direction, Graph};
-use crate::relax::Assignment;
+use crate::relax::{Assignment, PeriodProgramme};
 use crate::search::{Bound, Goal, Search, Stop};
 use crate::tuning::TUNING;
 
@@ -20,6 +22,9 @@ pub struct Turns<'a> {
     /// Between them they hold every tour within the cutoff.
     regions: Vec<Region>,
     pub local: LocalSearch<'a>,
+    parts: Option<Parts<'a>>,
+    /// Branch and cut sees all departures at once, so it belongs to no region.
+    branching: Option<Branching>,
     scheduler: Scheduler,
 }
 
@@ -86,17 +91,20 @@ pub fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Turns
     Ok(Turns {
         regions: vec![region],
         local,
+        parts: None,
+        branching: None,
         scheduler: Scheduler::new(settings.threads > 1, search),
     })
 }
 
-impl Turns<'_> {
+impl<'a> Turns<'a> {
     /// The main loop. With a `lead`, other threads do most of the local search and the beams.
-    pub fn run(mut self, mut lead: Option<&mut Lead>, search: &mut Search) -> Result<(), Stop> {
+    pub fn run(mut self, mut lead: Option<&mut Lead>, search: &mut Search<'a>) -> Result<(), Stop> {
         let mut repeated = false;
         loop {
             search.charge(1000)?;
             self.search_locally(search)?;
+            self.refute_parts(search)?;
             self.split_departures(search);
             let cutoff = search.cutoff();
             self.each(Stage::Tighten, &mut lead, search)?;
@@ -109,15 +117,13 @@ impl Turns<'_> {
             if repeated {
                 continue;
             }
-            self.each(Stage::Tree, &mut lead, search)?;
+            self.scheduler.choose_leader(&self.regions, self.branching.as_ref(), search);
+            self.branch_and_cut(&mut lead, search)?;
             self.each(Stage::Routes, &mut lead, search)?;
             if let Some(lead) = lead.as_ref().filter(|_| self.scheduler.shares_beams(search)) {
                 lead.share(&self.regions[0]);
             }
             self.each(Stage::Beam, &mut lead, search)?;
-            if let Some(candidates) = self.regions[0].candidates.take() {
-                self.local.neighbours().follow(&candidates, search)?;
-            }
             self.scheduler.next_turn();
         }
     }
@@ -129,13 +135,30 @@ impl Turns<'_> {
                 self.local.seek(self.scheduler.seeking(), search)?;
             }
             if search.best().is_some() {
-                self.local.run(self.scheduler.improving(&self.regions[0], search), search)?;
+                self.local.run(self.scheduler.improving(search), search)?;
             }
             Ok(())
         };
         let outcome = run();
         self.scheduler.record_search(search.budget.work() - before, search.cutoff() < cutoff);
         outcome.and(search.trace(self.scheduler.turn, "local search", before, || self.arcs()))
+    }
+
+    /// While there is no tour, looks for a part of the day that is impossible on its own.
+    fn refute_parts(&mut self, search: &mut Search<'a>) -> Result<(), Stop> {
+        if search.best().is_some() || search.goal != Goal::Objective {
+            return Ok(());
+        }
+        let before = search.budget.work();
+        let parts = match &mut self.parts {
+            Some(parts) => parts,
+            empty => empty.insert(Parts::new(search)?),
+        };
+        let outcome = match parts.refute(self.scheduler.parts(), search)? {
+            Some(_) => Err(search.conclude()),
+            None => Ok(()),
+        };
+        outcome.and(search.trace(self.scheduler.turn, "parts", before, || self.arcs()))
     }
 
     /// Under duration, a shorter route either leaves later than the incumbent or ends sooner.
@@ -147,8 +170,45 @@ impl Turns<'_> {
         }
     }
 
-    /// Runs a stage on every region. Then drops the closed ones and publishes the least bound of
-    /// the rest. With none left, that is the proof. Other threads' tours come in only here.
+    /// Works on the period programme, over all regions together.
+    fn branch_and_cut(
+        &mut self,
+        lead: &mut Option<&mut Lead>,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
+        let (before, work) = (search.budget.work(), self.scheduler.branching());
+        if work == 0 {
+            return Ok(());
+        }
+        let mut run = || {
+            let mut hull = self.regions[0].graph.clone();
+            self.regions[1..].iter().for_each(|region| hull.unite(&region.graph));
+            if self.branching.is_none() {
+                let programme = PeriodProgramme::new(&hull, &self.regions[0].duals, search)?;
+                self.branching = programme.map(Branching::new);
+            }
+            let Some(branching) = &mut self.branching else { return Ok(()) };
+            branching.run(&mut hull, work, search)?;
+            self.regions.iter_mut().for_each(|region| region.learn(&hull, branching));
+            self.publish(lead, search)
+        };
+        let outcome = run();
+        self.scheduler.record_branching(work, search.budget.work() - before);
+        outcome.and(search.trace(self.scheduler.turn, "branch and cut", before, || self.arcs()))
+    }
+
+    /// Drops the closed regions and publishes the least bound of the rest. With none left, that is
+    /// the proof. Other threads' tours come in only here, between two stages.
+    fn publish(&mut self, lead: &mut Option<&mut Lead>, search: &mut Search) -> Result<(), Stop> {
+        if let Some(lead) = lead {
+            lead.inbox.deliver(search)?;
+        }
+        self.regions.retain(|region| !region.is_closed(search));
+        let bound = self.regions.iter().map(|region| region.bound).min();
+        search.raise_bound(bound.unwrap_or(Bound::Exhausted).value())
+    }
+
+    /// Runs a stage on every region.
     fn each(
         &mut self,
         stage: Stage,
@@ -163,12 +223,7 @@ impl Turns<'_> {
                     self.local.restart_from(&part, departure, work / 2, search)?;
                 }
             }
-            if let Some(lead) = lead {
-                lead.inbox.deliver(search)?;
-            }
-            self.regions.retain(|region| !region.is_closed(search));
-            let bound = self.regions.iter().map(|region| region.bound).min();
-            search.raise_bound(bound.unwrap_or(Bound::Exhausted).value())
+            self.publish(lead, search)
         };
         let outcome = run();
         outcome.and(search.trace(self.scheduler.turn, stage.name(), before, || self.arcs()))

@@ -80,7 +80,7 @@ pub fn one_tree(problem: &Problem, multipliers: &[f64], w: Option<&[f64]>) -> Op
     let block = |search: &mut Search| {
         let graph = preprocess(search)?;
         let range = multipliers.iter().fold(0.0, |range: f64, x| range.max(x.abs()));
-        let mut tree = OneTree::new(&graph, range, i64::MAX, search)?;
+        let mut tree = OneTree::new(&graph, range, search)?;
         let bound =
             tree.evaluate(multipliers, &mut vec![0.0; 2 * n], search)?.ok_or(Stop::Proof)?;
         let Some(w) = w else {

@@ -1,10 +1,8 @@
 //! A small set of stops that cannot all be served.
-//!
-//! Dropping stops from a non-metric instance can lengthen the way between the others, so a subset
-//! is judged on shortest paths through all stops. If it fails even then, so does every real tour.
 
-use super::auto;
-use crate::model::{BitMatrix, FORBIDDEN, Matrix, Problem, Rounding};
+use super::judge::{Judge, Times, shortest};
+use super::parts::Parts;
+use crate::model::FORBIDDEN;
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 
@@ -30,47 +28,40 @@ pub fn find(search: &mut Search) -> Conflict {
     let problem = search.problem;
     let mut conflict = Conflict { stops: (1..problem.end()).collect(), minimal: false };
     let effort = TUNING.turns.thorough + 8 * search.budget.work();
-    let mut judge = Judge {
-        problem,
-        paths: vec![None; problem.size()],
-        ancestors: problem.has_precedences().then(|| problem.ancestors()),
-        effort: effort / SUBSETS_IN_EFFORT,
-    };
+    let mut explainer =
+        Explainer { judge: Judge::new(problem), effort: effort / SUBSETS_IN_EFFORT };
     // The conflict is true after every step, so a limit can end this anywhere.
-    let _ = search.within(effort, |search| judge.explain(&mut conflict, search));
+    let _ = search.within(effort, |search| explainer.explain(&mut conflict, search));
     conflict
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Times {
-    Direct,
-    Shortest,
-}
-
-struct Judge<'a> {
-    problem: &'a Problem,
-    /// The shortest times from each node, once asked for.
-    paths: Vec<Option<Vec<i64>>>,
-    ancestors: Option<BitMatrix>,
+struct Explainer<'a> {
+    judge: Judge<'a>,
     /// The work for one subset.
     effort: u64,
 }
 
-impl Judge<'_> {
+impl Explainer<'_> {
     fn explain(&mut self, conflict: &mut Conflict, search: &mut Search) -> Result<(), Stop> {
         if let Some(stops) = self.smallest(search)? {
             *conflict = Conflict { stops, minimal: true };
             return Ok(());
         }
+        if let Some(stops) = Parts::new(search)?.refute(self.effort, search)? {
+            conflict.stops = stops;
+            return self.shrink(conflict, Times::Shortest, search);
+        }
         if conflict.stops.len() > MANY_STOPS {
             let mut suspects = conflict.clone();
             self.shrink(&mut suspects, Times::Direct, search)?;
-            if self.is_servable(&suspects.stops, Times::Shortest, search)? == Some(false) {
+            if self.judge.is_servable(&suspects.stops, Times::Shortest, self.effort, search)?
+                == Some(false)
+            {
                 conflict.stops = suspects.stops;
             }
         }
         // If all the stops can be served on shortest paths, no subset is the reason.
-        match self.is_servable(&conflict.stops, Times::Shortest, search)? {
+        match self.judge.is_servable(&conflict.stops, Times::Shortest, self.effort, search)? {
             Some(true) => Ok(()),
             verdict => {
                 let all = conflict.stops.len();
@@ -83,7 +74,7 @@ impl Judge<'_> {
 
     /// A conflict of no, one or two stops, if one is readily found.
     fn smallest(&mut self, search: &mut Search) -> Result<Option<Vec<usize>>, Stop> {
-        let (problem, end) = (self.problem, self.problem.end());
+        let (problem, end) = (self.judge.problem, self.judge.problem.end());
         let outward = shortest(problem, 0, |i, j| problem.time.at(i, j), search)?;
         let homeward = shortest(problem, end, |i, j| problem.time.at(j, i), search)?;
         let earliest = |stop: usize| outward[stop].max(problem.open[stop]);
@@ -105,13 +96,16 @@ impl Judge<'_> {
                 let barred = |first, second| {
                     earliest(first) + problem.time.at(first, second) > latest(second)
                         || self
+                            .judge
                             .ancestors
                             .as_ref()
                             .is_some_and(|ancestors| ancestors.get(first, second))
                 };
                 if barred(a, b) && barred(b, a) && tries < PAIR_TRIES {
                     tries += 1;
-                    if self.is_servable(&[a, b], Times::Shortest, search)? == Some(false) {
+                    if self.judge.is_servable(&[a, b], Times::Shortest, self.effort, search)?
+                        == Some(false)
+                    {
                         return Ok(Some(vec![a, b]));
                     }
                 }
@@ -135,7 +129,7 @@ impl Judge<'_> {
             while end > 0 {
                 let first = end.saturating_sub(run);
                 let rest = [&conflict.stops[..first], &conflict.stops[end..]].concat();
-                match self.is_servable(&rest, times, search)? {
+                match self.judge.is_servable(&rest, times, self.effort, search)? {
                     Some(false) => conflict.stops = rest,
                     Some(true) => {}
                     None => decided &= run > 1,
@@ -146,93 +140,4 @@ impl Judge<'_> {
         conflict.minimal = decided;
         Ok(())
     }
-
-    /// Whether some route serves `stops`; `None` if that was not settled.
-    fn is_servable(
-        &mut self,
-        stops: &[usize],
-        times: Times,
-        search: &mut Search,
-    ) -> Result<Option<bool>, Stop> {
-        let subproblem = self.restrict(stops, times, search)?;
-        let verdict = search.within(self.effort, |search| auto::any_tour(&subproblem, search))?;
-        Ok(verdict.map(|tour| tour.is_some()))
-    }
-
-    fn restrict(
-        &mut self,
-        stops: &[usize],
-        times: Times,
-        search: &mut Search,
-    ) -> Result<Problem, Stop> {
-        let problem = self.problem;
-        let nodes = [&[0], stops, &[problem.end()]].concat();
-        let n = nodes.len();
-        let mut cells = vec![FORBIDDEN; n * n];
-        let mut longest = 0;
-        for (index, (&from, row)) in
-            nodes.iter().zip(cells.chunks_exact_mut(n)).enumerate().take(n - 1)
-        {
-            if times == Times::Shortest && self.paths[from].is_none() {
-                self.paths[from] =
-                    Some(shortest(problem, from, |i, j| problem.time.at(i, j), search)?);
-            }
-            let source = self.paths[from]
-                .as_deref()
-                .filter(|_| times == Times::Shortest)
-                .unwrap_or(problem.time.row(from));
-            (1..n).filter(|&to| to != index).for_each(|to| row[to] = source[nodes[to]]);
-            longest += row.iter().filter(|&&time| time < FORBIDDEN).max().unwrap_or(&0);
-            search.charge(6 * n)?;
-        }
-        let pick = |values: &[i64]| nodes.iter().map(|&node| values[node]).collect::<Vec<_>>();
-        let horizon = (problem.horizon + longest).min(FORBIDDEN - 1);
-        let mut close = pick(&problem.close);
-        close
-            .iter_mut()
-            .filter(|close| **close == problem.horizon)
-            .for_each(|close| *close = horizon);
-        let earlier = |node: usize| match &self.ancestors {
-            Some(ancestors) => {
-                (1..n - 1).filter(|&index| ancestors.get(node, nodes[index])).collect()
-            }
-            None => Vec::new(),
-        };
-        let time = Matrix::new(n, cells);
-        Ok(Problem {
-            cost: time.clone(),
-            time,
-            open: pick(&problem.open),
-            close,
-            service: vec![0; n],
-            predecessors: nodes.iter().map(|&node| earlier(node)).collect(),
-            horizon,
-            max_cost: horizon,
-            caller: (0..n).collect(),
-            true_costs: None,
-            time_rounding: Rounding::Fine,
-            cost_rounding: Rounding::Fine,
-            ..*problem
-        })
-    }
-}
-
-/// Dijkstra's shortest times from `source`, passing through customers only.
-fn shortest(
-    problem: &Problem,
-    source: usize,
-    time: impl Fn(usize, usize) -> i64,
-    search: &mut Search,
-) -> Result<Vec<i64>, Stop> {
-    let n = problem.size();
-    let mut distance: Vec<_> = (0..n).map(|to| time(source, to)).collect();
-    let mut open: Vec<_> = (1..n - 1).filter(|&node| node != source).collect();
-    while let Some(index) = (0..open.len()).min_by_key(|&index| distance[open[index]]) {
-        let from = open.swap_remove(index);
-        for to in open.iter().copied().chain([0, n - 1]) {
-            distance[to] = distance[to].min(distance[from] + time(from, to));
-        }
-        search.charge(10 + 2 * open.len())?;
-    }
-    Ok(distance)
 }

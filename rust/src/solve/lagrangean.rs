@@ -65,7 +65,7 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Stop> {
         return Ok(());
     }
 
-    let mut tree = OneTree::new(&graph, 0.0, i64::MAX, search)?;
+    let mut tree = OneTree::new(&graph, 0.0, search)?;
     let mut ascent = Ascent::new(vec![0.0; 2 * n], policy(config, n, mean_arc));
     let (mut repair, mut w) = (Repair::default(), vec![0.0; n]);
     let zeta = config.zeta.unwrap_or((n - 1) as f64 / 2.0);

@@ -4,8 +4,10 @@ mod auto;
 mod blocks;
 mod closest;
 mod conflict;
+mod judge;
 mod lagrangean;
 mod parallel;
+mod parts;
 mod prepare;
 mod region;
 mod scheduler;
@@ -19,9 +21,10 @@ pub use blocks::{TreeReport, completed, insertion, nearest_neighbour, one_tree, 
 pub use conflict::Conflict;
 pub use lagrangean::LagrangeanConfig;
 
-use crate::construct::complete;
+use crate::construct::{by_deadline, complete};
 use crate::model::{Objective, Problem};
 use crate::search::{Budget, Limits, Observer, Progress, Search, Stop};
+use crate::tuning::TUNING;
 
 /// How to solve.
 #[derive(Clone, Copy, Debug)]
@@ -168,7 +171,21 @@ pub(crate) fn run(settings: &Settings, search: &mut Search) -> Result<(), Stop> 
     // The stops in order of their deadlines: however soon the solve ends, it has something to show.
     search.offer(&problem.honour_precedences(&(0..problem.size()).collect::<Vec<_>>()))?;
     match settings.method {
-        Method::Auto => auto::run(&Settings { initial_tour: initial, ..*settings }, search),
+        Method::Auto => {
+            let initial_tour =
+                initial.map_or_else(|| quick_start(search), |tour| Ok(Some(tour)))?;
+            auto::run(&Settings { initial_tour, ..*settings }, search)
+        }
         Method::Lagrangean(config) => lagrangean::run(config, search),
     }
+}
+
+/// On a large instance even preprocessing is slow, so a sensible tour comes first. The local search
+/// starts from it if it is on time.
+fn quick_start(search: &mut Search) -> Result<Option<Vec<usize>>, Stop> {
+    if search.problem.size() <= TUNING.shares.large {
+        return Ok(None);
+    }
+    let tour = by_deadline(search)?;
+    Ok(search.offer(&tour)?.then_some(tour))
 }

@@ -6,8 +6,8 @@ use super::prepare::refine_reach;
 use super::widening::Widening;
 use crate::exact::{self, Branching, Report, Rest, Width};
 use crate::model::Objective;
-use crate::preprocess::{Direction, Graph, Shortlist};
-use crate::relax::{Assignment, CompletionBounds, NgRoutes, OneTree, TreeBound, labels_fit};
+use crate::preprocess::{Direction, Graph};
+use crate::relax::{Assignment, CompletionBounds, CutBounds, NgRoutes, labels_fit};
 use crate::search::{Bound, Search, Stop};
 use crate::tuning::TUNING;
 
@@ -20,8 +20,6 @@ pub enum Stage {
     /// route is usually the bottleneck: from there it either dies out, which is a proof, or shows
     /// the local search a way through.
     Bottleneck(Direction),
-    /// The 1-tree.
-    Tree,
     /// ng-routes.
     Routes,
     /// Beams on the completion bounds of the ng-routes.
@@ -35,7 +33,6 @@ impl Stage {
             Self::Tighten => "tighten",
             Self::Bottleneck(Direction::Forward) => "forward",
             Self::Bottleneck(Direction::Backward) => "backward",
-            Self::Tree => "1-tree",
             Self::Routes => "ng-routes",
             Self::Beam => "beam",
         }
@@ -45,21 +42,20 @@ impl Stage {
 /// The beginning or the end of a route that would be shorter, and the departure that goes with it.
 pub type Part = (Vec<usize>, i64);
 
-/// A graph, and all that has been learnt about it. Each relaxation is built when it first gets work.
+/// A graph, and all that has been learnt about it.
 #[derive(Clone)]
 pub struct Region {
     pub graph: Graph,
     /// What is proved of the region's tours that are within the cutoff.
     pub bound: Bound,
-    /// The arcs that a relaxation has lately favoured, for the local search to take.
-    pub candidates: Option<Shortlist>,
-    duals: Assignment,
+    /// The duals of the assignment relaxation.
+    pub duals: Assignment,
     /// Whether `duals` are those of a least assignment.
     is_assigned: bool,
-    tree: Option<TreeBound>,
-    branching: Option<Branching>,
     routes: NgRoutes,
     completion: Option<Arc<CompletionBounds>>,
+    /// The completion bounds of branch and cut, which serve while they are the better.
+    cuts: Option<Arc<CutBounds>>,
     widening: Widening,
     /// The span limit at the last tightening, unless the graph has changed since.
     tightened_for: Option<i64>,
@@ -70,13 +66,11 @@ impl Region {
         Self {
             graph,
             bound: Bound::AtLeast(duals.bound()),
-            candidates: None,
             duals,
             is_assigned: false,
-            tree: None,
-            branching: None,
             routes: NgRoutes::default(),
             completion: None,
+            cuts: None,
             widening: Widening::default(),
             tightened_for: None,
         }
@@ -90,11 +84,6 @@ impl Region {
     /// The latest departure and the earliest end.
     pub fn extremes(&self) -> (i64, i64) {
         (self.graph.close[0], self.graph.open[self.graph.end()])
-    }
-
-    /// The 1-tree's bound, once it has one.
-    pub fn tree_bound(&self) -> Option<i64> {
-        self.tree.as_ref().map(|tree| tree.bound)
     }
 
     /// The bound of the last pricing of ng-routes.
@@ -120,11 +109,11 @@ impl Region {
 
     /// A copy for another thread, if there are completion bounds that no beam has followed yet.
     pub fn for_beams(&self) -> Option<Self> {
-        let completion = self.completion.clone().filter(|_| self.widening.is_fresh())?;
-        Some(Self {
+        (self.widening.is_fresh() && !self.is_blind()).then(|| Self {
             bound: self.bound,
             is_assigned: true,
-            completion: Some(completion),
+            completion: self.completion.clone(),
+            cuts: self.cuts.clone(),
             ..Self::new(self.graph.clone(), self.duals.clone())
         })
     }
@@ -140,7 +129,6 @@ impl Region {
             _ if work == 0 || self.is_closed(search) => {}
             Stage::Tighten => self.tighten(work, search)?,
             Stage::Bottleneck(direction) => return self.bottleneck(direction, work, search),
-            Stage::Tree => self.relax_to_tree(work, search)?,
             Stage::Routes => self.relax_to_routes(work, search)?,
             Stage::Beam => self.beams(work, search)?,
         }
@@ -160,6 +148,31 @@ impl Region {
             })?;
         }
         Ok(())
+    }
+
+    /// Takes in what was learnt on a graph that holds all of the region's tours.
+    pub fn learn(&mut self, hull: &Graph, branching: &Branching) {
+        self.prove(branching.bound());
+        if self.cuts.is_none() && branching.completion.is_some() {
+            self.cuts.clone_from(&branching.completion);
+            self.widening.reset();
+        }
+        let arcs = self.graph.arcs.count();
+        if !self.graph.intersect(hull) {
+            self.prove(Bound::Exhausted);
+        } else if self.graph.arcs.count() < arcs {
+            self.tightened_for = None;
+        }
+    }
+
+    /// Whether beams would have no completion bounds to follow.
+    fn is_blind(&self) -> bool {
+        self.completion.is_none() && self.cuts.is_none()
+    }
+
+    /// The completion bounds of branch and cut, if they beat those of the ng-routes.
+    pub fn better_cuts(&self) -> Option<&CutBounds> {
+        self.cuts.as_deref().filter(|cuts| cuts.bound > self.routes_bound())
     }
 
     fn prove(&mut self, bound: Bound) {
@@ -223,38 +236,15 @@ impl Region {
         }))
     }
 
-    fn relax_to_tree(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
-        let graph = &mut self.graph;
-        if OneTree::bytes(graph.size()) > search.budget.memory / 8 {
-            return Ok(());
-        }
-        let tree = match &mut self.tree {
-            Some(tree) => tree,
-            empty => empty.insert(TreeBound::new(graph, &self.duals, search)?),
-        };
-        let is_training = !tree.has_converged();
-        tree.train(work, search)?;
-        let mut candidates = Shortlist::new(graph.size(), TUNING.routes.core);
-        tree.eliminate(graph, &mut candidates, search)?;
-        self.candidates = is_training.then_some(candidates);
-        // Branching pays only within a twentieth of the cutoff.
-        let near = search.cutoff() - search.cutoff() / 20;
-        if !is_training && (near..=search.cutoff()).contains(&tree.bound) {
-            let branching =
-                self.branching.get_or_insert_with(|| Branching::new(tree.bound, &tree.ascent.best));
-            tree.bound = tree.bound.max(branching.run(graph, work, search)?);
-        }
-        self.bound = self.bound.max(Bound::AtLeast(tree.bound));
-        Ok(())
-    }
-
     fn relax_to_routes(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
-        let Self { graph, duals, completion, candidates, .. } = self;
-        let bound = self.routes.run(graph, duals, work, completion, candidates, search)?;
+        let Self { graph, duals, completion, .. } = self;
+        let bound = self.routes.run(graph, duals, work, completion, search)?;
         if bound > Bound::Unknown {
             self.prove(bound);
-            self.widening.reset();
             self.tightened_for = None;
+            if self.better_cuts().is_none() {
+                self.widening.reset();
+            }
         }
         Ok(())
     }
@@ -262,7 +252,7 @@ impl Region {
     /// Saves the work up while there are no completion bounds to follow.
     fn beams(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
         self.widening.credit += work;
-        let is_blind = self.completion.is_none();
+        let is_blind = self.is_blind();
         if is_blind && search.best().is_some()
             || !labels_fit(&self.graph, self.widening.credit, search)
         {
@@ -294,7 +284,13 @@ impl Region {
         } else {
             let rest =
                 self.completion.as_deref().map_or(Rest::Assignment(&self.duals), Rest::Routes);
-            exact::beam(&self.graph, direction, rest, width, search)?
+            exact::beam(
+                &self.graph,
+                direction,
+                self.better_cuts().map_or(rest, Rest::Cuts),
+                width,
+                search,
+            )?
         };
         if let Some(tour) = &report.tour {
             search.offer(tour)?;

@@ -4,7 +4,8 @@
 //! work, never in time, so a seed fixes the run.
 
 use super::region::{Region, Stage};
-use crate::model::Objective;
+use crate::exact::Branching;
+use crate::model::{Objective, Problem};
 use crate::search::Search;
 use crate::tuning::TUNING;
 
@@ -22,6 +23,21 @@ pub struct Scheduler {
     /// The local search's work so far, and up to its last better tour.
     searched: u64,
     succeeded: u64,
+    /// What branch and cut has taken beyond its shares. Its rounds are long.
+    overdrawn: u64,
+    leader: Leader,
+}
+
+/// Which way to a proof looks the likelier.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Leader {
+    /// ng-routes and beams, so much so that nothing else is tried.
+    RoutesAlone,
+    /// Branch and cut, once the solve is old enough to afford its first rounds.
+    BranchingSoon,
+    /// Beams, on whichever completion bounds are the better.
+    Beams,
+    Branching,
 }
 
 /// The length of the first turn.
@@ -31,7 +47,15 @@ pub fn first_turn(search: &Search) -> u64 {
 
 impl Scheduler {
     pub fn new(has_helpers: bool, search: &Search) -> Self {
-        Self { turn: 1, length: first_turn(search), has_helpers, searched: 0, succeeded: 0 }
+        Self {
+            turn: 1,
+            length: first_turn(search),
+            has_helpers,
+            searched: 0,
+            succeeded: 0,
+            overdrawn: 0,
+            leader: Leader::RoutesAlone,
+        }
     }
 
     pub fn next_turn(&mut self) {
@@ -48,15 +72,24 @@ impl Scheduler {
         self.part(TUNING.shares.seeking)
     }
 
+    /// The work for showing that a part of the day is impossible, while there is no tour.
+    pub fn parts(&self) -> u64 {
+        self.part(TUNING.shares.improving)
+    }
+
     /// The work for improving the tour.
-    pub fn improving(&self, region: &Region, search: &Search) -> u64 {
+    pub fn improving(&self, search: &Search) -> u64 {
         let shares = &TUNING.shares;
-        // Beams find the best tour by themselves, unless they are slow or have no good bounds.
-        let has_no_beams = region.graph.size() > shares.large || Self::tree_leads(region);
         let is_paying = self.searched < 2 * self.succeeded + shares.patience;
-        let is_early = search.budget.work() < TUNING.turns.early;
-        let is_needed = !is_early && !self.has_helpers && (is_paying || has_no_beams);
-        self.part(if is_needed { shares.improving } else { shares.idle })
+        self.part(match self.leader {
+            _ if self.has_helpers => shares.idle,
+            Leader::BranchingSoon => shares.seeking,
+            _ if search.budget.work() < TUNING.turns.early => shares.idle,
+            _ if is_paying || search.problem.size() > shares.large => shares.improving,
+            // Beams find the best tour by themselves. Branching seldom does.
+            Leader::Branching => 2.0 * shares.behind,
+            _ => shares.idle,
+        })
     }
 
     /// Notes the work that the local search took, and whether it found a better tour.
@@ -67,24 +100,86 @@ impl Scheduler {
         }
     }
 
+    /// Chooses by results, once there are some. Branch and cut has to see its first subproblem
+    /// through before it is judged, so it starts only where ng-routes are apt to fail: where the
+    /// windows settle little, or where many stops share one.
+    pub fn choose_leader(
+        &mut self,
+        regions: &[Region],
+        branching: Option<&Branching>,
+        search: &Search,
+    ) {
+        let routes = regions
+            .iter()
+            .map(|region| region.routes_prospect().unwrap_or(0).max(region.bound.value()))
+            .min();
+        let is_apt = || {
+            regions[0].graph.freedom() > TUNING.shares.freedom
+                || search.problem.has_precedences()
+                || shares_windows(search.problem)
+        };
+        let (work, arcs) = (search.budget.work(), regions[0].graph.arcs.count() as u64);
+        // Precedences leave the dynamic programme few sets, and leave branching a wide gap.
+        let suits_beams = search.problem.has_precedences() && regions[0].better_cuts().is_some();
+        self.leader = match branching {
+            None if work < TUNING.turns.early / 2 || !is_apt() => Leader::RoutesAlone,
+            None if work < TUNING.shares.branching_after * arcs => Leader::BranchingSoon,
+            Some(branching) if branching.is_at_root() => Leader::Branching,
+            Some(branching) if suits_beams || Some(branching.bound().value()) < routes => {
+                Leader::Beams
+            }
+            _ => Leader::Branching,
+        };
+    }
+
+    /// The work for branch and cut.
+    pub fn branching(&mut self) -> u64 {
+        let share = self.part(match self.leader {
+            Leader::RoutesAlone | Leader::BranchingSoon => 0.0,
+            Leader::Beams => TUNING.shares.behind,
+            Leader::Branching => TUNING.shares.ahead,
+        });
+        let repaid = share.min(self.overdrawn);
+        self.overdrawn -= repaid;
+        share - repaid
+    }
+
+    /// Notes the work that branch and cut was given, and what it took.
+    pub fn record_branching(&mut self, given: u64, taken: u64) {
+        self.overdrawn += taken.saturating_sub(given);
+    }
+
     /// The work for a stage on one of `regions` regions.
     pub fn share(&self, stage: Stage, region: &Region, regions: usize, search: &Search) -> u64 {
         let shares = &TUNING.shares;
-        let tree = if Self::tree_leads(region) { shares.tree } else { 0.0 };
+        let routes = match self.leader {
+            Leader::BranchingSoon if search.best().is_some() => 0.0,
+            Leader::Branching => shares.behind,
+            _ => 1.0,
+        };
         let share = match stage {
             Stage::Tighten => 1.0,
             // Travel has no bottleneck at an end, unless it is to find any tour at all.
             Stage::Bottleneck(_) if search.best().is_none() => shares.programme,
             Stage::Bottleneck(_) if search.minimising() == Objective::Travel => 0.0,
             // Nor has a route that is bounded better by its travel than by its ends.
+            Stage::Bottleneck(_)
+                if self.leader == Leader::Branching
+                    && region.bound.value() > region.graph.least_span() =>
+            {
+                0.0
+            }
             Stage::Bottleneck(_) if region.routes_bound() > region.graph.least_span() => {
                 shares.programme / 4.0
             }
             Stage::Bottleneck(_) => shares.programme,
-            Stage::Tree => tree,
-            Stage::Routes => 1.0 - tree,
+            Stage::Routes if region.better_cuts().is_some() => shares.behind * shares.behind,
+            Stage::Routes => routes,
             Stage::Beam if self.shares_beams(search) => shares.idle,
-            Stage::Beam => shares.beam,
+            Stage::Beam if self.leader == Leader::Beams && region.better_cuts().is_some() => {
+                shares.ahead
+            }
+            Stage::Beam => routes * shares.beam,
         };
         self.part(share) / regions as u64
     }
@@ -93,15 +188,14 @@ impl Scheduler {
     pub fn shares_beams(&self, search: &Search) -> bool {
         self.has_helpers && search.objective != Objective::Duration
     }
+}
 
-    /// Whether the 1-tree is the likelier bound: by results once both relaxations have some, and
-    /// until then by how little the windows settle.
-    fn tree_leads(region: &Region) -> bool {
-        match (region.tree_bound(), region.routes_prospect()) {
-            (Some(tree), Some(routes)) => tree >= routes,
-            _ => region.graph.freedom() > TUNING.shares.tree_freedom,
-        }
-    }
+/// Whether the typical window is that of several stops, as with booked slots.
+fn shares_windows(problem: &Problem) -> bool {
+    let mut windows: Vec<_> = problem.open.iter().zip(&problem.close).collect();
+    windows.sort_unstable();
+    windows.dedup();
+    3 * windows.len() <= problem.size()
 }
 
 /// What another thread does in one turn.

@@ -27,8 +27,12 @@ fn the_bound_is_valid_at_every_moment() {
     for case in cases() {
         for method in [Method::Auto, Method::Lagrangean(LagrangeanConfig::default())] {
             for memory in [1, 30_000, 1 << 30] {
-                let limits =
-                    Limits { time: None, work: Some(rng.u64(1..4000) << rng.u32(..10)), memory };
+                let limits = Limits {
+                    time: None,
+                    stall: None,
+                    work: Some(rng.u64(1..4000) << rng.u32(..10)),
+                    memory,
+                };
                 let outcome = solve(
                     &case.problem,
                     &Settings { method, limits, ..Settings::new(case.objective) },
@@ -69,7 +73,7 @@ fn regions_prove_the_optimum_without_local_search() {
             for round in 0..40 {
                 let effort = 10_000 << (round / 2);
                 for region in &mut regions {
-                    for stage in [Stage::Tighten, Stage::Tree, Stage::Routes, Stage::Beam] {
+                    for stage in [Stage::Tighten, Stage::Routes, Stage::Beam] {
                         region.run(stage, effort, search)?;
                     }
                     if round > 12 {
@@ -143,7 +147,7 @@ fn the_smallest_problems_are_solved_without_any_search_memory() {
     for (seed, stops) in (0..60).zip([0, 1, 2].into_iter().cycle()) {
         let problem = problem(seed, stops);
         for objective in [Objective::Travel, Objective::Makespan, Objective::Duration] {
-            let limits = Limits { time: None, work: Some(300_000), memory: 1 };
+            let limits = Limits { time: None, stall: None, work: Some(300_000), memory: 1 };
             let outcome =
                 solve(&problem, &Settings { limits, ..Settings::new(objective) }, &mut Unobserved);
             assert_eq!(

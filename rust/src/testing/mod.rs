@@ -68,7 +68,7 @@ impl Case {
     }
 
     /// The optimum, while the search has not yet found one.
-    fn sought(&self, search: &Search) -> Option<&Optimum> {
+    pub fn sought(&self, search: &Search) -> Option<&Optimum> {
         self.optimum.as_ref().filter(|best| best.value <= search.cutoff())
     }
 

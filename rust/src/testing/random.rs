@@ -49,6 +49,15 @@ pub fn problem(seed: u64, stops: usize) -> Problem {
         }
         last = stop;
     }
+    // Booked slots: windows widen to a few shared moments, and some stops have only a deadline.
+    if seed % 3 == 2 && stops != 14 && stops != 16 {
+        let slot = (pace * clock / 3.0).ceil().max(1.0);
+        for window in windows.chunks_exact_mut(2).skip(1) {
+            window[0] =
+                if seed.is_multiple_of(4) { 0.0 } else { (window[0] / slot).round() * slot };
+            window[1] = ((window[1] / slot).round() * slot).max(window[0] + slot);
+        }
+    }
     if rng.bool() {
         windows[2 * end.unwrap_or(0) + 1] = round(pace * clock + width + 3.0 * leg);
     }

@@ -58,14 +58,13 @@ impl NgRoutes {
     }
 
     /// Spends about `work`. If that includes a pricing, it narrows the graph, replaces `completion`
-    /// and perhaps `candidates`, and returns what it proved.
+    /// and returns what it proved.
     pub fn run(
         &mut self,
         graph: &mut Graph,
         duals: &Assignment,
         work: u64,
         completion: &mut Option<Arc<CompletionBounds>>,
-        candidates: &mut Option<Shortlist>,
         search: &mut Search,
     ) -> Result<Bound, Stop> {
         if matches!(self.engine, Engine::Unchosen) {
@@ -79,10 +78,7 @@ impl NgRoutes {
             Engine::Grid(grid) if work > 0 => {
                 grid.train(graph, (TUNING.grid.tuning * work as f64) as u64, search)?;
                 *completion = None;
-                let shortlist = candidates.insert(Shortlist::new(graph.size(), TUNING.routes.core));
-                let priced = grid.price(graph, shortlist, search);
-                candidates.take_if(|_| priced.is_err());
-                Some(priced)
+                Some(grid.price(graph, search))
             }
             Engine::Labels(labels) if labels_fit(graph, work, search) => {
                 let labels = match labels {

@@ -3,12 +3,9 @@
 //! A tour is an arc out of the start, a spanning path on the customers and an arc into the end.
 //! Relaxing "one arc out" (multipliers u) and "one arc in" (v) leaves a spanning tree.
 
-mod bound;
-mod eliminate;
 mod prim;
 mod repair;
 
-pub use bound::TreeBound;
 pub use prim::Prices;
 pub use repair::Repair;
 
@@ -41,18 +38,14 @@ impl OneTree {
         8 * n * n.next_multiple_of(LANES)
     }
 
-    /// The relaxation on the graph's arcs. Multipliers are clamped to `range` or to the largest
-    /// weight, whichever is more; weights are clamped to `ceiling`.
-    pub fn new(graph: &Graph, range: f64, ceiling: i64, search: &mut Search) -> Result<Self, Stop> {
+    /// The relaxation on the graph's arcs. Multipliers are clamped to `range` or to a few times the
+    /// largest weight, whichever is more.
+    pub fn new(graph: &Graph, range: f64, search: &mut Search) -> Result<Self, Stop> {
         let (n, weights) = (graph.size(), search.weights());
         let stride = n.next_multiple_of(LANES);
         let mut largest = 1;
         for i in 0..n {
-            largest = graph
-                .arcs
-                .members(i)
-                .map(|j| weights.at(i, j).min(ceiling))
-                .fold(largest, i64::max);
+            largest = graph.arcs.members(i).map(|j| weights.at(i, j)).fold(largest, i64::max);
             search.charge(n)?;
         }
         let scale = (f64::from(GRID) / (4.0 * largest as f64).max(range)).log2().floor().exp2();
@@ -67,7 +60,7 @@ impl OneTree {
         for i in 0..n {
             let mut work = 10;
             for j in graph.arcs.members(i) {
-                let weight = (weights.at(i, j).min(ceiling) as f64 * scale) as i32;
+                let weight = (weights.at(i, j) as f64 * scale) as i32;
                 (outgoing[i * stride + j], incoming[j * stride + i]) = (weight, weight);
                 work += 6;
             }
@@ -98,34 +91,9 @@ impl OneTree {
         &self.prices
     }
 
-    /// The last tree as a tour, if it is one.
-    pub fn tour(&self) -> Option<Vec<usize>> {
-        let mut next = vec![None; self.n];
-        for &(from, to) in &self.arcs {
-            next[from] = Some(to);
-        }
-        let tour: Vec<_> =
-            std::iter::successors(Some(0), |&node| next[node]).take(self.n + 1).collect();
-        (tour.len() == self.n && tour[self.n - 1] == self.n - 1).then_some(tour)
-    }
-
     /// Whether arc (`i`, `j`) may be used.
     pub fn has_arc(&self, i: usize, j: usize) -> bool {
         self.prices.outgoing[i * self.prices.stride + j] != MISSING
-    }
-
-    /// Takes an arc out, and returns what [`Self::restore_arc`] needs to put it back.
-    pub fn remove_arc(&mut self, i: usize, j: usize) -> i32 {
-        let weight = self.prices.outgoing[i * self.prices.stride + j];
-        self.restore_arc(i, j, MISSING);
-        weight
-    }
-
-    /// Undoes [`Self::remove_arc`].
-    pub fn restore_arc(&mut self, i: usize, j: usize, weight: i32) {
-        let stride = self.prices.stride;
-        (self.prices.outgoing[i * stride + j], self.prices.incoming[j * stride + i]) =
-            (weight, weight);
     }
 
     /// Finds the minimum 1-tree at the current prices, or returns `false` if there is none.

@@ -172,11 +172,10 @@ impl GridRoutes {
     }
 
     /// Fills both tables over all arcs, removes the arcs and times that no route within the cutoff
-    /// uses, shows `shortlist` the rest, and makes the most promising ones the core.
+    /// uses, and makes the most promising arcs the core.
     pub fn price(
         &mut self,
         graph: &mut Graph,
-        shortlist: &mut Shortlist,
         search: &mut Search,
     ) -> Result<CompletionBounds, PricingError> {
         let multipliers = self.multipliers();
@@ -188,6 +187,7 @@ impl GridRoutes {
         };
         let (first, Sweep { table: ahead, .. }) = pass(Direction::Backward)?;
         let (second, forward) = pass(Direction::Forward)?;
+        let shortlist = &mut Shortlist::new(graph.size(), TUNING.routes.core);
         if !join::narrow(graph, &forward, &ahead, shortlist, search)? {
             return Err(PricingError::Empty);
         }

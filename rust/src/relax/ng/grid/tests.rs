@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::sweep::Sweep;
 use super::table::Grain;
 use super::{GridRoutes, links};
-use crate::preprocess::{Direction, Graph, Shortlist};
+use crate::preprocess::{Direction, Graph};
 use crate::relax::{Assignment, NgSets, Relaxation};
 use crate::search::Search;
 use crate::testing::{Case, cases};
@@ -96,7 +96,7 @@ fn pricings_bound_the_optimum_and_keep_its_arcs_and_times() {
             for effort in [1, 50_000, 300_000, 300_000, 300_000] {
                 let before = graph.clone();
                 grid.train(&graph, effort, search)?;
-                let pricing = grid.price(&mut graph, &mut Shortlist::new(before.size(), 8), search);
+                let pricing = grid.price(&mut graph, search);
                 let both = case.check_pricing(pricing, &graph, search)?.zip(case.value());
                 tight += usize::from(both.is_some_and(|(bound, value)| 100 * bound >= 99 * value));
                 removed += before.arcs.count() - graph.arcs.count();

@@ -1,0 +1,68 @@
+"""Days whose windows settle little: quick verdicts, first tours and the stall limit."""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import tsptw_rs as tw
+
+DAYS = Path(__file__).parent / "days"
+
+
+def scattered(stops, seed=0, **keywords):
+    points = np.random.default_rng(seed).random((stops, 2)) * 10_000
+    return tw.Instance.from_coordinates(points, rounding="nearest", **keywords)
+
+
+def test_a_busy_hour_is_refuted_on_its_own():
+    day = tw.read(DAYS / "busy_hour.csv", speed=22)
+    result = tw.solve(day, time_limit=None, work_limit=10_000_000)
+    assert (result.status, result.conflict.minimal) == ("infeasible", True)
+    assert result.conflict.stops == (2, 3, 12, 13, 16, 21, 23)
+
+
+def test_a_morning_that_is_only_just_too_full_is_refuted():
+    result = tw.solve(tw.read(DAYS / "morning_22.txt"), time_limit=None, work_limit=150_000_000)
+    assert result.status == "infeasible"
+
+
+def test_a_large_day_has_a_sensible_tour_before_any_pass_over_the_matrix():
+    stops = 1000
+    result = tw.solve(scattered(stops), time_limit=None, work_limit=2 * stops**2)
+    # Random points in a square have tours of about this length (Beardwood, Halton and Hammersley).
+    assert result.value < 1.3 * 0.7124 * 10_000 * stops**0.5
+
+
+def test_three_deadlines_are_certified_closely():
+    day = scattered(45, seed=3)
+    length = tw.solve(day).value
+    closes = itertools.cycle([0.8 * length, 1.5 * length, 2.2 * length])
+    windows = [(0, 3 * length), *((0, int(next(closes))) for _ in range(44))]
+    result = tw.solve(scattered(45, 3, time_windows=windows), time_limit=None, work_limit=10**8)
+    assert result.lower_bound > 1.02 * length  # which no bound that ignores time can be
+    assert result.gap < 0.05
+
+
+def test_a_stalled_solve_keeps_its_tour():
+    result = tw.solve(scattered(600), time_limit=None, stall_limit=0)
+    assert (result.status, result.stats.stop_reason) == ("feasible", "stall_limit")
+    assert tw.Result.from_json(result.to_json()) == result
+
+
+def test_a_solve_cannot_stall_before_its_first_tour():
+    day = tw.read(DAYS / "busy_hour.csv", speed=22)
+    assert tw.solve(day, stall_limit=0).status == "infeasible"
+
+
+@pytest.mark.parametrize("limit", [-1, float("nan"), "1"])
+def test_a_bad_stall_limit_is_refused(limit):
+    with pytest.raises(tw.OptionError, match="stall_limit"):
+        tw.solve(scattered(3), stall_limit=limit)
+
+
+def test_an_unknown_day_says_what_to_try():
+    result = tw.solve(tw.read(DAYS / "morning_22.txt"), work_limit=1000)
+    assert result.status == "unknown"
+    assert all(word in str(result) for word in ("late_penalty", "skip_penalty", "time_limit"))
