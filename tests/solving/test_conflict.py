@@ -59,4 +59,13 @@ def test_a_stop_with_no_way_in_has_no_closest_tour():
 def test_a_long_conflict_is_cut_short_in_words_only():
     conflict = describe_conflict(tw.Instance(np.ones((40, 40))), range(1, 40), minimal=False)
     assert conflict.stops == tuple(range(1, 40))
-    assert conflict.message.endswith("stop 12 (any time) and 27 more.")
+    assert conflict.message.endswith("39 stops (any time): stop 1, stop 2, stop 3 and 36 more.")
+
+
+def test_a_capacity_or_a_break_that_may_be_the_cause_is_named():
+    times = np.ones((3, 3))
+    heavy = tw.Instance(times, capacity=(5, 9), deliveries=[0, (3, 0), (3, 0)])
+    assert tw.solve(heavy).conflict.message.endswith("given that the capacity is 5 / 9.")
+    short = tw.Instance(times, [(0, 9), None, None], breaks=[(0, 1, 7)], capacity=9, pickups=1)
+    message = tw.solve(short).conflict.message
+    assert message.endswith("given that there is a break of 7 (starting 0 to 1).")

@@ -12,11 +12,12 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from tsptw_rs._clock import Clock, format_time
+from tsptw_rs._display import day
 from tsptw_rs._errors import InputError
 from tsptw_rs._text import format_number
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.schedule import Schedule, Visit
+    from tsptw_rs._model.schedule import Schedule
 
 # The fields of a visit that are points in time. The others are lengths of time.
 MOMENTS = ("arrival", "start", "departure", "open", "close")
@@ -35,17 +36,35 @@ def records(schedule: Schedule, *, datetimes: bool = False) -> list[dict[str, An
     clock = schedule._clock
     if datetimes and clock is None:
         raise InputError("datetimes need a clock to give the unit, and the instance has none")
-    as_text = MOMENTS if shows_times(schedule) else ()
 
-    def cell(visit: Visit, column: str) -> Any:
-        value = getattr(visit, column)
-        if isinstance(value, float) and not math.isfinite(value):
+    def cell(value: Any, is_moment: bool) -> Any:
+        if not isinstance(value, float):
+            return value
+        if not math.isfinite(value):
             return None
-        if datetimes and clock is not None and isinstance(value, float):
-            return _as_datetime(value, clock, column in MOMENTS)
-        return format_time(value, clock) if column in as_text else value
+        if datetimes and clock is not None:
+            return _as_datetime(value, clock, is_moment)
+        return format_time(value, clock) if is_moment and shows_times(schedule) else value
 
-    return [{column: cell(visit, column) for column in _COLUMNS} for visit in schedule.stops]
+    rows = [
+        {column: cell(getattr(visit, column), column in MOMENTS) for column in _COLUMNS}
+        for visit in schedule.stops
+    ]
+    if schedule._day is None:
+        return rows
+    for position, (row, visit) in enumerate(zip(rows, schedule.stops, strict=True)):
+        row |= {"window": visit.window, "penalty": _finite(visit.penalty)}
+        for axis, amount in enumerate(visit.load, 1):
+            row["load" if len(visit.load) == 1 else f"load_{axis}"] = amount
+        if schedule.breaks:
+            taken = day.breaks_before(schedule, position)
+            row["break_start"] = cell(taken[0].start if taken else None, True)
+            row["break_length"] = cell(math.fsum(b.end - b.start for b in taken), False)
+    return rows
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
 
 
 def _as_datetime(value: float, clock: Clock, is_moment: bool) -> datetime | timedelta | None:
@@ -60,8 +79,9 @@ def to_csv(schedule: Schedule) -> str:
     """RFC 4180 text with a header."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(_COLUMNS)
-    for record in records(schedule):
+    rows = records(schedule)
+    writer.writerow(rows[0])
+    for record in rows:
         record["name"] = defuse(record["name"])
         writer.writerow(
             format_number(cell) if isinstance(cell, float) else cell for cell in record.values()
@@ -76,7 +96,7 @@ def defuse(text: str) -> str:
 
 
 def to_geojson(schedule: Schedule) -> str:
-    """A feature collection: the route's line, then a point for each visit."""
+    """A feature collection: the route's line, a point for each visit, and one for each left out."""
     if schedule._coordinates is None:
         raise InputError("GeoJSON needs coordinates, and the instance has none")
     if not schedule._geographic:
@@ -91,9 +111,13 @@ def to_geojson(schedule: Schedule) -> str:
         _feature("Point", point, {"position": position, **record})
         for position, (point, record) in enumerate(zip(line, records(schedule), strict=True))
     ]
+    for stop in day.left_out(schedule):
+        about = {"node": stop.node, "name": stop.name, "skipped": True, "reason": stop.reason}
+        point = schedule._coordinates[stop.node][::order]
+        features.append(_feature("Point", point, about | {"penalty": _finite(stop.penalty)}))
     if len(line) > 1:
-        totals = {key: getattr(schedule, key) for key in ("travel", "makespan", "duration")}
-        totals = {key: value if math.isfinite(value) else None for key, value in totals.items()}
+        keys = "travel", "makespan", "duration", *["penalty"] * (schedule._day is not None)
+        totals = {key: _finite(getattr(schedule, key)) for key in keys}
         parts = _cut_at_180(line) if schedule._geographic else [line]
         kind, shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
         features.insert(0, _feature(kind, shape, {"feasible": schedule.feasible, **totals}))

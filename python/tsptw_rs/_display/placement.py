@@ -19,8 +19,8 @@ _RINGS = np.array([1, 2, 3.5, 5, 7, 9, 12])
 
 
 def flattened(schedule: Schedule) -> tuple[Floats, float]:
-    """Each visit's x and y, and how much longer a unit of y is than one of x."""
-    points = np.array(schedule._coordinates)[list(schedule.tour)]
+    """The x and y of the visits, then of those left out, and how much longer a unit of y is."""
+    points = np.array(schedule._coordinates)[[*schedule.tour, *schedule.skipped]]
     if not schedule._geographic:
         return points, 1.0
     # Unwrapping keeps a route across the 180th meridian in one piece.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from tsptw_rs._display.table import html_block, paragraphs, schedule_html
@@ -10,6 +11,8 @@ from tsptw_rs._text import format_number, printable
 
 if TYPE_CHECKING:
     from tsptw_rs._model.result import Result
+
+_ADVICE = ("For a plan now, let stops be left out (skip_penalty) or late (late_penalty).",)
 
 
 def facts(result: Result) -> list[tuple[str, str]]:
@@ -21,13 +24,18 @@ def facts(result: Result) -> list[tuple[str, str]]:
         shown.append(("lower bound", format_number(result.lower_bound)))
     if result.gap is not None:
         shown.append(("gap", "<0.01%" if 0 < result.gap < 1e-4 else f"{result.gap:.2%}"))
+    if result.tour is not None and result.skipped:
+        shown.append(("left out", f"{len(result.skipped)} stop{'s' * (len(result.skipped) > 1)}"))
     reason = printable(result.stats.stop_reason).replace("_", " ")
     return [*shown, ("stopped", f"after {format_number(result.stats.seconds, 4)} s ({reason})")]
 
 
-def result_text(result: Result) -> str:
-    """The figures, why there is no tour if there is none, and the schedule."""
-    blocks = ["\n".join(f"{label:<13}{value}" for label, value in facts(result)), *_notes(result)]
+def result_text(result: Result, advice: Sequence[str] = _ADVICE) -> str:
+    """The figures, why there is no tour if there is none, ``advice``, and the schedule."""
+    blocks = [
+        "\n".join(f"{label:<13}{value}" for label, value in facts(result)),
+        *_notes(result, advice),
+    ]
     if schedule := result.schedule or result.closest:
         blocks.append(str(schedule))
     return "\n\n".join(blocks)
@@ -41,16 +49,17 @@ def result_html(result: Result) -> str:
     return html_block(paragraphs([headline, *_notes(result)]) + table)
 
 
-def _notes(result: Result) -> list[str]:
+def _notes(result: Result, advice: Sequence[str] = _ADVICE) -> list[str]:
     notes = []
     if result.conflict is not None:
         notes.append(printable(result.conflict.message))
     if result.status == "unknown":
         notes.append(
             "The search stopped before it found a tour or proved that there is none. "
-            "Such a day is seldom possible. For a plan now, let stops be late (late_penalty) "
-            "or left out (skip_penalty); for a verdict, allow a longer time_limit."
+            "Such a day is seldom possible; for a verdict, allow a longer time limit."
         )
+    if result.tour is None and advice:
+        notes.append("\n".join(advice))
     if result.closest is not None:
         notes.append("The closest tour found:")
     return notes

@@ -8,11 +8,12 @@ import unicodedata
 from typing import TYPE_CHECKING
 
 from tsptw_rs._clock import format_time
+from tsptw_rs._display import day
 from tsptw_rs._display.export import MOMENTS, shows_times
 from tsptw_rs._text import format_number, printable
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.schedule import Schedule, Visit
+    from tsptw_rs._model.schedule import Break, Schedule, Visit
 
 _HEADINGS = {
     "node": "node",
@@ -24,6 +25,8 @@ _HEADINGS = {
     "start": "start",
     "departure": "departure",
     "lateness": "late",
+    "penalty": "penalty",
+    "load": "load",
 }
 
 
@@ -72,6 +75,8 @@ def totals(schedule: Schedule) -> str:
     if schedule.travel_time != schedule.travel:
         shown["travel time"] = schedule.travel_time
     shown |= {key: value for key in ("service", "waiting") if (value := getattr(schedule, key))}
+    if rested := day.rested(schedule):
+        shown["breaks"] = rested
     shown |= {"makespan": schedule.makespan, "duration": schedule.duration}
     if schedule.lateness:
         shown["lateness"] = schedule.lateness
@@ -84,16 +89,23 @@ def totals(schedule: Schedule) -> str:
             text = format_time(t, schedule._clock)
             if text != format_time(first.departure, schedule._clock):
                 parts[key] += f" {words} {text}"
+        if schedule._day is not None:  # Its shortest day may end later, so `best` is no guide.
+            length = _length(schedule, schedule.duration)
+            is_shown = length == _length(schedule, schedule.stops[-1].departure - first.departure)
+            parts["duration"] = f"duration {length}" + " if leaving later" * (not is_shown)
+    costs = {"skip penalty": schedule.skip_cost, "late penalty": schedule.late_cost}
+    parts |= {key: f"{key} {format_number(value)}" for key, value in costs.items() if value}
     return ", ".join(parts.values())
 
 
 def faults(schedule: Schedule) -> str:
     """What makes a tour infeasible, counted."""
     counts = {
-        # What follows a forbidden arc is never reached, which is not the same as late.
-        "late stop": sum(0 < visit.lateness < math.inf for visit in schedule.stops),
+        "late stop": day.overdue(schedule),
         "forbidden arc": len(schedule.forbidden_arcs),
         "broken precedence": len(schedule.broken_precedences),
+        "broken shipment": len(schedule.broken_shipments),
+        "overloaded leg": len(schedule.overloaded),
     }
     return ", ".join(f"{n} {fault}{'s' * (n > 1)}" for fault, n in counts.items() if n)
 
@@ -109,14 +121,31 @@ def _rows(schedule: Schedule) -> list[list[str]]:
         del columns["name"]
     if not schedule.lateness:
         del columns["lateness"]
+    if not schedule.late_cost:
+        del columns["penalty"]
+    if not schedule.stops[0].load:
+        del columns["load"]
     rows = [[_cell(schedule, visit, column) for column in columns] for visit in schedule.stops]
+    for pause in reversed(schedule.breaks):
+        cells = _break_cells(schedule, pause)
+        rows.insert(pause.position, [cells.get(column, "") for column in columns])
     return [list(columns.values()), *rows]
+
+
+def _break_cells(schedule: Schedule, pause: Break) -> dict[str, str]:
+    return {
+        "node" if schedule._names is None else "name": day.break_name(schedule, pause),
+        "start": format_time(pause.start, schedule._clock),
+        "departure": format_time(pause.end, schedule._clock),
+    }
 
 
 def _cell(schedule: Schedule, visit: Visit, column: str) -> str:
     value = getattr(visit, column)
     if column in ("node", "name"):
         return printable(str(value))
+    if column == "load":
+        return day.load_text(value)
     if not math.isfinite(value):
         return "-"
     if column in MOMENTS:
@@ -135,6 +164,15 @@ def _notes(schedule: Schedule) -> list[str]:
         *(
             f"broken precedence: {name(a)} must come before {name(b)}"
             for a, b in schedule.broken_precedences
+        ),
+        *(
+            f"broken shipment: {name(a)} and {name(b)} must be served both or neither"
+            for a, b in schedule.broken_shipments
+        ),
+        *(f"overloaded on leaving {name(node)}" for node in schedule.overloaded),
+        *(
+            f"left out: {name(stop.node)}" + (f" ({printable(stop.reason)})" if stop.reason else "")
+            for stop in day.left_out(schedule)
         ),
     ]
 

@@ -287,7 +287,12 @@ class Instance(Record):
         return type(self)(**parts.subset(self, stops))
 
     def resume(
-        self, served: Iterable[Node], *, time: "Moment", breaks_taken: int | None = None
+        self,
+        served: Iterable[Node],
+        *,
+        time: "Moment",
+        breaks_taken: int | None = None,
+        skipped: Iterable[Node] = (),
     ) -> Self:
         """The rest of the day: from the last stop served, through the others, to the same end.
 
@@ -298,10 +303,11 @@ class Instance(Record):
             time: When the vehicle is free to leave the last of them. A number, or a time of day
                 or a datetime if the instance's clock prints those.
             breaks_taken: How many of the breaks are over. By default, those that have closed.
+            skipped: Stops that are given up, such as those whose goods were never loaded.
         """
         from tsptw_rs._model import parts
 
-        return type(self)(**parts.rest(self, served, time, breaks_taken))
+        return type(self)(**parts.rest(self, served, time, breaks_taken, skipped))
 
     def to_json(self) -> str:
         """The instance as versioned JSON text. Infinities are written as ``null``."""

@@ -30,7 +30,9 @@ def subset(whole: Instance, stops: object) -> dict[str, Any]:
     return _part(whole, whole.start, chosen, whole.end)
 
 
-def rest(whole: Instance, served: object, time: object, breaks_taken: object) -> dict[str, Any]:
+def rest(
+    whole: Instance, served: object, time: object, breaks_taken: object, skipped: object
+) -> dict[str, Any]:
     """The arguments for `Instance.resume`."""
     path = node_indices("served", served, len(whole), InstanceError, whole.names)
     if path[:1] != [whole.start]:
@@ -39,12 +41,13 @@ def rest(whole: Instance, served: object, time: object, breaks_taken: object) ->
         end = label(whole._last, whole.names)
         raise InstanceError(f"served lists {end}, where the route ends, so nothing is left to plan")
     _refuse_repeats("served", path, whole)
-    too_late = _overtaken(whole, set(path))
+    gone = _given_up(whole, skipped, set(path))
+    too_late = _overtaken(whole, set(path), gone)
     now = moment("time", time, whole)
     if now == math.inf:
         raise OptionError("time must be finite")
 
-    left = sorted(set(range(len(whole))) - {*path, whole._last})
+    left = sorted(set(range(len(whole))) - {*path, *gone, whole._last})
     if len(path) > 1:
         arguments = _part(whole, path[-1], left, whole._last)
         # The day is running, so no objective may gain by putting off the departure.
@@ -65,11 +68,23 @@ def rest(whole: Instance, served: object, time: object, breaks_taken: object) ->
     return arguments | {"breaks": _breaks_left(whole, now, breaks_taken)}
 
 
-def _overtaken(whole: Instance, done: set[int]) -> list[int]:
+def _given_up(whole: Instance, skipped: object, done: set[int]) -> set[int]:
+    gone = set(node_indices("skipped", skipped, len(whole), InstanceError, whole.names))
+    for node in sorted(gone & {*done, whole._last}):
+        raise InstanceError(f"skipped lists {label(node, whole.names)}, which is served or an end")
+    for pickup, delivery, _ in whole.shipments:
+        if (pickup in gone) != (delivery in gone):
+            pair = " and ".join(label(node, whole.names) for node in (pickup, delivery))
+            raise InstanceError(f"skipped lists only one of {pair}, which share a shipment")
+    return gone
+
+
+def _overtaken(whole: Instance, done: set[int], gone: set[int]) -> list[int]:
     """The stops that had to come before one that is done, and so can only be skipped."""
     may_skip = np.broadcast_to(whole.skip_penalty, len(whole)) < math.inf
     shipped = [(pickup, delivery) for pickup, delivery, _ in whole.shipments]
     pairs = [(a, b) for a, b in (*whole.precedences, *shipped) if b in done and a not in done]
+    pairs = [pair for pair in pairs if pair[0] not in gone]
     for before, after in pairs:
         if not may_skip[before] or (before, after) in shipped:
             raise InstanceError(

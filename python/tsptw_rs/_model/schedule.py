@@ -120,6 +120,12 @@ class Schedule(Record):
         return () if self._day is None else self._day.skipped
 
     @property
+    def why_skipped(self) -> dict[int, str]:
+        """For each stop left out, the reason in words, which is empty if none is known."""
+        known = {} if self._day is None else {node: text for node, _, text in self._day.left_out}
+        return {node: known.get(node, "") for node in self.skipped}
+
+    @property
     def breaks(self) -> tuple[Break, ...]:
         """A `Break` for each of the instance's."""
         return () if self._day is None else tuple(Break(*pause) for pause in self._day.breaks)
@@ -262,9 +268,10 @@ def schedule_of(
     raw = instance._problem.schedule(tour, leave, objective)
     timings, windows, day = raw["timings"], instance._spans.tobytes(), None
     if instance._features:
-        from tsptw_rs._model import timetable
+        from tsptw_rs._model import reasons, timetable
 
         timings, windows, day = timetable.read(instance, tour, raw)
+        day = day._replace(left_out=reasons.left_out(instance, tour, raw, objective))
     points, distances = instance.coordinates, instance.distances
     return Schedule(
         tuple(tour),

@@ -18,6 +18,7 @@ class DayFacts(NamedTuple):
     late_cost: float
     breaks: tuple[tuple[float, float, int], ...]  # start, end and position
     visits: tuple[tuple[int, tuple[float, ...], float], ...]  # window, load and penalty
+    left_out: tuple[tuple[int, float, str], ...] = ()  # node, skip penalty and reason
 
 
 _NODES = ("skipped", "overloaded", "overdue")
@@ -31,6 +32,9 @@ def add_to(body: Document, day: DayFacts) -> None:
     body |= {key: getattr(day, key) for key in (*_NODES, "broken_shipments")}
     body |= {key: finite(getattr(day, key)) for key in _COSTS}
     body["breaks"] = [{"start": a, "end": b, "position": position} for a, b, position in day.breaks]
+    why = {node: {"penalty": finite(cost), "reason": text} for node, cost, text in day.left_out}
+    for stop in body["skipped_stops"]:
+        stop |= why.get(stop["node"], {})
 
 
 def facts_from(body: Any, size: int) -> DayFacts:
@@ -50,8 +54,22 @@ def facts_from(body: Any, size: int) -> DayFacts:
         (typed(stop, "window", int), _load(stop), number(stop, "penalty")) for stop in body["stops"]
     )
     penalty, skip_cost, late_cost = (number(body, key) for key in _COSTS)
+    left_out = tuple(
+        (node, number(stop, "penalty"), typed(stop, "reason", str))
+        for node, stop in zip(skipped, body["skipped_stops"], strict=True)
+        if "reason" in stop
+    )
     return DayFacts(
-        skipped, overloaded, overdue, shipments, penalty, skip_cost, late_cost, breaks, visits
+        skipped,
+        overloaded,
+        overdue,
+        shipments,
+        penalty,
+        skip_cost,
+        late_cost,
+        breaks,
+        visits,
+        left_out,
     )
 
 

@@ -82,8 +82,8 @@ def to_document(schedule: Schedule) -> Document:
         "stops": stops,
     }
     if schedule._day is not None:
-        day.add_to(body, schedule._day)
         body["skipped_stops"] = left_out
+        day.add_to(body, schedule._day)
     return body
 
 

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from tsptw_rs._checks import OBJECTIVES
 from tsptw_rs._display.table import faults
 from tsptw_rs._model.schedule import evaluate
-from tsptw_rs.cli import _console, _output, _reading, _search, _values
+from tsptw_rs.cli import _console, _day, _output, _reading, _search, _values
 from tsptw_rs.cli._exit import Exit
 from tsptw_rs.cli._targets import STANDARD_OUTPUT, check_targets
 from tsptw_rs.io import read_tour
@@ -42,7 +42,8 @@ def run(arguments: Namespace) -> Exit:
     account: list[str] = []
     instance = _reading.read_instance(arguments.file, arguments, account)
     tour = read_tour(arguments.tour, instance, encoding=arguments.encoding)
-    schedule = evaluate(instance, tour, **_values.given(arguments, ["objective", "leave"]))
+    keywords = _values.given(arguments, ["leave"]) | _day.objective(arguments)
+    schedule = evaluate(instance, tour, **keywords)
     contents = {
         target: _output.rendered(schedule, target, arguments.output_format)
         for target in arguments.output

@@ -6,7 +6,7 @@ from typing import Any
 
 from tsptw_rs import _checks
 from tsptw_rs._model.instance import Instance
-from tsptw_rs.cli import _console, _values
+from tsptw_rs.cli import _console, _day, _values
 from tsptw_rs.io import read
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._read import _ALIASES, _FORMATS
@@ -55,6 +55,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=_choice,
         help=f"what a column means: {', '.join(FIELDS)} or ignore; may be repeated",
     )
+    _day.add_arguments(parser)
     # Before Python 3.13, the value in "--depot -33.9,151.2" is taken for a flag.
     vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
 
@@ -72,6 +73,7 @@ def check(arguments: Namespace) -> None:
     if "format" in given:
         _checks.choice("format", given.pop("format"), [*_FORMATS, *_ALIASES])
     Options.of(given)
+    _day.options(arguments)
 
 
 def read_instance(path: str, arguments: Namespace, account: list[str] | None = None) -> Instance:
@@ -80,7 +82,7 @@ def read_instance(path: str, arguments: Namespace, account: list[str] | None = N
     ``account`` gets the line on how a table's columns were understood, for `tell`.
     """
     with explained() as lines:
-        instance = read(path, **options(arguments))
+        instance = read(path, **options(arguments), **_day.options(arguments))
     if account is not None:
         account += lines
     return instance

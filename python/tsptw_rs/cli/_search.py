@@ -6,7 +6,7 @@ from tsptw_rs._checks import LEAVES, METHODS, OBJECTIVES
 from tsptw_rs._solving.config import LagrangeanConfig
 from tsptw_rs._solving.options import Options
 from tsptw_rs._solving.solve import options_from, solve
-from tsptw_rs.cli import _values
+from tsptw_rs.cli import _day, _values
 
 LEAVE_HELP = f"when to set off: {', '.join(LEAVES)} (default: earliest, or latest under duration)"
 _SEARCH: _values.Flags = {
@@ -40,4 +40,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 def options(arguments: Namespace) -> Options:
     """The checked options that the flags give."""
     lagrangean = LagrangeanConfig(**_values.given(arguments, _LAGRANGEAN))
-    return options_from({**_values.given(arguments, _SEARCH), "lagrangean": lagrangean})
+    given = _values.given(arguments, _SEARCH) | _day.objective(arguments)
+    return options_from({**given, "lagrangean": lagrangean})

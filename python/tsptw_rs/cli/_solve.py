@@ -8,11 +8,22 @@ from functools import partial
 from pathlib import Path
 
 from tsptw_rs import _checks
+from tsptw_rs._display.summary import result_text
 from tsptw_rs._model.result import Result
 from tsptw_rs._solving import solve as solving
 from tsptw_rs._solving.options import Options
 from tsptw_rs._solving.trace import traced_to
-from tsptw_rs.cli import _batch, _console, _output, _picture, _reading, _search, _values, _vroom
+from tsptw_rs.cli import (
+    _batch,
+    _console,
+    _day,
+    _output,
+    _picture,
+    _reading,
+    _search,
+    _values,
+    _vroom,
+)
 from tsptw_rs.cli._exit import Exit
 from tsptw_rs.cli._interrupt import cancel_on_interrupt
 from tsptw_rs.cli._progress import live_progress
@@ -82,7 +93,8 @@ def _solve_one(arguments: Namespace, options: Options, watched: bool) -> Exit:
 
         steps = [partial(save, result, target) for target in arguments.output]
         if STANDARD_OUTPUT not in arguments.output:
-            text = result.to_json() if arguments.json else str(result)
+            advice = [] if cancel.is_set() else _day.advice(instance, result, arguments)
+            text = result.to_json() if arguments.json else result_text(result, advice)
             steps.insert(0, partial(_console.emit, text))
         if panels:
             steps.append(partial(_picture.save, result, panels, arguments.plot))

@@ -7,7 +7,7 @@ from time import perf_counter
 from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs._model.result import Result
 from tsptw_rs._solving.options import Options
-from tsptw_rs.cli import _output, _reading
+from tsptw_rs.cli import _day, _output, _reading
 from tsptw_rs.io._vroom.choice import best_answer
 from tsptw_rs.io._vroom.solution import answer, load_problem
 
@@ -16,6 +16,11 @@ class Request:
     """The VROOM problem in a file."""
 
     def __init__(self, path: str, arguments: Namespace) -> None:
+        if given := _day.options(arguments):
+            raise OptionError(
+                f"VROOM's answer form follows the request alone, so it cannot honour {min(given)}; "
+                "it already leaves out what cannot be served"
+            )
         began = perf_counter()
         options = _reading.options(arguments)
         options.pop("format", None)

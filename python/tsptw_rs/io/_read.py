@@ -7,19 +7,22 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, Protocol, Unpack
 
+import numpy as np
+
 from tsptw_rs._errors import FormatError, OptionError
 from tsptw_rs._model.instance import Instance
 from tsptw_rs._model.result import Result
 from tsptw_rs.io._classic.dumas import read_dumas
 from tsptw_rs.io._classic.matrix import read_matrix
 from tsptw_rs.io._classic.solomon import read_solomon
-from tsptw_rs.io._common.options import Options, ReadOptions, node_index
+from tsptw_rs.io._common.options import Options, node_index
 from tsptw_rs.io._common.source import Parsed, Readable, Records, Source, StrPath
+from tsptw_rs.io._day import DAY_OPTIONS, DayOptions, with_day
 from tsptw_rs.io._detect import detect, holds_json, json_format
 from tsptw_rs.io._services.read import SERVICES, read_service
 from tsptw_rs.io._tables.read import read_table
 from tsptw_rs.io._tsplib.instance import read_lkh
-from tsptw_rs.io._vroom.problem import VROOM_OPTIONS, read_vroom
+from tsptw_rs.io._vroom.problem import VROOM_OPTIONS, read_vroom, vroom_problem
 
 
 class Frame(Protocol):
@@ -53,7 +56,7 @@ def read(
     path: StrPath | Readable | Iterable[Any] | Frame,
     *,
     format: str | None = None,
-    **options: Unpack[ReadOptions],
+    **options: Unpack[DayOptions],
 ) -> Instance:
     """Read an instance, in the format that its content shows.
 
@@ -68,22 +71,30 @@ def read(
             table of stops: `columns` (such as ``{"close": "Deliver by"}``), `depot`, `shift`,
             `free_start`, `finish_by_close`, `delimiter`, `decimal`, `sheet`, `matrix` (a path, an
             array, a frame or a service's reply), `matrix_unit`, `time_unit`, `service_unit` and
-            `speed`. A VROOM problem without a matrix takes `speed` or `matrix`.
+            `speed`. A VROOM problem without a matrix takes `speed` or `matrix`. For any format:
+            `skip_penalty`, `late_penalty`, `capacity` and `breaks`, as for `Instance`.
 
     Raises:
         FormatError: The file is wrong, ambiguous or too large. The message names it and the line.
         OptionError: An option is unknown, invalid or does not apply to this format.
         OSError: The file cannot be opened.
     """
-    checked = Options.of(options)
+    day = {key: value for key, value in options.items() if key in DAY_OPTIONS and value is not None}
+    checked = Options.of(options, besides=DAY_OPTIONS)
     if format not in (None, *_FORMATS, *_ALIASES):
         raise OptionError(f"the format option must be one of {', '.join(_FORMATS)}, not {format!r}")
     source, name = _opened(path, format and _ALIASES.get(format, format), checked)
     reader, allowed = _FORMATS[name]
     checked.allow_only(allowed, f"{source.path}, which is in the {name} format")
     with source.blamed():
-        instance = reader(source, checked)
-        return instance if name == "table" else _rerouted(instance, checked)
+        if name == "vroom" and day:
+            instance = vroom_problem(source, checked).in_full()
+        elif name == "table" and "capacity" in day:
+            instance = read_table(source, checked, np.size(day["capacity"]))
+        else:
+            instance = reader(source, checked)
+        instance = instance if name == "table" else _rerouted(instance, checked)
+    return with_day(instance, day)
 
 
 def _opened(given: Any, format: str | None, options: Options) -> tuple[Source, str]:

@@ -1,8 +1,11 @@
 """Reading a tour: LKH's tour files, VRPLIB solutions, the project's own files, and lists."""
 
 import csv
+import math
 import re
 from collections import Counter
+
+import numpy as np
 
 from tsptw_rs._errors import FormatError
 from tsptw_rs._model.instance import Instance
@@ -20,7 +23,8 @@ def read_tour(path: StrPath, instance: Instance, *, encoding: str | None = None)
     The file is an LKH tour, a VRPLIB solution with one route, the JSON of a result or a schedule,
     a schedule's CSV or run sheet with its rows in any order, or a plain list of names or of indices
     from 0. It may leave out the start and the end. The tour need not be feasible, but it must visit
-    every stop once. ``encoding`` is the code page of a file that is not Unicode.
+    once every stop that has no ``skip_penalty``. ``encoding`` is the code page of a file that is
+    not Unicode.
     """
     source = Source(path)
     if "\ufffd" in source.data.decode(errors="replace"):  # UTF-8 is read as such regardless.
@@ -102,12 +106,15 @@ def _with_ends(source: Source, nodes: list[int], instance: Instance) -> tuple[in
     stops = nodes[1:] if nodes[:1] == head else nodes
     stops = stops[:-1] if stops[-1:] == tail else stops
     visits = Counter([*stops, *{*head, *tail}])
+    penalties = np.broadcast_to(instance.skip_penalty, len(instance))
     for node in sorted(range(len(instance)), key=lambda node: -visits[node]):
-        if visits[node] != 1:
+        if visits[node] > 1 or (visits[node] == 0 and penalties[node] == math.inf):
             stop = f"node {node}" + (f" ({instance.names[node]!r})" if instance.names else "")
             if node in head + tail:
                 raise source.error(
                     f"{stop} is an end of the route, but is not at its end of the tour"
                 )
-            raise source.error(f"the tour {'repeats' if visits[node] else 'leaves out'} {stop}")
+            if visits[node]:
+                raise source.error(f"the tour repeats {stop}")
+            raise source.error(f"the tour leaves out {stop}; the skip_penalty option allows that")
     return (*head, *stops, *tail)

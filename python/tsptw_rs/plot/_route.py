@@ -16,7 +16,7 @@ _MAX_ARROWS = 60
 
 
 def route(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
-    """Draw the tour on the instance's coordinates, with late stops and forbidden arcs marked.
+    """Draw the tour on the instance's coordinates, marking what is late, forbidden or left out.
 
     Of a result without a tour, the closest tour is drawn. Visits are numbered, and named
     when there are few.
@@ -28,11 +28,16 @@ def route(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     if schedule._coordinates is None:
         raise InputError("a picture of the route needs coordinates, and the instance has none")
     ax = _style.axes(ax, (6.4, 5.6))
-    points, stretch = flattened(schedule)
+    everywhere, stretch = flattened(schedule)
+    points, left_out = np.split(everywhere, [len(schedule.tour)])
 
     few = len(points) <= _style.MAX_NAMED
     _legs(ax, schedule, points, stretch, width=1.6 if few else 1.0)
     _stops(ax, schedule, points, size=6 if few else 3 if len(points) < 500 else 1.5)
+    if len(left_out):
+        ax.plot(
+            *left_out.T, "o", color=_style.LEFT_OUT, fillstyle="none", label="left out", zorder=6
+        )
     VisitLabels(ax, schedule, points, named=few)
     ClearTicks(ax, ax.xaxis)
 

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
+from tsptw_rs._display import day
 from tsptw_rs._model.arrays import Floats
 from tsptw_rs._model.result import Result
 from tsptw_rs._model.schedule import Schedule
@@ -17,18 +18,19 @@ _REACH = 0.25
 
 
 def schedule(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
-    """Draw the visits from top to bottom, each on its window, with waiting and lateness.
+    """Draw the visits from top to bottom, each on its window, with waits, breaks and lateness.
 
-    The x axis is in the instance's numbers and is labelled as its clock reads. Of a result
-    without a tour, the closest tour is drawn.
+    The stops left out follow. The x axis is in the instance's numbers and is labelled as its clock
+    reads. Of a result without a tour, the closest tour is drawn.
 
     Raises:
         InputError: There is no tour to draw.
     """
     timed = _style.schedule_in(answer)
-    visits = timed.stops
-    few = len(visits) <= _style.MAX_NAMED
-    ax = _style.axes(ax, (7.2, max(3.2, 1.6 + 0.24 * len(visits)) if few else 6.4))
+    visits, left_out = timed.stops, day.left_out(timed)
+    count = len(visits) + len(left_out)
+    few = count <= _style.MAX_NAMED
+    ax = _style.axes(ax, (7.2, max(3.2, 1.6 + 0.24 * count) if few else 6.4))
     rows = np.arange(len(visits), dtype=float)
     times = np.array([(visit.arrival, visit.start, visit.departure) for visit in visits])
     times[~np.isfinite(times)] = np.nan  # after a forbidden arc
@@ -38,16 +40,26 @@ def schedule(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
 
     opens, closes = windows.clip(left, right).T
     _bars(ax, opens, closes, 0.7 if few else 1.0, _style.WINDOW, "window")
+    if left_out:
+        opens, closes = np.array([(stop.open, stop.close) for stop in left_out]).clip(left, right).T
+        below = np.arange(len(visits), count, dtype=float)
+        _bars(ax, opens, closes, 0.34 if few else 0.5, _style.LEFT_OUT, "left out", below)
     path = np.column_stack([arrival, departure]).ravel()
     ax.plot(path, rows.repeat(2), color=_style.TOUR, linewidth=1, label="travel")
     thickness = 0.34 if few else 1.0
     _bars(ax, arrival, start, thickness, _style.WAIT, "waiting")
     _bars(ax, start, departure, thickness, _style.TOUR, "service")
-    _bars(ax, windows[:, 1], arrival, thickness, _style.LATE, "late")
+    _bars(ax, windows[:, 1], start, thickness, _style.LATE, "late")
+    if taken := [pause for pause in timed.breaks if 0 < pause.position < len(visits)]:
+        # One that interrupts a drive lies between the two visits.
+        spans = [(b.start, b.end, b.position - (b.start < arrival[b.position]) / 2) for b in taken]
+        begin, end, between = np.array(spans).T
+        _bars(ax, begin, end, thickness, _style.BREAK, "break", between)
     if few:
         ax.plot(start, rows, "o", markersize=3, color=_style.TOUR, zorder=4, label="_start")
         names = [_style.visit_label(timed, position) for position in range(len(visits))]
-        ax.set_yticks(rows, names, **_style.PLAIN_TEXT)
+        names += [_style.shown_name(stop.name) for stop in left_out]
+        ax.set_yticks(range(count), names, **_style.PLAIN_TEXT)
         ax.tick_params(axis="y", length=0, labelsize="small")
     else:
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))
@@ -55,11 +67,11 @@ def schedule(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
         ax.set_ylabel("visit")
     # However slight, lateness must show.
     late = np.array([visit.lateness > 0 for visit in visits])
-    ax.plot(arrival[late], rows[late], "X", color=_style.LATE, zorder=5, label="_late")
+    ax.plot(start[late], rows[late], "X", color=_style.LATE, zorder=5, label="_late")
 
     margin = max(0.6, 0.01 * len(visits))
     ax.set_xlim(left, right)
-    ax.set_ylim(rows[-1] + margin, -margin)
+    ax.set_ylim(count - 1 + margin, -margin)
     ax.grid(axis="x", color="#000000", alpha=0.08)
     show_times(ax, timed._clock, visits[0].departure)
     ClearTicks(ax, ax.xaxis)
@@ -77,13 +89,21 @@ def _view(times: Floats, windows: Floats) -> tuple[float, float]:
     return near.min(initial=first) - 0.02 * span, near.max(initial=last) + 0.02 * span
 
 
-def _bars(ax: Axes, begin: Floats, end: Floats, height: float, colour: str, label: str) -> None:
+def _bars(
+    ax: Axes,
+    begin: Floats,
+    end: Floats,
+    height: float,
+    colour: str,
+    label: str,
+    rows: Floats | None = None,
+) -> None:
     """A bar in each row where ``begin`` is before ``end``. One artist keeps thousands quick."""
-    is_window = label == "window"
+    is_window = label in ("window", "left out")
     half = height / 2
     corners = [
         [(a, row - half), (b, row - half), (b, row + half), (a, row + half)]
-        for row, (a, b) in enumerate(zip(begin, end, strict=True))
+        for row, a, b in zip(range(len(begin)) if rows is None else rows, begin, end, strict=True)
         if a < b or (is_window and a == b)
     ]
     if corners:

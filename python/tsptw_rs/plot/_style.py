@@ -15,6 +15,8 @@ WAIT = "#e69f00"
 LATE = "#d55e00"
 BOUND = "#009e73"
 WINDOW = "#dbe4ec"
+BREAK = "#cc79a7"
+LEFT_OUT = "#777777"
 INK = "#222222"
 
 # Up to this many visits, each is named.
@@ -39,7 +41,7 @@ def legend(ax: Axes) -> None:
     ax.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=5,
+        ncols=7,
         frameon=False,
         fontsize="small",
         borderaxespad=0.1,

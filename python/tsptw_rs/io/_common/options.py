@@ -87,12 +87,13 @@ class Options:
     finish_by_close: bool | None = None
 
     @classmethod
-    def of(cls, given: Mapping[str, Any]) -> Self:
-        known = [field.name for field in fields(cls)]
+    def of(cls, given: Mapping[str, Any], besides: Sequence[str] = ()) -> Self:
+        """`besides` are the names that the caller deals with."""
+        known = [*(field.name for field in fields(cls)), *besides]
         for name in given:
             if name not in known:
                 raise OptionError(f"unknown option {name!r}{suggestion(name, known)}")
-        return cls(**{k: _checked(k, v) for k, v in given.items() if v is not None})
+        return cls(**{k: _checked(k, v) for k, v in given.items() if v is not None and k not in besides})
 
     def allow_only(self, allowed: Iterable[str], what: str) -> None:
         for field in fields(self):

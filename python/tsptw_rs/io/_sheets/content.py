@@ -1,6 +1,7 @@
 """What a run sheet says, whichever kind of file holds it."""
 
 import math
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -8,35 +9,42 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from tsptw_rs._clock import Clock
+from tsptw_rs._display import day
 from tsptw_rs._display.export import shows_times
 from tsptw_rs._display.table import faults
 from tsptw_rs._model.coordinates import euclidean, haversine
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._model.schedule import Break, Schedule
 from tsptw_rs._text import format_number
 
 # A moment is a timestamp, the time since the first midnight, or a plain number.
 Value: TypeAlias = str | float | datetime | timedelta | None
+
+# What the Visit column says of a break, and above the stops that are left out.
+BREAK, LEFT_OUT = "Break", "Left out"
 
 _MINUTE = timedelta(minutes=1)
 _OF_DAY = Clock("clock", "minutes")
 
 
 class Line(NamedTuple):
-    """One visit. The leg is the one that leads to it, and None stands for nothing to say."""
+    """A visit, a break or a stop left out. The leg leads to it, and None is nothing to say."""
 
-    visit: int
+    visit: int | str
     stop: str
-    arrive: Value
-    start: Value
-    leave: Value
-    opens: Value
-    closes: Value
-    wait: float | None
-    drive: float | None
-    distance: float | None
-    warning: str
-    details: dict[str, str]
-    node: int
+    arrive: Value = None
+    start: Value = None
+    leave: Value = None
+    opens: Value = None
+    closes: Value = None
+    wait: float | None = None
+    drive: float | None = None
+    distance: float | None = None
+    warning: str = ""
+    details: Mapping[str, str] = {}
+    node: int | None = None
+    load: str | float | None = None
+    penalty: float | None = None
+    reason: str = ""
 
 
 class RunSheet:
@@ -47,6 +55,9 @@ class RunSheet:
         unit: That of waits and drives, or empty if it is unknown.
         distance_name: How distances were measured, or empty if there are none.
         distance_unit: ``km``, or empty for the units of x and y.
+        first: The line of the start.
+        lines: The visits and the breaks, in order.
+        left_out: The stops that are not served.
     """
 
     def __init__(self, schedule: Schedule) -> None:
@@ -56,6 +67,10 @@ class RunSheet:
         self.alert = "" if schedule.feasible else f"NOT FEASIBLE: {faults(schedule)}"
         self.distance_name, self.distance_unit, self._distances = _distances(schedule)
         self.lines = [self._line(position) for position in range(len(schedule.tour))]
+        self.first = self.lines[0]
+        for pause in reversed(schedule.breaks):
+            self.lines.insert(pause.position, self._break(pause))
+        self.left_out = [self._left_out(stop) for stop in day.left_out(schedule)]
 
     def totals(self) -> list[tuple[str, str]]:
         """Labels and text. The day counts from the departure that the sheet shows."""
@@ -66,13 +81,19 @@ class RunSheet:
             "At stops": schedule.service,
             "Waiting": schedule.waiting,
         }
+        if schedule.breaks:
+            lengths["Breaks"] = day.rested(schedule)
         shown = [
-            ("Leave", as_text(self.lines[0].leave)),
+            ("Leave", as_text(self.first.leave)),
             ("Finish", as_text(self._moment(last.departure))),
             *((label, self._span(value)) for label, value in lengths.items()),
         ]
         if self._distances and math.isfinite(total := sum(self._distances)):
             shown.append((self.distance_name, f"{format_number(total, 1)} {self.distance_unit}"))
+        if self.left_out:
+            shown.append((LEFT_OUT, f"{len(self.left_out)} stop{'s' * (len(self.left_out) > 1)}"))
+        if 0 < schedule.penalty < math.inf:
+            shown.append(("Penalties", format_number(schedule.penalty, 2)))
         return [(label, text.strip()) for label, text in shown if text]
 
     def _line(self, position: int) -> Line:
@@ -80,7 +101,6 @@ class RunSheet:
         visit = schedule.stops[position]
         sets_off = position == 0
         ends = position == len(schedule.tour) - 1 and visit.node == schedule.tour[0]
-        drive = visit.arrival - schedule.stops[position - 1].departure
         distance = math.inf if sets_off or not self._distances else self._distances[position]
         return Line(
             visit=position,
@@ -92,12 +112,33 @@ class RunSheet:
             opens=self._moment(visit.open),
             closes=self._moment(visit.close),
             wait=self._length(visit.wait) or None,
-            drive=None if sets_off else self._length(drive),
+            drive=None if sets_off else self._length(day.drive(schedule, position)),
             distance=round(distance, 2) if math.isfinite(distance) else None,
             warning=self.alert if sets_off else self._warning(position),
-            details={key: cells[visit.node] for key, cells in (schedule._details or {}).items()},
+            details=self._details(visit.node),
             node=visit.node,
+            load=visit.load[0] if len(visit.load) == 1 else day.load_text(visit.load) or None,
+            penalty=round(visit.penalty, 2) if 0 < visit.penalty < math.inf else None,
         )
+
+    def _break(self, pause: Break) -> Line:
+        name = day.break_name(self.schedule, pause).capitalize()
+        return Line(BREAK, name, start=self._moment(pause.start), leave=self._moment(pause.end))
+
+    def _left_out(self, stop: day.LeftOut) -> Line:
+        return Line(
+            "",
+            stop.name,
+            opens=self._moment(stop.open),
+            closes=self._moment(stop.close),
+            details=self._details(stop.node),
+            node=stop.node,
+            penalty=round(stop.penalty, 2),
+            reason=stop.reason[:1].upper() + stop.reason[1:],
+        )
+
+    def _details(self, node: int) -> dict[str, str]:
+        return {key: cells[node] for key, cells in (self.schedule._details or {}).items()}
 
     def _warning(self, position: int) -> str:
         schedule, visit = self.schedule, self.schedule.stops[position]
@@ -108,6 +149,11 @@ class RunSheet:
         ]
         if (schedule.tour[position - 1], visit.node) in schedule.forbidden_arcs:
             notes.append(f"No way here from {schedule.stops[position - 1].name}")
+        for pair in schedule.broken_shipments:
+            if visit.node in pair:
+                notes.append(f"Its shipment needs {schedule._name(sum(pair) - visit.node)} too")
+        if visit.node in schedule.overloaded and visit.node != schedule.tour[0]:
+            notes.append("OVERLOADED on leaving")
         if 0 < visit.lateness < math.inf:
             least = 1 if self._clock else 0.01
             late = format_number(max(self._length(visit.lateness) or 0, least))

@@ -7,7 +7,7 @@ from importlib.resources import files
 from urllib.parse import quote
 
 from tsptw_rs._text import format_number, printable
-from tsptw_rs.io._sheets.content import Line, RunSheet, Value, as_text
+from tsptw_rs.io._sheets.content import BREAK, LEFT_OUT, Line, RunSheet, Value, as_text
 from tsptw_rs.io._sheets.picture import route_svg
 
 # Google's documented link, which opens the phone's app if it has one.
@@ -20,7 +20,7 @@ _DIALLED = re.compile(r"\+?[\d ().-]{5,}")
 
 def sheet_html(sheet: RunSheet) -> str:
     """The totals, the picture if there are coordinates, and a row for each visit."""
-    schedule, leave = sheet.schedule, sheet.lines[0].leave
+    schedule, leave = sheet.schedule, sheet.first.leave
     day = leave.date() if isinstance(leave, datetime) else None
     title = f"Run sheet {day or ''}".strip()
     alert = f'<p class="alert">{sheet.alert}</p>' if sheet.alert else ""
@@ -48,42 +48,55 @@ def sheet_html(sheet: RunSheet) -> str:
 <tbody>
 {rows}
 </tbody>
-</table>
+</table>{_left_out(sheet, day)}
 </body>
 </html>
 """
 
 
 def _row(sheet: RunSheet, line: Line, headers: dict[str, str], day: date | None) -> str:
-    arrive, start, leave, opens, closes = (
-        _time(value, day)
-        for value in (line.arrive, line.start, line.leave, line.opens, line.closes)
-    )
+    arrive, start, leave = (_time(value, day) for value in (line.arrive, line.start, line.leave))
+    is_break = line.visit == BREAK
     if line.wait:
         arrive += f"<small>wait until {start}</small>"
-    window = f"from {opens}" if opens else f"by {closes}" if closes else ""
     distance = None if line.distance is None else round(line.distance, 1)
     leg = [(line.drive, sheet.unit), (distance, sheet.distance_unit)]
     destination = _destination(sheet, line) if line.visit else ""
     cells = {
-        "visit": str(line.visit),
+        "visit": "" if is_break else str(line.visit),
         "stop": _stop(line),
-        "arrive": arrive,
+        "arrive": start if is_break else arrive,
         "leave": leave,
-        "window": f"{opens}&ndash;{closes}" if opens and closes else window,
+        "window": _window(line, day),
         "leg": ", ".join(f"{as_text(n)} {unit}".strip() for n, unit in leg if n is not None),
         "go": destination and f'<a href="{_DIRECTIONS}{destination}">Navigate</a>',
     }
     labels = {key: f' data-label="{headers[key]}"' for key in ("arrive", "leave", "window", "leg")}
     row = "".join(f'<td class="{key}"{labels.get(key, "")}>{cells[key]}</td>' for key in headers)
+    if is_break:
+        return f'<tr class="break">{row}</tr>'
     return f'<tr data-node="{line.node}" data-stop="{_escaped(line.stop)}">{row}</tr>'
 
 
-def _stop(line: Line) -> str:
-    parts = [f"<b>{_escaped(line.stop)}</b>"]
+def _window(line: Line, day: date | None) -> str:
+    opens, closes = _time(line.opens, day), _time(line.closes, day)
+    if opens and closes:
+        return f"{opens}&ndash;{closes}"
+    return f"from {opens}" if opens else f"by {closes}" if closes else ""
+
+
+def _left_out(sheet: RunSheet, day: date | None) -> str:
+    items = "".join(f"<li>{_stop(line, _window(line, day))}</li>" for line in sheet.left_out)
+    return items and f"\n<h2>{LEFT_OUT}</h2>\n<ul>{items}</ul>"
+
+
+def _stop(line: Line, window: str = "") -> str:
+    parts = [f"<b>{_escaped(line.stop)}</b> {window}".rstrip()]
     if line.warning and line.visit:
         parts.append(f'<span class="warning">{_escaped(line.warning)}</span>')
-    for header, text in line.details.items():
+    facts = {"Reason": line.reason, "Load on leaving": line.load, "Penalty": line.penalty}
+    listed = [(header, as_text(value)) for header, value in facts.items()]
+    for header, text in (*listed, *line.details.items()):
         shown = _escaped(text)
         if _PHONE.search(header) and _DIALLED.fullmatch(text):
             number = (
@@ -98,7 +111,7 @@ def _stop(line: Line) -> str:
 def _destination(sheet: RunSheet, line: Line) -> str:
     """The stop's latitude and longitude, or else its address, as part of a link."""
     points = sheet.schedule._coordinates
-    if points is not None and sheet.schedule._geographic:
+    if points is not None and line.node is not None and sheet.schedule._geographic:
         return ",".join(map(format_number, points[line.node]))
     parts = [
         text

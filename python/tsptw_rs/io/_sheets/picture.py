@@ -18,6 +18,7 @@ def route_svg(schedule: Schedule) -> str:
     shrink = (extent / (_WIDTH - 2 * _MARGIN, _MAX_HEIGHT - 2 * _MARGIN)).max() or 1.0
     frame = np.array([(0, 0), np.maximum(extent / shrink + 2 * _MARGIN, (_WIDTH * 0.7, 120))])
     points = (points - extent / 2) / shrink + frame[1] / 2
+    points, left_out = np.split(points, [len(schedule.tour)])
 
     font, radius = (15, 4.0) if len(points) <= 70 else (9, 2.2)
     visits = [0, *placement.numbered(schedule)]
@@ -34,6 +35,7 @@ def route_svg(schedule: Schedule) -> str:
             f'cx="{x:.1f}" cy="{y:.1f}" r="{radius}"/>'
             for (x, y), visit in zip(points, schedule.stops, strict=True)
         ),
+        *(f'<circle class="out" cx="{x:.1f}" cy="{y:.1f}" r="{radius}"/>' for x, y in left_out),
         f'<rect x="{x:.1f}" y="{y:.1f}" width="10" height="10"/>',
         *(
             f'<text x="{x:.1f}" y="{y + 0.35 * font:.1f}">{word}</text>'

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from tsptw_rs.io._common.source import Source
+from tsptw_rs.io._sheets.content import BREAK, LEFT_OUT
 from tsptw_rs.io._tables.grid import Row, csv_rows, delimiters, label
 from tsptw_rs.io._tables.xlsx import sheets
 
@@ -61,9 +62,14 @@ def _under_header(rows: Iterable[Row]) -> list[Mention] | None:
     else:
         return None
     mentions = []
+    headers = [label(cell).lower() for cell in header.cells]
+    visit = headers.index("visit") if "visit" in headers else None
     for number, cells, _ in remaining:
+        kind = "" if visit is None or visit >= len(cells) else label(cells[visit]).capitalize()
+        if kind == LEFT_OUT:
+            break
         name, node = ("" if at is None or at >= len(cells) else label(cells[at]) for at in columns)
-        if (name or node) and cells != header.cells:
+        if (name or node) and kind != BREAK and cells != header.cells:
             mentions.append(Mention(name, node, number))
     return mentions
 

@@ -1,4 +1,4 @@
-"""A run sheet for a spreadsheet: a header, then a row for each visit."""
+"""A run sheet for a spreadsheet: a header, then a row for each visit, break and stop left out."""
 
 import csv
 import io
@@ -7,7 +7,7 @@ from typing import Any
 
 from tsptw_rs._display.export import defuse
 from tsptw_rs._text import printable
-from tsptw_rs.io._sheets.content import RunSheet, Value, as_text
+from tsptw_rs.io._sheets.content import LEFT_OUT, Line, RunSheet, Value, as_text
 
 _WIDEST_COLUMN = 40  # in characters; longer text wraps
 
@@ -18,20 +18,25 @@ def columns(sheet: RunSheet) -> dict[str, list[Value]]:
     def with_unit(name: str, unit: str) -> str:
         return f"{name} ({unit})" if unit else name
 
-    fields = {"Visit": "visit", "Stop": "stop"}
-    if sheet.alert:
-        fields["Warning"] = "warning"
+    lines = sheet.lines + ([Line(LEFT_OUT, ""), *sheet.left_out] if sheet.left_out else [])
+
+    def if_any(**fields: str) -> dict[str, str]:
+        used = {key: {getattr(line, name) for line in lines} for key, name in fields.items()}
+        return {key: name for key, name in fields.items() if used[key] - {None, ""}}
+
+    fields = {"Visit": "visit", "Stop": "stop", **if_any(Warning="warning")}
     fields |= {name.title(): name for name in ("arrive", "start", "leave", "opens", "closes")}
     fields |= {with_unit(name.title(), sheet.unit): name for name in ("wait", "drive")}
     if sheet.distance_name:
         fields[with_unit(sheet.distance_name, sheet.distance_unit)] = "distance"
-    found = {key: [getattr(line, name) for line in sheet.lines] for key, name in fields.items()}
-    for own in sheet.lines[0].details:
+    fields |= if_any(Load="load", Penalty="penalty", Reason="reason")
+    found = {key: [getattr(line, name) for line in lines] for key, name in fields.items()}
+    for own in sheet.first.details:
         header = own
         while header.strip().lower() in {"node", *map(str.lower, found)}:
             header += " (own)"
-        found[header] = [line.details[own] for line in sheet.lines]
-    return found | {"Node": [line.node for line in sheet.lines]}
+        found[header] = [line.details.get(own) for line in lines]
+    return found | {"Node": [line.node for line in lines]}
 
 
 def _rows(sheet: RunSheet) -> list[tuple[Value, ...]]:

@@ -42,7 +42,10 @@ def _cycle(schedule: Schedule) -> tuple[int, ...]:
 def lkh_tour_text(schedule: Schedule, name: str) -> str:
     nodes = _cycle(schedule)
     head = [f"NAME : {name}", f"COMMENT : Length = {spell(schedule.travel)}", "TYPE : TOUR"]
-    body = [f"DIMENSION : {len(nodes)}", "TOUR_SECTION", *(str(node + 1) for node in nodes)]
+    if schedule.skipped:
+        head[1] += f"; left out: {' '.join(str(node + 1) for node in schedule.skipped)}"
+    size = len(nodes) + len(schedule.skipped)
+    body = [f"DIMENSION : {size}", "TOUR_SECTION", *(str(node + 1) for node in nodes)]
     return "\n".join([*head, *body, "-1", "EOF", ""])
 
 

@@ -1,0 +1,153 @@
+"""Why a tour leaves a stop out, as far as is known without a search.
+
+Each reason is a fact about the stop alone, or about adding it to the tour in the tour's order.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from tsptw_rs._core import RawSchedule
+    from tsptw_rs._model.arrays import Floats
+    from tsptw_rs._model.instance import Instance
+
+# This runs after the time limit, so it is kept to about a millisecond.
+_MOST_PLACES = 50_000  # pairs of a stop and a place in the tour, screened together
+_MOST_VISITS = 400  # in all the tours that are then timed in full
+_NOISE = 1e-6
+
+
+def left_out(
+    instance: Instance, tour: Sequence[int], raw: RawSchedule, objective: str
+) -> tuple[tuple[int, float, str], ...]:
+    """Each stop that ``tour`` lacks, with its penalty and the reason, which may be empty."""
+    stops = sorted(set(range(len(instance))).difference(tour))
+    if not stops:
+        return ()
+    reasons = _alone(instance, stops)
+    for pair in instance.shipments:
+        for stop, other in (pair[:2], pair[1::-1]):
+            if stop in reasons and other in reasons and not reasons[stop]:
+                name = f"stop {other}" if instance.names is None else instance.names[other]
+                reasons[stop] = f"it shares a shipment with {name}, which is left out too"
+    unexplained = [stop for stop in stops if not reasons[stop]][: _MOST_PLACES // len(tour)]
+    if unexplained and raw["feasible"]:
+        reasons |= _in_the_tour(instance, list(tour), unexplained, raw, objective)
+    penalties = np.broadcast_to(instance.skip_penalty, len(instance))[stops].tolist()
+    return tuple(zip(stops, penalties, reasons.values(), strict=True))
+
+
+def _alone(instance: Instance, stops: list[int]) -> dict[int, str]:
+    times, start, last = instance.travel_times, instance.start, instance._last
+    closes, opens = _hard_closes(instance), max(instance._spans[start, 0], 0)
+    arrival = opens + times[start, stops]
+    served = _starts(instance, stops, arrival[:, None])[:, 0]
+    amounts = [_amounts(instance, key)[stops] for key in ("deliveries", "pickups")]
+    for first, second, amount in instance.shipments:
+        amounts.append(np.isin(stops, (first, second))[:, None] * np.array(amount))
+    facts: dict[str, Any] = {
+        "no arc leads to it": [
+            time == math.inf and np.isinf(np.delete(times[:, stop], stop)).all()
+            for stop, time in zip(stops, arrival, strict=True)
+        ],
+        "its load alone is more than the capacity": np.any(
+            [(each > _capacity(instance)).any(axis=1) for each in amounts], axis=0
+        ),
+        "it closes before a direct drive arrives": np.isinf(served) & np.isfinite(arrival),
+    }
+    if last is not None:
+        back = served + instance.service_times[stops] + times[stops, last]
+        facts["even alone it makes the day end late"] = np.isfinite(back) & (
+            back > closes[last] + _NOISE
+        )
+    return {
+        stop: next((reason for reason, holds in facts.items() if holds[row]), "")
+        for row, stop in enumerate(stops)
+    }
+
+
+def _in_the_tour(
+    instance: Instance, tour: list[int], stops: list[int], raw: RawSchedule, objective: str
+) -> dict[int, str]:
+    has_time, has_room = _has_time(instance, tour, stops), _has_room(instance, stops, raw)
+    has_room = has_room[:, : has_time.shape[1]]
+    reasons, budget, value = {}, _MOST_VISITS, _value(raw, objective)
+    for stop, time, room in zip(stops, has_time, has_room, strict=True):
+        places = np.flatnonzero(time & room) + 1
+        if not time.any():
+            reasons[stop] = "no time for it between the stops served"
+        elif not room.any():
+            reasons[stop] = "no room for it beside the loads served"
+        elif not len(places):
+            reasons[stop] = "wherever there is time for it, there is no room"
+        elif len(places) * len(tour) <= budget:
+            budget -= len(places) * len(tour)
+            tours = ([*tour[:place], stop, *tour[place:]] for place in places)
+            timed = (instance._problem.schedule(each, "earliest", objective) for each in tours)
+            least = min(_value(each, objective) for each in timed)
+            if least == math.inf:
+                reasons[stop] = "it fits nowhere between the stops served"
+            elif least >= value:
+                reasons[stop] = "serving it would cost at least its penalty"
+    return reasons
+
+
+def _value(raw: Any, objective: str) -> float:
+    own = 0 if objective == "penalty" else raw[objective]
+    return float(own + raw["penalty"]) if raw["feasible"] else math.inf
+
+
+def _has_time(instance: Instance, tour: list[int], stops: list[int]) -> Any:
+    """By stop and by the visit that it would follow. Breaks and the tour's closures are ignored."""
+    times, service, closes = instance.travel_times, instance.service_times, _hard_closes(instance)
+    legs = [0.0 if a == b else float(times[a, b]) for a, b in pairwise(tour)]
+    spent, opens = [0.0, *service[tour[1:]].tolist()], instance._spans[tour, 0].tolist()
+    leaves = [max(opens[0], 0.0)]
+    for position, leg in enumerate(legs, 1):
+        leaves.append(max(leaves[-1] + leg, opens[position]) + spent[position])
+    latest = closes[tour].tolist()
+    for position in range(len(tour) - 2, 0, -1):
+        in_time = latest[position + 1] - legs[position] - spent[position]
+        latest[position] = min(latest[position], in_time)
+    served = _starts(instance, stops, np.array(leaves) + times[np.ix_(tour, stops)].T)
+    onward = served[:, :-1] + service[stops, None] + times[np.ix_(stops, tour[1:])]
+    fits = np.isfinite(onward) & (onward <= np.array(latest[1:]) + _NOISE)
+    return np.column_stack([fits, np.isfinite(served[:, -1])]) if instance.open_route else fits
+
+
+def _has_room(instance: Instance, stops: list[int], raw: RawSchedule) -> Any:
+    """By stop and by the visit that it would follow."""
+    if instance.capacity is None:
+        return np.ones((len(stops), len(instance)), dtype=bool)
+    loads = np.array(raw["loads"]).T
+    before, after = np.maximum.accumulate(loads), np.maximum.accumulate(loads[::-1])[::-1]
+    out, on = (_amounts(instance, key)[stops, None] for key in ("deliveries", "pickups"))
+    return (np.maximum(before + out, after + on) <= _capacity(instance) + _NOISE).all(axis=2)
+
+
+def _starts(instance: Instance, stops: list[int], arrivals: Floats) -> Floats:
+    """When service starts, for a row of arrivals at each stop. Too late is ``inf``."""
+    windows = instance.time_windows[stops].reshape(len(stops), -1, 2, 1)
+    starts = np.where(_hard_closes(instance)[stops, None] == math.inf, arrivals, math.inf)
+    for opens, closes in windows.transpose(1, 2, 0, 3)[::-1]:
+        starts = np.where(arrivals <= closes + _NOISE, np.maximum(arrivals, opens), starts)
+    return starts
+
+
+def _hard_closes(instance: Instance) -> Floats:
+    return np.where(np.isinf(instance.late_penalty), instance._spans[:, 1], math.inf)
+
+
+def _capacity(instance: Instance) -> Floats:
+    return np.array(math.inf if instance.capacity is None else instance.capacity)
+
+
+def _amounts(instance: Instance, key: str) -> Floats:
+    amounts = getattr(instance, key)
+    return np.reshape(np.zeros(len(instance)) if amounts is None else amounts, (len(instance), -1))
