@@ -30,7 +30,10 @@ def with_day(instance: Instance, given: Mapping[str, Any]) -> Instance:
     """Each option replaces what the file says, but breaks join the file's, in order of opening."""
     changes = dict(given)
     if "capacity" in given and not {"deliveries", "pickups", "shipments"} & {*instance._features}:
-        raise OptionError("the capacity option needs loads, and the file has none")
+        raise OptionError(
+            "the capacity option needs loads, and the file has none; in a table, set the "
+            "columns option to 'delivery=HEADER'"
+        )
     if "breaks" in given:
         breaks = given["breaks"]
         if isinstance(breaks, str) or not isinstance(breaks, Iterable):

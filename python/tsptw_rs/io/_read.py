@@ -79,7 +79,9 @@ def read(
         OptionError: An option is unknown, invalid or does not apply to this format.
         OSError: The file cannot be opened.
     """
-    day = {key: value for key, value in options.items() if key in DAY_OPTIONS and value is not None}
+    day: dict[str, Any] = {
+        key: value for key, value in options.items() if key in DAY_OPTIONS and value is not None
+    }
     checked = Options.of(options, besides=DAY_OPTIONS)
     if format not in (None, *_FORMATS, *_ALIASES):
         raise OptionError(f"the format option must be one of {', '.join(_FORMATS)}, not {format!r}")

@@ -161,9 +161,7 @@ def test_what_may_be_a_window_is_not_left_out(load, refused, header, cell):
     ("header", "cell"),
     [
         ("lunch_start", "12:00"),
-        ("window_2", "14:00-16:00"),
         ("Appointment", "9:30"),
-        ("tw2_end", 9),
     ],
 )
 def test_nor_is_another_window(refused, header, cell):
@@ -175,7 +173,9 @@ def test_nor_are_a_few_times_among_other_cells(refused):
     rows = "".join(f"0,0,class {n}\n" for n in range(300))
     refused(f"x,y,promise\n{rows}1,1,9:00\n", "'promise' may be a time window", **PLANE)
     refused("x,y,ET,LT\n0,0,0,9\n", "'ET' may be a time window")
-    refused(table("window", '"9:00-12:00, 13:00-17:00"'), "not one window", **PLANE)
+    refused(
+        table("window", '"9:00-12:00, 13:00-17:00"'), "the start, which has one window", **PLANE
+    )
 
 
 def test_doubtful_times_bring_a_warning(load):

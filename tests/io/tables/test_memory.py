@@ -89,8 +89,8 @@ def test_a_pair_as_a_window(window):
 
 
 def test_several_windows_are_not_cut_to_one():
-    with pytest.raises(tw.FormatError, match="time_windows"):
-        tw.read([{"x": 0, "y": 0, "time_windows": [[0, 5], [7, 9]]}])
+    day = tw.read([{"x": 0, "y": 0}, {"x": 1, "y": 0, "time_windows": [[0, 5], [7, 9]]}])
+    assert day.windows(1) == ((0, 5), (7, 9))
 
 
 @pytest.mark.parametrize("kind", [list, pd.DataFrame, pl.DataFrame])

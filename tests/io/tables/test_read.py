@@ -143,7 +143,7 @@ def test_decimals_or_thousands(load, refused, cell, point, comma):
     [
         ("close", "clsoe", "'clsoe' is not known; call it 'close'", 1),
         ("open", "due", "'close' and 'due' both mean close", 1),
-        ("name", "open 2", "second window", 1),
+        ("name", "open 2", "later window", 1),
         ("longitude", "notes", "none for longitude", 1),
         ("7.5", "7,5", "header has 6 cells but this row has 7", 3),
         (",12:00,10", "", "this row has 4", 4),

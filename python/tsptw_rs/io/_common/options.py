@@ -93,7 +93,9 @@ class Options:
         for name in given:
             if name not in known:
                 raise OptionError(f"unknown option {name!r}{suggestion(name, known)}")
-        return cls(**{k: _checked(k, v) for k, v in given.items() if v is not None and k not in besides})
+        return cls(
+            **{k: _checked(k, v) for k, v in given.items() if v is not None and k not in besides}
+        )
 
     def allow_only(self, allowed: Iterable[str], what: str) -> None:
         for field in fields(self):

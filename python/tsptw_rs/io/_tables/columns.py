@@ -21,6 +21,7 @@ from tsptw_rs.io._tables.fields import (
     are_sides,
     plain_field,
 )
+from tsptw_rs.io._tables.further import ALIASES, AMOUNTS, kind, later_windows, load_columns, nth
 from tsptw_rs.io._tables.grid import Cell, Row, label, trimmed
 from tsptw_rs.io._tables.words import LENGTH, WORK, Words, words_of
 
@@ -113,25 +114,52 @@ class Layout:
         self._settled: set[str] = set()
         blank = [i for i, cell in enumerate(header.cells) if cell is None]
         self._unheaded = [Column(i, f"column {i + 1}", words_of(""), body) for i in blank]
+        self._further: dict[str, Column] = {}  # a field's columns after its first
         self._take_chosen(chosen)
+        refused = {*self._settled} - {*self.used} - {r for f in self.used for r in FIELDS[f].rivals}
+        later = later_windows(column for column in self.all if column not in self._ignored)
+        self._further |= {
+            key: column
+            for key, column in later.items()
+            if kind(key) not in refused and column not in self.used.values()
+        }
         self._take_plain()
         for field in FIELDS:
             self._take_judged(field)
         self._take_pair()
         self._free_the_coordinates()
         self._check()
+        self.used |= self._further
         self.unused = [column for column in self.all if column not in self.used.values()]
+
+    def take_loads(self, dimensions: int) -> None:
+        """A capacity asks for the columns of amounts, if none were named."""
+        if self.used.keys() & {*AMOUNTS}:
+            return
+        for field, found in load_columns(self._free()).items():
+            plain = [column for column in found if column.words.plain in (field, "demand")]
+            found = plain if len(plain) == dimensions else found
+            if found and len(found) != dimensions:
+                raise self._error(
+                    f"the capacity has {dimensions} number{'s' * (dimensions > 1)}, but "
+                    f"{listing([column.header for column in found])} may be the loads; "
+                    + offer(found[0], field)
+                )
+            self.used |= {nth(field, number): column for number, column in enumerate(found, 1)}
+        self.unused = [column for column in self.unused if column not in self.used.values()]
 
     def _error(self, message: str) -> Exception:
         return self._source.error(message, self.line)
 
     def _free(self) -> Iterator[Column]:
-        taken = {*self.used.values(), *self._ignored}
+        taken = {*self.used.values(), *self._further.values(), *self._ignored}
         return (column for column in self.all if column not in taken)
 
     def _take_chosen(self, chosen: Choices) -> None:
         for key, header in chosen:
-            field = key if key in (*FIELDS, IGNORE) else plain_field(words_of(key))
+            field = (
+                key if key in (*FIELDS, IGNORE) else ALIASES.get(key) or plain_field(words_of(key))
+            )
             if field is None:
                 raise OptionError(
                     f"the columns option has no field {quoted(key)}{suggestion(key, FIELDS)}; "
@@ -139,6 +167,9 @@ class Layout:
                 )
             if field == IGNORE:
                 self._ignored.update(self._headed(header or ""))
+            elif field in AMOUNTS and field in self.used and header:
+                number = 2 + sum(kind(other) == field for other in self._further)
+                self._further[nth(field, number)] = self._headed(header)[0]
             elif field in self.used:
                 raise OptionError(f"the columns option gives {field} twice")
             elif header is None:
@@ -252,7 +283,7 @@ class Layout:
         stem = plain_field(words_of(re.sub(r"\d", "", words.plain)))
         if words.number and stem in WINDOW_FIELDS and stem in known and not column.is_empty:
             raise self._error(
-                f"the column {header} is a second window, and a stop can have one; "
+                f"the column {header} may be a later window, but cannot be read as one; "
                 + offer(column, IGNORE)
             )
         absent = [field for field in FIELDS if field not in known and field != "name"]

@@ -10,7 +10,7 @@ from itertools import islice
 from tsptw_rs.io._tables.grid import UNCALCULATED, Cell
 from tsptw_rs.io._tables.points import degrees, pair_in
 from tsptw_rs.io._tables.times import length_in_words, parse_time
-from tsptw_rs.io._tables.windows import is_unlimited, sides
+from tsptw_rs.io._tables.windows import every_window, is_unlimited, sides
 
 _SAMPLE = 200
 _FLAG = re.compile(r"true|false|yes|no|y|n", re.I)
@@ -69,7 +69,8 @@ def _kind(cell: Cell) -> Holds:
         return Holds.POINTS
     if any(degrees(text, compass) is not None for compass in ("NS", "EW")):
         return Holds.NUMBERS
-    if pair := sides(text) or sides(_first_of_several(text)):
+    listed = every_window(text)
+    if pair := listed[0] if listed else sides(_first_of_several(text)):
         times = [parse_time(side, ".", day_first=True) for side in pair if side is not None]
         if times and all(isinstance(value, float) for value in times):
             return Holds.RANGES
@@ -81,6 +82,6 @@ def _kind(cell: Cell) -> Holds:
 
 
 def _first_of_several(text: str) -> str:
-    """So that a cell with several windows is known for one, and refused rather than left out."""
+    """So that a list of windows with a fault in it is refused rather than left out."""
     bracketed = re.search(r"[(\[][^()\[\]]*[)\]]", text) if text[:1] in "[(" else None
     return bracketed[0] if bracketed else re.split(r"[,;&|\n]| and ", text)[0].strip()

@@ -178,6 +178,7 @@ FIELDS = {
         "service servicetime serviceduration duration stoptime stopduration dwell dwelltime",
         _service,
     ),
+    **dict.fromkeys(("delivery", "pickup", "shipment", "skip_penalty", "late_penalty"), Field()),
 }
 WINDOW_FIELDS = ("open", "close", "window")
 TIMED_FIELDS = (*WINDOW_FIELDS, "service")

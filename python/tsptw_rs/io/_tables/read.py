@@ -1,18 +1,20 @@
 """A table of stops, from a file or from memory."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 import numpy as np
 
-from tsptw_rs._errors import OptionError
+from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs._model.coordinates import travel_matrix
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import MILLISECONDS, Options
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._tables.columns import listing
+from tsptw_rs.io._tables.day import break_rows, breaks, day_keywords
 from tsptw_rs.io._tables.decimals import parse_number
 from tsptw_rs.io._tables.matrices.places import Matrix, Places
 from tsptw_rs.io._tables.matrices.read import read_travel_times
@@ -25,10 +27,14 @@ _LIMITS = {"latitude": 90.0, "longitude": 180.0, "x": 1e100, "y": 1e100}
 _EXPLANATIONS: ContextVar[list[str] | None] = ContextVar("explanations", default=None)
 
 
-def read_table(source: Source, options: Options) -> Instance:
-    stops = find_stops(source, options)
+def read_table(source: Source, options: Options, dimensions: int = 0) -> Instance:
+    """`dimensions` are those of the capacity, if one is given."""
+    stops = find_stops(source, options, dimensions)
     route = plan_route(stops, options)
-    placed = [node for node in range(len(stops.lines)) if node not in route.anywhere]
+    rests = break_rows(stops, route)
+    if rests and _has_a_place_for_each(stops, options, route):
+        rests = []
+    placed = [node for node in range(len(stops.lines)) if node not in (*route.anywhere, *rests)]
     points = _points(stops, placed)
     geographic = points is not None and "latitude" in stops.columns
 
@@ -55,6 +61,12 @@ def read_table(source: Source, options: Options) -> Instance:
         travel = travel_matrix(points, metric, **options.distances(), speed=speed)
         matrix = Matrix(travel, times.unit)
 
+    pauses = breaks(stops, times, rests)
+    rested = "".join(f"; {stops.stop(node)} is a break" for node in rests)
+    kept = [node for node in range(len(stops.lines)) if node not in rests]
+    if rests:
+        stops.keep(kept)
+        route = route.among(kept)
     # A node that is anywhere borrows a point. Schedules draw it at the stop beside it.
     around = (int(0 in route.anywhere), int(route.end in route.anywhere and route.end != 0))
     travel, distances = matrix.times, matrix.distances
@@ -63,8 +75,8 @@ def read_table(source: Source, options: Options) -> Instance:
         distances = None if distances is None else np.pad(distances, around)
     instance = Instance(
         convert(travel, matrix.unit, times.unit),
-        times.windows,
-        times.service,
+        [each if len(each) > 1 else each[0] for each in (times.windows[node] for node in kept)],
+        times.service[kept],
         start=route.start,
         end=route.end,
         open_route=route.open_route,
@@ -74,10 +86,28 @@ def read_table(source: Source, options: Options) -> Instance:
         clock=times.clock,
         details=stops.details,
         distances=distances,
+        breaks=pauses or (),
+        **day_keywords(stops, times.unit),
     )
     doubt_the_start(stops, options, instance)
-    _explain(stops, route)
+    _explain(stops, route, rested)
     return instance
+
+
+def _has_a_place_for_each(stops: Stops, options: Options, route: Route) -> bool:
+    """Whether there is a matrix, and it has even the rows that look like breaks."""
+    if options.matrix is None:
+        return False
+    nodes = [node for node in range(len(stops.lines)) if node not in route.anywhere]
+    names = (
+        [stops.names[node] for node in nodes] if stops.names and "name" in stops.columns else None
+    )
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            read_travel_times(options, Places(len(nodes), names))
+    except InputError:
+        return False
+    return True
 
 
 @contextmanager
@@ -91,14 +121,14 @@ def explained() -> Iterator[list[str]]:
         _EXPLANATIONS.reset(token)
 
 
-def _explain(stops: Stops, route: Route) -> None:
+def _explain(stops: Stops, route: Route, rested: str) -> None:
     used, lines = stops.layout.used, _EXPLANATIONS.get()
     is_plain = all(column.words.plain == field for field, column in used.items())
-    if lines is not None and (route.start or not is_plain):
+    if lines is not None and (route.start or rested or not is_plain):
         in_order = sorted(used, key=lambda field: used[field].index)
         read = ", ".join(f"{field}={quoted(used[field].header)}" for field in in_order)
         start = "anywhere" if route.start in route.anywhere else f"at {stops.stop(route.start)}"
-        lines.append(f"columns read as {read}; starting {start}")
+        lines.append(f"columns read as {read}; starting {start}{rested}")
 
 
 def _points(stops: Stops, nodes: list[int]) -> Floats | None:

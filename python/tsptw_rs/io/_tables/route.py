@@ -34,6 +34,12 @@ class Route(NamedTuple):
         """The node whose close ends the shift."""
         return self.start if self.end is None else self.end
 
+    def among(self, kept: list[int]) -> "Route":
+        """The same route once only these nodes are left."""
+        end = None if self.end is None else kept.index(self.end)
+        anywhere = tuple(map(kept.index, self.anywhere))
+        return Route(kept.index(self.start), end, self.open_route, anywhere)
+
 
 def plan_route(stops: Stops, options: Options) -> Route:
     """Adds to `stops` the nodes and the times that the options give."""

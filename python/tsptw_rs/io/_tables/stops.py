@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import time, timedelta
-from itertools import islice
+from itertools import count, islice
 
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs._errors import InputError, OptionError
@@ -14,6 +14,7 @@ from tsptw_rs.io._tables import windows, words
 from tsptw_rs.io._tables.columns import IGNORE, Column, Layout, listing, offer
 from tsptw_rs.io._tables.contents import Holds
 from tsptw_rs.io._tables.decimals import decimal_mark
+from tsptw_rs.io._tables.further import AMOUNTS, kind, nth, offered
 from tsptw_rs.io._tables.grid import UNCALCULATED, Cell, Row, label
 from tsptw_rs.io._tables.header import Header, find_header, with_units
 from tsptw_rs.io._tables.points import pair_in
@@ -41,6 +42,19 @@ class Stops:
     def filled(self, field: str) -> Iterator[tuple[int, Cell]]:
         return ((i, cell) for i, cell in enumerate(self.cells.get(field, [])) if cell is not None)
 
+    @property
+    def sides(self) -> list[str]:
+        """The keys of the windows' sides, such as "open" and "close 2"."""
+        return [key for side in SIDES for key in self.cells if kind(key) == side]
+
+    def keep(self, nodes: list[int]) -> None:
+        """Drop the other rows."""
+        self.cells = {key: [cells[node] for node in nodes] for key, cells in self.cells.items()}
+        details = {key: [texts[node] for node in nodes] for key, texts in self.details.items()}
+        self.details = {key: texts for key, texts in details.items() if any(texts)}
+        self.lines = [self.lines[node] for node in nodes]
+        self.names = self.names and [self.names[node] for node in nodes]
+
     def stop(self, node: int) -> str:
         return quoted(self.names[node]) if self.names else f"stop {node}"
 
@@ -57,10 +71,13 @@ class Stops:
         return self.source.error(f"{where} is {fault}", self.lines[node])
 
 
-def find_stops(source: Source, options: Options) -> Stops:
+def find_stops(source: Source, options: Options, dimensions: int = 0) -> Stops:
+    """`dimensions` are those of the capacity, if one is given."""
     found, rows = find_header(source, options)
     header, body = _header_and_body(source, found, rows)
     layout = Layout(source, header, body, options.columns or (), options.matrix is not None)
+    if dimensions:
+        layout.take_loads(dimensions)
     _check_widths(source, layout, body, found.delimiter)
     cells = {field: list(column.cells) for field, column in layout.used.items()}
     stops = Stops(source, layout, dict(layout.used), cells, [row.number for row in body])
@@ -68,14 +85,14 @@ def find_stops(source: Source, options: Options) -> Stops:
         _name(stops)
     if "coordinates" in cells:
         _split_coordinates(stops)
-    if "window" in cells:
-        _split_windows(stops)
+    _split_windows(stops)
     _tidy_sides(stops, options)
     if "service" in cells:
         _tidy_service(stops, options)
     stops.details = _details(source, layout.unused)
     if left := [column.header for column in layout.unused if not column.is_empty]:
-        source.warn(f"columns not used: {listing(left)}; run sheets show them", header.number)
+        hint = offered(column for column in layout.unused if not column.is_empty)
+        source.warn(f"columns not used: {listing(left)}; run sheets show them{hint}", header.number)
     stops.mark = options.decimal or _mark(stops, found.delimiter)
     return stops
 
@@ -120,9 +137,10 @@ def _name(stops: Stops) -> None:
 
 
 def _split_coordinates(stops: Stops) -> None:
-    column, pairs = stops.columns["coordinates"], []
+    column = stops.columns["coordinates"]
+    pairs: list[tuple[Cell, Cell]] = []
     for node, cell in enumerate(column.cells):
-        if (pair := pair_in(label(cell))) is None:
+        if (pair := (None, None) if cell is None else pair_in(label(cell))) is None:
             raise stops.error("coordinates", node, "which is not of the form 51.45, -2.6")
         pairs.append(pair)
     said = re.findall(r"lat|lon|lng|\b[xy]\b", column.header.lower().replace("_", " "))
@@ -141,28 +159,40 @@ def _split_coordinates(stops: Stops) -> None:
 
 
 def _split_windows(stops: Stops) -> None:
-    pairs = []
-    for node, cell in enumerate(stops.cells["window"]):
-        pair = (None, None) if cell is None else windows.sides(label(cell))
-        if pair is None:
-            raise stops.error("window", node, "which is not one window of the form 9:00-12:00")
-        pairs.append(pair)
-    for side, cells in zip(SIDES, zip(*pairs, strict=True), strict=True):
-        stops.columns[side], stops.cells[side] = stops.columns["window"], list(cells)
+    """A cell's first window takes the number of its column, and the others take free ones."""
+    free = count(len(stops.cells) + 2)
+    for key in [key for key in stops.cells if kind(key) == "window"]:
+        lists = []
+        for node, cell in enumerate(stops.cells[key]):
+            if (found := [] if cell is None else windows.every_window(label(cell))) is None:
+                fault = "which is not a window such as 9:00-12:00, nor a list of them"
+                raise stops.error(key, node, fault)
+            lists.append(found)
+        for rank in range(max(1, *map(len, lists))):
+            first = nth("window", next(free)) if rank else key
+            pairs = [found[rank] if rank < len(found) else (None, None) for found in lists]
+            for side, cells in zip(SIDES, zip(*pairs, strict=True), strict=True):
+                side = first.replace("window", side)
+                if side in stops.cells:
+                    both = (quoted(stops.columns[each].header) for each in (key, side))
+                    raise stops.source.error(f"{' and '.join(both)} give the same window")
+                stops.columns[side], stops.cells[side] = stops.columns[key], list(cells)
 
 
 def _tidy_sides(stops: Stops, options: Options) -> None:
-    sides = [side for side in SIDES if side in stops.cells]
+    sides = stops.sides
     for side in sides:
-        stops.cells[side] = [windows.one_side(cell, side) for cell in stops.cells[side]]
+        stops.cells[side] = [windows.one_side(cell, kind(side)) for cell in stops.cells[side]]
     stops.lacks_colons = _lack_colons(stops, options, [stops.columns[side] for side in sides])
     if stops.lacks_colons:
         for side in sides:
             stops.cells[side] = list(map(windows.with_colon, stops.cells[side]))
     _doubt_the_day(stops)
-    for node, cell in stops.filled("open"):
-        if "close" in sides and windows.lacks_its_half(cell, stops.cells["close"][node]):
-            raise stops.error("open", node, "which could be AM or PM; add one")
+    for side in sides:
+        if kind(side) == "open" and (close := side.replace("open", "close")) in sides:
+            for node, cell in stops.filled(side):
+                if windows.lacks_its_half(cell, stops.cells[close][node]):
+                    raise stops.error(side, node, "which could be AM or PM; add one")
 
 
 def _doubt_the_day(stops: Stops) -> None:
@@ -181,7 +211,7 @@ def _doubt_the_day(stops: Stops) -> None:
 
 def _lack_colons(stops: Stops, options: Options, columns: list[Column]) -> bool:
     """Whether 850 means 08:50, as a header or a leading zero shows."""
-    cells = [cell for side in SIDES for _, cell in stops.filled(side)]
+    cells = [cell for side in stops.sides for _, cell in stops.filled(side)]
     if any(_HHMM.fullmatch(c.words.note) or c.words.has({"hhmm"}) for c in columns):
         return any(re.fullmatch("[0-9]{3,4}", label(cell)) for cell in cells)
     dotted = [c for c in cells if re.fullmatch(r"([01]?[0-9]|2[0-4])\.[0-5][05]", label(c))]
@@ -233,7 +263,8 @@ def _mark(stops: Stops, delimiter: str | None) -> str:
     hint = next((mark for mark in ",." if mark in degrees), None)
     numeric = (
         (stops.lines[node] or 0, cell)
-        for field in ("x", "y", *SIDES, "service")
+        for field in stops.cells
+        if kind(field) in ("x", "y", *SIDES, "service", *AMOUNTS, "skip_penalty", "late_penalty")
         for node, cell in stops.filled(field)
     )
     return decimal_mark(stops.source, numeric, delimiter, hint)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,9 +14,10 @@ from tsptw_rs._clock import Clock
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import MILLISECONDS, Options, Unit
 from tsptw_rs.io._common.source import quoted
+from tsptw_rs.io._tables import further
 from tsptw_rs.io._tables.midnight import Window, place_on_days
 from tsptw_rs.io._tables.route import Route
-from tsptw_rs.io._tables.stops import SIDES, Stops
+from tsptw_rs.io._tables.stops import Stops
 from tsptw_rs.io._tables.times import Time, length_in_words, names_its_day, parse_time
 
 _MILLISECOND = timedelta(milliseconds=1)
@@ -31,7 +33,7 @@ class _Amount(NamedTuple):
 
 @dataclass(frozen=True)
 class Timetable:
-    windows: Floats
+    windows: list[list[tuple[float, float]]]  # one or more for each node, in order of time
     service: Floats
     unit: Unit | None  # None if no unit is stated anywhere
     clock: Clock | None
@@ -59,8 +61,11 @@ def timetable(stops: Stops, options: Options, travel_unit: Unit | None, route: R
     amounts |= {("service", node): amount for node, amount in services.items()}
 
     unit = options.time_unit or _finest([travel_unit, *(a.unit for a in amounts.values())])
-    table = {field: np.zeros(len(stops.lines)) for field in (*SIDES, "service")}
-    table["open"][:], table["close"][:] = -math.inf, math.inf
+    pairs = _pairs(stops)
+    table = {"service": np.zeros(len(stops.lines))}
+    for pair in pairs:
+        for side, limit in zip(pair, (-math.inf, math.inf), strict=True):
+            table[side] = np.full(len(stops.lines), limit)
     for (field, node), (value, own) in amounts.items():
         if not 0 <= value < 1e100:
             raise stops.error(
@@ -75,23 +80,49 @@ def timetable(stops: Stops, options: Options, travel_unit: Unit | None, route: R
                 f"{quoted(f'{stops.columns[field].header} (min)')} if it is in minutes",
             )
         table[field][node] = convert(value, own, unit)
-    for node in np.flatnonzero(table["close"] < table["open"]).tolist():
-        raise stops.error("close", node, "so its window closes before it opens")
-    if options.finish_by_close:
-        _finish_by_close(stops, table, route)
-    windows = np.column_stack([table[side] for side in SIDES])
+    for opens, closes in pairs:
+        for node in np.flatnonzero(table[closes] < table[opens]).tolist():
+            raise stops.error(closes, node, "so its window closes before it opens")
+        if options.finish_by_close:
+            _finish_by_close(stops, table, route, opens, closes)
+    windows = [_windows_of(stops, table, pairs, node) for node in range(len(stops.lines))]
     return Timetable(windows, table["service"], unit, Clock(kind, unit, origin) if unit else None)
 
 
-def _finish_by_close(stops: Stops, table: dict[str, Floats], route: Route) -> None:
+def _pairs(stops: Stops) -> list[tuple[str, str]]:
+    """The keys of the two sides of each window."""
+    numbers = {1, *(int(side.partition(" ")[2] or 1) for side in stops.sides)}
+    return [(further.nth("open", n), further.nth("close", n)) for n in sorted(numbers)]
+
+
+def _windows_of(
+    stops: Stops, table: dict[str, Floats], pairs: list[tuple[str, str]], node: int
+) -> list[tuple[float, float]]:
+    every = [
+        (float(table[opens][node]), float(table[closes][node]), opens) for opens, closes in pairs
+    ]
+    given = [window for window in every if window[:2] != (-math.inf, math.inf)] or every[:1]
+    for (before, _, _), (opens, _, key) in pairwise(given):
+        if 0 <= opens < before and re.fullmatch(r"[1-6]:\d\d", str(stops.cells[key][node])):
+            raise stops.error(key, node, "which could be AM or PM; add one")
+    for (_, closes, other), (opens, _, key) in pairwise(sorted(given)):
+        if opens < closes:
+            side = key if opens > -math.inf else other.replace("open", "close")
+            raise stops.error(side, node, "so two of its windows overlap")
+    return sorted(window[:2] for window in given)
+
+
+def _finish_by_close(
+    stops: Stops, table: dict[str, Floats], route: Route, opens: str, closes: str
+) -> None:
     """A window bounds the start of service, so it closes as much sooner as the service lasts."""
-    for node, _ in stops.filled("close"):
+    for node, _ in stops.filled(closes):
         if node not in (route.start, route.end):
-            earliest = max(table["open"][node], 0)
-            latest = round(table["close"][node] - table["service"][node], 9)
+            earliest = max(table[opens][node], 0)
+            latest = round(table[closes][node] - table["service"][node], 9)
             if latest < round(earliest, 9):
                 raise stops.error("service", node, "which is longer than its window")
-            table["close"][node] = max(latest, earliest)
+            table[closes][node] = max(latest, earliest)
 
 
 def convert(value: float | Floats, unit: Unit | None, to: Unit | None) -> float | Floats:
@@ -113,7 +144,7 @@ def _exact(milliseconds: float) -> _Amount:
 
 
 def _parsed(stops: Stops) -> dict[_Key, Time]:
-    cells = {(side, node): cell for side in SIDES for node, cell in stops.filled(side)}
+    cells = {(side, node): cell for side in stops.sides for node, cell in stops.filled(side)}
     readings = [
         {key: parse_time(cell, stops.mark, day_first) for key, cell in cells.items()}
         for day_first in (True, False)
@@ -197,13 +228,18 @@ def _doubt_fractions(stops: Stops, services: dict[int, _Amount]) -> None:
 def _clock_times(
     stops: Stops, times: dict[_Key, Time], start: int, end: int
 ) -> dict[_Key, _Amount]:
-    windows = [Window(stops.stop(node), line) for node, line in enumerate(stops.lines)]
-    for (side, node), value in times.items():
+    # Each node's first window, by the node's index, and then the later ones.
+    windows = {("", node): Window(stops.stop(node), line) for node, line in enumerate(stops.lines)}
+    places = {}
+    for (key, node), value in times.items():
         assert isinstance(value, timedelta)
-        setattr(windows[node], side, value / _MILLISECOND)
-        windows[node].dated |= names_its_day(stops.cells[side][node])
-    place_on_days(stops.source, windows, start, end)
-    return {(side, node): _exact(getattr(windows[node], side)) for side, node in times}
+        side, _, number = key.partition(" ")
+        window = windows.setdefault((number, node), Window(stops.stop(node), stops.lines[node]))
+        setattr(window, side, value / _MILLISECOND)
+        window.dated |= names_its_day(stops.cells[key][node])
+        places[key, node] = window, side
+    place_on_days(stops.source, list(windows.values()), start, end)
+    return {key: _exact(getattr(*place)) for key, place in places.items()}
 
 
 def _timestamps(stops: Stops, times: dict[_Key, Time]) -> tuple[datetime, dict[_Key, _Amount]]:
@@ -211,7 +247,7 @@ def _timestamps(stops: Stops, times: dict[_Key, Time]) -> tuple[datetime, dict[_
     moments: dict[_Key, datetime] = {}
     for key, value in times.items():
         if not isinstance(value, datetime):
-            if key[0] == "close":
+            if further.kind(key[0]) == "close":
                 raise stops.error(*key, "a date that could mean its start or its end; add the time")
             assert isinstance(value, date)
             value = datetime.combine(value, time())

@@ -4,9 +4,10 @@ import math
 import re
 from collections.abc import Iterable
 from datetime import timedelta
+from itertools import chain
 
 from tsptw_rs.io._tables.grid import Cell, label, trimmed
-from tsptw_rs.io._tables.times import clock_time
+from tsptw_rs.io._tables.times import clock_time, parse_time
 
 _UNLIMITED = re.compile(
     r"eod|cob|end of (the )?day|any( ?time)?|all[ -]?day|flexible|none|null|n/?a|inf(inity)?"
@@ -28,6 +29,14 @@ _BETWEEN = [
         r"(?<=\s\d\d:\d\d)-|(?<=\s\d:\d\d)-",
     )
 ]
+# A comma may also be a decimal mark, and a slash or a space part of one window.
+_BETWEEN_WINDOWS = [
+    re.compile(pattern, re.I)
+    for pattern in (r"[;|&\n]", r"[;|&\n,]|\s(?:and|or|und|\+)\s", r"\s/\s", "/", r"\s")
+]
+_BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_LONGEST_LIST = 2000  # characters
+_READINGS = ((".", True), (",", False))
 _DATED = re.compile(r"([0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4})[ T]")
 _HALF = re.compile(r"[ap]\.?\s?m\.?$", re.I)
 _TWELVE_HOURS = re.compile(r"([1-9]|1[0-2])([:.][0-5][0-9])?")
@@ -59,6 +68,24 @@ def sides(text: str) -> tuple[str | None, str | None] | None:
     if match := _ONE_SIDE.fullmatch(text):
         return (trimmed(match[2]), None) if match["open"] else (None, trimmed(match[2]))
     return None
+
+
+def every_window(text: str) -> list[tuple[str | None, str | None]] | None:
+    """The windows in one cell, or None if it holds something else."""
+    cuts = (mark.split(text) for mark in _BETWEEN_WINDOWS if len(text) < _LONGEST_LIST)
+    for parts in chain([_BRACKETED.findall(text)] if text[:1] in "[(" else [], cuts):
+        pairs = [sides(part.strip()) or (None, None) for part in parts if part.strip()]
+        if len(pairs) > 1 and all(map(_are_times, pairs)):
+            return pairs
+    return None if (pair := sides(text)) is None else [pair]
+
+
+def _are_times(pair: tuple[str | None, str | None]) -> bool:
+    stated = [side for side in pair if side is not None]
+    return bool(stated) and all(
+        any(parse_time(side, mark, day_first) is not None for mark, day_first in _READINGS)
+        for side in stated
+    )
 
 
 def one_side(cell: Cell, side: str) -> Cell:
