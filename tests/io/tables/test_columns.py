@@ -119,6 +119,19 @@ def test_half_of_the_day_in_doubt(load, refused):
         load(table("window", "8:00-18:00", "11:00-1:00"), **PLANE)
 
 
+@pytest.mark.parametrize("cell", ["9-12", "540-720", "0900-1200"])
+def test_opening_hours_need_not_be_in_hours(load, cell):
+    assert load(table("Opening hours", "", cell), **PLANE).windows(1) == ((540, 720),)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("service (mm:ss)", "5:30"), ("close (15 min slots)", "4"), ("window (days)", "1-2")],
+)
+def test_a_unit_that_is_not_understood(refused, header, cell):
+    refused(table(header, "", cell), "unit of the column", 1, **PLANE)
+
+
 def test_times_without_a_colon(load):
     assert load(table("open,close", "0800,1800", "0850,900"), **PLANE).windows(1) == ((530, 540),)
     assert load(table("close (HHMM)", "1800", "900"), **PLANE).windows(1) == ((-inf, 540),)

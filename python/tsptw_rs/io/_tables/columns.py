@@ -40,8 +40,13 @@ class Column:
     words: Words
     rows: Sequence[Row]
 
-    @property
+    @cached_property
     def unit(self) -> Unit | None:
+        if self.words.unit == "hours" and not self.words.note and self.holds is Holds.RANGES:
+            # "Opening hours" of 540-720 are not in hours.
+            return (
+                None if any(re.search(r"(?<![.,0-9])[0-9]{3}", t) for t in self.shown) else "hours"
+            )
         return self.words.unit
 
     @cached_property
@@ -256,7 +261,8 @@ class Layout:
     def _check(self) -> None:
         for field, column in self.used.items():
             unclear = field in TIMED_FIELDS and not column.unit and field not in self._settled
-            if unclear and not FORMS.fullmatch(column.words.note) and column.holds is Holds.NUMBERS:
+            is_clock = field != "service" and column.holds in (Holds.TIMES, Holds.WINDOWS)
+            if unclear and not FORMS.fullmatch(column.words.note) and not is_clock:
                 raise self._error(
                     f"the unit of the column {quoted(column.header)} is not ms, s, min or h"
                 )

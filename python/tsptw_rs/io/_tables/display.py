@@ -12,6 +12,8 @@ _REGIONAL_DATES = ("mm-dd-yy", "m/d/yy h:mm")  # shown as the reader's system is
 
 def displayed(cell: Cell, style: str | None = None) -> str:
     """`style` is the cell's number format, if it has one."""
+    if cell is None or isinstance(cell, str):
+        return cell or ""
     # Of a format's sections, the last without a condition suits a full telephone number.
     sections = [part for part in (style or "").split(";") if not re.match(r"\[[<>=]", part)]
     parts = _PART.findall(sections[0]) if sections and style not in _REGIONAL_DATES else []

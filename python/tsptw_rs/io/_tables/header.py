@@ -16,6 +16,7 @@ from tsptw_rs.io._tables.xlsx import sheets
 
 _TITLE_ROWS = 50
 _WIDEST = 200  # cells that are looked at
+_LETTER = re.compile(r"[^\W\d]")
 _OTHER_UNITS = ("deg", "degrees", "km", "m", "kg", "text")
 
 
@@ -42,7 +43,7 @@ _NONE = Header(0, 0, Row(0, []))
 
 
 def _judged(row: Row, options: Options, delimiter: str | None) -> Header:
-    texts = [cell if isinstance(cell, str) else None for cell in row.cells[:_WIDEST]]
+    texts = [c if isinstance(c, str) and _LETTER.search(c) else None for c in row.cells[:_WIDEST]]
     columns = columns_of(Row(row.number, [*texts]), [])
     plain = {field for column in columns if (field := plain_field(column.words))}
     plain |= {
@@ -69,6 +70,8 @@ def _likeliest(rows: Iterable[Row], options: Options, delimiter: str | None = No
 def csv_header(source: Source, options: Options) -> Header:
     found = [_NONE]
     for delimiter in delimiters(source, options.delimiter):
+        if len(found) > 1 and delimiter not in source.text:
+            continue
         try:
             found.append(_likeliest(csv_rows(source, delimiter, strict=False), options, delimiter))
         except FormatError:

@@ -217,7 +217,8 @@ def _lack_colons(stops: Stops, options: Options, columns: list[Column]) -> bool:
     dotted = [c for c in cells if re.fullmatch(r"([01]?[0-9]|2[0-4])\.[0-5][05]", label(c))]
     if cells and dotted == cells and options.time_unit == "minutes":
         stops.source.warn(f"{cells[-1]} is read as a number; write a time of day with a colon")
-    if not windows.are_four_digit_times(cells) or any(column.unit for column in columns):
+    in_units = any(column.unit not in (None, "hours") for column in columns)
+    if in_units or not windows.are_four_digit_times(cells):
         return False
     if any(re.search(r"(?<![0-9])0[0-9]{3}\b", text) for c in columns for text in c.shown):
         return True

@@ -108,8 +108,9 @@ def words_of(header: str) -> Words:
     said, noted = _tokens(main), [word for word in _tokens(note) if word != "in"]
     if len(noted) == 1 and noted[0] in OPEN | CLOSE:  # Window (start)
         main, said, note, noted = main + note, said + noted, "", []
-    # "24h" is a form, and "hours" beside "opening" is no unit, but then no cell is a number.
-    units = [UNITS[word] for word in (*noted, *said[::-1]) if word in UNITS and "24" not in noted]
+    if any(word.isdigit() or word == "mm" for word in noted):  # "24h", "h:mm", "15 min slots"
+        noted = []
+    units = [UNITS[word] for word in (*noted, *said[::-1]) if word in UNITS]
     numbers = [int(word) for word in said if word.isascii() and word.isdigit()]
     rest = tuple(word for word in said if word not in UNITS and not word.isdigit())
     return Words(
