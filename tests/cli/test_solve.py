@@ -45,7 +45,7 @@ def test_each_flag_reaches_the_solver(tsptw, monkeypatch):
         "--leave latest"
     )
     config = tw.LagrangeanConfig("geometric", 0.9, 3, 20)
-    limits = (None, 10**6, 0.02, 2**26, 7, 2)
+    limits = (None, None, 10**6, 0.02, 2**26, 7, 2)
     expected = ("duration", "lagrangean", *limits, (0, 2, 1, 0), None, None, config, "latest")
     assert [options._replace(cancel=None) for options in seen] == [expected]
 
