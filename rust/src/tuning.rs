@@ -38,11 +38,11 @@ tuning! {
         programme: f64 = 0.45,
         beam: f64 = 0.7,
         // Branch and cut while its bound is ahead, and either bound while it is behind.
-        ahead: f64 = 3.0,
+        ahead: f64 = 4.0,
         behind: f64 = 0.3,
         // Branch and cut is tried where the windows leave this much of the pairs of stops unordered.
-        freedom: f64 = 0.8,
-        // It starts after this much work for each arc.
+        freedom: f64 = 0.97,
+        // It starts after this much work for each arc, which is when the tour is usually good.
         branching_after: u64 = 2500,
         // Past this many nodes, beams are too slow to be the way to better tours.
         large: usize = 300,

@@ -87,7 +87,7 @@ impl Scheduler {
             _ if search.budget.work() < TUNING.turns.early => shares.idle,
             _ if is_paying || search.problem.size() > shares.large => shares.improving,
             // Beams find the best tour by themselves. Branching seldom does.
-            Leader::Branching => 2.0 * shares.behind,
+            Leader::Branching => shares.behind,
             _ => shares.idle,
         })
     }
@@ -119,11 +119,13 @@ impl Scheduler {
                 || shares_windows(search.problem)
         };
         let (work, arcs) = (search.budget.work(), regions[0].graph.arcs.count() as u64);
+        // A large instance waits only until it can afford a few pricings.
+        let delay = (TUNING.shares.branching_after * arcs).min(TUNING.turns.optional + 100 * arcs);
         // Precedences leave the dynamic programme few sets, and leave branching a wide gap.
         let suits_beams = search.problem.has_precedences() && regions[0].better_cuts().is_some();
         self.leader = match branching {
             None if work < TUNING.turns.early / 2 || !is_apt() => Leader::RoutesAlone,
-            None if work < TUNING.shares.branching_after * arcs => Leader::BranchingSoon,
+            None if work < delay => Leader::BranchingSoon,
             Some(branching) if branching.is_at_root() => Leader::Branching,
             Some(branching) if suits_beams || Some(branching.bound().value()) < routes => {
                 Leader::Beams
