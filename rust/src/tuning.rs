@@ -40,7 +40,7 @@ tuning! {
         // Branch and cut while its bound is ahead, and either bound while it is behind.
         ahead: f64 = 4.0,
         behind: f64 = 0.3,
-        // Branch and cut is tried where the windows leave this much of the pairs of stops unordered.
+        // It and the 1-tree are tried where the windows leave this much of the pairs of stops unordered.
         freedom: f64 = 0.97,
         // It starts after this much work for each arc, which is when the tour is usually good.
         branching_after: u64 = 2500,
@@ -89,6 +89,11 @@ tuning! {
         momentum: f64 = 0.75,
         // The weight of each step in the moving average of the multipliers.
         averaging: f64 = 0.28,
+    }
+    tree: Tree {
+        // Steps without a better value before the step shrinks, and the factor at which it ends.
+        patience: usize = 15,
+        converged: f64 = 5e-3,
     }
     periods: Periods {
         // The most periods, and the most links that cutting the day may make.

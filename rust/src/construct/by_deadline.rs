@@ -1,39 +1,45 @@
 //! A first tour, in less time than one pass over the matrix.
 
+use crate::model::MAX_NODES;
 use crate::search::{Search, Stop};
 
-/// The stops in order of their closes. Among those that share one, it goes on to the nearest, but
-/// a stop that it has passed by goes back where it adds least.
+/// A weight and a node share one word, so that the least of a row takes no branch.
+const NODE_BITS: u32 = (MAX_NODES + 1).ilog2() + 1;
+
+/// The stops in order of their closes. Among those that share one, it goes on to the nearest. The
+/// last fifth are those that it has passed by, and each goes back beside its own nearest.
 pub fn by_deadline(search: &mut Search) -> Result<Vec<usize>, Stop> {
     let (problem, weights) = (search.problem, search.weights());
     let stops: Vec<_> = (1..problem.end()).collect();
-    let (mut tour, mut legs) = (vec![0], vec![0]);
-    let mut total = 0;
+    let (mut tour, mut is_left) = (vec![0], vec![true; problem.size()]);
     for same in stops.chunk_by(|&a, &b| problem.close[a] == problem.close[b]) {
-        let (mut left, first) = (same.to_vec(), tour.len());
-        while !left.is_empty() {
-            search.charge(left.len())?;
-            let row = weights.row(tour[tour.len() - 1]);
-            let nearest = (0..left.len()).min_by_key(|&k| row[left[k]]).unwrap_or(0);
-            let stop = left.remove(nearest);
-            let mut best = (row[stop], tour.len());
-            if row[stop] > 2 * total / tour.len() as i64 {
-                search.charge(3 * (tour.len() - first))?;
-                // The way out of a stop is in its own row, and tells which ways in are worth a look.
-                for k in
-                    (first..tour.len()).filter(|&k| weights.at(stop, tour[k]) < row[stop] + legs[k])
-                {
-                    best = best.min((
-                        weights.at(tour[k - 1], stop) + weights.at(stop, tour[k]) - legs[k],
-                        k,
-                    ));
-                }
+        let (first, range) = (tour.len(), same[0]..same[0] + same.len());
+        // The nearest of these stops that is still left, or that is not.
+        let nearest = |from: usize, is_left: &[bool], wanted: bool| {
+            let row = weights.row(from)[range.clone()].iter().zip(&is_left[range.clone()]);
+            let keys = row.zip(same).map(|((&weight, &is_left), &stop)| {
+                (weight << NODE_BITS | stop as i64) + (i64::from(is_left != wanted) << 62)
+            });
+            keys.min().map_or(0, |key| key as usize % (1 << NODE_BITS))
+        };
+        for _ in 0..same.len() - same.len() / 5 {
+            search.charge(same.len())?;
+            let stop = nearest(tour[tour.len() - 1], &is_left, true);
+            is_left[stop] = false;
+            tour.push(stop);
+        }
+        for &stop in same {
+            if is_left[stop] {
+                search.charge(2 * same.len())?;
+                let near = nearest(stop, &is_left, false);
+                let at = first + tour[first..].iter().position(|&other| other == near).unwrap_or(0);
+                let added = |&k: &usize| {
+                    let (from, to) = (tour[k - 1], tour.get(k).copied().unwrap_or(problem.end()));
+                    weights.at(from, stop) + weights.at(stop, to) - weights.at(from, to)
+                };
+                tour.insert([at, at + 1].into_iter().min_by_key(added).unwrap_or(at), stop);
+                is_left[stop] = false;
             }
-            let (added, k) = best;
-            tour.insert(k, stop);
-            legs.insert(k, 0);
-            (k..tour.len().min(k + 2)).for_each(|k| legs[k] = weights.at(tour[k - 1], tour[k]));
-            total += added;
         }
     }
     tour.push(problem.end());

@@ -1,4 +1,4 @@
-use super::{Ascent, Assignment, LabelRoutes, OneTree, StepPolicy};
+use super::{Assignment, LabelRoutes, TreeBound};
 use crate::testing::{Case, cases};
 
 #[test]
@@ -29,26 +29,24 @@ fn assignment_prices_stay_feasible_and_beat_reduction() {
 }
 
 #[test]
-fn the_one_tree_bounds_the_optimum_at_every_step() {
-    let mut raised = 0;
+fn the_one_tree_bounds_the_optimum_and_keeps_its_arcs() {
+    let mut removed = 0;
     for case in cases() {
         case.under_each_incumbent(|search| {
-            let graph = Case::graph(search)?;
-            let mut tree = OneTree::new(&graph, 0.0, search)?;
-            let mut ascent =
-                Ascent::new(vec![0.0; 2 * graph.size()], StepPolicy::polyak(1.0, 5, 0.5));
-            for _ in 0..60 {
-                let (best, target) = (ascent.best_value, ascent.target(search.cutoff(), 0.0));
-                let Some(value) = ascent.step(&mut tree, target, search)? else {
-                    return Err(search.conclude());
-                };
-                case.check_bound(tree.bound(), search);
-                raised += usize::from(value > best);
+            let mut graph = Case::graph(search)?;
+            let arcs = graph.arcs.count();
+            let mut tree = TreeBound::new(&graph, &Assignment::new(&graph, search)?, search)?;
+            for effort in [1, 20_000, 300_000] {
+                tree.train(effort, search)?;
+                tree.eliminate(&mut graph, search)?;
+                case.check_bound(tree.bound, search);
+                case.check_graph(&graph, search);
             }
+            removed += arcs - graph.arcs.count();
             Ok(())
         });
     }
-    assert!(raised > 10_000, "{raised}");
+    assert!(removed > 1000, "{removed}");
 }
 
 #[test]

@@ -118,6 +118,7 @@ impl<'a> Turns<'a> {
                 continue;
             }
             self.scheduler.choose_leader(&self.regions, self.branching.as_ref(), search);
+            self.each(Stage::Tree, &mut lead, search)?;
             self.branch_and_cut(&mut lead, search)?;
             self.each(Stage::Routes, &mut lead, search)?;
             if let Some(lead) = lead.as_ref().filter(|_| self.scheduler.shares_beams(search)) {

@@ -7,7 +7,9 @@ use super::widening::Widening;
 use crate::exact::{self, Branching, Report, Rest, Width};
 use crate::model::Objective;
 use crate::preprocess::{Direction, Graph};
-use crate::relax::{Assignment, CompletionBounds, CutBounds, NgRoutes, labels_fit};
+use crate::relax::{
+    Assignment, CompletionBounds, CutBounds, NgRoutes, OneTree, TreeBound, labels_fit,
+};
 use crate::search::{Bound, Search, Stop};
 use crate::tuning::TUNING;
 
@@ -20,6 +22,8 @@ pub enum Stage {
     /// route is usually the bottleneck: from there it either dies out, which is a proof, or shows
     /// the local search a way through.
     Bottleneck(Direction),
+    /// The 1-tree: a quick bound that ignores time.
+    Tree,
     /// ng-routes.
     Routes,
     /// Beams on the completion bounds of the ng-routes.
@@ -33,6 +37,7 @@ impl Stage {
             Self::Tighten => "tighten",
             Self::Bottleneck(Direction::Forward) => "forward",
             Self::Bottleneck(Direction::Backward) => "backward",
+            Self::Tree => "1-tree",
             Self::Routes => "ng-routes",
             Self::Beam => "beam",
         }
@@ -48,10 +53,13 @@ pub struct Region {
     pub graph: Graph,
     /// What is proved of the region's tours that are within the cutoff.
     pub bound: Bound,
+    /// The best bound that a beam has given.
+    pub beam_bound: i64,
     /// The duals of the assignment relaxation.
     pub duals: Assignment,
     /// Whether `duals` are those of a least assignment.
     is_assigned: bool,
+    tree: Option<TreeBound>,
     routes: NgRoutes,
     completion: Option<Arc<CompletionBounds>>,
     /// The completion bounds of branch and cut, which serve while they are the better.
@@ -66,8 +74,10 @@ impl Region {
         Self {
             graph,
             bound: Bound::AtLeast(duals.bound()),
+            beam_bound: 0,
             duals,
             is_assigned: false,
+            tree: None,
             routes: NgRoutes::default(),
             completion: None,
             cuts: None,
@@ -129,6 +139,7 @@ impl Region {
             _ if work == 0 || self.is_closed(search) => {}
             Stage::Tighten => self.tighten(work, search)?,
             Stage::Bottleneck(direction) => return self.bottleneck(direction, work, search),
+            Stage::Tree => self.relax_to_tree(work, search)?,
             Stage::Routes => self.relax_to_routes(work, search)?,
             Stage::Beam => self.beams(work, search)?,
         }
@@ -236,6 +247,19 @@ impl Region {
         }))
     }
 
+    fn relax_to_tree(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
+        let tree = match &mut self.tree {
+            _ if OneTree::bytes(self.graph.size()) > search.budget.memory / 8 => return Ok(()),
+            Some(tree) if tree.has_converged() => return Ok(()),
+            Some(tree) => tree,
+            empty => empty.insert(TreeBound::new(&self.graph, &self.duals, search)?),
+        };
+        tree.train(work, search)?;
+        tree.eliminate(&mut self.graph, search)?;
+        self.bound = self.bound.max(Bound::AtLeast(tree.bound));
+        Ok(())
+    }
+
     fn relax_to_routes(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
         let Self { graph, duals, completion, .. } = self;
         let bound = self.routes.run(graph, duals, work, completion, search)?;
@@ -295,6 +319,7 @@ impl Region {
         if let Some(tour) = &report.tour {
             search.offer(tour)?;
         }
+        self.beam_bound = self.beam_bound.max(report.others.value());
         self.prove(report.others);
         Ok(report)
     }

@@ -111,7 +111,7 @@ impl Scheduler {
     ) {
         let routes = regions
             .iter()
-            .map(|region| region.routes_prospect().unwrap_or(0).max(region.bound.value()))
+            .map(|region| region.routes_prospect().unwrap_or(0).max(region.beam_bound))
             .min();
         let is_apt = || {
             regions[0].graph.freedom() > TUNING.shares.freedom
@@ -175,6 +175,14 @@ impl Scheduler {
                 shares.programme / 4.0
             }
             Stage::Bottleneck(_) => shares.programme,
+            // A small day soon has the period programme, which is stronger.
+            Stage::Tree
+                if self.leader == Leader::RoutesAlone || region.graph.size() < shares.large / 3 =>
+            {
+                0.0
+            }
+            Stage::Tree if region.graph.freedom() > shares.freedom => 1.0,
+            Stage::Tree => 0.0,
             Stage::Routes if region.better_cuts().is_some() => shares.behind * shares.behind,
             Stage::Routes => routes,
             Stage::Beam if self.shares_beams(search) => shares.idle,

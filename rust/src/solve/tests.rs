@@ -73,7 +73,7 @@ fn regions_prove_the_optimum_without_local_search() {
             for round in 0..40 {
                 let effort = 10_000 << (round / 2);
                 for region in &mut regions {
-                    for stage in [Stage::Tighten, Stage::Routes, Stage::Beam] {
+                    for stage in [Stage::Tighten, Stage::Tree, Stage::Routes, Stage::Beam] {
                         region.run(stage, effort, search)?;
                     }
                     if round > 12 {

@@ -3,9 +3,12 @@
 //! A tour is an arc out of the start, a spanning path on the customers and an arc into the end.
 //! Relaxing "one arc out" (multipliers u) and "one arc in" (v) leaves a spanning tree.
 
+mod bound;
+mod eliminate;
 mod prim;
 mod repair;
 
+pub use bound::TreeBound;
 pub use prim::Prices;
 pub use repair::Repair;
 
