@@ -40,7 +40,7 @@ tuning! {
         // Branch and cut while its bound is ahead, and either bound while it is behind.
         ahead: f64 = 4.0,
         behind: f64 = 0.3,
-        // It and the 1-tree are tried where the windows leave this much of the pairs of stops unordered.
+        // Branch and cut is tried where the windows leave this much of the pairs of stops unordered.
         freedom: f64 = 0.97,
         // It starts after this much work for each arc, which is when the tour is usually good.
         branching_after: u64 = 2500,
@@ -91,6 +91,8 @@ tuning! {
         averaging: f64 = 0.28,
     }
     tree: Tree {
+        // It is tried where the windows leave this much of the pairs of stops unordered.
+        freedom: f64 = 0.8,
         // Steps without a better value before the step shrinks, and the factor at which it ends.
         patience: usize = 15,
         converged: f64 = 5e-3,

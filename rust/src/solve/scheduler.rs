@@ -181,7 +181,7 @@ impl Scheduler {
             {
                 0.0
             }
-            Stage::Tree if region.graph.freedom() > shares.freedom => 1.0,
+            Stage::Tree if region.graph.freedom() > TUNING.tree.freedom => 1.0,
             Stage::Tree => 0.0,
             Stage::Routes if region.better_cuts().is_some() => shares.behind * shares.behind,
             Stage::Routes => routes,

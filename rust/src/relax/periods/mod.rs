@@ -147,11 +147,13 @@ impl PeriodProgramme {
         if self.is_rough || is_stuck || self.unpriced > 2 * PRICING_WORK * self.links.len() as u64 {
             (bound, links) = self.price(search)?;
         }
-        // The gradient method has done its part once its bound has caught up and stopped rising.
+        // The gradient method has done its part once its bound has stopped rising, and has either
+        // caught up with its objective or long failed to.
         let value = bound.value() as f64;
+        let has_caught_up = value >= (1.0 - TUNING.periods.gain) * self.model.objective();
         if self.is_rough
-            && value >= (1.0 - TUNING.periods.gain) * self.model.objective()
             && self.is_flat(value, search)
+            && (has_caught_up || self.plateau.1 > 4 * TUNING.periods.patience)
         {
             (self.is_rough, self.plateau) = (false, (0.0, 0));
         }
