@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from tsptw_rs._model.arrays import Floats
     from tsptw_rs._model.instance import Instance
 
-# This runs after the time limit, so it is kept to about a millisecond.
+# This runs after the time limit, so its work is capped.
 _MOST_PLACES = 50_000  # pairs of a stop and a place in the tour, screened together
-_MOST_VISITS = 400  # in all the tours that are then timed in full
+_MOST_NODES = 900  # the instance's, times the tours that are then timed in full
 _NOISE = 1e-6
 
 
@@ -49,8 +49,11 @@ def _alone(instance: Instance, stops: list[int]) -> dict[int, str]:
     arrival = opens + times[start, stops]
     served = _starts(instance, stops, arrival[:, None])[:, 0]
     amounts = [_amounts(instance, key)[stops] for key in ("deliveries", "pickups")]
-    for first, second, amount in instance.shipments:
-        amounts.append(np.isin(stops, (first, second))[:, None] * np.array(amount))
+    if instance.shipments:
+        firsts, seconds, loads = zip(*instance.shipments, strict=True)
+        heaviest = np.zeros((len(instance), np.size(loads[0])))
+        np.maximum.at(heaviest, [*firsts, *seconds], np.reshape(loads * 2, (2 * len(loads), -1)))
+        amounts.append(heaviest[stops])
     facts: dict[str, Any] = {
         "no arc leads to it": [
             time == math.inf and np.isinf(np.delete(times[:, stop], stop)).all()
@@ -66,10 +69,14 @@ def _alone(instance: Instance, stops: list[int]) -> dict[int, str]:
         facts["even alone it makes the day end late"] = np.isfinite(back) & (
             back > closes[last] + _NOISE
         )
-    return {
-        stop: next((reason for reason, holds in facts.items() if holds[row]), "")
-        for row, stop in enumerate(stops)
-    }
+    return _first_true(stops, facts)
+
+
+def _first_true(stops: list[int], facts: dict[str, Any]) -> dict[int, str]:
+    """For each stop, the first of the facts that holds of it, or nothing."""
+    texts = [*facts, ""]
+    firsts = np.argmax([*facts.values(), np.ones(len(stops), dtype=bool)], axis=0)
+    return {stop: texts[first] for stop, first in zip(stops, firsts.tolist(), strict=True)}
 
 
 def _in_the_tour(
@@ -77,24 +84,24 @@ def _in_the_tour(
 ) -> dict[int, str]:
     has_time, has_room = _has_time(instance, tour, stops), _has_room(instance, stops, raw)
     has_room = has_room[:, : has_time.shape[1]]
-    reasons, budget, value = {}, _MOST_VISITS, _value(raw, objective)
-    for stop, time, room in zip(stops, has_time, has_room, strict=True):
-        places = np.flatnonzero(time & room) + 1
-        if not time.any():
-            reasons[stop] = "no time for it between the stops served"
-        elif not room.any():
-            reasons[stop] = "no room for it beside the loads served"
-        elif not len(places):
-            reasons[stop] = "wherever there is time for it, there is no room"
-        elif len(places) * len(tour) <= budget:
-            budget -= len(places) * len(tour)
-            tours = ([*tour[:place], stop, *tour[place:]] for place in places)
+    fits = has_time & has_room
+    facts = {
+        "no time for it between the stops served": ~has_time.any(axis=1),
+        "no room for it beside the loads served": ~has_room.any(axis=1),
+        "wherever there is time for it, there is no room": ~fits.any(axis=1),
+    }
+    reasons, budget = _first_true(stops, facts), _MOST_NODES // len(instance)
+    for row, count in enumerate(fits.sum(axis=1).tolist()):
+        if 0 < count <= budget:
+            budget -= count
+            places = np.flatnonzero(fits[row]) + 1
+            tours = ([*tour[:place], stops[row], *tour[place:]] for place in places)
             timed = (instance._problem.schedule(each, "earliest", objective) for each in tours)
             least = min(_value(each, objective) for each in timed)
             if least == math.inf:
-                reasons[stop] = "it fits nowhere between the stops served"
-            elif least >= value:
-                reasons[stop] = "serving it would cost at least its penalty"
+                reasons[stops[row]] = "it fits nowhere between the stops served"
+            elif least >= _value(raw, objective):
+                reasons[stops[row]] = "serving it would cost at least its penalty"
     return reasons
 
 
