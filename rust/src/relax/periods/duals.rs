@@ -7,8 +7,10 @@ use crate::search::Search;
 
 /// Duals and reduced costs are whole numbers of two to the minus this.
 pub const SHIFT: u32 = 32;
-/// With duals within this, and times within 2^48, no sum overflows.
+/// Duals stay within the first of these, and their products with times within the second. Sums over
+/// all rows and nodes then fit in 128 bits.
 const LIMIT: f64 = (1u128 << 68) as f64;
+const TIMED_LIMIT: f64 = (1u128 << 100) as f64;
 
 /// The duals, rounded and arranged by what they apply to.
 pub struct Duals {
@@ -46,8 +48,10 @@ impl Duals {
         search: &Search,
     ) -> Self {
         let fixed = |(row, dual): (&'a Row, f64)| {
+            let day = (search.problem.horizon + 1) as f64;
+            let limit = if matches!(row, Row::Fit(_)) { TIMED_LIMIT / day } else { LIMIT };
             let dual = (dual * (1u64 << SHIFT) as f64)
-                .clamp(-LIMIT, if row.is_equation() { LIMIT } else { 0.0 });
+                .clamp(-limit, if row.is_equation() { limit } else { 0.0 });
             (row, dual as i128)
         };
         let rows: Vec<_> = rows.map(fixed).filter(|row| row.1 != 0).collect();
