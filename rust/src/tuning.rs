@@ -190,4 +190,74 @@ tuning! {
         // A proof is near if it should take less than this many times the work done so far.
         near: f64 = 2.2,
     }
+    // The turns of a true day, and its bound.
+    days: Days {
+        // The work for trying the bare programme at once.
+        outright: u64 = 400_000,
+        // The first turn's work for each node, and how much longer each turn is than the last.
+        first: u64 = 20_000,
+        turn_growth: f64 = 1.5,
+        // The shares of the local search, while it is improving and otherwise. It counts as
+        // improving for twice its work up to its last success, plus the persistence.
+        improving: f64 = 3.0,
+        idle: f64 = 0.4,
+        persistence: u64 = 60_000_000,
+        // The shares of the plain relaxation, the ng-routes and the beam.
+        relaxed: f64 = 0.3,
+        routes: f64 = 1.0,
+        beam: f64 = 0.7,
+        // The passes that a turn aims at, and how much dearer longer memories may make one.
+        passes: f64 = 50.0,
+        overrun: f64 = 2.0,
+        // The most ticks for each node, and the most drift as a part of the day.
+        ticks: f64 = 200.0,
+        drift: f64 = 0.1,
+        // The first step factor, the least that a turn starts with, the patience and the momentum.
+        factor: f64 = 1.0,
+        least_factor: f64 = 0.3,
+        patience: usize = 6,
+        momentum: f64 = 0.7,
+        // Steps between two growths of the ng-sets, and the members per node that they gain.
+        steps: usize = 12,
+        growth: f64 = 0.25,
+        // The largest ng-set, and the most stops inside a cycle that is ruled out.
+        set: usize = 6,
+        cycle: usize = 5,
+    }
+    // The local search of a true day.
+    anneal: Anneal {
+        // The work for each node in the first cycle, and how much longer each cycle is.
+        cycle: u64 = 60_000,
+        cycle_growth: f64 = 1.5,
+        // The part of the worse routes accepted as a cycle starts and ends, and how fast the
+        // temperature follows.
+        hot: f64 = 0.3,
+        cold: f64 = 0.02,
+        regulation: f64 = 0.03,
+        // The work for segment moves as a multiple of the rounds', and their part of the temperature.
+        moves: f64 = 0.7,
+        move_heat: f64 = 0.5,
+        // The stops near each node, and how many of them a move may add an arc to.
+        near: usize = 40,
+        arcs: usize = 10,
+        // The most strings in a ruin, and the longest.
+        strings: usize = 3,
+        string: usize = 6,
+        // The random stops that a round tries besides the near ones.
+        far: usize = 10,
+        // How often a round puts an unserved stop on first, and moves a break or the departure.
+        forced: f64 = 0.5,
+        retiming: f64 = 0.3,
+        // The most that a stop's worth is raised at random. One place in 2^blink is passed over.
+        noise: f64 = 1.0,
+        blink: usize = 5,
+        // What a typical arc counts for, beside a typical skip penalty and a price of time.
+        room: f64 = 0.4,
+        haste: f64 = 0.3,
+        // The first price of a required stop's absence, in typical stops; how fast it rises in a
+        // round, and falls for one stop while none is absent.
+        absence: f64 = 10.0,
+        repricing: f64 = 0.01,
+        relief: f64 = 0.05,
+    }
 }

@@ -1,48 +1,87 @@
 //! The solver of a true day: several windows, optional stops, lateness, loads and breaks.
 
-mod completion;
+mod bound;
+mod impossible;
 mod layer;
+mod local;
 mod programme;
 mod reach;
+mod relaxed;
+#[cfg(test)]
+mod tests;
+mod turns;
 
-use crate::model::{Day, Objective};
-use crate::search::{Budget, Goal, Observer, Search, Stop};
-use crate::solve::{Conflict, Outcome, Settings, Status};
+pub use impossible::completed;
+
+use crate::model::{Costing, Day, Objective};
+use crate::search::{Budget, Goal, Inbox, Observer, Search, Stop, with_helpers};
+use crate::solve::{Outcome, Settings, Status};
 use crate::tuning::TUNING;
-use completion::Completion;
-use programme::Beam;
 use reach::Reach;
+use turns::Turns;
 
 /// Solves a day by the default method.
 pub fn solve(day: &Day, settings: &Settings, observer: &mut dyn Observer) -> Outcome {
     let costing = day.costing(settings.objective);
     let mut search = Search::of_day(costing, Budget::new(settings.limits), observer);
     search.gap = settings.gap;
-    let stop = run(day, settings, &mut search).err().unwrap_or(Stop::Proof);
-    if stop == Stop::Proof && search.best().is_some() && settings.objective != Objective::Travel {
-        search.goal = Goal::TieBreak;
-        let _ = search.within(TUNING.turns.ties, |search| run(day, settings, search));
-        search.goal = Goal::Objective;
-    }
-    let stops = (1..day.plain.end()).filter(|&node| costing.is_required(node)).collect();
-    let conflict =
-        (Status::of(&search) == Status::Infeasible).then_some(Conflict { stops, minimal: false });
-    Outcome::of(search, stop, conflict)
+    let mut partial = None;
+    let stop = run(costing, settings, &mut partial, &mut search).err().unwrap_or(Stop::Proof);
+    let closest =
+        search.best().is_none().then(|| impossible::closest(day, partial, settings, &mut search));
+    let is_infeasible = Status::of(&search) == Status::Infeasible;
+    let conflict = is_infeasible.then(|| impossible::conflict(day, &mut search));
+    Outcome { closest: closest.flatten(), ..Outcome::of(search, stop, conflict) }
 }
 
-fn run(day: &Day, settings: &Settings, search: &mut Search) -> Result<(), Stop> {
-    let costing = day.costing(settings.objective);
+/// Runs until a proof or a limit. Without a tour, `partial` is left with a route through some stops.
+fn run(
+    costing: Costing,
+    settings: &Settings,
+    partial: &mut Option<Vec<usize>>,
+    search: &mut Search,
+) -> Result<(), Stop> {
     if let Some(tour) = &settings.initial_tour {
         search.offer(tour)?;
     }
-    let (reach, completion) = (Reach::new(costing, search)?, Completion::new(costing));
+    // However soon the solve ends, it may have something to show.
+    let first = search.offer(&impossible::by_deadline(costing)).map(drop);
+    let breaks_ties =
+        costing.prices.objective != Objective::Travel && search.goal == Goal::Objective;
+    if first != Err(Stop::Proof) || !breaks_ties {
+        first?;
+    }
+    let reach = Reach::new(costing, search)?;
     if reach.is_hopeless(costing) {
         return Err(search.conclude());
     }
-    let mut beam = Beam { width: 4, is_hasty: false };
-    loop {
-        beam = Beam { width: beam.width.saturating_mul(2), is_hasty: search.best().is_none() };
-        let bound = programme::run(costing, &reach, &completion, beam, search)?;
-        search.raise_bound(bound.value())?;
+    let mut turns = Turns::new(costing, &reach, settings, search)?;
+    let outcome =
+        first.and_then(|()| turns.prepare(search)).and_then(|()| match settings.threads {
+            ..=1 => turns.run(None, search),
+            threads => {
+                let local = turns.local.clone();
+                let help = |helper: usize, mut inbox: Inbox, search: &mut Search| {
+                    let mut local = local.clone();
+                    local.reseed(settings.seed.wrapping_add(helper as u64));
+                    loop {
+                        search.charge(TUNING.days.outright as usize / 100)?;
+                        inbox.deliver(search)?;
+                        local.run(TUNING.days.outright + search.budget.work() / 4, search)?;
+                    }
+                };
+                with_helpers(threads, search, help, |inbox, search| turns.run(Some(inbox), search))
+            }
+        });
+    if search.best().is_none() {
+        *partial = Some(turns.local.path());
+    } else if outcome == Err(Stop::Proof) && breaks_ties {
+        search.goal = Goal::TieBreak;
+        // However this ends, the incumbent stays optimal.
+        let _ = search.within(TUNING.turns.ties + search.budget.work() / 8, |search| {
+            turns.break_ties(search)
+        });
+        search.goal = Goal::Objective;
     }
+    outcome
 }

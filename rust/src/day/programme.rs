@@ -6,7 +6,7 @@
 
 use std::mem::take;
 
-use super::completion::Completion;
+use super::bound::Completion;
 use super::layer::{Layer, Rank, State};
 use super::reach::Reach;
 use crate::model::{Costing, Dimension, FORBIDDEN, Label, contains, insert, ones};
@@ -128,7 +128,7 @@ impl Programme<'_> {
 
     fn start(&mut self) {
         let key = vec![0; self.words + 2 * self.loads.len()];
-        let prizes = self.completion.prizes();
+        let prizes = self.completion.prizes.total;
         self.costing.depart(|label| {
             let state = State { label, prizes, parent: NONE, ..State::default() };
             self.layers[0].add(State { bound: i64::MIN, ..state }, &key);
@@ -239,7 +239,7 @@ impl Programme<'_> {
         let late = self.costing.late_cost(node, time);
         let arrived = Label { cost: state.label.cost - late, ..state.label };
         state.bound = self.completion.on_arrival(node, arrived, &self.key) + state.prizes;
-        state.prizes += self.completion.weight(node);
+        state.prizes += self.completion.prizes.weights[node];
         state.rank = if self.beam.is_hasty {
             Rank(time, state.bound)
         } else {
@@ -259,7 +259,7 @@ impl Programme<'_> {
             insert(&mut self.key, lost);
             losses.count += 1;
             losses.penalty += self.costing.prices.skip[lost]?;
-            losses.prizes += self.completion.prize(lost);
+            losses.prizes += self.completion.prizes.each[lost];
         }
         Some(())
     }

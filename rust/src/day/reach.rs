@@ -1,6 +1,6 @@
 //! How soon each stop can follow another, and by when it has to be reached.
 
-use crate::model::{Costing, FORBIDDEN, Hours, Matrix};
+use crate::model::{Costing, FORBIDDEN, Hours, Matrix, Problem};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 
@@ -21,6 +21,19 @@ pub struct Reach {
 
 impl Reach {
     pub fn new(costing: Costing, search: &mut Search) -> Result<Self, Stop> {
+        let (time, n) = (&costing.day.plain.time, costing.day.plain.size());
+        let is_affordable =
+            (n as u64).pow(3) <= TUNING.turns.optional && 8 * n * n <= search.budget.memory / 8;
+        let shortest = is_affordable.then(|| shortest(time, n, search)).transpose()?;
+        Self::with(costing, shortest, search)
+    }
+
+    /// Weaker, but quick at any size.
+    pub fn rough(costing: Costing, search: &mut Search) -> Result<Self, Stop> {
+        Self::with(costing, None, search)
+    }
+
+    fn with(costing: Costing, shortest: Option<Matrix>, search: &mut Search) -> Result<Self, Stop> {
         let (day, plain) = (costing.day, &costing.day.plain);
         let (n, end) = (plain.size(), plain.end());
         let mut entry = vec![FORBIDDEN; n];
@@ -31,9 +44,6 @@ impl Reach {
                 .for_each(|(least, &leg)| *least = leg.min(*least));
             search.charge(n)?;
         }
-        let is_affordable =
-            (n as u64).pow(3) <= TUNING.turns.optional && 8 * n * n <= search.budget.memory / 8;
-        let shortest = is_affordable.then(|| shortest(&plain.time, n, search)).transpose()?;
         let is_required = (0..n).map(|node| costing.is_required(node)).collect();
         let mut reach =
             Self { is_required, earliest: vec![0; n], latest: vec![0; n], shortest, entry };
@@ -66,6 +76,18 @@ impl Reach {
     pub fn soonest(&self, from: usize) -> impl Fn(usize) -> i64 + use<'_> {
         let row = self.shortest.as_ref().map_or(&self.entry[..], |shortest| shortest.row(from));
         move |to| row[to]
+    }
+
+    /// How many arcs the windows allow.
+    pub fn arcs(&self, plain: &Problem) -> usize {
+        let legs = |from: usize| plain.time.row(from).iter().zip(&self.latest);
+        let usable = |from: usize| {
+            legs(from).filter(move |(leg, latest)| self.earliest[from] + **leg <= **latest)
+        };
+        (0..plain.end())
+            .filter(|&from| self.latest[from] >= 0)
+            .map(|from| usable(from).count())
+            .sum()
     }
 
     /// Whether some required stop, or the sum of their loads, rules out every tour.

@@ -141,7 +141,10 @@ impl Problem {
 
     fn complete(&self, py: Python<'_>, path: Vec<usize>) -> PyResult<Vec<usize>> {
         let path = self.0.read_path(&path)?;
-        Ok(self.0.caller_path(&py.detach(|| solve::completed(&self.0, path))))
+        Ok(self.0.caller_path(&py.detach(|| match &self.1 {
+            Some(day) => crate::day::completed(day, &path),
+            None => solve::completed(&self.0, path),
+        })))
     }
 
     #[pyo3(signature = (*, objective, method, time_limit, stall_limit, work_limit, gap, memory_limit, seed, threads,

@@ -12,4 +12,4 @@ pub use bound::Bound;
 pub use budget::{Budget, Limits, Stop};
 pub use observer::{Observer, Progress, Trace, Unobserved};
 pub use state::{Goal, Incumbent, Search};
-pub use team::{Inbox, Team};
+pub use team::{Inbox, Team, with_helpers};

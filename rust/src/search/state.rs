@@ -34,7 +34,7 @@ pub struct Search<'a> {
     pub problem: &'a Problem,
     /// The true day, if the problem is only its relaxation. Of a day's tours, the totals hold the
     /// travel alone.
-    day: Option<Costing<'a>>,
+    pub(super) day: Option<Costing<'a>>,
     /// The caller's objective.
     pub objective: Objective,
     /// What [`Self::cutoff`] and [`Self::raise_bound`] speak of.

@@ -2,8 +2,9 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
 
-use super::{Search, Stop};
+use super::{Search, Stop, Unobserved};
 
 /// The best tour and the best bound that any thread has.
 #[derive(Clone, Debug, Default)]
@@ -88,4 +89,55 @@ impl Inbox {
         search.set_team(None);
         outcome
     }
+}
+
+/// Disbands the team when the lead's work ends, however it ends, or when a helper panics.
+struct Disband<'a> {
+    team: &'a Team,
+    is_lead: bool,
+}
+
+impl Drop for Disband<'_> {
+    fn drop(&mut self) {
+        if self.is_lead || thread::panicking() {
+            self.team.disband();
+        }
+    }
+}
+
+/// Runs `lead` on this thread, and `help` on up to `threads - 1` others, numbered from 1, until it
+/// ends. Each has a search of its own and a share of the memory.
+pub fn with_helpers(
+    threads: usize,
+    search: &mut Search,
+    help: impl Fn(usize, Inbox, &mut Search) -> Result<(), Stop> + Sync,
+    lead: impl FnOnce(&mut Inbox, &mut Search) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let cores = thread::available_parallelism().map_or(2, usize::from);
+    let helpers = threads.min(cores.max(2)) - 1;
+    let (team, memory) = (Arc::new(Team::default()), search.budget.memory);
+    search.budget.memory /= helpers + 1;
+    let mut inbox = Inbox::open(team.clone(), search);
+    let outcome = thread::scope(|scope| {
+        let _disband = Disband { team: &team, is_lead: true };
+        for helper in 1..=helpers {
+            let (problem, day, objective) = (search.problem, search.day, search.objective);
+            let (budget, team, help) = (search.budget.clone(), &team, &help);
+            // If the system has no thread to give, the solve goes on with fewer.
+            let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                let _disband = Disband { team, is_lead: false };
+                let mut observer = Unobserved;
+                let mut search = match day {
+                    Some(day) => Search::of_day(day, budget, &mut observer),
+                    None => Search::new(problem, objective, budget, &mut observer),
+                };
+                help(helper, Inbox::open(team.clone(), &mut search), &mut search)
+            });
+        }
+        lead(&mut inbox, search)
+    });
+    // A helper may have posted since the lead last looked.
+    let news = inbox.close(search);
+    search.budget.memory = memory;
+    outcome.and(news)
 }

@@ -1,15 +1,14 @@
 //! The default method on several threads. The calling thread tunes the bounds; the others search
 //! for tours and run beams on its latest completion bounds.
 
-use std::sync::{Arc, Mutex, PoisonError};
-use std::thread;
+use std::sync::{Mutex, PoisonError};
 
 use super::Settings;
 use super::auto::Turns;
 use super::region::{Region, Stage};
 use super::scheduler::HelperTurn;
 use crate::improve::LocalSearch;
-use crate::search::{Inbox, Search, Stop, Team, Unobserved};
+use crate::search::{Inbox, Search, Stop, with_helpers};
 
 /// The lead's latest region, and how many it has posted. It holds every tour within the cutoff.
 #[derive(Default)]
@@ -25,7 +24,7 @@ impl SharedRegion {
 
 /// The calling thread's links to the others.
 pub struct Lead<'a> {
-    pub inbox: Inbox,
+    pub inbox: &'a mut Inbox,
     pub shared: &'a SharedRegion,
 }
 
@@ -39,50 +38,17 @@ impl Lead<'_> {
     }
 }
 
-/// Disbands the team when the lead's work ends, however it ends, or when a helper panics.
-struct Disband<'a> {
-    team: &'a Team,
-    is_lead: bool,
-}
-
-impl Drop for Disband<'_> {
-    fn drop(&mut self) {
-        if self.is_lead || thread::panicking() {
-            self.team.disband();
-        }
-    }
-}
-
 /// Runs [`Turns::run`] with helpers.
-pub fn run<'a>(turns: Turns<'a>, settings: &Settings, search: &mut Search<'a>) -> Result<(), Stop> {
-    let cores = thread::available_parallelism().map_or(2, usize::from);
-    let helpers = settings.threads.min(cores.max(2)) - 1;
-    let (team, shared) = (Arc::new(Team::default()), SharedRegion::default());
-    let memory = search.budget.memory;
-    search.budget.memory /= helpers + 1;
-    let mut lead = Lead { inbox: Inbox::open(team.clone(), search), shared: &shared };
-    let outcome = thread::scope(|scope| {
-        let _disband = Disband { team: &team, is_lead: true };
-        for helper in 1..=helpers {
-            let (problem, objective, budget) =
-                (search.problem, search.objective, search.budget.clone());
-            let (mut local, team, shared) = (turns.local.clone(), &team, &shared);
-            // If the system has no thread to give, the solve goes on with fewer.
-            let _ = thread::Builder::new().spawn_scoped(scope, move || {
-                let _disband = Disband { team, is_lead: false };
-                let mut observer = Unobserved;
-                let mut search = Search::new(problem, objective, budget, &mut observer);
-                let inbox = Inbox::open(team.clone(), &mut search);
-                local.reseed(settings.seed.wrapping_add(helper as u64));
-                help(local, shared, inbox, &mut search)
-            });
-        }
-        turns.run(Some(&mut lead), search)
-    });
-    // A helper may have posted since the lead last looked.
-    let news = lead.inbox.close(search);
-    search.budget.memory = memory;
-    outcome.and(news)
+pub fn run(turns: Turns, settings: &Settings, search: &mut Search) -> Result<(), Stop> {
+    let (shared, local) = (SharedRegion::default(), turns.local.clone());
+    let helper = |helper: usize, inbox: Inbox, search: &mut Search| {
+        let mut local = local.clone();
+        local.reseed(settings.seed.wrapping_add(helper as u64));
+        help(local, &shared, inbox, search)
+    };
+    with_helpers(settings.threads, search, helper, |inbox, search| {
+        turns.run(Some(&mut Lead { inbox, shared: &shared }), search)
+    })
 }
 
 fn help(

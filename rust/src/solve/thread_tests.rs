@@ -101,11 +101,12 @@ fn race(problem: &Problem, objective: Objective, optimum: i64) -> isize {
         let mut rival = Rival { team: team.clone(), tour, polls_left: poll };
         let mut search =
             Search::new(problem, objective, Budget::new(Limits::default()), &mut rival);
-        let mut lead = Lead { inbox: Inbox::open(team, &mut search), shared: &shared };
+        let mut inbox = Inbox::open(team, &mut search);
+        let mut lead = Lead { inbox: &mut inbox, shared: &shared };
         let settings = Settings::new(objective);
         let stop = auto::prepare(&settings, &mut search)
             .and_then(|turns| turns.run(Some(&mut lead), &mut search));
-        let _ = lead.inbox.close(&mut search);
+        let _ = inbox.close(&mut search);
         assert_eq!(stop, Err(Stop::Proof));
         assert_eq!((search.value(), search.lower_bound()), (Some(optimum), optimum), "poll {poll}");
         assert!(

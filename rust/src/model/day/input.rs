@@ -200,7 +200,7 @@ fn partners(plain: &Problem, shipments: &[(usize, usize)]) -> Vec<Vec<usize>> {
         group.iter_mut().filter(|group| **group == old).for_each(|group| *group = new);
     }
     let mut members = vec![Vec::new(); plain.size()];
-    for node in plain.honour_precedences(&(0..plain.size()).collect::<Vec<_>>()) {
+    for node in 0..plain.size() {
         members[group[node]].push(node);
     }
     let others =

@@ -3,6 +3,7 @@
 mod costing;
 mod input;
 mod loads;
+mod part;
 mod prices;
 mod timetable;
 
@@ -12,7 +13,7 @@ pub use loads::{Dimension, Loads};
 pub use prices::Prices;
 pub use timetable::{Rest, Timetable};
 
-use super::{Break, InputError, Objective, Problem, Window};
+use super::{Break, Hours, InputError, Objective, Problem, Window};
 
 /// What belongs to the vehicle and not to the stops. A route can be judged for any vehicle.
 #[derive(Clone, Debug)]
@@ -84,6 +85,12 @@ impl Day {
     /// Judges routes of the day's own vehicle under `objective`.
     pub fn costing(&self, objective: Objective) -> Costing<'_> {
         Costing { day: self, vehicle: &self.vehicle, prices: self.prices(objective) }
+    }
+
+    /// No route's stops are later than this in all.
+    pub fn lateness_limit(&self) -> i64 {
+        let closes = self.windows.iter().map(|windows| windows.as_slice().close());
+        closes.map(|close| self.plain.horizon - close).sum()
     }
 
     /// The customers that `path` leaves out.

@@ -138,6 +138,14 @@ impl Prices {
         }))
     }
 
+    /// Prices that allow the same plans, and give each the value 0.
+    #[must_use]
+    pub fn for_feasibility(&self) -> Self {
+        let free = |prices: &[Option<i64>]| prices.iter().map(|price| price.and(Some(0))).collect();
+        let (skip, late, objective) = (free(&self.skip), free(&self.late), Objective::Penalty);
+        Self { objective, travel: 0, time: 0, skip, late, units: Units::WHOLE, ceiling: 0 }
+    }
+
     /// Every plan's value is a multiple of this.
     pub fn grain(&self) -> i64 {
         fn gcd(a: i64, b: i64) -> i64 {

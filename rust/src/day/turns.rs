@@ -1,0 +1,172 @@
+//! Who runs when on a day: the local search, the two bounds and the beam take turns.
+
+use super::bound::{Bounder, Completion};
+use super::local::Annealer;
+use super::programme::{self, Beam};
+use super::reach::Reach;
+use super::relaxed::Relaxed;
+use crate::model::Costing;
+use crate::search::{Bound, Goal, Inbox, Search, Stop};
+use crate::solve::Settings;
+use crate::tuning::TUNING;
+
+/// No turn is longer, so that shares cannot overflow.
+const LONGEST_TURN: f64 = 1e12;
+
+/// A solve between two stages.
+pub struct Turns<'a> {
+    costing: Costing<'a>,
+    reach: &'a Reach,
+    pub local: Annealer<'a>,
+    bounder: Bounder<'a>,
+    completion: Completion,
+    relaxed: Relaxed,
+    /// The turn, counted from 1, and the work that shares are multiples of.
+    turn: usize,
+    length: f64,
+    /// The local search's work so far, and up to its last better tour.
+    searched: u64,
+    succeeded: u64,
+    /// The last beam's work for each unit of width, and the widest that memory allows.
+    beam_work: f64,
+    widest: usize,
+}
+
+impl<'a> Turns<'a> {
+    pub fn new(
+        costing: Costing<'a>,
+        reach: &'a Reach,
+        settings: &Settings,
+        search: &mut Search,
+    ) -> Result<Self, Stop> {
+        let n = costing.day.plain.size();
+        let completion = Completion::simple(costing, search)?;
+        let path = settings.initial_tour.clone().unwrap_or_else(|| vec![0, n - 1]);
+        Ok(Self {
+            costing,
+            reach,
+            local: Annealer::new(costing, reach, &path, settings.seed, search)?,
+            bounder: Bounder::new(costing, reach, &completion),
+            completion,
+            relaxed: Relaxed::new(settings.seed),
+            turn: 0,
+            length: (TUNING.days.first * n as u64) as f64,
+            searched: 0,
+            succeeded: 0,
+            beam_work: (30 * n * n) as f64,
+            widest: search.budget.memory / (1000 + n),
+        })
+    }
+
+    /// Builds a first tour, and tries the bare programme, which is all that small days need.
+    pub fn prepare(&mut self, search: &mut Search) -> Result<(), Stop> {
+        self.stage("prepare", None, search, |turns, search| {
+            turns.local.fill(true, search)?;
+            search.raise_bound(turns.completion.value(turns.completion.prizes.total))?;
+            turns.exhaust(search)
+        })
+    }
+
+    /// After a proof, looks for less travel at the same value.
+    pub fn break_ties(&mut self, search: &mut Search) -> Result<(), Stop> {
+        self.local.break_ties(search);
+        self.relaxed = Relaxed::new(self.relaxed.seed);
+        self.length = (TUNING.days.first * self.costing.day.plain.size() as u64) as f64;
+        self.exhaust(search)?;
+        self.run(None, search)
+    }
+
+    fn exhaust(&mut self, search: &mut Search) -> Result<(), Stop> {
+        let beam = Beam { width: usize::MAX, is_hasty: false };
+        let all = |search: &mut Search| {
+            programme::run(self.costing, self.reach, &self.completion, beam, search)
+        };
+        let bound = search.within(TUNING.days.outright, all)?;
+        settle(bound.unwrap_or_default(), search)
+    }
+
+    /// The main loop. With an `inbox`, other threads do most of the local search.
+    pub fn run(&mut self, mut inbox: Option<&mut Inbox>, search: &mut Search) -> Result<(), Stop> {
+        let tuning = &TUNING.days;
+        loop {
+            search.charge(1000)?;
+            self.turn += 1;
+            let is_paying =
+                search.best().is_none() || self.searched < 2 * self.succeeded + tuning.persistence;
+            let share = if is_paying && inbox.is_none() { tuning.improving } else { tuning.idle };
+            let length = self.length;
+            let part = move |share: f64| (share * length) as u64;
+            self.stage("local search", inbox.as_deref_mut(), search, |turns, search| {
+                let cutoff = search.cutoff();
+                turns.local.run(part(share), search)?;
+                turns.searched += part(share);
+                if search.cutoff() < cutoff {
+                    turns.succeeded = turns.searched;
+                }
+                Ok(())
+            })?;
+            self.stage("plain relaxation", inbox.as_deref_mut(), search, |turns, search| {
+                if let Some(tour) =
+                    turns.relaxed.run(turns.costing, part(tuning.relaxed), search)?
+                    && !search.offer(&tour)?
+                {
+                    turns.local.borrow(&tour, search)?;
+                }
+                Ok(())
+            })?;
+            if search.goal != Goal::TieBreak {
+                self.stage("ng-routes", inbox.as_deref_mut(), search, |turns, search| {
+                    if let Some(completion) = turns.bounder.run(part(tuning.routes), search)? {
+                        turns.completion = completion;
+                    }
+                    Ok(())
+                })?;
+            }
+            self.stage("beam", inbox.as_deref_mut(), search, |turns, search| {
+                turns.beam(part(tuning.beam), search)
+            })?;
+            self.length = (length * tuning.turn_growth).min(LONGEST_TURN);
+        }
+    }
+
+    fn beam(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
+        let width = ((work as f64 / self.beam_work) as usize).min(self.widest);
+        if width == 0 {
+            return Ok(());
+        }
+        let beam = Beam { width, is_hasty: search.best().is_none() && self.turn.is_multiple_of(2) };
+        let before = search.budget.work();
+        let run = |search: &mut Search| {
+            programme::run(self.costing, self.reach, &self.completion, beam, search)
+        };
+        let bound = search.within(3 * work, run)?;
+        self.beam_work = (search.budget.work() - before + 1) as f64 / width as f64;
+        if bound == Some(Bound::Unknown) {
+            self.widest = width / 2;
+        }
+        settle(bound.unwrap_or_default(), search)
+    }
+
+    /// Runs and traces a stage. Other threads' tours come in only after one.
+    fn stage(
+        &mut self,
+        name: &'static str,
+        inbox: Option<&mut Inbox>,
+        search: &mut Search,
+        stage: impl FnOnce(&mut Self, &mut Search) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let before = search.budget.work();
+        let outcome =
+            stage(self, search).and_then(|()| inbox.map_or(Ok(()), |inbox| inbox.deliver(search)));
+        let plain = &self.costing.day.plain;
+        outcome.and(search.trace(self.turn, name, before, || self.reach.arcs(plain)))
+    }
+}
+
+/// Takes a beam's bound, which is on the value. Among ties it only counts if there are none left.
+fn settle(bound: Bound, search: &mut Search) -> Result<(), Stop> {
+    match bound {
+        Bound::AtLeast(_) if search.goal == Goal::TieBreak => Ok(()),
+        _ => search.raise_bound(bound.value()),
+    }
+}
