@@ -195,7 +195,7 @@ tuning! {
         // The work for trying the bare programme at once.
         outright: u64 = 400_000,
         // The first turn's work for each node, and how much longer each turn is than the last.
-        first: u64 = 20_000,
+        first: u64 = 30_000,
         turn_growth: f64 = 1.5,
         // The shares of the local search, while it is improving and otherwise. It counts as
         // improving for twice its work up to its last success, plus the persistence.
@@ -208,10 +208,13 @@ tuning! {
         beam: f64 = 0.7,
         // The passes that a turn aims at, and how much dearer longer memories may make one.
         passes: f64 = 50.0,
-        overrun: f64 = 2.0,
+        overrun: f64 = 1.5,
+        // The fewest passes that are worth a turn, and the most work for a pass on a sharp clock.
+        fewest_passes: f64 = 25.0,
+        dearest_pass: f64 = 2e7,
         // The most ticks for each node, and the most drift as a part of the day.
         ticks: f64 = 200.0,
-        drift: f64 = 0.1,
+        drift: f64 = 0.005,
         // The first step factor, the least that a turn starts with, the patience and the momentum.
         factor: f64 = 1.0,
         least_factor: f64 = 0.3,
@@ -227,7 +230,7 @@ tuning! {
     // The local search of a true day.
     anneal: Anneal {
         // The work for each node in the first cycle, and how much longer each cycle is.
-        cycle: u64 = 60_000,
+        cycle: u64 = 150_000,
         cycle_growth: f64 = 1.5,
         // The part of the worse routes accepted as a cycle starts and ends, and how fast the
         // temperature follows.

@@ -85,7 +85,7 @@ impl Layer {
             self.drop_bound(state.bound);
             return 1;
         }
-        let mut work = 20 + 2 * self.heads.len().max(1024).ilog2() as usize;
+        let mut work = 5 * self.heads.len().max(256).ilog2() as usize;
         if self.states.len() >= self.width.saturating_mul(2) {
             work += self.trim();
             work += self.rehash(self.heads.len());
@@ -97,7 +97,7 @@ impl Layer {
         while index != EMPTY {
             let at = index as usize;
             let (old, after) = ((&self.states[at], self.key(at)), self.next[at]);
-            work += 6;
+            work += 12;
             let is_rival = old.0.node == state.node
                 && old.1.iter().zip(key).take(self.words).all(|(a, b)| a == b);
             if is_rival && self.dominates(old, (&state, key)) {
@@ -127,7 +127,7 @@ impl Layer {
                 self.next[index] = std::mem::replace(&mut self.heads[slot], index as u32);
             }
         }
-        6 * self.states.len()
+        10 * self.states.len()
     }
 
     /// Keeps only the best states that fit the width, and returns the work. It spoils the chains.
@@ -162,6 +162,6 @@ impl Layer {
         }
         self.states.truncate(kept);
         self.keys.truncate(kept * self.stride);
-        16 * count
+        30 * count
     }
 }

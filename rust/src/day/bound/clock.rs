@@ -89,6 +89,13 @@ impl Extent {
         Self { quickest: servable.filter_map(|from| legs(from).min()).collect(), latest, arc_time }
     }
 
+    /// The longest tick, of at least 1, whose drift is at most `drift`.
+    pub fn coarsest(&self, drift: i64) -> i64 {
+        let longer =
+            |tick: i64, bit: u32| Some(tick + (1 << bit)).filter(|&tick| self.drift(tick) <= drift);
+        (0..40).rev().fold(1, |tick, bit| longer(tick, bit).unwrap_or(tick))
+    }
+
     /// How much time a route can gain on the clock of `tick`, where short arcs are lengthened.
     pub fn drift(&self, tick: i64) -> i64 {
         self.quickest.iter().map(|&leg| (BLOCK as i64 * tick - leg).max(0)).sum()

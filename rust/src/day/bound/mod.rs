@@ -47,6 +47,8 @@ pub struct Bounder<'a> {
     sets: Vec<Vec<usize>>,
     /// The last table's work for a pass, over what it would be without memories.
     burden: f64,
+    /// Work that was granted, but was too little for a useful number of passes.
+    saved: u64,
 }
 
 impl<'a> Bounder<'a> {
@@ -65,19 +67,26 @@ impl<'a> Bounder<'a> {
             reach,
             ascent: Ascent::new(multipliers, policy),
             sets: vec![Vec::new(); n],
-            burden: 1.0,
+            burden: 2.0,
+            saved: 0,
         }
     }
 
     /// Raises the search's bound for about `work`. Returns completion bounds for the tours that are no
     /// worse than the incumbent, unless a table is too dear.
     pub fn run(&mut self, work: u64, search: &mut Search) -> Result<Option<Completion>, Stop> {
-        let (tuning, until) = (&TUNING.days, search.budget.work() + work);
+        let (tuning, n) = (&TUNING.days, self.sets.len());
+        self.saved += work;
+        let (work, until) = (self.saved, search.budget.work() + self.saved);
+        if (work as f64) < tuning.fewest_passes * (4 * n * n) as f64 {
+            return Ok(None);
+        }
         let value = search.value().unwrap_or(search.cutoff());
-        search.charge(3 * self.sets.len().pow(2))?;
+        search.charge(4 * n * n)?;
         let extent = Extent::new(self.costing, self.reach, value);
         let pass = work as f64 / tuning.passes;
         let Some(tick) = self.tick(&extent, pass, search.budget.memory) else { return Ok(None) };
+        self.saved = 0;
         let latest =
             extent.latest.iter().max().unwrap_or(&0) + extent.drift(tick) + 2 * BLOCK as i64 * tick;
         let Some(span) =
@@ -140,18 +149,19 @@ impl<'a> Bounder<'a> {
         Ok(Some(Completion::tabled(costing, routes.prizes, scale, routes.table)))
     }
 
-    /// The finest tick whose table takes about `pass` work and fits in memory, if it is of any use.
+    /// The finest tick whose table takes about `pass` work and fits in memory. A tick that lets the
+    /// clock drift far is a last resort, since its bound is poor.
     fn tick(&self, extent: &Extent, pass: f64, memory: usize) -> Option<i64> {
-        let (n, day) = (self.sets.len(), *extent.latest.iter().max()?);
-        let rows: usize = self.sets.iter().map(|set| 2 << set.len()).sum();
-        let by_work = extent.arc_time * self.burden / BLOCK as f64 / pass;
-        let by_memory = 4.0 * rows as f64 * day as f64 / (memory / 16).min(1 << 28) as f64;
-        let finest = day as f64 / (TUNING.days.ticks * n as f64);
-        let tick = by_work.max(by_memory).max(finest).ceil().max(1.0) as i64;
-        let is_sharp =
-            extent.drift(tick) as f64 <= (TUNING.days.drift * day as f64).max((BLOCK * n) as f64);
-        let fits = (n * n) as f64 <= pass && 64 * n * n + 4 * rows * BLOCK * (n + 4) <= memory / 16;
-        (is_sharp && fits).then_some(tick)
+        let (tuning, n, day) = (&TUNING.days, self.sets.len(), *extent.latest.iter().max()? as f64);
+        let rows: usize = self.sets.iter().map(|set| 1 << set.len()).sum();
+        let by_work = |pass: f64| extent.arc_time * self.burden / BLOCK as f64 / pass;
+        let by_memory = 8.0 * rows as f64 * day / (memory / 8).min(1 << 29) as f64;
+        let finest = (day / (tuning.ticks * n as f64)).max(by_memory).max(1.0);
+        let sharp = extent.coarsest((tuning.drift * day) as i64) as f64;
+        let tick = by_work(pass).min(sharp).max(by_work(tuning.dearest_pass)).max(finest).ceil();
+        let is_affordable = by_work(pass * tuning.passes / tuning.fewest_passes) <= tick;
+        let fits = 64 * n * n + 4 * rows * BLOCK * (n + 4) <= memory / 8;
+        (is_affordable && fits).then_some(tick as i64)
     }
 
     /// Has routes remember the stops that the shortest of `cycles` return to. False if none is new.

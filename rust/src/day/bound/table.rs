@@ -3,6 +3,8 @@
 //! A route may skip stops and repeat them, but not while it remembers them. Each stop has a small
 //! set of others that a route remembers there. Closures and lateness count; breaks do not.
 
+use std::array;
+
 use multiversion::multiversion;
 
 use super::clock::{BLOCK, Extent, Scale};
@@ -112,7 +114,7 @@ impl Table {
                 ..Rows::default()
             };
             table.cells.resize(rows.row(1 << table.sets[node].len()), NEVER);
-            search.charge(20 + 3 * rows.length + (table.cells.len() - rows.base) / 2)?;
+            search.charge(20 + 8 * rows.length + (table.cells.len() - rows.base) / 2)?;
             table.rows.push(rows);
         }
         for from in 0..end {
@@ -184,7 +186,7 @@ impl Table {
             let uses = |link: &Link| {
                 open.partition_point(|block| (rows.tick + block * BLOCK) as i32 <= link.last)
             };
-            self.work += (links.iter().map(uses).sum::<usize>() + 4 * rows.blocks.len()) as u64;
+            self.work += (2 * links.iter().map(uses).sum::<usize>() + 8 * rows.blocks.len()) as u64;
             count += links.len();
         }
         (rows.shared, rows.links) = (shared, links);
@@ -292,7 +294,7 @@ fn lower(least: &mut Lanes, cells: &[i32], links: &[Link], tick: usize) -> usize
         for (least, cell) in least.iter_mut().zip(&cells[at..at + BLOCK]) {
             *least = (*least).min(cell + link.price);
         }
-        count += 1;
+        count += 2;
     }
     count
 }
@@ -309,17 +311,19 @@ fn sweep(cells: &mut [i32], nodes: &[Rows], weights: &[i64], tick: usize) -> usi
         if has_open {
             work += lower(&mut shared, cells, &rows.shared, tick);
         }
+        let entry: Lanes = array::from_fn(|lane| rows.entry[at..at + BLOCK][lane]);
+        let (mut added, mut floor) = (entry, entry);
+        for lane in 0..BLOCK {
+            added[lane] += weight as i32;
+            floor[lane] = if entry[lane] == NEVER { NEVER } else { FLOOR };
+        }
         for memory in 0..rows.links.len().max(1) {
             let (first, mut lanes) = (rows.row(memory) + at, shared);
             if let Some(links) = rows.links.get(memory).filter(|_| has_open) {
                 work += lower(&mut lanes, cells, links, tick);
             }
-            for (lane, &entry) in lanes.iter_mut().zip(&rows.entry[at..at + BLOCK]) {
-                *lane = if entry == NEVER {
-                    NEVER
-                } else {
-                    (*lane + entry + weight as i32).clamp(FLOOR, NEVER)
-                };
+            for lane in 0..BLOCK {
+                lanes[lane] = (lanes[lane] + added[lane]).max(floor[lane]).min(NEVER);
             }
             // An arrival may wait for any later tick.
             let mut later = cells[first + BLOCK];
@@ -332,7 +336,7 @@ fn sweep(cells: &mut [i32], nodes: &[Rows], weights: &[i64], tick: usize) -> usi
                 }
             }
             cells[first..first + BLOCK].copy_from_slice(&lanes);
-            work += 4;
+            work += 8;
         }
     }
     work

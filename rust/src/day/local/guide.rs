@@ -49,6 +49,9 @@ impl Site<'_> {
 #[derive(Clone, Debug)]
 pub struct Guide<'a> {
     pub costing: Costing<'a>,
+    /// The matrices' cells. The costs are left out if they are the times.
+    times: &'a [i64],
+    costs: &'a [i64],
     pub sites: Vec<Site<'a>>,
     /// The price of a unit of an arc's cost, of its time, and of the time at which the route ends.
     pub per_cost: f64,
@@ -56,6 +59,9 @@ pub struct Guide<'a> {
     pub per_end: f64,
     /// Whether a later start of service can cost more, and not just be too late.
     pub is_timed: bool,
+    /// Whether lateness has a price, and whether a delay only ever shrinks by the waits it meets.
+    pub has_lateness: bool,
+    pub is_smooth: bool,
     /// The dimensions of load that can bind, with their limits.
     pub loads: Vec<(&'a Dimension, i64)>,
     /// For each node, those that it must precede.
@@ -103,6 +109,11 @@ impl<'a> Guide<'a> {
             |node: &usize| can_serve(node) && costing.day.partners[*node].iter().all(can_serve);
         let mut guide = Self {
             costing,
+            times: plain.time.cells(),
+            costs: if plain.cost_is_time { &[] } else { plain.cost.cells() },
+            has_lateness: sites.iter().any(|site| site.rate > 0.0),
+            is_smooth: costing.vehicle.breaks.is_empty()
+                && sites.iter().all(|site| site.windows.len() == 1),
             per_cost: prices.travel as f64,
             per_leg: 0.0,
             per_end: prices.time as f64,
@@ -187,15 +198,25 @@ impl<'a> Guide<'a> {
         }
     }
 
-    /// The time and the price of an arc.
+    /// The time of an arc.
+    #[inline]
+    pub fn leg(&self, from: usize, to: usize) -> i64 {
+        self.times[from * self.sites.len() + to]
+    }
+
+    /// The price of an arc whose time is `leg`.
+    #[inline]
+    pub fn price(&self, from: usize, to: usize, leg: i64) -> f64 {
+        match self.costs.get(from * self.sites.len() + to) {
+            Some(&cost) => self.per_cost * cost as f64 + self.per_leg * leg as f64,
+            None => (self.per_cost + self.per_leg) * (leg - self.sites[from].service) as f64,
+        }
+    }
+
+    /// Both.
     #[inline]
     pub fn arc(&self, from: usize, to: usize) -> (i64, f64) {
-        let plain = &self.costing.day.plain;
-        let leg = plain.time.at(from, to);
-        if plain.cost_is_time {
-            (leg, (self.per_cost + self.per_leg) * (leg - self.sites[from].service) as f64)
-        } else {
-            (leg, self.per_cost * plain.cost.at(from, to) as f64 + self.per_leg * leg as f64)
-        }
+        let leg = self.leg(from, to);
+        (leg, self.price(from, to, leg))
     }
 }

@@ -21,17 +21,10 @@ impl Route {
             self.slots.partition_point(|slot| slot.latest < site.span.open + site.service).max(1);
         let mut last = self.end();
         if guide.has_precedences {
-            let served = |others: &'_ [usize]| {
-                others
-                    .iter()
-                    .map(|&other| self.position[other])
-                    .filter(|&at| at != ABSENT)
-                    .collect::<Vec<_>>()
-            };
-            first = served(&guide.costing.day.plain.predecessors[node])
-                .iter()
-                .fold(first, |a, &b| a.max(b + 1));
-            last = served(&guide.successors[node]).into_iter().fold(last, usize::min);
+            let served = |other: &usize| Some(self.position[*other]).filter(|&at| at != ABSENT);
+            let earlier = guide.costing.day.plain.predecessors[node].iter().filter_map(served);
+            first = earlier.fold(first, |first, at| first.max(at + 1));
+            last = guide.successors[node].iter().filter_map(served).fold(last, usize::min);
         }
         first..last + 1
     }
@@ -60,20 +53,25 @@ impl Route {
     ) -> Option<Place> {
         let (site, end) = (&guide.sites[node], self.end());
         let (mut best, mut steps) = (None, 0);
-        *work += 10;
+        *work += 25;
         let range = self.range(node, guide);
         let count = self.slots[..range.end - 1].partition_point(|slot| slot.moment.0 <= site.limit);
         // Late places come first: they delay fewer stops, so they are quicker to judge.
         for position in (range.start..=count).rev() {
             let (before, after) = (&self.slots[position - 1], &self.slots[position]);
-            let ((into, first), (out, second)) =
-                (guide.arc(before.node, node), guide.arc(node, after.node));
-            let mut added = first + second - (after.price - before.price);
-            *work += 2;
-            if added > room || before.moment.0 + into + out > after.latest {
+            let (into, out) = (guide.leg(before.node, node), guide.leg(node, after.node));
+            *work += 3;
+            if before.moment.0 + into + out > after.latest {
                 continue;
             }
-            *work += 4;
+            let mut added = guide.price(before.node, node, into)
+                + guide.price(node, after.node, out)
+                - (after.price - before.price);
+            *work += 2;
+            if added > room {
+                continue;
+            }
+            *work += 6;
             let moment = self.step(before.moment, into, node, guide);
             added += site.late_cost(moment.0);
             if moment.0 > site.limit
@@ -90,7 +88,7 @@ impl Route {
                 best = Some(Place { position, added: room });
             }
         }
-        *work += 3 * steps;
+        *work += 5 * steps;
         best
     }
 
@@ -114,7 +112,7 @@ impl Route {
 
     /// About the work of a refresh.
     pub fn refresh_work(&self, first: usize, guide: &Guide) -> usize {
-        10 + 3 * (self.slots.len() - first) + (2 + 2 * guide.loads.len()) * self.slots.len()
+        25 + 7 * (self.slots.len() - first) + (3 + 3 * guide.loads.len()) * self.slots.len()
     }
 
     /// Takes off the stop at `position` with its partners, and returns the first position changed.

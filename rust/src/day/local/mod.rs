@@ -3,6 +3,7 @@
 //! The route in hand always keeps every rule but one: it may lack required stops. Each of those has
 //! a price that rises while it is absent, so the search can pass through such routes but not stay.
 
+mod dues;
 mod guide;
 mod insert;
 mod moves;
@@ -187,7 +188,7 @@ impl<'a> Annealer<'a> {
         if is_sound && self.guide.costing.is_departure_free() {
             self.leave_later();
         }
-        let work = 60 + 2 * self.route.slots.len() + self.guide.sites.len() / 4;
+        let work = 150 + 3 * self.route.slots.len() + self.guide.sites.len() / 4;
         search.charge(work + std::mem::take(&mut self.rebuilder.work))?;
         if is_sound {
             let change = self.cost(&self.trial) - self.cost(&self.route);

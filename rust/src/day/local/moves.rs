@@ -35,7 +35,7 @@ pub fn propose(
         Some(q) if q != ABSENT && q != p + 1 => q,
         _ => rng.usize(1..=end),
     };
-    let mut mover = Mover { route, guide, room, best: Vec::new(), work: 20 };
+    let mut mover = Mover { route, guide, room, best: Vec::new(), work: 60 };
     let reach = TUNING.local.reach;
     if q > p + 1 && q < end {
         for last in q..end.min(q + reach) {
@@ -78,10 +78,12 @@ impl Mover<'_, '_> {
         let (before, after) = (&slots[first - 1], &slots[last + 1]);
         let (mut node, mut clock) = (before.node, before.moment.0);
         let (mut added, mut timed) = (before.price - after.price, 0.0);
-        self.work += 3 + 2 * N;
-        for (from, to) in pieces {
+        let mut arrivals = [0; N];
+        self.work += 4 + 4 * N;
+        for (&(from, to), arrival) in pieces.iter().zip(&mut arrivals) {
             let (leg, price) = guide.arc(node, slots[from].node);
             (clock, added, node) = (clock + leg, added + price, slots[to].node);
+            *arrival = clock;
             if from <= to {
                 let (change, start) = route.shifted(from, to, clock);
                 (clock, timed) = (start.max(guide.sites[node].span.open), timed + change);
@@ -92,7 +94,7 @@ impl Mover<'_, '_> {
                     (clock, added) = (clock + leg, added + price);
                 }
                 timed -= slots[from].timed - slots[to - 1].timed;
-                self.work += 2 * (from - to);
+                self.work += 3 * (from - to);
             }
             if clock > guide.sites[node].limit {
                 return;
@@ -100,29 +102,44 @@ impl Mover<'_, '_> {
         }
         let (leg, price) = guide.arc(node, after.node);
         added += price;
-        let onward = route.shifted(last + 1, route.end(), clock + leg).0;
-        if clock + leg <= after.latest && added + timed + onward <= self.room {
+        let mut onward = route.shifted(last + 1, route.end(), clock + leg).0;
+        if clock + leg > after.latest || added + timed + onward > self.room {
+            return;
+        }
+        if guide.has_lateness && route.aims.is_empty() {
+            let closely = |(&(from, to), arrival): (&Piece, i64)| match from <= to {
+                true => route.shifted_closely(from, to, arrival, guide),
+                false => slots[to - 1].timed - slots[from].timed,
+            };
+            timed = pieces.iter().zip(arrivals).map(closely).sum();
+            self.work += 10 * N + (last - first) / 2;
+            if added + timed + onward > self.room {
+                return;
+            }
+            onward = route.shifted_closely(last + 1, route.end(), clock + leg, guide);
+            self.work += 10 + (route.end() - last) / 2;
+        }
+        if added + timed + onward <= self.room {
             self.walk(first, last, &pieces, added, onward);
         }
     }
 
     fn walk(&mut self, first: usize, last: usize, pieces: &[Piece], added: f64, onward: f64) {
         let (route, guide, slots) = (self.route, self.guide, &self.route.slots[..]);
-        let time = &guide.costing.day.plain.time;
         let (mut node, mut moment) = (slots[first - 1].node, slots[first - 1].moment);
         let mut change = added - (slots[last].timed - slots[first - 1].timed);
         for &piece in pieces {
             for at in positions(piece) {
                 let (to, from) = (slots[at].node, node);
-                (node, moment) = (to, route.step(moment, time.at(from, to), to, guide));
+                (node, moment) = (to, route.step(moment, guide.leg(from, to), to, guide));
                 change += guide.sites[to].late_cost(moment.0);
-                self.work += 3;
+                self.work += 5;
                 if moment.0 > guide.sites[to].limit || change + onward > self.room {
                     return;
                 }
             }
         }
-        let (leg, mut steps) = (time.at(node, slots[last + 1].node), 0);
+        let (leg, mut steps) = (guide.leg(node, slots[last + 1].node), 0);
         if let Some(rest) =
             route.rejoin(last + 1, (moment, leg), self.room - change, guide, &mut steps)
             && !self.breaks_precedence(pieces)
@@ -131,7 +148,7 @@ impl Mover<'_, '_> {
             self.best.clear();
             self.best.extend(pieces);
         }
-        self.work += 3 * steps;
+        self.work += 5 * steps;
     }
 
     fn breaks_precedence(&self, pieces: &[Piece]) -> bool {

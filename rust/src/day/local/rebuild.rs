@@ -47,7 +47,7 @@ impl Rebuilder {
                 self.pool.push(node);
             }
         }
-        self.work += 2 * guide.near[seed].len();
+        self.work += 4 * guide.near[seed].len();
         // A stop that does not pay by itself may with its neighbours, or in place of others.
         if !was_served && rng.f64() < TUNING.anneal.forced {
             self.add(route, seed, true, 0, guide);
@@ -85,7 +85,7 @@ impl Rebuilder {
             self.pool.push(route.remove(at));
             first = at;
         }
-        self.work += 40 + cuts.len() * (10 + count / 4);
+        self.work += 120 + cuts.len() * (25 + count / 2);
         first
     }
 
@@ -114,7 +114,7 @@ impl Rebuilder {
             self.ranked.push((rank, node));
         }
         self.ranked.sort_unstable_by(|a, b| a.0.0.cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)));
-        self.work += 12 * self.ranked.len();
+        self.work += 30 * self.ranked.len();
         for index in 0..self.ranked.len() {
             let overlooked = (0..TUNING.anneal.blink).fold(u64::MAX, |bits, _| bits & rng.u64(..));
             self.add(route, self.ranked[index].1, false, overlooked, guide);

@@ -3,6 +3,7 @@
 //! The search fixes a departure, and a time at which it aims to start each break. A route then has
 //! one timetable, which is a feasible one, though the day's own may be better.
 
+use super::dues::Dues;
 use super::guide::Guide;
 
 /// The position of a node that is not on the route.
@@ -42,6 +43,7 @@ pub struct Route {
     pub position: Vec<usize>,
     /// For each dimension that can bind, a load for each position.
     pub loads: Vec<Load>,
+    dues: Dues,
     pub departure: i64,
     pub aims: Vec<i64>,
 }
@@ -57,6 +59,7 @@ impl Clone for Route {
         self.slots.clone_from(&source.slots);
         self.position.clone_from(&source.position);
         self.loads.clone_from(&source.loads);
+        self.dues.copy(&source.dues);
         self.aims.clone_from(&source.aims);
         self.departure = source.departure;
     }
@@ -140,6 +143,9 @@ impl Route {
             self.slots[0] = Slot { node, moment, arrival: moment.0, timed, ..Slot::default() };
             self.position[node] = 0;
         }
+        if guide.has_lateness {
+            self.dues.resize(end + 1);
+        }
         let mut last = self.slots[first.max(1) - 1];
         for position in first.max(1)..=end {
             let node = self.slots[position].node;
@@ -158,6 +164,10 @@ impl Route {
                 timed: last.timed + site.late_cost(moment.0),
                 rate: last.rate + if moment.0 >= site.span.close { site.rate } else { 0.0 },
             };
+            if guide.has_lateness {
+                let close = site.span.close;
+                self.dues.set(position, close - last.legs, (moment.0 - close).max(0), site.rate);
+            }
             self.slots[position] = last;
             self.position[node] = position;
         }
@@ -215,6 +225,18 @@ impl Route {
         }
     }
 
+    /// The same change, judged stop by stop. It is exact for a delay on a smooth day.
+    #[inline]
+    pub fn shifted_closely(&self, first: usize, last: usize, arrival: i64, guide: &Guide) -> f64 {
+        let (head, tail) = (&self.slots[first], &self.slots[last]);
+        let (base, is_delayed) = (arrival - head.legs, arrival >= head.arrival);
+        let shift = base + tail.legs - tail.moment.0;
+        let shift = if is_delayed { shift.max(0) } else { shift };
+        let ending = if last == self.end() { guide.per_end * shift as f64 } else { 0.0 };
+        ending
+            + if guide.has_lateness { self.dues.change(first, last, base, is_delayed) } else { 0.0 }
+    }
+
     /// What the cost of time changes by from position `first` on, if that follows `moment` by `leg`.
     /// `None` if it is too late or more than `room`. Adds the positions walked to `steps`.
     #[inline]
@@ -232,6 +254,13 @@ impl Route {
             return (room >= 0.0).then_some(0.0);
         }
         let (mut change, end) = (0.0, self.end());
+        if guide.is_timed && self.aims.is_empty() {
+            let least = self.shifted_closely(first, end, moment.0 + leg, guide);
+            *steps += 2 + (end - first) / 12;
+            if least > room || guide.is_smooth && moment.0 + leg >= self.slots[first].arrival {
+                return (least <= room).then_some(least);
+            }
+        }
         for position in first..=end {
             let slot = &self.slots[position];
             let site = &guide.sites[slot.node];
