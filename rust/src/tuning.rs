@@ -206,6 +206,10 @@ tuning! {
         relaxed: f64 = 0.3,
         routes: f64 = 1.0,
         beam: f64 = 0.7,
+        // The share for searching from the route of the bound.
+        exploring: f64 = 0.5,
+        // The arcs into and out of each node that the multipliers of a large day are tuned on.
+        core: usize = 12,
         // The passes that a turn aims at, and how much dearer longer memories may make one.
         passes: f64 = 50.0,
         overrun: f64 = 1.5,
@@ -234,18 +238,21 @@ tuning! {
         cycle_growth: f64 = 1.5,
         // The part of the worse routes accepted as a cycle starts and ends, and how fast the
         // temperature follows.
-        hot: f64 = 0.3,
+        hot: f64 = 0.2,
         cold: f64 = 0.02,
         regulation: f64 = 0.03,
-        // The work for segment moves as a multiple of the rounds', and their part of the temperature.
-        moves: f64 = 0.7,
-        move_heat: f64 = 0.5,
+        // Where time has a price: the most that a move may add to the arcs, in spreads, and the
+        // part of that which its first new arc may.
+        detour: f64 = 1.5,
+        margin: f64 = 0.3,
         // The stops near each node, and how many of them a move may add an arc to.
         near: usize = 40,
-        arcs: usize = 10,
+        arcs: usize = 8,
         // The most strings in a ruin, and the longest.
         strings: usize = 3,
-        string: usize = 6,
+        string: usize = 16,
+        // The higher this is, the rarer large ruins are.
+        skew: f64 = 1.5,
         // The random stops that a round tries besides the near ones.
         far: usize = 10,
         // How often a round puts an unserved stop on first, and moves a break or the departure.
@@ -255,7 +262,7 @@ tuning! {
         noise: f64 = 1.0,
         blink: usize = 5,
         // What a typical arc counts for, beside a typical skip penalty and a price of time.
-        room: f64 = 0.4,
+        room: f64 = 0.1,
         haste: f64 = 0.3,
         // The first price of a required stop's absence, in typical stops; how fast it rises in a
         // round, and falls for one stop while none is absent.

@@ -118,6 +118,11 @@ impl<'a> Turns<'a> {
                 self.stage("ng-routes", inbox.as_deref_mut(), search, |turns, search| {
                     if let Some(completion) = turns.bounder.run(part(tuning.routes), search)? {
                         turns.completion = completion;
+                        turns.local.explore(
+                            &turns.bounder.route,
+                            part(tuning.exploring),
+                            search,
+                        )?;
                     }
                     Ok(())
                 })?;

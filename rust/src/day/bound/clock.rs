@@ -1,7 +1,7 @@
 //! The coarse clock and the integer cells of the relaxation.
 
 use crate::day::reach::Reach;
-use crate::model::{Costing, FORBIDDEN, Objective};
+use crate::model::{BitMatrix, Costing, FORBIDDEN, Objective};
 
 /// The ticks that are worked out together. Every arc between customers takes at least as many.
 pub const BLOCK: usize = 16;
@@ -44,13 +44,13 @@ pub struct Extent {
     pub latest: Vec<i64>,
     /// For each customer, its quickest arc to another.
     quickest: Vec<i64>,
-    /// The sum over the arcs of the time for which each can be entered.
+    /// The sum over the core's arcs of the time for which each can be entered.
     pub arc_time: f64,
 }
 
 impl Extent {
     /// For the tours whose value is at most `value`.
-    pub fn new(costing: Costing, reach: &Reach, value: i64) -> Self {
+    pub fn new(costing: Costing, reach: &Reach, core: Option<&BitMatrix>, value: i64) -> Self {
         let (plain, prices) = (&costing.day.plain, costing.prices);
         let end = plain.end();
         let breaks = &costing.vehicle.breaks;
@@ -80,7 +80,13 @@ impl Extent {
         let latest: Vec<_> = (0..=end).map(last).collect();
         let mut arc_time = 0.0;
         for from in 1..end {
-            for (to, &leg) in plain.time.row(from).iter().enumerate() {
+            for (to, &leg) in plain
+                .time
+                .row(from)
+                .iter()
+                .enumerate()
+                .filter(|arc| core.is_none_or(|core| core.get(from, arc.0)))
+            {
                 arc_time +=
                     (latest[from].min(latest[to] - leg) - reach.earliest[from]).max(0) as f64;
             }

@@ -2,12 +2,13 @@
 
 mod clock;
 mod completion;
+mod core;
 mod table;
 
 pub use completion::Completion;
 
 use super::reach::Reach;
-use crate::model::Costing;
+use crate::model::{BitMatrix, Costing};
 use crate::relax::{Ascent, Relaxation, StepPolicy};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
@@ -45,6 +46,10 @@ pub struct Bounder<'a> {
     reach: &'a Reach,
     ascent: Ascent,
     sets: Vec<Vec<usize>>,
+    /// The arcs for tuning, if not all. The first turn chooses them.
+    core: Option<BitMatrix>,
+    /// The route of the last bound. It may repeat stops.
+    pub route: Vec<usize>,
     /// The last table's work for a pass, over what it would be without memories.
     burden: f64,
     /// Work that was granted, but was too little for a useful number of passes.
@@ -67,6 +72,8 @@ impl<'a> Bounder<'a> {
             reach,
             ascent: Ascent::new(multipliers, policy),
             sets: vec![Vec::new(); n],
+            core: None,
+            route: Vec::new(),
             burden: 2.0,
             saved: 0,
         }
@@ -78,12 +85,17 @@ impl<'a> Bounder<'a> {
         let (tuning, n) = (&TUNING.days, self.sets.len());
         self.saved += work;
         let (work, until) = (self.saved, search.budget.work() + self.saved);
-        if (work as f64) < tuning.fewest_passes * (4 * n * n) as f64 {
+        if work < (100 * n * n) as u64 {
             return Ok(None);
         }
         let value = search.value().unwrap_or(search.cutoff());
         search.charge(4 * n * n)?;
-        let extent = Extent::new(self.costing, self.reach, value);
+        if self.core.is_none() {
+            search.charge(12 * n * n)?;
+            self.core = core::core(self.costing, self.reach);
+        }
+        let arcs = self.core.clone();
+        let extent = Extent::new(self.costing, self.reach, arcs.as_ref(), value);
         let pass = work as f64 / tuning.passes;
         let Some(tick) = self.tick(&extent, pass, search.budget.memory) else { return Ok(None) };
         self.saved = 0;
@@ -96,10 +108,10 @@ impl<'a> Bounder<'a> {
         };
         let scale = Scale::holding(value.max(span), BITS);
         let (costing, reach) = (self.costing, self.reach);
-        let build = |sets: &[Vec<usize>], search: &mut Search| {
-            Table::new(costing, (reach, &extent), (tick, scale), sets.to_vec(), search)
+        let build = |sets: &[Vec<usize>], arcs: Option<&BitMatrix>, search: &mut Search| {
+            Table::new(costing, (reach, &extent, arcs), (tick, scale), sets.to_vec(), search)
         };
-        let (table, prizes) = (build(&self.sets, search)?, Prizes::default());
+        let (table, prizes) = (build(&self.sets, arcs.as_ref(), search)?, Prizes::default());
         let mut routes = Routes {
             costing,
             reach,
@@ -125,7 +137,9 @@ impl<'a> Bounder<'a> {
                 continue;
             }
             routes.project(&mut self.ascent.multipliers);
-            search.raise_bound(routes.value())?;
+            if arcs.is_none() {
+                search.raise_bound(routes.value())?;
+            }
             let is_elementary = !find_cycles(&routes.route, &mut cycles);
             if is_elementary && routes.route.len() > 1 {
                 search.offer(&routes.route)?;
@@ -135,17 +149,24 @@ impl<'a> Bounder<'a> {
                 let has_room = (routes.table.work as f64) < tuning.overrun * pass
                     && routes.table.bytes() < search.budget.memory / 32;
                 if has_room && self.remember(&mut cycles) {
-                    routes.table = build(&self.sets, search)?;
+                    routes.table = build(&self.sets, arcs.as_ref(), search)?;
                 }
                 cycles.clear();
             }
         }
         self.burden =
             routes.table.work as f64 * (BLOCK as i64 * tick) as f64 / extent.arc_time.max(1.0);
+        if arcs.is_some() {
+            routes.table = build(&self.sets, None, search)?;
+        }
         if routes.evaluate(&self.ascent.best, &mut best.clone(), search)?.is_none() {
             return Ok(None);
         }
         search.raise_bound(routes.value())?;
+        if let Some(core) = &mut self.core {
+            routes.route.windows(2).for_each(|arc| core.set(arc[0], arc[1]));
+        }
+        self.route = routes.route;
         Ok(Some(Completion::tabled(costing, routes.prizes, scale, routes.table)))
     }
 

@@ -9,7 +9,7 @@ use multiversion::multiversion;
 
 use super::clock::{BLOCK, Extent, Scale};
 use crate::day::reach::Reach;
-use crate::model::{Costing, FORBIDDEN, contains};
+use crate::model::{BitMatrix, Costing, FORBIDDEN, contains};
 use crate::search::{Search, Stop};
 
 /// A cell from which no route ends. Three such can be added up.
@@ -69,9 +69,10 @@ pub struct Table {
 }
 
 impl Table {
+    /// An empty table. One that has only the arcs of a `core` bounds nothing.
     pub fn new(
         costing: Costing,
-        (reach, extent): (&Reach, &Extent),
+        (reach, extent, core): (&Reach, &Extent, Option<&BitMatrix>),
         (tick, scale): (i64, Scale),
         sets: Vec<Vec<usize>>,
         search: &mut Search,
@@ -118,7 +119,7 @@ impl Table {
             table.rows.push(rows);
         }
         for from in 0..end {
-            table.link(from, costing, scale, &last_tick, search)?;
+            table.link(from, costing, core, scale, &last_tick, search)?;
         }
         Ok(table)
     }
@@ -128,6 +129,7 @@ impl Table {
         &mut self,
         from: usize,
         costing: Costing,
+        core: Option<&BitMatrix>,
         scale: Scale,
         last_tick: &dyn Fn(usize) -> i64,
         search: &mut Search,
@@ -135,6 +137,9 @@ impl Table {
         let (plain, set) = (&costing.day.plain, &self.sets[from]);
         let (mut shared, mut links) = (Vec::new(), vec![Vec::new(); 1 << set.len()]);
         for (to, &leg) in plain.time.row(from).iter().enumerate() {
+            if core.is_some_and(|core| !core.get(from, to)) {
+                continue;
+            }
             let (rows, kept) = (&self.rows[to], &self.sets[to]);
             let least = if from == 0 || to == plain.end() { 0 } else { BLOCK as i64 };
             let taken = (leg / self.tick).max(least);

@@ -76,6 +76,8 @@ pub struct Guide<'a> {
     /// The time of a typical arc to a near stop, and roughly what one more stop costs.
     pub typical_leg: f64,
     pub typical_price: f64,
+    /// How much dearer the arc to a stop that is just near is than that to the nearest.
+    pub spread: f64,
 }
 
 impl<'a> Guide<'a> {
@@ -126,6 +128,7 @@ impl<'a> Guide<'a> {
             near: Vec::new(),
             typical_leg: 1.0,
             typical_price: 1.0,
+            spread: 0.0,
             sites,
         };
         guide.find_neighbours(search)?;
@@ -187,6 +190,14 @@ impl<'a> Guide<'a> {
         }
         let timed = (self.per_leg + self.per_end + rate) * self.typical_leg;
         self.typical_price = (self.per_cost * typical_cost + timed).max(1e-9);
+        let spread = |&from: &usize| {
+            let near =
+                self.near[from].iter().take(TUNING.anneal.arcs).map(|&to| self.arc(from, to));
+            let prices = near.filter(|arc| arc.0 < FORBIDDEN).map(|arc| arc.1);
+            let (least, most) = prices.fold((f64::INFINITY, 0.0), |(a, b), x| (x.min(a), x.max(b)));
+            (most - least).max(0.0)
+        };
+        self.spread = self.customers.iter().map(spread).sum::<f64>() / count;
     }
 
     /// Makes the little that counts beside the value the travel, which breaks ties.
@@ -195,6 +206,16 @@ impl<'a> Guide<'a> {
         if !plain.cost_is_time {
             let scale = plain.horizon.max(1) as f64 / plain.max_cost.max(1) as f64;
             (self.per_cost, self.per_leg) = (self.per_leg * scale, 0.0);
+        }
+    }
+
+    /// The most that stops of this worth may add. Driving that has no price of its own is no reason
+    /// to leave them out.
+    pub fn room(&self, worth: f64) -> f64 {
+        if self.is_timed || self.costing.prices.travel > 0 || worth == 0.0 {
+            worth
+        } else {
+            f64::INFINITY
         }
     }
 

@@ -1,4 +1,4 @@
-//! The local search of a day: annealing over segment moves, and ruin and recreate.
+//! The local search of a day: annealing over ruin and recreate, with a descent after each.
 //!
 //! The route in hand always keeps every rule but one: it may lack required stops. Each of those has
 //! a price that rises while it is absent, so the search can pass through such routes but not stay.
@@ -17,6 +17,7 @@ use crate::model::{Costing, Leave};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 use guide::Guide;
+use moves::Descent;
 use rebuild::Rebuilder;
 use route::Route;
 
@@ -30,6 +31,7 @@ pub struct Annealer<'a> {
     is_sound: bool,
     trial: Route,
     rebuilder: Rebuilder,
+    descent: Descent,
     /// The price of leaving out each node, and the required ones that are left out now.
     absence: Vec<f64>,
     absent: Vec<usize>,
@@ -61,6 +63,7 @@ impl<'a> Annealer<'a> {
             is_sound: false,
             trial: Route::default(),
             rebuilder: Rebuilder::default(),
+            descent: Descent::default(),
             absence: guide.sites.iter().map(price).collect(),
             absent: Vec::new(),
             temperature: guide.typical_price,
@@ -146,6 +149,32 @@ impl<'a> Annealer<'a> {
         Ok(())
     }
 
+    /// Searches briefly from a relaxation's route, which may repeat stops and lack others. It tells
+    /// which part of the map to serve, where the search in hand may be stuck in another.
+    pub fn explore(&mut self, route: &[usize], work: u64, search: &mut Search) -> Result<(), Stop> {
+        let end = self.guide.sites.len() - 1;
+        let mut is_new = vec![true; end + 1];
+        let mut path: Vec<_> =
+            route.iter().copied().filter(|&node| std::mem::take(&mut is_new[node])).collect();
+        path.extend(is_new[end].then_some(end));
+        let (own, age, cycle, temperature) =
+            (self.route.clone(), self.age, self.cycle, self.temperature);
+        let (was_sound, cutoff) = (self.is_sound, search.cutoff());
+        self.load(&path);
+        self.fill(true, search)?;
+        (self.age, self.cycle, self.known) = (work, 2 * work, search.value());
+        self.run(work, search)?;
+        (self.age, self.cycle) = (age, cycle);
+        if was_sound
+            && search.cutoff() == cutoff
+            && !(self.is_sound && self.cost(&self.route) < self.cost(&own))
+        {
+            (self.route, self.is_sound, self.temperature) = (own, true, temperature);
+            self.note_absent();
+        }
+        Ok(())
+    }
+
     /// Searches for about `work`.
     pub fn run(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
         let until = search.budget.work() + work;
@@ -156,11 +185,6 @@ impl<'a> Annealer<'a> {
         while search.budget.work() < until && self.is_sound && !self.guide.customers.is_empty() {
             let before = search.budget.work();
             self.rebuild(search)?;
-            let rebuilt = search.budget.work() - before;
-            let moving = before + (rebuilt as f64 * (1.0 + TUNING.anneal.moves)) as u64;
-            while search.budget.work() < moving {
-                self.reorder(search)?;
-            }
             search.iterations += 1;
             self.age += search.budget.work() - before;
             if self.age >= self.cycle {
@@ -185,24 +209,37 @@ impl<'a> Annealer<'a> {
         self.trial.clone_from(&self.route);
         let is_sound =
             self.rebuilder.round(&mut self.trial, &self.absent, &self.guide, &mut self.rng);
-        if is_sound && self.guide.costing.is_departure_free() {
-            self.leave_later();
-        }
         let work = 150 + 3 * self.route.slots.len() + self.guide.sites.len() / 4;
         search.charge(work + std::mem::take(&mut self.rebuilder.work))?;
-        if is_sound {
-            let change = self.cost(&self.trial) - self.cost(&self.route);
-            let is_accepted = change <= self.allowance();
-            if change > 1e-6 * self.guide.typical_price {
-                self.regulate(is_accepted);
-            }
-            if is_accepted {
-                std::mem::swap(&mut self.route, &mut self.trial);
-                self.note_absent();
-                self.offer(search)?;
-            }
-        }
         self.reprice();
+        if !is_sound {
+            return Ok(());
+        }
+        let (cost, allowance) = (self.cost(&self.route), self.allowance());
+        self.descent.wake(&self.trial, &self.route);
+        if self.descent.run(&mut self.trial, &self.guide, &mut self.rng, search)? {
+            self.rebuilder.recreate(&mut self.trial, &self.guide, &mut self.rng);
+        }
+        if self.guide.costing.is_departure_free() {
+            self.leave_later();
+        }
+        let change = self.cost(&self.trial) - cost;
+        if change > 1e-6 * self.guide.typical_price {
+            self.regulate(change <= allowance);
+        }
+        // What the search counts beside the value must not hide a better one.
+        let driving = |route: &Route| route.slots[route.end()].price;
+        let is_gain = self.guide.costing.prices.travel == 0
+            && change < driving(&self.trial) - driving(&self.route) - 0.5;
+        if change <= allowance || is_gain {
+            std::mem::swap(&mut self.route, &mut self.trial);
+            self.note_absent();
+            self.offer(search)?;
+        }
+        if change > allowance && is_gain {
+            std::mem::swap(&mut self.route, &mut self.trial);
+            self.note_absent();
+        }
         Ok(())
     }
 
@@ -244,22 +281,6 @@ impl<'a> Annealer<'a> {
         if self.absent.is_empty() && self.guide.sites[node].skip.is_infinite() {
             self.absence[node] = (self.absence[node] * (1.0 - tuning.relief)).max(typical);
         }
-    }
-
-    fn reorder(&mut self, search: &mut Search) -> Result<(), Stop> {
-        let room = TUNING.anneal.move_heat * self.allowance();
-        let (proposal, work) = moves::propose(&self.route, &self.guide, room, &mut self.rng);
-        search.charge(work)?;
-        let Some((first, nodes)) = proposal else { return Ok(()) };
-        let (trial, guide) = (&mut self.trial, &self.guide);
-        trial.clone_from(&self.route);
-        trial.slots[first..].iter_mut().zip(&nodes).for_each(|(slot, &node)| slot.node = node);
-        search.charge(trial.refresh_work(first, guide) + 2 * trial.slots.len())?;
-        if trial.refresh(first, guide).is_ok() && trial.overload(guide).is_none() {
-            std::mem::swap(&mut self.route, &mut self.trial);
-            self.offer(search)?;
-        }
-        Ok(())
     }
 
     fn note_absent(&mut self) {

@@ -58,8 +58,9 @@ impl Rebuilder {
 
     fn ruin(&mut self, route: &mut Route, seed: usize, guide: &Guide, rng: &mut Rng) -> usize {
         let (tuning, count) = (&TUNING.anneal, route.end() - 1);
-        let longest = tuning.string.min(count.div_ceil(2)).max(1);
-        let mut strings = rng.usize(1..=tuning.strings);
+        let size = rng.f64().powf(tuning.skew);
+        let longest = (2 + (size * tuning.string as f64) as usize).min(count.div_ceil(2)).max(1);
+        let mut strings = rng.usize(1..=2 + (size * tuning.strings as f64) as usize);
         let mut first = route.end();
         let mut cuts = Vec::new();
         for &node in [seed].iter().chain(&guide.near[seed]) {
@@ -89,7 +90,8 @@ impl Rebuilder {
         first
     }
 
-    fn recreate(&mut self, route: &mut Route, guide: &Guide, rng: &mut Rng) {
+    /// Puts on those of the pool that fit and pay.
+    pub fn recreate(&mut self, route: &mut Route, guide: &Guide, rng: &mut Rng) {
         let (rule, noise) = (rng.usize(..4), TUNING.anneal.noise * rng.f64());
         self.ranked.clear();
         for &node in &self.pool {
@@ -100,7 +102,9 @@ impl Rebuilder {
                 let urgency = [0.0, 0.0, site.span.close as f64, -site.span.close as f64][rule];
                 (false, urgency + rng.f64() * guide.typical_leg * 8.0)
             } else if guide.costing.day.partners[node].is_empty() {
-                let Some(place) = route.place(node, site.skip, 0, guide, &mut self.work) else {
+                let Some(place) =
+                    route.place(node, guide.room(site.skip), 0, guide, &mut self.work)
+                else {
                     continue;
                 };
                 let spent = place.added.max(0.0)
@@ -135,7 +139,7 @@ impl Rebuilder {
         }
         let (partners, work) = (&guide.costing.day.partners[node], &mut self.work);
         let worth: f64 = partners.iter().chain([&node]).map(|&node| guide.sites[node].skip).sum();
-        let room = if forced { f64::INFINITY } else { worth };
+        let room = if forced { f64::INFINITY } else { guide.room(worth) };
         if partners.is_empty() {
             if let Some(place) = route.place(node, room, overlooked, guide, work) {
                 route.insert(node, place.position, guide, work);
