@@ -199,8 +199,8 @@ tuning! {
         turn_growth: f64 = 1.5,
         // The shares of the local search, while it is improving and otherwise. It counts as
         // improving for twice its work up to its last success, plus the persistence.
-        improving: f64 = 3.0,
-        idle: f64 = 0.4,
+        improving: f64 = 1.5,
+        idle: f64 = 0.3,
         persistence: u64 = 60_000_000,
         // The shares of the plain relaxation, the ng-routes and the beam.
         relaxed: f64 = 0.3,
@@ -234,7 +234,7 @@ tuning! {
     // The local search of a true day.
     anneal: Anneal {
         // The work for each node in the first cycle, and how much longer each cycle is.
-        cycle: u64 = 150_000,
+        cycle: u64 = 200_000,
         cycle_growth: f64 = 1.5,
         // The part of the worse routes accepted as a cycle starts and ends, and how fast the
         // temperature follows.
@@ -253,6 +253,8 @@ tuning! {
         string: usize = 16,
         // The higher this is, the rarer large ruins are.
         skew: f64 = 1.5,
+        // How much smaller they are where lateness has a price, which makes each stop dear to put back.
+        late_ruin: f64 = 0.3,
         // The random stops that a round tries besides the near ones.
         far: usize = 10,
         // How often a round puts an unserved stop on first, and moves a break or the departure.

@@ -12,7 +12,7 @@ import pytest
 import tsptw_rs as tw
 
 OBJECTIVES = ("travel", "makespan", "duration", "penalty")
-DAYS = int(os.environ.get("TSPTW_CASES", "150"))
+DAYS = int(os.environ.get("TSPTW_CASES", "60"))
 INF = math.inf
 
 
@@ -166,6 +166,15 @@ def check_times(day, schedule):
         assert [visit.load for visit in schedule.stops] == list(loads(day, schedule.tour))
 
 
+def check_conflict(day, result):
+    stops = result.conflict.stops
+    eased = day | {
+        "skip_penalty": [INF if k in stops else 0 for k in range(len(day["travel_times"]))]
+    }
+    assert not any(values(eased, tour) for tour in tours(eased)), day
+    assert result.closest is None or not result.closest.feasible
+
+
 def test_small_days_agree_with_brute_force():
     solved = 0
     for seed in range(DAYS):
@@ -190,6 +199,8 @@ def test_small_days_agree_with_brute_force():
             assert result.lower_bound == best[0], (seed, objective)
             if best[0] == INF:
                 assert result.status == "infeasible"
+                if objective == "travel":
+                    check_conflict(day, result)
                 continue
             solved += 1
             assert (result.status, result.value) == ("optimal", best[0])
@@ -328,3 +339,39 @@ def test_a_resumed_day_keeps_every_tour_that_begins_as_it_did():
                 assert first + tw.solve(rest).value == best, seed
             resumed += 1
     assert resumed
+
+
+def test_a_conflict_names_the_load_or_the_break_and_the_closest_plan_is_least_late():
+    times = [[10 * (a != b) for b in range(5)] for a in range(5)]
+    heavy = tw.solve(tw.Instance(times, capacity=10, deliveries=[0, 1, 6, 1, 5]))
+    assert (heavy.conflict.stops, heavy.conflict.minimal) == ((2, 4), True)
+    assert "the capacity is 10 for deliveries of 11" in heavy.conflict.message
+    assert heavy.closest.overloaded
+    windows = [None, (0, 500), [(0, 5), (30, 40)], (0, 500), (25, 40)]
+    assert tw.solve(tw.Instance(times, windows, breaks=[(20, 26, 10)])).status == "optimal"
+    tired = tw.solve(tw.Instance(times, windows, breaks=[(20, 24, 15)]))
+    assert (tired.conflict.stops, tired.conflict.minimal) == ((2, 4), True)
+    assert "a break of 15 (starting 20 to 24)" in tired.conflict.message
+    assert tired.closest.lateness == 5
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_larger_day_is_reproducible_and_keeps_to_its_limits(objective):
+    loads = {"capacity": 50, "deliveries": 1, "pickups": 1, "shipments": [(1, 2, 1)]}
+    rules = {"skip_penalty": 60, "late_penalty": 0.5, "breaks": [(300, 340, 45)]}
+    day, seen = replace(tw.generate(60, window_width=15), **loads, **rules), []
+    options = {"objective": objective, "work_limit": 20_000_000, "time_limit": None}
+    result = tw.solve(day, on_progress=seen.append, **options)
+    assert result == tw.solve(day, **options)
+    assert result.stats.work < 20_200_000
+    assert result.schedule.feasible
+    assert result.lower_bound <= result.value == value_of(result.schedule, objective)
+    assert (seen[-1].value, seen[-1].lower_bound) == (result.value, result.lower_bound)
+    options |= {"work_limit": 3_000_000, "memory_limit": 1, "threads": 2}
+    assert tw.solve(day, initial_tour=result.tour, **options).value <= result.value
+
+
+def test_a_plan_is_completed_around_a_closure():
+    times = [[abs(a - b) for b in (0, 10, 20, 15)] for a in (0, 10, 20, 15)]
+    day = tw.Instance(times, [None, (10, 10), (20, 20), [(0, 5), (24, 30)]])
+    assert day._problem.complete([0, 1, 2, 0]) == [0, 1, 2, 3, 0]

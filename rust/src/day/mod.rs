@@ -56,23 +56,9 @@ fn run(
         return Err(search.conclude());
     }
     let mut turns = Turns::new(costing, &reach, settings, search)?;
-    let outcome =
-        first.and_then(|()| turns.prepare(search)).and_then(|()| match settings.threads {
-            ..=1 => turns.run(None, search),
-            threads => {
-                let local = turns.local.clone();
-                let help = |helper: usize, mut inbox: Inbox, search: &mut Search| {
-                    let mut local = local.clone();
-                    local.reseed(settings.seed.wrapping_add(helper as u64));
-                    loop {
-                        search.charge(TUNING.days.outright as usize / 100)?;
-                        inbox.deliver(search)?;
-                        local.run(TUNING.days.outright + search.budget.work() / 4, search)?;
-                    }
-                };
-                with_helpers(threads, search, help, |inbox, search| turns.run(Some(inbox), search))
-            }
-        });
+    let outcome = first
+        .and_then(|()| turns.prepare(search))
+        .and_then(|()| with_threads(&mut turns, settings, search));
     if search.best().is_none() {
         *partial = Some(turns.local.path());
     } else if outcome == Err(Stop::Proof) && breaks_ties {
@@ -84,4 +70,22 @@ fn run(
         search.goal = Goal::Objective;
     }
     outcome
+}
+
+/// Runs the turns on this thread, and the local search on any others.
+fn with_threads(turns: &mut Turns, settings: &Settings, search: &mut Search) -> Result<(), Stop> {
+    if settings.threads <= 1 {
+        return turns.run(None, search);
+    }
+    let local = turns.local.clone();
+    let help = |helper: usize, mut inbox: Inbox, search: &mut Search| {
+        let mut local = local.clone();
+        local.reseed(settings.seed.wrapping_add(helper as u64));
+        loop {
+            search.charge(1000)?;
+            inbox.deliver(search)?;
+            local.run(TUNING.days.outright + search.budget.work() / 4, search)?;
+        }
+    };
+    with_helpers(settings.threads, search, help, |inbox, search| turns.run(Some(inbox), search))
 }

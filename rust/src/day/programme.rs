@@ -170,7 +170,7 @@ impl Programme<'_> {
         }));
         self.owed = owed;
 
-        let mut work = 60 + open.len() * (8 + self.loads.len());
+        let mut work = 80 + open.len() * (12 + self.loads.len());
         let (times, costs) = (plain.time.row(from), plain.cost.row(from));
         for &to in &open {
             let (arrival, travel) = (state.label.time + times[to], state.travel + costs[to]);
@@ -190,7 +190,7 @@ impl Programme<'_> {
             self.costing.step(state.label, from, to, |label| labels.push(label));
             for &label in &labels {
                 let child = State { label, travel, parent: id, node: to as u32, ..*state };
-                work += 30 + open.len();
+                work += 40 + 2 * open.len();
                 if let Some((child, lost)) = self.settle(child, key, &open) {
                     work += self.layers[depth + 1 + lost].add(child, &self.key);
                 }

@@ -1,6 +1,7 @@
 //! How soon each stop can follow another, and by when it has to be reached.
 
 use crate::model::{Costing, FORBIDDEN, Hours, Matrix, Problem};
+use crate::preprocess::shorten;
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 
@@ -107,11 +108,9 @@ pub fn shortest(time: &Matrix, n: usize, search: &mut Search) -> Result<Matrix, 
         let onward = cells[via * n..][..n].to_vec();
         for row in cells.chunks_exact_mut(n) {
             let first = row[via];
-            row.iter_mut()
-                .zip(&onward)
-                .for_each(|(cell, &second)| *cell = (first + second).min(*cell));
+            shorten(row, &onward, first);
         }
-        search.charge(n * n / 3)?;
+        search.charge(n * n / 2)?;
     }
     Ok(Matrix::new(n, cells))
 }

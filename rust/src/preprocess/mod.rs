@@ -11,5 +11,6 @@ mod tighten;
 pub use graph::Graph;
 pub use network::{Direction, Network, OutArc};
 pub use reach::Reach;
+pub(crate) use reach::shorten;
 pub use shortlist::Shortlist;
 pub use tighten::Depth;

@@ -115,7 +115,7 @@ impl Reach {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn shorten(row: &mut [i64], onward: &[i64], so_far: i64) {
+pub(crate) fn shorten(row: &mut [i64], onward: &[i64], so_far: i64) {
     for (cell, rest) in row.iter_mut().zip(onward) {
         *cell = (*cell).min(so_far + rest);
     }

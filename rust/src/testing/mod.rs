@@ -1,6 +1,7 @@
 //! Cases for testing each stage on its own, at sizes that the first dynamic programme would
 //! otherwise settle before any stage is reached.
 
+mod days;
 mod random;
 mod reference;
 
@@ -10,6 +11,7 @@ use crate::model::{Objective, Problem, Totals};
 use crate::preprocess::{Depth, Graph};
 use crate::relax::{CompletionBounds, PricingError};
 use crate::search::{Budget, Incumbent, Limits, Search, Stop, Unobserved};
+pub use days::{DayCase, day_cases, random_day};
 pub use random::problem;
 pub use reference::{Optimum, optimum};
 

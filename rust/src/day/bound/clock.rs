@@ -95,6 +95,13 @@ impl Extent {
         Self { quickest: servable.filter_map(|from| legs(from).min()).collect(), latest, arc_time }
     }
 
+    /// No cell of a table stands for a later time.
+    pub fn last_time(&self, tick: i64) -> i64 {
+        self.latest.iter().fold(0, |last, &time| time.max(last))
+            + self.drift(tick)
+            + 2 * BLOCK as i64 * tick
+    }
+
     /// The longest tick, of at least 1, whose drift is at most `drift`.
     pub fn coarsest(&self, drift: i64) -> i64 {
         let longer =

@@ -4,6 +4,8 @@ mod clock;
 mod completion;
 mod core;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use completion::Completion;
 
@@ -99,10 +101,13 @@ impl<'a> Bounder<'a> {
         let pass = work as f64 / tuning.passes;
         let Some(tick) = self.tick(&extent, pass, search.budget.memory) else { return Ok(None) };
         self.saved = 0;
-        let latest =
-            extent.latest.iter().max().unwrap_or(&0) + extent.drift(tick) + 2 * BLOCK as i64 * tick;
-        let Some(span) =
-            self.costing.prices.time.checked_mul(latest).filter(|&span| span < 1 << 61)
+
+        let Some(span) = self
+            .costing
+            .prices
+            .time
+            .checked_mul(extent.last_time(tick))
+            .filter(|&span| span < 1 << 61)
         else {
             return Ok(None);
         };

@@ -191,7 +191,8 @@ impl Table {
             let uses = |link: &Link| {
                 open.partition_point(|block| (rows.tick + block * BLOCK) as i32 <= link.last)
             };
-            self.work += (2 * links.iter().map(uses).sum::<usize>() + 8 * rows.blocks.len()) as u64;
+            self.work +=
+                (3 * links.iter().map(uses).sum::<usize>() + 14 * rows.blocks.len()) as u64;
             count += links.len();
         }
         (rows.shared, rows.links) = (shared, links);
@@ -299,7 +300,7 @@ fn lower(least: &mut Lanes, cells: &[i32], links: &[Link], tick: usize) -> usize
         for (least, cell) in least.iter_mut().zip(&cells[at..at + BLOCK]) {
             *least = (*least).min(cell + link.price);
         }
-        count += 2;
+        count += 3;
     }
     count
 }
@@ -341,7 +342,7 @@ fn sweep(cells: &mut [i32], nodes: &[Rows], weights: &[i64], tick: usize) -> usi
                 }
             }
             cells[first..first + BLOCK].copy_from_slice(&lanes);
-            work += 8;
+            work += 14;
         }
     }
     work

@@ -53,25 +53,25 @@ impl Route {
     ) -> Option<Place> {
         let (site, end) = (&guide.sites[node], self.end());
         let (mut best, mut steps) = (None, 0);
-        *work += 25;
+        *work += 45;
         let range = self.range(node, guide);
         let count = self.slots[..range.end - 1].partition_point(|slot| slot.moment.0 <= site.limit);
         // Late places come first: they delay fewer stops, so they are quicker to judge.
         for position in (range.start..=count).rev() {
             let (before, after) = (&self.slots[position - 1], &self.slots[position]);
             let (into, out) = (guide.leg(before.node, node), guide.leg(node, after.node));
-            *work += 3;
+            *work += 5;
             if before.moment.0 + into + out > after.latest {
                 continue;
             }
             let mut added = guide.price(before.node, node, into)
                 + guide.price(node, after.node, out)
                 - (after.price - before.price);
-            *work += 2;
+            *work += 4;
             if added > room {
                 continue;
             }
-            *work += 6;
+            *work += 12;
             let moment = self.step(before.moment, into, node, guide);
             added += site.late_cost(moment.0);
             if moment.0 > site.limit
@@ -88,7 +88,7 @@ impl Route {
                 best = Some(Place { position, added: room });
             }
         }
-        *work += 5 * steps;
+        *work += 10 * steps;
         best
     }
 
@@ -112,7 +112,7 @@ impl Route {
 
     /// About the work of a refresh.
     pub fn refresh_work(&self, first: usize, guide: &Guide) -> usize {
-        25 + 7 * (self.slots.len() - first) + (3 + 3 * guide.loads.len()) * self.slots.len()
+        45 + 12 * (self.slots.len() - first) + (6 + 4 * guide.loads.len()) * self.slots.len()
     }
 
     /// Takes off the stop at `position` with its partners, and returns the first position changed.

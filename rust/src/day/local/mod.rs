@@ -209,7 +209,7 @@ impl<'a> Annealer<'a> {
         self.trial.clone_from(&self.route);
         let is_sound =
             self.rebuilder.round(&mut self.trial, &self.absent, &self.guide, &mut self.rng);
-        let work = 150 + 3 * self.route.slots.len() + self.guide.sites.len() / 4;
+        let work = 300 + 6 * self.route.slots.len() + self.guide.sites.len() / 4;
         search.charge(work + std::mem::take(&mut self.rebuilder.work))?;
         self.reprice();
         if !is_sound {

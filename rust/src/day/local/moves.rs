@@ -40,7 +40,7 @@ impl Descent {
             |arc: &&[Slot]| !old.serves(arc[0].node) || next(arc[0].node) != Some(arc[1].node);
         self.queue.clear();
         self.queue.extend(route.slots.windows(2).filter(is_new).map(|arc| arc[0].node));
-        self.work += 10 + 2 * route.slots.len();
+        self.work += 20 + 4 * route.slots.len();
     }
 
     /// Runs until the queue is empty, and says whether it changed the route.
@@ -70,7 +70,7 @@ impl Descent {
                     break;
                 }
             }
-            self.work += mover.work + 4 * tuning.arcs;
+            self.work += 2 * mover.work + 8 * tuning.arcs;
             is_changed |= self.apply(route, guide);
         }
         Ok(is_changed)
@@ -87,7 +87,7 @@ impl Descent {
         );
         self.spare.clone_from(route);
         route.slots[first..].iter_mut().zip(&self.nodes).for_each(|(slot, &node)| slot.node = node);
-        self.work += route.refresh_work(first, guide) + 3 * route.slots.len();
+        self.work += route.refresh_work(first, guide) + 5 * route.slots.len();
         let is_sound = route.refresh(first, guide).is_ok() && route.overload(guide).is_none();
         if !is_sound || route.cost() >= self.spare.cost() {
             std::mem::swap(route, &mut self.spare);

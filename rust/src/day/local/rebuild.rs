@@ -47,7 +47,7 @@ impl Rebuilder {
                 self.pool.push(node);
             }
         }
-        self.work += 4 * guide.near[seed].len();
+        self.work += 8 * guide.near[seed].len();
         // A stop that does not pay by itself may with its neighbours, or in place of others.
         if !was_served && rng.f64() < TUNING.anneal.forced {
             self.add(route, seed, true, 0, guide);
@@ -58,9 +58,11 @@ impl Rebuilder {
 
     fn ruin(&mut self, route: &mut Route, seed: usize, guide: &Guide, rng: &mut Rng) -> usize {
         let (tuning, count) = (&TUNING.anneal, route.end() - 1);
-        let size = rng.f64().powf(tuning.skew);
+        let size =
+            rng.f64().powf(tuning.skew) * if guide.has_lateness { tuning.late_ruin } else { 1.0 };
         let longest = (2 + (size * tuning.string as f64) as usize).min(count.div_ceil(2)).max(1);
-        let mut strings = rng.usize(1..=2 + (size * tuning.strings as f64) as usize);
+        let most = 1 + (rng.f64() + size * tuning.strings as f64) as usize;
+        let mut strings = rng.usize(1..=most);
         let mut first = route.end();
         let mut cuts = Vec::new();
         for &node in [seed].iter().chain(&guide.near[seed]) {
@@ -86,7 +88,7 @@ impl Rebuilder {
             self.pool.push(route.remove(at));
             first = at;
         }
-        self.work += 120 + cuts.len() * (25 + count / 2);
+        self.work += 240 + cuts.len() * (50 + count);
         first
     }
 
@@ -118,7 +120,7 @@ impl Rebuilder {
             self.ranked.push((rank, node));
         }
         self.ranked.sort_unstable_by(|a, b| a.0.0.cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)));
-        self.work += 30 * self.ranked.len();
+        self.work += 50 * self.ranked.len();
         for index in 0..self.ranked.len() {
             let overlooked = (0..TUNING.anneal.blink).fold(u64::MAX, |bits, _| bits & rng.u64(..));
             self.add(route, self.ranked[index].1, false, overlooked, guide);
