@@ -71,6 +71,10 @@ def _length(instance: Instance, value: float) -> str:
     return format_number(value) + ("" if instance.clock is None else f" {instance.clock.unit}")
 
 
+def _may_be_late(instance: Instance, node: int) -> bool:
+    return bool(np.broadcast_to(instance.late_penalty, len(instance))[node] < math.inf)
+
+
 def _name(instance: Instance, node: int) -> str:
     name = "" if instance.names is None else instance.names[node]
     # A bare number would not read as a stop.
@@ -86,6 +90,8 @@ def _window(instance: Instance, opens: float, closes: float) -> str:
 
 def _stop(instance: Instance, node: int) -> str:
     window = " or ".join(_window(instance, *pair) for pair in instance.windows(node))
+    if _may_be_late(instance, node):
+        window += " or late"
     if service := float(instance.service_times[node]):
         window += f", service {_length(instance, service)}"
     return f"{_name(instance, node)} ({window})"
@@ -98,6 +104,7 @@ def _ends(instance: Instance) -> str:
     if instance._last is None:
         return text
     closes = float(instance._spans[instance._last, 1])
+    closes = math.inf if _may_be_late(instance, instance._last) else closes
     if instance._last == instance.start:
         text += " and returns"
     else:

@@ -51,6 +51,8 @@ pub struct Budget {
     stall_limit: Option<Duration>,
     /// When the last better tour was found.
     improved: Option<Duration>,
+    /// Whether the tours now being found are another problem's.
+    pub(super) is_lent: bool,
     work: u64,
     work_limit: u64,
     next_check: u64,
@@ -67,6 +69,7 @@ impl Budget {
             time_limit: limits.time,
             stall_limit: limits.stall,
             improved: None,
+            is_lent: false,
             work: 0,
             work_limit,
             next_check: 0,
@@ -100,7 +103,9 @@ impl Budget {
 
     /// Notes when a better tour was found. Until the first one, the solve cannot stall.
     pub fn note_tour(&mut self, elapsed: Duration) {
-        self.improved = Some(elapsed);
+        if !self.is_lent {
+            self.improved = Some(elapsed);
+        }
     }
 
     /// Whether the work limit has been reached.

@@ -179,8 +179,10 @@ impl<'a> Search<'a> {
 
     /// Lends the budget, and an observer that only polls, to a search of another problem.
     pub fn lend<T>(&mut self, stage: impl FnOnce(Budget, &mut dyn Observer) -> (T, Budget)) -> T {
-        let outcome;
-        (outcome, self.budget) = stage(self.budget.clone(), &mut PollOnly(self.observer));
+        let was_lent = std::mem::replace(&mut self.budget.is_lent, true);
+        let (outcome, budget) = stage(self.budget.clone(), &mut PollOnly(self.observer));
+        self.budget = budget;
+        self.budget.is_lent = was_lent;
         outcome
     }
 

@@ -107,11 +107,11 @@ impl Drop for Disband<'_> {
 
 /// Runs `lead` on this thread, and `help` on up to `threads - 1` others, numbered from 1, until it
 /// ends. Each has a search of its own and a share of the memory.
-pub fn with_helpers(
+pub fn with_helpers<'a>(
     threads: usize,
-    search: &mut Search,
+    search: &mut Search<'a>,
     help: impl Fn(usize, Inbox, &mut Search) -> Result<(), Stop> + Sync,
-    lead: impl FnOnce(&mut Inbox, &mut Search) -> Result<(), Stop>,
+    lead: impl FnOnce(&mut Inbox, &mut Search<'a>) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     let cores = thread::available_parallelism().map_or(2, usize::from);
     let helpers = threads.min(cores.max(2)) - 1;

@@ -39,7 +39,7 @@ impl Lead<'_> {
 }
 
 /// Runs [`Turns::run`] with helpers.
-pub fn run(turns: Turns, settings: &Settings, search: &mut Search) -> Result<(), Stop> {
+pub fn run<'a>(turns: Turns<'a>, settings: &Settings, search: &mut Search<'a>) -> Result<(), Stop> {
     let (shared, local) = (SharedRegion::default(), turns.local.clone());
     let helper = |helper: usize, inbox: Inbox, search: &mut Search| {
         let mut local = local.clone();

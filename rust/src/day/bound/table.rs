@@ -141,8 +141,8 @@ impl Table {
                 continue;
             }
             let (rows, kept) = (&self.rows[to], &self.sets[to]);
-            let least = if from == 0 || to == plain.end() { 0 } else { BLOCK as i64 };
-            let taken = (leg / self.tick).max(least);
+            let fewest = if from == 0 || to == plain.end() { 0 } else { BLOCK as i64 };
+            let taken = (leg / self.tick).max(fewest);
             let last = last_tick(to) - taken;
             let is_backward = plain.predecessors[from].contains(&to);
             if leg == FORBIDDEN
