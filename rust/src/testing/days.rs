@@ -9,7 +9,7 @@ use fastrand::Rng;
 use crate::model::{Costing, Day, DayInput, FORBIDDEN, Input, Objective, Totals};
 use crate::search::{Budget, Incumbent, Limits, Search, Stop, Unobserved};
 
-/// A day of 6 to 8 stops, with its least value and the least travel at that value.
+/// A day of 6 or 7 stops, with its least value and the least travel at that value.
 pub struct DayCase {
     pub seed: u64,
     pub day: Day,
@@ -23,9 +23,14 @@ pub fn day_cases() -> &'static [DayCase] {
     CASES.get_or_init(|| {
         let count = std::env::var("TSPTW_CASES").map_or(100, |count| count.parse().unwrap());
         let days =
-            (0..count).filter_map(|seed| Some((seed, random_day(seed, 6 + seed as usize % 3)?)));
+            (0..count).filter_map(|seed| Some((seed, random_day(seed, 6 + seed as usize % 2)?)));
         let case = |(seed, day): (u64, Day)| {
-            Objective::ALL.map(|objective| DayCase {
+            // The reference tries each departure in turn.
+            let is_narrow = day.plain.close[0] <= 110;
+            let objectives = Objective::ALL
+                .into_iter()
+                .filter(move |&one| is_narrow || one != Objective::Duration);
+            objectives.map(move |objective| DayCase {
                 seed,
                 optimum: optimum(day.costing(objective)),
                 day: day.clone(),

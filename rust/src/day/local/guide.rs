@@ -57,8 +57,6 @@ pub struct Guide<'a> {
     pub per_cost: f64,
     pub per_leg: f64,
     pub per_end: f64,
-    /// Whether a later start of service can cost more, and not just be too late.
-    pub is_timed: bool,
     /// Whether lateness has a price, and whether a delay only ever shrinks by the waits it meets.
     pub has_lateness: bool,
     pub is_smooth: bool,
@@ -119,7 +117,7 @@ impl<'a> Guide<'a> {
             per_cost: prices.travel as f64,
             per_leg: 0.0,
             per_end: prices.time as f64,
-            is_timed: prices.time > 0 || sites.iter().any(|site| site.rate > 0.0),
+
             loads: costing.day.loads.binding(&costing.vehicle.capacity),
             successors,
             order,
@@ -209,10 +207,16 @@ impl<'a> Guide<'a> {
         }
     }
 
+    /// Whether a later start of service can cost more, and not just be too late.
+    #[inline]
+    pub fn is_timed(&self) -> bool {
+        self.has_lateness || self.per_end > 0.0
+    }
+
     /// The most that stops of this worth may add. Driving that has no price of its own is no reason
     /// to leave them out.
     pub fn room(&self, worth: f64) -> f64 {
-        if self.is_timed || self.costing.prices.travel > 0 || worth == 0.0 {
+        if self.is_timed() || self.costing.prices.travel > 0 || worth == 0.0 {
             worth
         } else {
             f64::INFINITY

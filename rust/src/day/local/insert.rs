@@ -76,7 +76,7 @@ impl Route {
             added += site.late_cost(moment.0);
             if moment.0 > site.limit
                 || overlooked >> (position % 64) & 1 == 1
-                || guide.is_timed && added + self.shifted(position, end, moment.0 + out).0 > room
+                || guide.is_timed() && added + self.shifted(position, end, moment.0 + out).0 > room
                 || !self.has_room(node, position, guide)
             {
                 continue;

@@ -58,7 +58,7 @@ impl Descent {
             let p = route.position[node];
             // Where time has a price, a move may pay that makes the route longer.
             let detour =
-                if guide.is_timed { tuning.detour * guide.spread * rng.f64() } else { 0.0 };
+                if guide.is_timed() { tuning.detour * guide.spread * rng.f64() } else { 0.0 };
             let room = -1e-7 * (guide.typical_price + route.slots[route.end()].timed.abs());
             self.pieces.clear();
             let mut mover = Mover { route, guide, room, detour, best: &mut self.pieces, work: 30 };

@@ -250,11 +250,11 @@ impl Route {
     ) -> Option<f64> {
         if moment.0 + leg > self.slots[first].latest {
             return None;
-        } else if !guide.is_timed && self.aims.is_empty() {
+        } else if !guide.is_timed() && self.aims.is_empty() {
             return (room >= 0.0).then_some(0.0);
         }
         let (mut change, end) = (0.0, self.end());
-        if guide.is_timed && self.aims.is_empty() {
+        if guide.is_timed() && self.aims.is_empty() {
             let least = self.shifted_closely(first, end, moment.0 + leg, guide);
             *steps += 2 + (end - first) / 12;
             if least > room || guide.is_smooth && moment.0 + leg >= self.slots[first].arrival {
