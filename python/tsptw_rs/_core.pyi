@@ -96,6 +96,7 @@ class Problem:
     # `leave` is earliest | just_in_time | latest.
     def schedule(self, tour: Sequence[int], leave: str, objective: str) -> RawSchedule: ...
     # The tour in which each stop that `path` lacks is least late, and then adds least travel.
+    # On a true day, only the required ones are put in.
     def complete(self, path: Sequence[int]) -> list[int]: ...
     def solve(
         self,

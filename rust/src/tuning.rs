@@ -253,8 +253,6 @@ tuning! {
         string: usize = 16,
         // The higher this is, the rarer large ruins are.
         skew: f64 = 1.5,
-        // How much smaller they are where lateness has a price, which makes each stop dear to put back.
-        late_ruin: f64 = 0.3,
         // The random stops that a round tries besides the near ones.
         far: usize = 10,
         // How often a round puts an unserved stop on first, and moves a break or the departure.

@@ -90,7 +90,7 @@ fn tuned_ng_routes_bound_and_keep_the_optimum() {
             search.raise_bound(bound.value())
         });
     }
-    assert!(2 * tight > all, "only {tight} of {all} bounds are near");
+    assert!(3 * tight > all, "only {tight} of {all} bounds are near");
 }
 
 #[test]

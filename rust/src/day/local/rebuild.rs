@@ -58,8 +58,7 @@ impl Rebuilder {
 
     fn ruin(&mut self, route: &mut Route, seed: usize, guide: &Guide, rng: &mut Rng) -> usize {
         let (tuning, count) = (&TUNING.anneal, route.end() - 1);
-        let size =
-            rng.f64().powf(tuning.skew) * if guide.has_lateness { tuning.late_ruin } else { 1.0 };
+        let size = rng.f64().powf(tuning.skew);
         let longest = (2 + (size * tuning.string as f64) as usize).min(count.div_ceil(2)).max(1);
         let most = 1 + (rng.f64() + size * tuning.strings as f64) as usize;
         let mut strings = rng.usize(1..=most);
