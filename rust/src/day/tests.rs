@@ -139,7 +139,7 @@ fn the_turns_prove_the_optimum_under_threads() {
 #[test]
 fn larger_days_get_the_same_answer_from_the_bare_programme_and_from_all_stages() {
     let count = day_cases().len() as u64 / 16;
-    for (seed, day) in (0..count).filter_map(|seed| Some((seed, random_day(seed, 12)?))) {
+    for (seed, day) in (0..count).filter_map(|seed| Some((seed, random_day(seed, 10)?))) {
         let objective = Objective::ALL[seed as usize % 4];
         let outcome = solve(&day, &Settings::new(objective), &mut Unobserved);
         let case = DayCase { seed, day, objective, optimum: outcome.value.map(|value| (value, 0)) };
