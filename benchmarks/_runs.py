@@ -75,7 +75,7 @@ def _tour_faults(run: Run, instance: tw.Instance) -> Iterator[str]:
             yield "a value or a proof without a tour"
         return
     check = check_tour(instance, run.tour)
-    actual = getattr(check, run.objective)
+    actual = check.value(cast(tw.Objective, run.objective))
     if not check.feasible:
         yield f"the tour is not feasible: {check.problems[0]}"
     elif run.value is None or not math.isclose(run.value, actual, rel_tol=1e-12, abs_tol=NOISE):

@@ -42,12 +42,15 @@ def assert_sound(instance, result, optimum):
     else:
         check = check_tour(instance, result.tour)
         assert check.problems == ()
-        assert result.value == getattr(check, result.objective) >= optimum
+        assert result.value == check.value(result.objective) >= optimum
+        assert result.skipped == check.skipped
         assert (result.status == "optimal") == (result.lower_bound == result.value)
         assert math.isclose(result.gap * result.value, result.value - result.lower_bound)
         assert result.schedule.tour == result.tour
         assert result.schedule.feasible
-        assert getattr(result.schedule, result.objective) == result.value
+        own = 0 if result.objective == "penalty" else getattr(result.schedule, result.objective)
+        assert math.isclose(own + result.schedule.penalty, result.value, rel_tol=1e-15)
+        assert own == result.value or result.schedule.penalty
     history = [*result.stats.history, result]
     values = [math.inf if point.value is None else point.value for point in history]
     assert all(earlier >= later for earlier, later in pairwise(values))

@@ -4,8 +4,10 @@ Hypothesis's own numbers favour ties, zeros and extremes, and they shrink. Unifo
 cheaper to draw and make the bounds and the search work harder. Properties run on both.
 """
 
+import dataclasses
 import math
 from functools import partial, wraps
+from graphlib import TopologicalSorter
 
 import numpy as np
 import pytest
@@ -26,6 +28,7 @@ MODELLING = (
     "missing_windows",
     "precedences",
 )
+FEATURES = ("several_windows", "skip_penalty", "late_penalty", "loads", "shipments", "breaks")
 
 
 def holds_on(**sources):
@@ -59,9 +62,21 @@ def on_small_instances(share=1, *, feasible=None):
     )
 
 
-def days(sizes, wanted=lambda day: True):
+def on_real_days(share=1, *, feasible=None):
+    traits = dict.fromkeys(MODELLING + FEATURES) | {"feasible": feasible}
+
+    def wanted(day):
+        return feasible is None or (brute_force(day) is not None) == feasible
+
+    return holds_on(
+        drawn=(instances(max_nodes=6, **traits), 0.6 * share),
+        uniform=(days(range(3, 8), wanted, random_real_day), share),
+    )
+
+
+def days(sizes, wanted=lambda day: True, make=None):
     def first_wanted(seed):
-        draw = partial(random_day, np.random.default_rng(seed), sizes)
+        draw = partial(make or random_day, np.random.default_rng(seed), sizes)
         return next(filter(wanted, iter(draw, None)))
 
     return st.integers(0, 2**32).map(first_wanted)
@@ -99,3 +114,58 @@ def random_day(rng, sizes):
         precedences=pairs if next(sometimes) else (),
         **[{}, {"end": order[-1]}, {"open_route": True}][rng.integers(3)],
     )
+
+
+def random_real_day(rng, sizes, features=None):
+    """A ``random_day`` with the features named, or with each by the toss of a coin."""
+    day = random_day(rng, sizes)
+    if features is None:
+        features = [name for name in FEATURES if rng.random() < 0.5]
+    size, scale = len(day), int(rng.choice([1, 100]))
+    stops = [node for node in range(size) if node not in (day.start, day.end)]
+
+    def numbers(high, *shape):
+        return rng.integers(0, high * scale + 1, shape) / scale
+
+    def sometimes_forbidden(penalties):
+        return np.where(rng.random(size) < rng.choice([0, 0.4]), math.inf, penalties)
+
+    def with_closures(window):
+        opens, closes = window.clip(0, 150)
+        inside = rng.uniform(opens, closes + 30, 2 * rng.integers(3)).round()
+        edges = np.unique([opens, *inside, closes + 30 * (len(inside) > 0)])
+        return edges.reshape(-1, 2).tolist() if len(edges) % 2 == 0 else [window.tolist()]
+
+    new, width = {}, rng.integers(1, 3)
+    if "several_windows" in features:
+        new["time_windows"] = [
+            [window.tolist()] if node == day.start else with_closures(window)
+            for node, window in enumerate(day.time_windows)
+        ]
+    if "skip_penalty" in features:
+        new["skip_penalty"] = sometimes_forbidden(numbers(rng.choice([1, 30, 100]), size))
+    if "late_penalty" in features:
+        new["late_penalty"] = sometimes_forbidden(numbers(rng.choice([1, 4]), size))
+        if "time_windows" not in new:
+            new["time_windows"] = np.floor(day.time_windows / rng.choice([1, 2, 3]))
+    if "loads" in features:
+        new |= {name: numbers(4, size, width) for name in ("deliveries", "pickups")}
+        new["capacity"] = 2 * len(stops) + numbers(5, width)
+    if "shipments" in features and len(stops) > 1:
+        # In an order that the precedences allow, so that there is no cycle.
+        order = TopologicalSorter(dict.fromkeys(rng.permutation(stops).tolist(), ()))
+        for before, after in day.precedences:
+            order.add(after, before)
+        ranked = np.array([node for node in order.static_order() if node in stops])
+        pairs = (ranked[np.sort(rng.choice(len(stops), 2, replace=False))] for _ in range(2))
+        new["shipments"] = [(*pair, numbers(4, width)) for pair in pairs]
+    if "breaks" in features:
+        lengths = numbers(10, rng.integers(1, 4))
+        opens = (numbers(30, len(lengths)) + np.append(0, lengths[:-1])).cumsum()
+        closes = opens + numbers(rng.choice([3, 25]), len(lengths))
+        new["breaks"] = np.column_stack([opens, closes, lengths]).round(2)
+        # A later start puts breaks before the departure.
+        windows = new.setdefault("time_windows", day.time_windows.tolist())
+        close = np.ravel(windows[day.start])[1]
+        windows[day.start] = min(rng.choice([0, 8]), close), max(close, 20)
+    return dataclasses.replace(day, **new)

@@ -9,9 +9,9 @@ from tsptw_rs import evaluate
 from tsptw_rs.heuristics import insertion, nearest_feasible_neighbour, one_tree
 from tsptw_rs.testing import brute_force, check_tour
 from tsptw_rs.testing._brute_force import feasible_routes
-from tsptw_rs.testing._rules import OBJECTIVES, Rules
+from tsptw_rs.testing._rules import Rules
 
-from .common import some_order, value_of
+from .common import OBJECTIVES, some_order, value_of
 from .sources import on_small_instances
 
 

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
-from tsptw_rs import OptionError
+from tsptw_rs import Instance, OptionError
 from tsptw_rs.testing import brute_force, instances
+from tsptw_rs.testing._counterexample import as_code
 
 
 def ticks(array):
@@ -38,6 +39,12 @@ TRAITS = {
     "forbidden_arcs": forbidden_arcs,
     "missing_windows": lambda instance: np.isinf(instance.time_windows).any(),
     "precedences": lambda instance: len(instance.precedences) > 0,
+    "several_windows": lambda instance: instance.time_windows.ndim == 3,
+    "skip_penalty": lambda instance: np.isfinite(instance.skip_penalty).any(),
+    "late_penalty": lambda instance: np.isfinite(instance.late_penalty).any(),
+    "loads": lambda instance: instance.capacity is not None,
+    "shipments": lambda instance: len(instance.shipments) > 0,
+    "breaks": lambda instance: len(instance.breaks) > 0,
 }
 FEWER = settings(max_examples=settings().max_examples // 10)
 
@@ -77,6 +84,12 @@ def test_every_trait_at_once(instance):
 def test_tight_windows_and_sizes(instance):
     assert 3 <= len(instance) <= 12
     assert np.diff(ticks(instance.time_windows[1:])).max() <= 4e6
+
+
+@FEWER
+@given(anything())
+def test_the_code_of_a_counterexample_builds_it(instance):
+    assert eval(as_code(instance), {"Instance": Instance, "inf": np.inf}) == instance
 
 
 def test_instances_shrink():

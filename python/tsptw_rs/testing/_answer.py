@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
+import numpy as np
+
 from tsptw_rs._checks import Objective
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES, Optimum, brute_force
@@ -17,6 +19,10 @@ Requirement = Literal["sound", "complete", "optimal"]
 
 # A claimed value may be a float sum. Feasibility gets no such allowance.
 _RELATIVE_ERROR = 1e-12
+_SUMMED = (
+    *("travel_times", "time_windows", "service_times", "costs"),
+    *("skip_penalty", "late_penalty", "breaks"),
+)
 _STATUSES = (None, "optimal", "feasible", "infeasible", "unknown")
 
 
@@ -73,7 +79,11 @@ def _claim_about_every_tour(answer: object, value: float | None, require: str) -
 
 
 def judge(
-    instance: "Instance", answer: object, objective: str, require: str, optimum: Optimum | None
+    instance: "Instance",
+    answer: object,
+    objective: Objective,
+    require: str,
+    optimum: Optimum | None,
 ) -> tuple[tuple[str, ...], float | None]:
     """The answer's faults, and the true value of its tour if it has a feasible one."""
     tour: Any = getattr(answer, "tour", answer)
@@ -84,7 +94,7 @@ def judge(
     check = check_tour(instance, tour)
     if not check.feasible:
         return check.problems, None
-    value: float = getattr(check, objective)
+    value = check.value(objective)
     return tuple(_false_claims(instance, answer, value, require, optimum)), value
 
 
@@ -115,9 +125,15 @@ def _false_claims(
 
 
 def _agree(instance: "Instance", claimed: float, true: float) -> bool:
-    arrays = (instance.travel_times, instance.time_windows, instance.service_times, instance.costs)
-    numbers = (float(number) for array in arrays if array is not None for number in array.flat)
+    numbers = (
+        float(number)
+        for name in _SUMMED
+        if (array := getattr(instance, name)) is not None
+        for number in np.ravel(array)
+    )
+    allowance = _RELATIVE_ERROR
     # A heuristic may have summed the digits that the checker rounds away.
-    rounded = any(abs(round(number, DECIMALS) - number) > 0 for number in numbers)
-    allowance = (len(instance) + 1) / 10**DECIMALS if rounded else _RELATIVE_ERROR
+    if any(abs(round(number, DECIMALS) - number) > 0 for number in numbers):
+        rates = np.broadcast_to(instance.late_penalty, len(instance))
+        allowance = (len(instance) + 1) * (1 + rates[np.isfinite(rates)].sum()) / 10**DECIMALS
     return math.isclose(claimed, true, rel_tol=_RELATIVE_ERROR, abs_tol=allowance)

@@ -1,4 +1,4 @@
-"""Solve a small instance by trying every order."""
+"""Solve a small instance by trying every order of every choice of stops."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 
 from tsptw_rs._checks import Objective
 from tsptw_rs._errors import InstanceError
-from tsptw_rs.testing._rules import Rules, Step, require_objective
+from tsptw_rs.testing._cargo import load_problems, order_problems
+from tsptw_rs.testing._rules import NEVER, Rules, Step, add, require_objective
+from tsptw_rs.testing._timing import can_end, departures, onward, price
 
 if TYPE_CHECKING:
     from tsptw_rs._model.instance import Instance
@@ -14,10 +16,12 @@ if TYPE_CHECKING:
 # 9! orders take seconds; each further node multiplies that by ten or more.
 BRUTE_FORCE_NODES = 10
 
+Route = tuple[Step, ...]
+
 
 @dataclass(frozen=True)
 class Optimum:
-    """A best tour, its value, and its travel: the least among the tours of that value."""
+    """A best tour, its value with penalties, and the least travel among the tours of that value."""
 
     tour: tuple[int, ...]
     value: float
@@ -32,28 +36,45 @@ def brute_force(instance: "Instance", objective: Objective = "travel") -> Optimu
             f"brute force takes at most {BRUTE_FORCE_NODES} nodes, not {len(instance)}"
         )
     rules = Rules(instance)
-    best = min(
-        feasible_routes(rules),
-        key=lambda route: (rules.value(route[-1], objective), route[-1].travel),
-        default=None,
-    )
-    if best is None:
-        return None
-    tour = tuple(step.node for step in best)
-    return Optimum(tour, float(rules.value(best[-1], objective)), float(best[-1].travel))
+    best, tour = (NEVER, NEVER), None
+    for route, lasts in _feasible(rules):
+        nodes = tuple(step.node for step in route)
+        skip_cost = rules.skip_cost(set(rules.stops).difference(nodes))
+        if objective == "duration" and add(skip_cost, route[-1].busy) > best[0]:
+            continue  # No departure saves more than the waiting.
+        found = add(skip_cost, price(rules, route, lasts, objective).total), route[-1].travel
+        if found < best:
+            best, tour = found, nodes
+    return None if tour is None else Optimum(tour, float(best[0]), float(best[1]))
 
 
-def feasible_routes(rules: Rules) -> Iterator[tuple[Step, ...]]:
-    """Every feasible tour, in lexical order. A path is dropped only once it has broken a rule."""
+def feasible_routes(rules: Rules) -> Iterator[Route]:
+    """Every feasible tour. A path is dropped only once it has broken a rule."""
+    return (route for route, _ in _feasible(rules))
 
-    def completions(path: tuple[Step, ...], left: frozenset[int]) -> Iterator[tuple[Step, ...]]:
-        if len(path) == 1 + len(rules.stops) + len(rules.finish):
-            yield path
-            return
-        blocked = {after for before, after in rules.precedences if before in left}
-        for node in sorted(left - blocked) if left else rules.finish:
-            step = rules.extend(path[-1], node)
-            if step is not None and not rules.is_late(step):
-                yield from completions((*path, step), left - {node})
 
-    return completions((rules.depart(),), frozenset(rules.stops))
+def _feasible(rules: Rules) -> Iterator[tuple[Route, list[Step]]]:
+    """Each feasible tour as the soonest step at each node, and the ways in which it can end."""
+
+    def completions(
+        path: Route, steps: list[Step], left: frozenset[int]
+    ) -> Iterator[tuple[Route, list[Step]]]:
+        owed = left & rules.required
+        if not owed:
+            yield from ended(path, steps)
+        blocked = {after for before, after in rules.precedences if before in owed}
+        for node in sorted(left - blocked):
+            if ways := onward(rules, steps, node):
+                yield from completions((*path, ways[0]), ways, left - {node})
+
+    def ended(path: Route, steps: list[Step]) -> Iterator[tuple[Route, list[Step]]]:
+        for node in rules.finish:
+            steps = onward(rules, steps, node)
+            path = (*path, *steps[:1])
+        nodes = [step.node for step in path]
+        lasts = [step for step in steps if can_end(rules, step)]
+        if lasts and not any(order_problems(rules, nodes)) and not any(load_problems(rules, nodes)):
+            yield path, lasts
+
+    first = departures(rules, rules.opens[rules.start])
+    return completions((first[0],), first, frozenset(rules.stops))

@@ -2,14 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from tsptw_rs._checks import Node, node_indices
+from tsptw_rs._checks import Node, Objective, node_indices
 from tsptw_rs._errors import InputError
-from tsptw_rs.testing._rules import OBJECTIVES, Rules
+from tsptw_rs.testing._cargo import Label, load_problems, order_problems
+from tsptw_rs.testing._rules import OBJECTIVES, Rules, add, require_objective
+from tsptw_rs.testing._timing import Price, departures, endings, price
 
 if TYPE_CHECKING:
     from tsptw_rs._model.instance import Instance
@@ -20,22 +22,32 @@ class TourCheck:
     """A tour's values, and a sentence for each rule that it breaks.
 
     The values are exact sums rounded once to a float. They are ``inf`` if the tour is not a
-    visit to every node in some order, or takes a forbidden arc.
+    visit to every node that must be served, or takes a forbidden arc. ``travel``, ``makespan`` and
+    ``duration`` hold no penalties, and ``penalty`` is the least that the tour can pay. If no times
+    keep the rules, the values leave out the breaks and the lateness that is forbidden.
     """
 
     travel: float
     makespan: float
     duration: float
     problems: tuple[str, ...]
+    penalty: float = 0.0
+    skipped: tuple[int, ...] = ()
+    _values: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def feasible(self) -> bool:
         """Whether the tour breaks no rule."""
         return not self.problems
 
+    def value(self, objective: Objective = "travel") -> float:
+        """The objective plus the penalties, at the times that make that sum least."""
+        require_objective(objective)
+        return self._values.get(objective, math.inf)
+
 
 def check_tour(instance: "Instance", tour: Iterable[Node]) -> TourCheck:
-    """Check a tour in exact arithmetic, without the solver's core, in O(n).
+    """Check a tour in exact arithmetic, without the solver's core.
 
     The tour lists both ends, or ends at its last stop on an open route, by index or by name.
     Whatever is wrong with it is reported in ``problems``, not raised.
@@ -46,33 +58,55 @@ def check_tour(instance: "Instance", tour: Iterable[Node]) -> TourCheck:
         try:
             entries = node_indices("tour", entries, rules.size, InputError, instance.names)
         except InputError as error:
-            return TourCheck(math.inf, math.inf, math.inf, (str(error),))
+            return _without_values([str(error)])
     if problems := _shape_problems(rules, entries):
-        return TourCheck(math.inf, math.inf, math.inf, tuple(problems))
+        return _without_values(problems)
     nodes = [int(entry) for entry in entries]
 
     def label(node: int) -> str:
         return f"node {node}" + (f" ({instance.names[node]})" if instance.names else "")
 
-    position = {node: index for index, node in enumerate(nodes)} | {rules.start: 0}
-    problems = [
-        f"{label(before)} must come before {label(after)}"
-        for before, after in rules.precedences
-        if position[before] > position[after]
-    ]
-    step = rules.depart()
+    problems, prices = check_route(rules, nodes, label)
+    if not prices:
+        return _without_values(problems)
+    skipped = tuple(sorted(set(rules.stops).difference(nodes)))
+    skip_cost = rules.skip_cost(skipped)
+    values = {name: float(add(skip_cost, own.total)) for name, own in prices.items()}
+    travel, makespan, duration, _ = (float(prices[name].objective) for name in OBJECTIVES)
+    return TourCheck(
+        travel, makespan, duration, tuple(problems), values["penalty"], skipped, values
+    )
+
+
+def check_route(
+    rules: Rules, nodes: Sequence[int], label: Label
+) -> tuple[list[str], dict[str, Price]]:
+    """The rules that a route breaks, and its price by objective: none past a forbidden arc.
+
+    The route runs from the start to the end. Which stops it leaves out is not judged here.
+    """
+    problems = [*order_problems(rules, nodes, label), *load_problems(rules, nodes, label)]
+    route = [rules.depart()]
     for node in nodes[1:]:
-        following = rules.extend(step, node)
-        if following is None:
-            problems.append(f"the arc from {label(step.node)} to {label(node)} is forbidden")
-            return TourCheck(math.inf, math.inf, math.inf, tuple(problems))
-        step = following
+        step = rules.extend(route[-1], node)
+        if step is None:
+            problems.append(f"the arc from {label(route[-1].node)} to {label(node)} is forbidden")
+            return problems, {}
+        route.append(step)
         if rules.is_late(step):
             problems.append(
                 f"{label(node)} is reached at {step.arrival} but closes at {rules.closes[node]}"
             )
-    travel, makespan, duration = (float(rules.value(step, name)) for name in OBJECTIVES)
-    return TourCheck(travel, makespan, duration, tuple(problems))
+    if lasts := endings(rules, nodes, departures(rules, route[0].ready)):
+        return problems, {name: price(rules, route, lasts, name) for name in OBJECTIVES}
+    if not any(map(rules.is_late, route[1:])):
+        problems.append("the breaks cannot all be taken with every stop on time")
+    last = route[-1]
+    return problems, {name: Price.of(last, rules.value(last, name)) for name in OBJECTIVES}
+
+
+def _without_values(problems: Iterable[str]) -> TourCheck:
+    return TourCheck(math.inf, math.inf, math.inf, tuple(problems), math.inf)
 
 
 def _shape_problems(rules: Rules, tour: list[int]) -> list[str]:
@@ -88,6 +122,6 @@ def _shape_problems(rules: Rules, tour: list[int]) -> list[str]:
     if rules.finish and tour[1:][-1:] != [rules.end]:
         problems.append(f"the tour must end at node {rules.end}")
     visits, wanted = Counter(tour), Counter([rules.start, *rules.stops, *rules.finish])
-    problems += [f"node {node} is never visited" for node in rules.stops if not visits[node]]
+    problems += [f"node {node} is never visited" for node in sorted(rules.required - {*tour})]
     problems += [f"node {node} is visited too often" for node in visits - wanted]
     return problems

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 if TYPE_CHECKING:
     from tsptw_rs._model.instance import Instance
 
@@ -21,15 +23,24 @@ class CounterexampleError(AssertionError):
 
 def as_code(instance: "Instance") -> str:
     """The call that builds the instance, given ``Instance`` and ``math.inf``."""
+    windows: object = instance.time_windows.tolist()
+    if instance.time_windows.ndim == 3:
+        windows = [list(instance.windows(node)) for node in range(len(instance))]
     arguments = {
         "travel_times": instance.travel_times.tolist(),
-        "time_windows": instance.time_windows.tolist(),
+        "time_windows": windows,
         "service_times": instance.service_times.tolist() if instance.service_times.any() else None,
         "costs": None if instance.costs is None else instance.costs.tolist(),
         "start": instance.start or None,
         "end": instance.end,
         "open_route": instance.open_route or None,
         "precedences": instance.precedences or None,
+        "capacity": instance.capacity,
+        "shipments": instance.shipments or None,
+        "breaks": instance.breaks or None,
     }
+    for name in ("skip_penalty", "late_penalty", "deliveries", "pickups"):
+        if isinstance(array := getattr(instance, name), np.ndarray):
+            arguments[name] = array.tolist()
     lines = [f"    {name}={value!r},\n" for name, value in arguments.items() if value is not None]
     return f"Instance(\n{''.join(lines)})"

@@ -10,8 +10,11 @@ from typing import NamedTuple
 
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.testing._brute_force import feasible_routes
+from tsptw_rs.testing._draft_day import Cargo, Extras, all_windows, penalties
 from tsptw_rs.testing._rules import Rules
 from tsptw_rs.testing._traits import Traits
+
+_MOST_BREAKS = 3
 
 
 class Node(NamedTuple):
@@ -33,6 +36,7 @@ class Node(NamedTuple):
     zero_arc: int | None
     forbidden_arc: int | None
     precedence: int | None
+    extras: Extras
 
 
 class Draft:
@@ -47,6 +51,11 @@ class Draft:
         self.tour = [0, *self.stops] + ([] if traits.open_route else [self.end])
         self.times = self._matrix([node.times for node in nodes])
         self.costs = self._matrix([node.costs for node in nodes]) if traits.costs else None
+        self.extras = [node.extras for node in nodes]
+        self.breaks: list[tuple[float, float, float]] = []
+        start = nodes[0]
+        spare = start.slack // 4 - (0 if keep else start.pull)
+        self.cargo = Cargo(self.extras, self.stops, spare)
         self._shape_times()
         self._plant_windows(keep)
         self._forbid_arcs(keep)
@@ -92,6 +101,7 @@ class Draft:
         self.windows = [[clock, clock + start.slack] for _ in self.nodes]
         for tail, head in pairwise(self.tour):
             node = self.nodes[head]
+            clock += self._plant_break(node.extras, clock, self.times[tail][head])
             clock += self.times[tail][head]
             if head == 0:
                 self.windows[0][1] = clock + node.slack
@@ -104,6 +114,18 @@ class Draft:
         for window, node in zip(self.windows, self.nodes, strict=True):
             window[0] = -math.inf if node.missing[0] else window[0]
             window[1] = math.inf if node.missing[1] else window[1]
+
+    def _plant_break(self, extras: Extras, clock: float, leg: float) -> float:
+        """Put any break into the leg that starts at `clock`, and give its length."""
+        if extras.pause is None or len(self.breaks) == _MOST_BREAKS:
+            return 0
+        driven, length, lead, slack = extras.pause
+        begin = clock + min(driven, leg)
+        self.breaks.append((max(0, begin - lead), begin + slack, length))
+        return length
+
+    def _windows(self, node: int) -> list[tuple[float, float]]:
+        return all_windows(self.windows[node], self.extras[node] if node else Extras())
 
     def _forbid_arcs(self, keep: bool) -> None:
         planted = set(pairwise(self.tour)) if keep else set()
@@ -137,7 +159,13 @@ class Draft:
         victim = max(victims, key=earliest.__getitem__) if farthest else victims[0]
         close = earliest[victim] - 1
         self.windows[victim] = [min(self.windows[victim][0], close), close]
+        hard = self.extras[victim]._replace(later=None, skip_penalty=None, late_penalty=None)
+        self.extras[victim] = hard
         return True
+
+    def has_tour(self) -> bool:
+        """Whether some tour is feasible, by brute force."""
+        return any(feasible_routes(Rules(self.instance(0))))
 
     def shows(self) -> dict[str, bool]:
         """Whether each trait that a draw can miss is really there."""
@@ -152,6 +180,11 @@ class Draft:
             "forbidden_arcs": any(math.inf in row for row in self.times + (self.costs or [])),
             "missing_windows": any(math.isinf(side) for row in self.windows for side in row),
             "precedences": any({*pair} <= {*self.stops} for pair in self._precedences()),
+            "several_windows": any(len(self._windows(node)) > 1 for node in range(self.size)),
+            "skip_penalty": any(self.extras[stop].skip_penalty is not None for stop in self.stops),
+            "late_penalty": any(self.extras[at].late_penalty is not None for at in self.tour[1:]),
+            "shipments": bool(self.cargo.shipments),
+            "breaks": bool(self.breaks),
         }
 
     def instance(self, start: int) -> Instance:
@@ -161,13 +194,19 @@ class Draft:
         def matrix(rows: list[list[float]]) -> list[list[float]]:
             return [[rows[tail][head] / self.scale for head in old] for tail in old]
 
+        def in_units(rows: Sequence[Sequence[float]]) -> list[list[float]]:
+            return [[ticks / self.scale for ticks in row] for row in rows]
+
         return Instance(
             matrix(self.times),
-            [[side / self.scale for side in self.windows[node]] for node in old],
+            [in_units(self._windows(node)) for node in old],
             [self.nodes[node].service / self.scale for node in old],
             costs=matrix(self.costs) if self.costs else None,
             start=start,
             end=old.index(self.end) if self.end else None,
             open_route=self.traits.open_route,
             precedences=[(old.index(a), old.index(b)) for a, b in self._precedences()],
+            breaks=in_units(self.breaks),
+            **penalties([self.extras[node] for node in old], self.scale),
+            **self.cargo.keywords(old, self.scale),
         )

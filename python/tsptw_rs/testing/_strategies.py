@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 from tsptw_rs._errors import OptionError
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.testing._draft import Draft, Node
+from tsptw_rs.testing._draft_day import Extras
 from tsptw_rs.testing._hypothesis import hypothesis, st
 from tsptw_rs.testing._rules import DECIMALS
 from tsptw_rs.testing._traits import Traits, fewest_nodes
@@ -35,6 +37,12 @@ def instances(
     forbidden_arcs: bool | None = False,
     missing_windows: bool | None = False,
     precedences: bool | None = False,
+    several_windows: bool | None = False,
+    skip_penalty: bool | None = False,
+    late_penalty: bool | None = False,
+    loads: bool | None = False,
+    shipments: bool | None = False,
+    breaks: bool | None = False,
 ) -> st.SearchStrategy[Instance]:
     """A strategy for instances, which shrink to few nodes, small numbers and few traits.
 
@@ -59,6 +67,12 @@ def instances(
         forbidden_arcs: Some time or cost is ``inf``.
         missing_windows: Some window has no limit on one side or on both.
         precedences: Some stop must come before another.
+        several_windows: Some stop, or a distinct end, has two or three windows.
+        skip_penalty: Some stop may be left out.
+        late_penalty: Some stop, or the end, may be late.
+        loads: There is a capacity in one or two dimensions, with deliveries and pickups.
+        shipments: Something is carried from one stop to another.
+        breaks: There are one to three breaks.
     """
     request = {
         "feasible": feasible,
@@ -75,6 +89,12 @@ def instances(
         "forbidden_arcs": forbidden_arcs,
         "missing_windows": missing_windows,
         "precedences": precedences,
+        "several_windows": several_windows,
+        "skip_penalty": skip_penalty,
+        "late_penalty": late_penalty,
+        "loads": loads,
+        "shipments": shipments,
+        "breaks": breaks,
     }
     for name, wanted in request.items():
         if wanted is not None and not isinstance(wanted, bool):
@@ -95,11 +115,12 @@ def _instances(
         aims["distinct_end" if request["open_route"] else "open_route"] = False
     traits = Traits(**aims)
     scale = 10 ** draw(st.integers(1, DECIMALS)) if traits.decimals else 1
-    nodes = draw(_nodes(traits, scale, min_nodes, max_nodes))
+    dimensions = draw(st.integers(1, 2)) if traits.loads else 1
+    nodes = draw(_nodes(traits, scale, dimensions, min_nodes, max_nodes))
 
     draft = Draft(nodes, traits, scale, keep=not (traits.infeasible and draw(st.booleans())))
     if request["infeasible"]:
-        hypothesis.assume(draft.close_too_early(draw(st.booleans())))
+        hypothesis.assume(draft.close_too_early(draw(st.booleans())) and not draft.has_tour())
     elif traits.infeasible and 1 < len(nodes) <= _NEAR_MISS_NODES and draw(st.booleans()):
         draft.close_too_early(draw(st.booleans()))
     hypothesis.assume(all(shown for name, shown in draft.shows().items() if request[name]))
@@ -109,7 +130,7 @@ def _instances(
 
 @lru_cache(maxsize=1024)
 def _nodes(
-    traits: Traits, scale: int, min_nodes: int, max_nodes: int
+    traits: Traits, scale: int, dimensions: int, min_nodes: int, max_nodes: int
 ) -> st.SearchStrategy[list[Node]]:
     leg = _LONGEST_LEG * scale
     slack = (_TIGHT_SLACK if traits.tight else _WIDE_SLACK) * scale
@@ -129,8 +150,30 @@ def _nodes(
         other if traits.zero_arcs else st.none(),
         other if traits.forbidden_arcs else st.none(),
         other if traits.precedences else st.none(),
+        _extras(traits, leg, slack, dimensions),
     )
     return st.lists(node.map(Node._make), min_size=min_nodes, max_size=max_nodes).map(_rank_apart)
+
+
+def _extras(traits: Traits, leg: int, slack: int, dimensions: int) -> st.SearchStrategy[Extras]:
+    """Nothing is drawn for a feature that is not wanted."""
+    up_to_leg, margin = st.integers(0, leg), st.integers(0, slack)
+    window = st.none() | st.tuples(up_to_leg, st.integers(1, slack))
+    amount = st.tuples(*[up_to_leg] * dimensions)
+    fields: dict[str, tuple[bool, st.SearchStrategy[Any]]] = {
+        "earlier": (traits.several_windows, window),
+        "later": (traits.several_windows, window),
+        "skip_penalty": (traits.skip_penalty, st.none() | st.integers(0, 3 * leg)),
+        "late_penalty": (traits.late_penalty, st.none() | st.integers(0, 12)),
+        "delivery": (traits.loads, amount),
+        "pickup": (traits.loads, amount),
+        "shipment": (traits.shipments, st.none() | st.tuples(st.integers(0, 9), amount)),
+        "pause": (traits.breaks, st.none() | st.tuples(up_to_leg, up_to_leg, margin, margin)),
+    }
+    wanted = {name: strategy for name, (asked, strategy) in fields.items() if asked}
+    if not wanted:
+        return st.just(Extras())
+    return st.fixed_dictionaries(wanted).map(lambda drawn: Extras(**drawn))
 
 
 def _rows(largest: int, length: int) -> st.SearchStrategy[list[int]]:

@@ -24,9 +24,16 @@ class Traits(NamedTuple):
     forbidden_arcs: bool
     missing_windows: bool
     precedences: bool
+    several_windows: bool
+    skip_penalty: bool
+    late_penalty: bool
+    loads: bool
+    shipments: bool
+    breaks: bool
 
 
-_FEWEST_NODES = {"non_metric": 3, "forbidden_arcs": 4, "precedences": 3, "service": 2}
+_FEWEST_NODES = {"non_metric": 3, "forbidden_arcs": 4, "precedences": 3, "shipments": 3}
+_OF_STOPS = ("service", "precedences", "skip_penalty", "loads", "shipments")
 
 
 def fewest_nodes(request: Mapping[str, bool | None], min_nodes: int, max_nodes: int) -> int:
@@ -43,9 +50,9 @@ def fewest_nodes(request: Mapping[str, bool | None], min_nodes: int, max_nodes: 
             f"feasible=False is proved by brute force: max_nodes is at most {BRUTE_FORCE_NODES}"
         )
     for name in (name for name, wanted in request.items() if wanted):
-        # These two are traits of the stops between the ends.
-        end = name in ("service", "precedences") and bool(request["distinct_end"])
-        needed = _FEWEST_NODES.get(name, 2) + end
+        needed = _FEWEST_NODES.get(name, 2) + (name in _OF_STOPS and bool(request["distinct_end"]))
+        # Some other stop must be the one that cannot be served.
+        needed += name in ("skip_penalty", "several_windows") and bool(request["infeasible"])
         if needed > max_nodes:
             option = "feasible=False" if name == "infeasible" else f"{name}=True"
             raise OptionError(f"{option} needs max_nodes of {needed} or more")

@@ -1,0 +1,44 @@
+"""The rules that do not depend on the clock: precedences, shipments and the load."""
+
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+
+from tsptw_rs.testing._rules import ZERO, Rules, add, subtract
+
+Label = Callable[[int], str]
+
+
+def order_problems(rules: Rules, nodes: Sequence[int], label: Label = str) -> Iterator[str]:
+    """A sentence for each precedence and shipment that the route breaks."""
+    position = {node: index for index, node in enumerate(nodes)} | {rules.start: 0}
+    for before, after in rules.precedences:
+        if before in position and after in position and position[before] > position[after]:
+            yield f"{label(before)} must come before {label(after)}"
+    for pickup, delivery, _ in rules.shipments:
+        if (pickup in position) != (delivery in position):
+            yield f"{label(pickup)} and {label(delivery)} must be served both or neither"
+
+
+def load_problems(rules: Rules, nodes: Sequence[int], label: Label = str) -> Iterator[str]:
+    """A sentence for the first overload in each dimension."""
+    for dimension, capacity in enumerate(rules.capacity):
+        for node, load in zip(nodes, loads(rules, nodes, dimension), strict=True):
+            if load > capacity:
+                where = f" in dimension {dimension}" if len(rules.capacity) > 1 else ""
+                yield f"the load{where} on leaving {label(node)} is {load}, over {capacity}"
+                break
+
+
+def loads(rules: Rules, nodes: Sequence[int], dimension: int) -> Iterator[Decimal]:
+    """What is on board on leaving each node of the route, in one dimension."""
+    load, change = ZERO, dict.fromkeys(nodes, ZERO)
+    for stop in change.keys() & rules.stops:
+        delivery, pickup = rules.deliveries[stop][dimension], rules.pickups[stop][dimension]
+        load, change[stop] = add(load, delivery), subtract(pickup, delivery)
+    for source, target, amount in rules.shipments:
+        if source in change and target in change:
+            change[source] = add(change[source], amount[dimension])
+            change[target] = subtract(change[target], amount[dimension])
+    for node in nodes:
+        load = add(load, change[node])
+        yield load
