@@ -9,6 +9,13 @@ def test_the_flags_are_those_of_the_library(tsptw):
     assert tw.Instance.from_json(out) == expected
 
 
+def test_the_flags_of_a_real_day(tsptw):
+    options = {"closure_share": 0.5, "skip_penalty": 9, "late_penalty": 0.5, "overbooking": 0.2}
+    options |= {"spare_capacity": 0, "shipments": 2, "breaks": 1}
+    flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in options.items())
+    assert tw.Instance.from_json(tsptw(f"generate 12 {flags}").out) == tw.generate(12, **options)
+
+
 def test_a_file_that_can_be_solved(tsptw):
     assert tsptw("generate 8 -o day.txt") == (0, "", "")
     assert tw.read("day.txt") == tw.generate(8)

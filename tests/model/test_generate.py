@@ -1,5 +1,6 @@
 import ast
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,41 @@ def test_there_is_always_a_tour(n, window_width, window_share, asymmetry, seed):
     )
     assert len(instance) == n
     assert brute_force(instance, "travel").value is not None
+
+
+@given(
+    n=st.integers(1, 6),
+    window_width=st.sampled_from([0, 0.3, 2]),
+    window_share=st.sampled_from([0, 0.5, 1]),
+    closure_share=st.sampled_from([0, 1]),
+    spare_capacity=st.sampled_from([None, 0]),
+    breaks=st.integers(0, 4),
+    squeeze=st.sampled_from([None, None, "skip_penalty", "late_penalty"]),
+    seed=st.integers(0, 2**32),
+)
+def test_a_real_day_always_has_a_tour(n, squeeze, seed, **options):
+    options |= {squeeze: 1, "overbooking": 0.5} if squeeze else {}
+    assert brute_force(tw.generate(n, shipments=seed % ((n + 1) // 2), seed=seed, **options))
+
+
+def test_each_feature_has_its_effect():
+    day = tw.generate(41, closure_share=0.25, shipments=3, breaks=2, spare_capacity=0)
+    assert sum(len(day.windows(node)) for node in range(41)) == 51
+    assert (len(day.shipments), len(day.breaks)) == (3, 2)
+    assert ((day.deliveries > 0) != (day.pickups > 0))[1:].all()
+    assert np.array_equal(day.travel_times, tw.generate(41).travel_times)
+    tight, roomy = (tw.generate(41, spare_capacity=share).capacity for share in (0, 1))
+    assert roomy == 2 * tight
+    for penalty in ("skip_penalty", "late_penalty"):
+        days = (tw.generate(7, window_width=1, overbooking=x, **{penalty: 1}) for x in (0, 1))
+        assert [brute_force(day, "penalty").value > 0 for day in days] == [False, True]
+
+
+def test_the_hidden_tour_just_fits_the_capacity_and_the_breaks():
+    day = tw.generate(60, window_width=0, spare_capacity=0, shipments=20, breaks=3)
+    tour = [*np.argsort(day.time_windows[:, 0], kind="stable").tolist(), 0]
+    assert check_tour(day, tour).feasible
+    assert "the load" in check_tour(replace(day, capacity=day.capacity - 1), tour).problems[0]
 
 
 def test_windows_of_no_width_reveal_a_hidden_tour_that_is_good_and_shuffled():
@@ -59,7 +95,17 @@ def test_each_argument_has_its_effect():
 
 @pytest.mark.parametrize(
     "option",
-    [{"n": 0}, {"window_width": -1}, {"window_share": 50}, {"asymmetry": np.nan}, {"width": 1}],
+    [
+        *(
+            {"n": 0},
+            {"window_width": -1},
+            {"window_share": 50},
+            {"asymmetry": np.nan},
+            {"width": 1},
+        ),
+        *({"closure_share": 2}, {"skip_penalty": -1}, {"late_penalty": "x"}, {"overbooking": 0.1}),
+        *({"spare_capacity": -1}, {"shipments": 3}, {"breaks": 0.5}, {"width": 1}),
+    ],
 )
 def test_a_bad_argument_is_refused_by_name(option):
     with pytest.raises(tw.OptionError, match=next(iter(option))):

@@ -14,6 +14,13 @@ _FLAGS: _values.Flags = {
     "window_share": ("SHARE", _values.share, "of the stops that have a window (default: {:g})"),
     "asymmetry": ("X", _values.number, "stretch each arc by up to 1 + X (default: {:g})"),
     "seed": ("N", _values.whole, "the same arguments give the same instance (default: {})"),
+    "closure_share": ("SHARE", _values.share, "of the stops that shut for a while"),
+    "skip_penalty": ("X", _values.number, "for leaving out a stop"),
+    "late_penalty": ("X", _values.number, "for each unit of time late"),
+    "overbooking": ("SHARE", _values.share, "more to do than fits; needs one of the penalties"),
+    "spare_capacity": ("SHARE", _values.share, "add loads, and this much more room than needed"),
+    "shipments": ("N", _values.whole, "pairs of a pickup and its delivery"),
+    "breaks": ("N", _values.whole, "for the driver, spread over the day"),
 }
 
 
