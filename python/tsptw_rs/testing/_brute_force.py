@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from tsptw_rs._checks import Objective
 from tsptw_rs._errors import InstanceError
 from tsptw_rs.testing._cargo import load_problems, order_problems
-from tsptw_rs.testing._rules import NEVER, Rules, Step, add, require_objective
+from tsptw_rs.testing._rules import NEVER, ZERO, Rules, Step, add, require_objective
 from tsptw_rs.testing._timing import can_end, departures, onward, price
 
 if TYPE_CHECKING:
@@ -40,9 +40,11 @@ def brute_force(instance: "Instance", objective: Objective = "travel") -> Optimu
     for route, lasts in _feasible(rules):
         nodes = tuple(step.node for step in route)
         skip_cost = rules.skip_cost(set(rules.stops).difference(nodes))
-        if objective == "duration" and add(skip_cost, route[-1].busy) > best[0]:
-            continue  # No departure saves more than the waiting.
-        found = add(skip_cost, price(rules, route, lasts, objective).total), route[-1].travel
+        last = route[-1]
+        floor = {"travel": last.travel, "penalty": ZERO}.get(objective, last.busy)
+        if add(skip_cost, floor) > best[0]:
+            continue  # No timing saves more than the waiting, the breaks and the lateness.
+        found = add(skip_cost, price(rules, route, lasts, objective).total), last.travel
         if found < best:
             best, tour = found, nodes
     return None if tour is None else Optimum(tour, float(best[0]), float(best[1]))
@@ -71,9 +73,11 @@ def _feasible(rules: Rules) -> Iterator[tuple[Route, list[Step]]]:
         for node in rules.finish:
             steps = onward(rules, steps, node)
             path = (*path, *steps[:1])
-        nodes = [step.node for step in path]
-        lasts = [step for step in steps if can_end(rules, step)]
-        if lasts and not any(order_problems(rules, nodes)) and not any(load_problems(rules, nodes)):
+        if rules.precedences or rules.capacity:
+            nodes = [step.node for step in path]
+            if any(order_problems(rules, nodes)) or any(load_problems(rules, nodes)):
+                return
+        if lasts := [step for step in steps if can_end(rules, step)]:
             yield path, lasts
 
     first = departures(rules, rules.opens[rules.start])

@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import accumulate, combinations_with_replacement
 from typing import NamedTuple
 
-from tsptw_rs.testing._rules import ZERO, Rules, Step, add, subtract
+from tsptw_rs.testing._rules import NEVER, ZERO, Rules, Step, add, subtract
 
 
 class Price(NamedTuple):
@@ -28,7 +28,7 @@ class Price(NamedTuple):
 def departures(rules: Rules, not_before: Decimal) -> list[Step]:
     """The first departure from a given time on, for each number of breaks taken before it."""
     steps = [rules.depart(not_before)]
-    free = Decimal("-Infinity")
+    free = -NEVER
     for taken, (opening, close, length) in enumerate(rules.breaks, 1):
         begin = max(free, opening)
         free = add(begin, length)
@@ -82,15 +82,19 @@ def price(rules: Rules, route: Sequence[Step], lasts: Sequence[Step], objective:
         return min(Price.of(last, rules.value(last, objective)) for last in lasts)
     nodes = [step.node for step in route]
     unbeatable = min(Price.of(last, last.busy) for last in lasts)
-    prices: list[Price] = []
-    for time in sorted(_departures_to_try(rules, route), reverse=True):
+    best, spans = Price(NEVER, NEVER, NEVER), [sorted(_departures_to_try(rules, route))]
+    while spans and best != unbeatable:
+        first, *rest = spans.pop()
         # A way that a break keeps from leaving then is overpriced, but its own departure is tried.
-        ends = endings(rules, nodes, departures(rules, time))
-        found = [Price.of(last, subtract(last.ready, time)) for last in ends]
-        if unbeatable in found:
-            return unbeatable
-        prices += found
-    return min(prices)
+        ends = endings(rules, nodes, departures(rules, first))
+        best = min([best, *(Price.of(last, subtract(last.ready, first)) for last in ends)])
+        # Leaving later ends no sooner, and is no less late.
+        if rest and any(
+            add(last.late_cost, max(last.busy, subtract(last.ready, rest[-1]))) <= best.total
+            for last in ends
+        ):
+            spans += filter(None, (rest[: len(rest) // 2], rest[len(rest) // 2 :]))
+    return best
 
 
 def _departures_to_try(rules: Rules, route: Sequence[Step]) -> set[Decimal]:
