@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.soak.families import Day
+from benchmarks.soak.planting import Day
 
 Keywords = dict[str, Any]
 Rules = Mapping[str, Callable[[Any], Any]]
 
 NODE_KEYWORDS = ("start", "end", "open_route", "precedences")
+AMOUNTS = ("capacity", "deliveries", "pickups")
 SHIFTS = (1, 977, 1_700_000_000)
 FACTORS = (0.001, 0.1, 0.25, 3, 7, 1000)
 
@@ -31,8 +32,10 @@ class Copy(NamedTuple):
 def random_copy(day: Day, rng: Generator) -> Copy:
     """The day with each change made or not, by the toss of a coin."""
     keywords, factor, changes = _in_full(day.keywords), 1.0, []
-    # Makespan counts from a fixed opening, and an open route has no end to start from.
-    if rng.random() < 0.5 and day.objective != "makespan" and not keywords.get("open_route"):
+    # Makespan counts from a fixed opening, an open route has no end to start from, and being late
+    # has no mirror image.
+    one_way = day.objective == "makespan" or keywords.keys() & {"open_route", "late_penalty"}
+    if rng.random() < 0.5 and not one_way:
         keywords = _reversed(keywords)
         changes.append("reversed")
     if rng.random() < 0.5:
@@ -68,40 +71,68 @@ def _reversed(keywords: Keywords) -> Keywords:
     service = keywords["service_times"].copy()
     service[[start, end]] = 0
     # No best schedule runs past this, so it can stand for a missing deadline.
-    horizon = windows[:, 0].max() + service.sum() + len(times) * times[np.isfinite(times)].max()
-    mirrored = horizon + service.max() - service[:, None] - np.minimum(windows, horizon)[:, ::-1]
+    breaks = keywords.get("breaks", np.zeros((0, 3)))
+    horizon = max(windows[..., 0].max(), breaks[:, 1].max(initial=0)) + breaks[:, 2].sum()
+    horizon += service.sum() + len(times) * times[np.isfinite(times)].max()
+    mirror = horizon + service.max()
+    lists = np.minimum(windows, horizon).reshape(len(times), -1, 2)
+    mirrored = [
+        np.unique(own, axis=0) for own in mirror - service[:, None, None] - lists[..., ::-1]
+    ]
+    # A shorter list of windows repeats its last.
+    padded = [own[np.minimum(np.arange(lists.shape[1]), len(own) - 1)] for own in mirrored]
     rules: Rules = {
         "travel_times": np.transpose,
         "costs": np.transpose,
-        "time_windows": lambda _: mirrored,
+        "time_windows": lambda _: np.reshape(padded, windows.shape),
         "start": lambda _: end,
         "end": lambda _: start,
         "precedences": lambda pairs: [(after, before) for before, after in pairs],
+        "shipments": lambda triples: [(b, a, amount) for a, b, amount in triples],
+        "breaks": lambda rows: np.hstack([mirror - rows[:, 2:] - rows[:, 1::-1], rows[:, 2:]])[
+            ::-1
+        ],
     }
-    return _changed(keywords, rules, kept=("service_times", "open_route"))
+    kept = ("service_times", "open_route", "skip_penalty", *AMOUNTS)
+    swapped = {"deliveries": "pickups", "pickups": "deliveries"}
+    return {swapped.get(k, k): value for k, value in _changed(keywords, rules, kept=kept).items()}
 
 
 def _relabelled(keywords: Keywords, rng: Generator) -> Keywords:
     old = rng.permutation(len(keywords["travel_times"]))
     new = np.argsort(old).tolist()
+    by_node = ("time_windows", "service_times", "skip_penalty", "late_penalty")
     rules: Rules = {
         **dict.fromkeys(("travel_times", "costs"), lambda matrix: matrix[np.ix_(old, old)]),
-        **dict.fromkeys(("time_windows", "service_times"), lambda values: values[old]),
+        **dict.fromkeys((*by_node, "deliveries", "pickups"), lambda values: values[old]),
         **dict.fromkeys(("start", "end"), lambda node: new[node]),
         "precedences": lambda pairs: [(new[before], new[after]) for before, after in pairs],
+        "shipments": lambda triples: [(new[a], new[b], amount) for a, b, amount in triples],
     }
-    return _changed(keywords, rules, kept=("open_route",))
+    return _changed(keywords, rules, kept=("open_route", "capacity", "breaks"))
 
 
 def _shifted(keywords: Keywords, shift: int) -> Keywords:
-    rules: Rules = {"time_windows": lambda windows: windows + shift}
-    kept = (*NODE_KEYWORDS, "travel_times", "costs", "service_times")
+    rules: Rules = {
+        "time_windows": lambda windows: windows + shift,
+        "breaks": lambda rows: rows + np.array([shift, shift, 0]),
+    }
+    kept = (
+        *(*NODE_KEYWORDS, "travel_times", "costs", "service_times"),
+        *(*AMOUNTS, "shipments", "skip_penalty", "late_penalty"),
+    )
     return _changed(keywords, rules, kept=kept)
 
 
 def _scaled(keywords: Keywords, factor: float) -> Keywords:
-    # One correctly rounded division gives the float that the decimal would be read as.
-    thousandths = round(factor * 1000)
-    names = ("travel_times", "costs", "time_windows", "service_times")
-    rules: Rules = dict.fromkeys(names, lambda values: values * thousandths / 1000)
-    return _changed(keywords, rules, kept=NODE_KEYWORDS)
+    def scale(values: Any) -> Any:
+        # One correctly rounded division gives the float that the decimal would be read as.
+        return np.multiply(values, round(factor * 1000)) / 1000
+
+    names = ("travel_times", "costs", "time_windows", "service_times", "skip_penalty", "breaks")
+    rules: Rules = {
+        **dict.fromkeys((*names, *AMOUNTS), scale),
+        "shipments": lambda triples: [(a, b, scale(amount)) for a, b, amount in triples],
+    }
+    # A late penalty is a price for each unit of time, so what is paid scales with the times.
+    return _changed(keywords, rules, kept=(*NODE_KEYWORDS, "late_penalty"))

@@ -1,33 +1,16 @@
-"""Families of days whose optimum is known without the solver.
-
-A family is a function of a random generator and a number of stops. Its docstring says why its
-optimum is right. To add one, write it and list it in ``FAMILIES``. Numbers are whole, so that the
-copies are exact.
-"""
+"""Families of plain routes."""
 
 import math
-from collections.abc import Callable
 from itertools import pairwise
-from typing import Any, NamedTuple, cast
+from typing import cast
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 import tsptw_rs as tw
-from benchmarks._cases import OBJECTIVES
+from benchmarks.soak.planting import Day, Floats, arrivals_along, draw, some_objective
 from tsptw_rs.testing import brute_force
-
-Floats = NDArray[np.float64]
-
-
-class Day(NamedTuple):
-    """The keywords of an ``Instance``. ``optimum`` is inf with no tour, and None if not known."""
-
-    keywords: dict[str, Any]
-    objective: str
-    optimum: float | None
 
 
 def assignment(rng: Generator, stops: int) -> Day:
@@ -42,7 +25,7 @@ def assignment(rng: Generator, stops: int) -> Day:
     times = np.full((size, size), math.inf)
     times[0::3, 1::3] = times[2::3, 0::3] = leg
     times[1::3, 2::3] = leg - shortcut * rng.integers(2, size=(len(free), len(free)))
-    costs = _draw(rng, 1, 1000, size, size)
+    costs = draw(rng, 1, 1000, size, size)
 
     windows = np.column_stack([nodes, nodes]) * float(leg)
     windows[0, 1] = leg * size
@@ -62,11 +45,11 @@ def tolls(rng: Generator, stops: int) -> Day:
 
     No tour is shorter (see ``_toll_matrix``), so it is the best under each objective.
     """
-    size, objective = stops + 1, _objective(rng)
-    times, service = _toll_matrix(rng, size), np.append(0, _draw(rng, 0, 60, stops))
-    arrivals = _arrivals(times, service)
+    size, objective = stops + 1, some_objective(rng)
+    times, service = _toll_matrix(rng, size), np.append(0, draw(rng, 0, 60, stops))
+    arrivals = arrivals_along(times, service)
     width = arrivals[-1] * rng.uniform(0.05, 0.6)
-    windows = np.maximum(arrivals[:-1, None] + _draw(rng, 0, width, size, 2) * [-1, 1], 0)
+    windows = np.maximum(arrivals[:-1, None] + draw(rng, 0, width, size, 2) * [-1, 1], 0)
     windows[rng.random(size) < rng.choice([0, 0.7])] = 0, math.inf
     windows[0] = 0, math.inf
     pairs = [sorted(rng.choice(stops, 2, replace=False) + 1) for _ in range(rng.choice([0, stops]))]
@@ -82,12 +65,12 @@ def tolls(rng: Generator, stops: int) -> Day:
 def deadlines(rng: Generator, stops: int) -> Day:
     """A few deadlines, all met by the tour 0, 1, 2, ..., and costs at which none is cheaper."""
     size = stops + 1
-    times, costs = _draw(rng, 10, 100, size, size), _toll_matrix(rng, size)
-    arrivals = _arrivals(times, np.zeros(size))
+    times, costs = draw(rng, 10, 100, size, size), _toll_matrix(rng, size)
+    arrivals = arrivals_along(times, np.zeros(size))
     closes = _next_deadline(rng, arrivals)
     windows = np.column_stack([np.zeros(size), np.append(closes[-1], closes[1:-1])])
     keywords = {"travel_times": times, "time_windows": windows, "costs": costs}
-    return Day(keywords, "travel", _arrivals(costs, np.zeros(size))[-1])
+    return Day(keywords, "travel", arrivals_along(costs, np.zeros(size))[-1])
 
 
 def street(rng: Generator, stops: int) -> Day:
@@ -105,7 +88,7 @@ def street(rng: Generator, stops: int) -> Day:
         sides.reverse()
         swing = min(len(sides[0]), int(rng.integers(stops // 3)) + 1)
         zigzag += [sides[0].pop() for _ in range(swing)]
-    arrivals = _arrivals(times[np.ix_(zigzag, zigzag)], np.zeros(stops + 1))
+    arrivals = arrivals_along(times[np.ix_(zigzag, zigzag)], np.zeros(stops + 1))
     windows = np.zeros((stops + 1, 2))
     windows[zigzag, 1] = _next_deadline(rng, arrivals)[:-1]
     windows[depot, 1] = math.inf
@@ -120,7 +103,7 @@ def street(rng: Generator, stops: int) -> Day:
                     soonest[state] = min(soonest.get(state, math.inf), time + times[last, stop])
     optimum = min(time + times[last, depot] for (_, _, last), time in soonest.items())
     keywords = {"travel_times": times, "time_windows": windows, "start": depot}
-    return Day(keywords, _objective(rng), optimum)
+    return Day(keywords, some_objective(rng), optimum)
 
 
 def rounds(rng: Generator, stops: int) -> Day:
@@ -129,12 +112,12 @@ def rounds(rng: Generator, stops: int) -> Day:
     No stop's window reaches past its round and no arc is free, so the optimum is the sum of those
     of the rounds, which brute force finds.
     """
-    size, objective = stops + 2, _objective(rng)
-    times, service = _draw(rng, 1, 100, size, size), _draw(rng, 0, 30, size)
+    size, objective = stops + 2, some_objective(rng)
+    times, service = draw(rng, 1, 100, size, size), draw(rng, 0, 30, size)
     cuts = [*range(0, size - 1, 6), size - 1]
     service[cuts] = 0
-    starts = _arrivals(times, service)[:-1] + np.cumsum(_draw(rng, 0, 40, size))
-    windows = starts[:, None] + _draw(rng, 0, 300, size, 2) * [-1, 1]
+    starts = arrivals_along(times, service)[:-1] + np.cumsum(draw(rng, 0, 40, size))
+    windows = starts[:, None] + draw(rng, 0, 300, size, 2) * [-1, 1]
     for first, last in pairwise(cuts):
         windows[first : last + 1] = windows[first : last + 1].clip(starts[first], starts[last])
     windows[cuts] = starts[cuts, None]
@@ -163,7 +146,7 @@ def queue(rng: Generator, stops: int) -> Day:
     all objectives have the same value.
     """
     size, reach = stops + 1, int(rng.integers(3, 8))
-    times = _draw(rng, 0, 100, size, size)
+    times = draw(rng, 0, 100, size, size)
     pairs = [(i, j) for i in range(1, size) for j in range(i + reach, min(i + 2 * reach, size))]
 
     legs = times.tolist()
@@ -177,7 +160,7 @@ def queue(rng: Generator, stops: int) -> Day:
                     state = visited | 1 << stop, stop
                     shortest[state] = min(shortest.get(state, math.inf), length + legs[last][stop])
     keywords = {"travel_times": times, "precedences": pairs, "open_route": True}
-    return Day(keywords, _objective(rng), min(shortest.values()))
+    return Day(keywords, some_objective(rng), min(shortest.values()))
 
 
 def curfew(rng: Generator, stops: int) -> Day:
@@ -197,15 +180,15 @@ def rush(rng: Generator, stops: int) -> Day:
     size, shortest, crowd = stops + 1, 20, int(rng.integers(3, min(stops, 12)))
     first = int(rng.integers(1, size - crowd))
     rushed = slice(first, first + crowd)
-    times, costs = _draw(rng, shortest, 100, size, size), _toll_matrix(rng, size)
+    times, costs = draw(rng, shortest, 100, size, size), _toll_matrix(rng, size)
     times[rushed, rushed] = shortest
-    arrivals, short = _arrivals(times, np.zeros(size)), int(rng.integers(2))
+    arrivals, short = arrivals_along(times, np.zeros(size)), int(rng.integers(2))
     windows = np.tile([0, arrivals[-1]], (size, 1))
     windows[rushed] = arrivals[first], arrivals[first] + (crowd - 1) * shortest - short
     keywords = {"travel_times": times, "time_windows": windows, "costs": costs}
     if short:
-        return Day(keywords, _objective(rng), math.inf)
-    return Day(keywords, "travel", _arrivals(costs, np.zeros(size))[-1])
+        return Day(keywords, some_objective(rng), math.inf)
+    return Day(keywords, "travel", arrivals_along(costs, np.zeros(size))[-1])
 
 
 def generated(rng: Generator, stops: int) -> Day:
@@ -218,21 +201,7 @@ def generated(rng: Generator, stops: int) -> Day:
         seed=int(rng.integers(2**32)),
     )
     names = ("travel_times", "time_windows", "service_times")
-    return Day({name: getattr(instance, name) for name in names}, _objective(rng), None)
-
-
-def _objective(rng: Generator) -> str:
-    return OBJECTIVES[rng.integers(len(OBJECTIVES))]
-
-
-def _draw(rng: Generator, low: float, high: float, *shape: int) -> Floats:
-    """Whole numbers from ``low`` to below ``high``."""
-    return np.floor(rng.uniform(low, high, shape))
-
-
-def _arrivals(times: Floats, service: Floats) -> Floats:
-    """The times along the tour 0, 1, 2, ..., 0 if it leaves at 0 and never waits."""
-    return np.append(0, np.cumsum(np.append(np.diagonal(times, 1), times[-1, 0]) + service))
+    return Day({name: getattr(instance, name) for name in names}, some_objective(rng), None)
 
 
 def _next_deadline(rng: Generator, arrivals: Floats) -> Floats:
@@ -249,16 +218,10 @@ def _toll_matrix(rng: Generator, size: int) -> Floats:
     no surcharge, so it pays each toll just once and nothing else.
     """
     nodes = np.arange(size)
-    matrix = _draw(rng, 0, rng.choice([20, 60, 200]), size, size)
+    matrix = draw(rng, 0, rng.choice([20, 60, 200]), size, size)
     matrix[nodes, (nodes + 1) % size] = 0
-    matrix += _draw(rng, 1, 30, size, 1)
+    matrix += draw(rng, 1, 30, size, 1)
     for _ in range(size):
         inside = (nodes - rng.integers(size)) % size < rng.integers(1, size // 3 + 1)
         matrix += rng.integers(1, 20) * np.outer(~inside, inside)
     return matrix
-
-
-FAMILIES: dict[str, Callable[[Generator, int], Day]] = {
-    family.__name__: family
-    for family in (assignment, tolls, deadlines, street, rounds, queue, curfew, rush, generated)
-}

@@ -44,9 +44,10 @@ def run_trial(family: str, seed: int, number: int, most_work: int) -> Trial:
     """The arguments fix the day, the copies and the options. Only threads bring in chance."""
     rng = np.random.default_rng([seed, number, *family.encode()])
     day = FAMILIES[family](rng, round(_log_uniform(rng, *STOPS)))
+    plain = day.objective != "penalty" and not tw.Instance(**day.keywords)._features
     answers = []
     for _ in range(SOLVES):
-        copy, options = random_copy(day, rng), _options(rng, most_work)
+        copy, options = random_copy(day, rng), _options(rng, most_work, plain=plain)
         settings = [day.objective, *copy.changes, *(f"{k}={v}" for k, v in options.items())]
         case = Case(", ".join(settings), partial(tw.Instance, **copy.keywords))
         answers.append(_answer(_solved(case, day.objective, options), copy.factor))
@@ -57,11 +58,11 @@ def _log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(low * (high / low) ** rng.random())
 
 
-def _options(rng: Generator, most_work: int) -> dict[str, Any]:
+def _options(rng: Generator, most_work: int, *, plain: bool) -> dict[str, Any]:
     """Most solves may run to a proof. The rest are cut short, or starved of memory."""
     cut_short, starved = rng.random(2) < 0.3
     return {
-        "method": "lagrangean" if rng.random() < 0.05 else "auto",
+        "method": "lagrangean" if rng.random() < 0.05 and plain else "auto",
         "seed": int(rng.integers(2**32)),
         "threads": int(rng.choice([1, 1, 2, 2, 4])),
         "work_limit": round(most_work * (_log_uniform(rng, 0.001, 1) if cut_short else 1)),

@@ -13,6 +13,7 @@ import tsptw_rs as tw
 from tsptw_rs.testing import brute_force
 
 WORK = 3_000_000
+SLOW_TO_CONFIRM = ("knapsack", "tardy", "everything")  # nearly every order is feasible
 
 
 def optimum_of(keywords, objective):
@@ -24,7 +25,7 @@ def optimum_of(keywords, objective):
 def test_brute_force_confirms_the_planted_optimum_in_each_copy(family):
     for seed in range(6):
         rng = np.random.default_rng(seed)
-        day = FAMILIES[family](rng, 6)
+        day = FAMILIES[family](rng, 5 if family in SLOW_TO_CONFIRM else 6)
         optimum = optimum_of(day.keywords, day.objective)
         assert day.optimum in (optimum, None)
         for _ in range(2):
