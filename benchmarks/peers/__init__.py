@@ -1,7 +1,7 @@
 """The other solvers, a module each, imported only in that solver's own process.
 
 Each has ``prepare(model, limit, seed)``, which builds the solver's model off the clock and returns
-the search to be timed. All minimise travel on one thread.
+the search to be timed. All run on one thread.
 """
 
 # A solver's name: its module here, and the package that the module imports.
@@ -11,4 +11,10 @@ PEERS = {
     "cpsat": ("cpsat", "ortools"),
     "vroom": ("vroom_search", "vroom"),
     "didppy": ("beam_search", "didppy"),
+}
+# What each is modelled for beyond a plain round trip.
+FEATURES = {
+    "pyvrp": {"closures", "skip_penalty"},
+    "routing": {"closures", "skip_penalty", "late_penalty"},
+    "vroom": {"closures", "skip_penalty"},
 }

@@ -6,11 +6,12 @@ import multiprocessing
 import time
 from collections.abc import Sequence
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import Any, cast
 
+import tsptw_rs as tw
 from benchmarks._cases import BenchmarkError, Case
 from benchmarks._runs import Run, checked, progress
-from benchmarks.peers import PEERS
+from benchmarks.peers import FEATURES, PEERS
 from benchmarks.peers.model import Model, integer_model
 from tsptw_rs.testing import check_tour
 
@@ -35,11 +36,11 @@ class PeerProcess:
         self._grace = grace
         self._worker: tuple[multiprocessing.process.BaseProcess, Connection] | None = None
 
-    def run(self, case: Case, limit: float, seed: int = 0) -> Run:
+    def run(self, case: Case, limit: float, seed: int = 0, objective: str = "travel") -> Run:
         """The peer's checked answer. A failure is a run with no tour, and a note of the cause."""
         instance = case.load()
         try:
-            model = integer_model(instance)
+            model = integer_model(instance, objective)
         except BenchmarkError as error:
             raise BenchmarkError(f"{case.name}: {error}") from None
         try:
@@ -48,12 +49,12 @@ class PeerProcess:
             self.close()
             broken = not isinstance(error, OverrunError)
             seconds = limit if broken else limit + self._grace
-            return Run(case, "travel", seconds, note=str(error), broken=broken)
+            return Run(case, objective, seconds, note=str(error), broken=broken)
         if answer.stops is None:
-            return Run(case, "travel", seconds)
-        tour = (0, *answer.stops, 0)
-        value = check_tour(instance, tour).travel
-        return checked(Run(case, "travel", seconds, tour, value, proved=answer.proved), instance)
+            return Run(case, objective, seconds)
+        tour = (0, *answer.stops, *([] if instance.open_route else [0]))
+        value = check_tour(instance, tour).value(cast(tw.Objective, objective))
+        return checked(Run(case, objective, seconds, tour, value, proved=answer.proved), instance)
 
     def close(self) -> None:
         """End the worker."""
@@ -113,11 +114,28 @@ def require(name: str) -> None:
         raise BenchmarkError(f'{package} is not installed: run pip install ".[bench]"')
 
 
-def run_peer(name: str, cases: Sequence[Case], limit: float, seed: int = 0) -> list[Run]:
+def refusal(name: str, cases: Sequence[Case], objective: str) -> str | None:
+    """Why the peer cannot be run on all of ``cases``, if it cannot."""
+    for case in cases:
+        try:
+            features = integer_model(case.load(), objective).features
+        except BenchmarkError as error:
+            return f"{case.name}: {error}"
+        if lacking := sorted(features - FEATURES.get(name, set())):
+            return f"{case.name}: {name} is not modelled for {', '.join(lacking)}"
+    return None
+
+
+def run_peer(
+    name: str, cases: Sequence[Case], limit: float, seed: int = 0, objective: str = "travel"
+) -> list[Run]:
     """One peer's answers on ``cases``."""
     require(name)
+    if reason := refusal(name, cases, objective):
+        raise BenchmarkError(reason)
     peer = PeerProcess(f"benchmarks.peers.{PEERS[name][0]}")
     try:
-        return [peer.run(case, limit, seed) for case in progress(cases, f"{name}, {limit:g} s")]
+        shown = progress(cases, f"{name}, {limit:g} s")
+        return [peer.run(case, limit, seed, objective) for case in shown]
     finally:
         peer.close()

@@ -3,6 +3,9 @@
 Its construction heuristics often find no tour under hard windows, and the search then gives up.
 So where insertion fails, a second model with soft deadlines starts from the stops by deadline
 and searches until nothing is late. The hard model takes over from there. All three are timed.
+
+Closures are cut out of the clock's domain, a skip penalty is a disjunction, and a late penalty is
+a soft deadline. Arcs keep their costs beside the penalties, since they are what guides the search.
 """
 
 import time
@@ -14,6 +17,8 @@ from benchmarks.peers.model import Answer, Model, Search
 
 INSERTION_SHARE = 0.25  # of the limit, at most: a failing insertion backtracks for long
 LATENESS_PRICE = 100
+SKIP_LEGS = 1  # the mean skip penalty, in average arcs
+LATE_WEIGHT = 10  # of the late penalties against travel
 
 
 class _Router:
@@ -28,10 +33,17 @@ class _Router:
         horizon = max(model.opens) + int(model.times.max(axis=1).sum())
         routing.AddDimension(times, horizon, horizon, True, "time")
         clock = routing.GetDimensionOrDie("time")
+        weight = LATE_WEIGHT if model.late_penalty else model.skip_weight(SKIP_LEGS)
+        for stop, penalty in model.skip_penalty.items():
+            routing.AddDisjunction([self._manager.NodeToIndex(stop)], weight * penalty)
         for node, (opens, closes) in enumerate(zip(model.opens, model.closes, strict=True)):
             index = self._manager.NodeToIndex(node) if node else routing.End(0)
             clock.CumulVar(index).SetMin(opens)
-            if soft:
+            for shuts, reopens in model.closures[node]:
+                clock.CumulVar(index).RemoveInterval(shuts + 1, reopens - 1)
+            if node in model.late_penalty:
+                clock.SetCumulVarSoftUpperBound(index, closes, weight * model.late_penalty[node])
+            elif soft:
                 clock.SetCumulVarSoftUpperBound(index, closes, LATENESS_PRICE)
             else:
                 clock.CumulVar(index).SetMax(closes)
@@ -86,8 +98,11 @@ def prepare(model: Model, limit: float, seed: int) -> Search:
         stops = hard.insert(began + INSERTION_SHARE * limit)
         if stops is None:
             by_deadline = sorted(range(1, len(model)), key=lambda i: model.closes[i])
-            soft.improve(by_deadline, began + limit)
+            # The last deadline says little of a stop that has earlier windows too.
+            first = soft.insert(began + limit) if any(model.closures) else None
+            if soft.on_time is None:
+                soft.improve(first or by_deadline, began + limit)
             stops = soft.on_time
-        return Answer(stops and hard.improve(stops, began + limit))
+        return Answer(None if stops is None else hard.improve(stops, began + limit))
 
     return search

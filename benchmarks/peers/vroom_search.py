@@ -1,4 +1,4 @@
-"""VROOM at its highest exploration level."""
+"""VROOM at its highest exploration level, with skip penalties as priorities."""
 
 from datetime import timedelta
 
@@ -7,6 +7,7 @@ import vroom
 from benchmarks.peers.model import Answer, Model, Search
 
 EXPLORATION_LEVEL = 5
+MAX_PRIORITY = 100
 
 
 def prepare(model: Model, limit: float, seed: int) -> Search:
@@ -18,15 +19,20 @@ def prepare(model: Model, limit: float, seed: int) -> Search:
     problem.set_durations_matrix("car", model.times)
     problem.set_distances_matrix("car", model.costs)
     problem.set_costs_matrix("car", model.costs)
-    windows = [vroom.TimeWindow(*window) for window in zip(model.opens, model.closes, strict=True)]
-    problem.add_vehicle(vroom.Vehicle(0, start=0, end=0, time_window=windows[0]))
+    if max(model.skip_penalty.values(), default=0) > MAX_PRIORITY:
+        raise OverflowError(f"VROOM's priorities end at {MAX_PRIORITY}")
+    shift = vroom.TimeWindow(model.opens[0], model.closes[0])
+    problem.add_vehicle(vroom.Vehicle(0, start=0, end=0, time_window=shift))
+    required = set(range(1, len(model))) - model.skip_penalty.keys()
     for stop in range(1, len(model)):
-        problem.add_job(vroom.Job(stop, location=stop, time_windows=[windows[stop]]))
+        windows = [vroom.TimeWindow(*window) for window in model.windows(stop)]
+        priority = model.skip_penalty.get(stop, MAX_PRIORITY if model.skip_penalty else 0)
+        problem.add_job(vroom.Job(stop, location=stop, time_windows=windows, priority=priority))
 
     def search() -> Answer:
         solution = problem.solve(EXPLORATION_LEVEL, nb_threads=1, timeout=timedelta(seconds=limit))
-        if solution.summary.unassigned:
-            return Answer(None)
-        return Answer(solution.routes["location_index"].tolist()[1:-1])
+        idle = solution.summary.unassigned == len(model) - 1
+        stops = [] if idle else solution.routes["location_index"].tolist()[1:-1]
+        return Answer(stops if required <= set(stops) else None)
 
     return search

@@ -1,10 +1,12 @@
 import json
+from importlib.util import find_spec
 
 import pytest
 from benchmarks import days
-from benchmarks._cases import BenchmarkError, select
-from benchmarks._runs import Run
+from benchmarks._cases import DAY_PANELS, BenchmarkError, select
+from benchmarks._runs import Run, checked
 from benchmarks._summary import summarise
+from benchmarks.peers import FEATURES, PEERS
 
 # Forwards, 0-1-2-0 travels 6. Backwards travels 15.
 TRIANGLE = {"travel_times": [[0, 1, 5], [5, 0, 2], [3, 5, 0]]}
@@ -84,8 +86,42 @@ def test_what_a_gap_is_a_share_of(add_day, panel, best, value, gap):
     assert summarise([Run(case, "penalty", 1, value=value)]).mean_gap == pytest.approx(gap)
 
 
-@pytest.mark.parametrize("panel", ["road", "brink", "pairs"])
+def test_a_value_must_hold_the_penalties(add_day):
+    add_day("late", ",,", time_windows=[[0, 9], [0, 0], [0, 9]], late_penalty=2, skip_penalty=5)
+    (case,) = select("late", "penalty")
+    for objective, true, false in (("travel", 6 + 2 + 5, 6), ("penalty", 2 + 5, 2)):
+        runs = (Run(case, objective, 1, (0, 1, 0), value) for value in (true, false))
+        assert [len(checked(run, case.load()).faults) for run in runs] == [0, 1]
+
+
+def test_targets_are_met_or_missed(add_day, run):
+    add_day("tardiness", ",,1", time_windows=[[0, 9], [0, 0], [0, 9]], late_penalty=1)
+    add_day("closures", "6,,")
+    code, text = run("tardiness", "--targets")
+    assert (code, "| tardiness, 1 s: mean gap | 3.0% or less | 0.000% | yes |" in text) == (0, True)
+    code, text = run("closures", "--targets")
+    assert (code, "| closures, 10 s: proved | 6 of 12 | 1 of 1 | **no** |" in text) == (3, True)
+    with pytest.raises(BenchmarkError, match="whole panels"):
+        run("--targets", "--every=2")
+
+
+@pytest.mark.parametrize("peer", FEATURES)
+def test_a_peer_solves_each_panel_that_it_can_model(add_day, run, peer):
+    if find_spec(PEERS[peer][1]) is None:
+        pytest.skip(f"needs {PEERS[peer][1]}")
+    # Forwards, node 1 is reached while it is shut, and node 2 is then missed.
+    add_day("closures", "15,,", time_windows=[[0, 30], [[0, 0], [9, 12]], [0, 8]])
+    add_day("orienteering", ",,3", time_windows=[[0, 30], [1, 1], [0, 0]], skip_penalty=[0, 7, 3])
+    due = {"time_windows": [[0, 0], [0, 0], [0, 0]], "open_route": True}
+    add_day("tardiness", ",,7", late_penalty=[0, 4, 1], **due)
+    code, text = run("closures", "orienteering", "tardiness", "--peer-limit=0.05", "--peers", peer)
+    assert code == 0
+    assert text.count(f"| {peer} | 1 | 1 | 1 of 1 | 0.000% |") == 2 + (peer == "routing")
+    assert ("is not modelled for late_penalty" in text) == (peer != "routing")
+
+
+@pytest.mark.parametrize("panel", DAY_PANELS)
 def test_a_slice_of_the_public_days_has_no_false_answer(public_data, run, panel):
     if not (public_data / "days").is_dir():
         pytest.skip("needs days/ in TSPTW_DATA")
-    assert run(panel, "--every=7", "--limits=0.03")[0] == 0
+    assert run(panel, "--every=9", "--limits=0.03")[0] == 0

@@ -69,7 +69,7 @@ def test_the_peers_lose_no_feasible_tour(seed):
 
 def test_what_the_peers_do_not_model_is_refused():
     with pytest.raises(BenchmarkError, match="round trips"):
-        integer_model(tw.Instance([[0, 1], [1, 0]], [(0, 9), (0, 9)], open_route=True))
+        integer_model(tw.Instance([[0, 1], [1, 0]], [(0, 9), (0, 9)], start=1))
 
 
 @pytest.mark.parametrize(("travel", "code"), [(6, 0), (5, 1)])
