@@ -19,6 +19,10 @@ def test_insertion_completes_a_path_and_keeps_its_order():
     assert tw.evaluate(LINE, insertion(LINE)).travel == 22
 
 
+def test_a_tight_one_tree_bound_is_not_rounded_above_the_tour():
+    assert one_tree(tw.Instance([[0, 31.3], [0.01, 0]])).bound == 31.31
+
+
 def test_the_one_tree_prices_arcs_by_the_multipliers():
     instance = tw.generate(9, window_share=0)
     u, v = np.arange(9.0), np.arange(9, 0, -1)

@@ -131,7 +131,12 @@ impl Units {
 
     /// The inverse of [`Self::amount`].
     pub fn caller_amount(self, units: i64) -> f64 {
-        units as f64 / self.scale
+        self.caller_fraction(units as f64)
+    }
+
+    /// The same for units that need not be whole. Times the resolution would round twice.
+    pub fn caller_fraction(self, units: f64) -> f64 {
+        units / self.scale
     }
 
     /// The inverse of [`Self::instant`].

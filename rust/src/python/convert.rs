@@ -165,7 +165,7 @@ pub fn tree<'py>(
     }
     dict!(py,
         "arcs" => pairs(problem, tree.arcs.iter().copied()),
-        "bound" => tree.bound * problem.cost_units.resolution(),
+        "bound" => problem.cost_units.caller_fraction(tree.bound),
         "earliness" => earliness,
     )
 }
