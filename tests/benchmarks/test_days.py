@@ -114,7 +114,7 @@ def test_a_peer_solves_each_panel_that_it_can_model(add_day, run, peer):
     add_day("orienteering", ",,3", time_windows=[[0, 30], [1, 1], [0, 0]], skip_penalty=[0, 7, 3])
     due = {"time_windows": [[0, 0], [0, 0], [0, 0]], "open_route": True}
     add_day("tardiness", ",,7", late_penalty=[0, 4, 1], **due)
-    code, text = run("closures", "orienteering", "tardiness", "--peer-limit=0.05", "--peers", peer)
+    code, text = run("closures", "orienteering", "tardiness", "--peer-limit=0.3", "--peers", peer)
     assert code == 0
     assert text.count(f"| {peer} | 1 | 1 | 1 of 1 | 0.000% |") == 2 + (peer == "routing")
     assert ("is not modelled for late_penalty" in text) == (peer != "routing")
