@@ -206,6 +206,8 @@ tuning! {
         relaxed: f64 = 0.3,
         routes: f64 = 1.0,
         beam: f64 = 0.7,
+        // In a long solve the beam gets this many times its share, at the cost of the others.
+        late: f64 = 1.8,
         // The share for searching from the route of the bound.
         exploring: f64 = 0.5,
         // The arcs into and out of each node that the multipliers of a large day are tuned on.

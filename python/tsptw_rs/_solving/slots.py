@@ -164,7 +164,7 @@ def _given_plan(instance: Instance, stop: int, tour: object) -> Tour:
     """The caller's plan, with every stop that must be served but ``stop``."""
     path = _checks.node_indices("tour", tour, len(instance), InputError, instance.names)
     try:
-        return tuple(node for node in _completed(instance, path) if node != stop)
+        return tuple(node for node in instance._problem.complete(path) if node != stop)
     except CoreInputError as error:
         raise InputError(core_message(error, instance.names)) from None
 
@@ -194,17 +194,8 @@ def _with_slot(instance: Instance, stop: int, slot: Slot) -> Instance:
 
 
 def _inserted(day: Instance, plan: Tour) -> Tour | None:
-    tour = _completed(day, plan)
+    tour = tuple(day._problem.complete(plan))
     return tour if day._problem.schedule(tour, "earliest", "travel")["feasible"] else None
-
-
-def _completed(day: Instance, path: Sequence[int]) -> Tour:
-    """``path`` with the stops that it lacks, but for those that may be skipped."""
-    tour = day._problem.complete(path)
-    if isinstance(penalties := day.skip_penalty, float):
-        return tuple(tour)
-    kept = {*path, day._last}
-    return tuple(node for node in tour if node in kept or penalties[node] == math.inf)
 
 
 def _searched(

@@ -93,7 +93,10 @@ impl<'a> Turns<'a> {
             self.turn += 1;
             let is_paying =
                 search.best().is_none() || self.searched < 2 * self.succeeded + tuning.persistence;
-            let share = if is_paying && inbox.is_none() { tuning.improving } else { tuning.idle };
+            // By then the tour and the multipliers are good, and only a beam can finish the proof.
+            let late = if search.budget.work() > TUNING.turns.thorough { tuning.late } else { 1.0 };
+            let share =
+                if is_paying && inbox.is_none() { tuning.improving } else { tuning.idle / late };
             let length = self.length;
             let part = move |share: f64| (share * length) as u64;
             self.stage("local search", inbox.as_deref_mut(), search, |turns, search| {
@@ -116,7 +119,9 @@ impl<'a> Turns<'a> {
             })?;
             if search.goal != Goal::TieBreak {
                 self.stage("ng-routes", inbox.as_deref_mut(), search, |turns, search| {
-                    if let Some(completion) = turns.bounder.run(part(tuning.routes), search)? {
+                    if let Some(completion) =
+                        turns.bounder.run(part(tuning.routes / late), search)?
+                    {
                         turns.completion = completion;
                         turns.local.explore(
                             &turns.bounder.route,
@@ -128,7 +133,7 @@ impl<'a> Turns<'a> {
                 })?;
             }
             self.stage("beam", inbox.as_deref_mut(), search, |turns, search| {
-                turns.beam(part(tuning.beam), search)
+                turns.beam(part(tuning.beam * late), search)
             })?;
             self.length = (length * tuning.turn_growth).min(LONGEST_TURN);
         }
