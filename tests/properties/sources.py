@@ -133,7 +133,7 @@ def random_real_day(rng, sizes, features=None):
     def with_closures(window):
         opens, closes = window.clip(0, 150)
         inside = rng.uniform(opens, closes + 30, 2 * rng.integers(3)).round()
-        edges = np.unique([opens, *inside, closes + 30 * (len(inside) > 0)])
+        edges = np.unique([opens, *inside, round(closes + 30 * (len(inside) > 0), 6)])
         return edges.reshape(-1, 2).tolist() if len(edges) % 2 == 0 else [window.tolist()]
 
     new, width = {}, rng.integers(1, 3)
