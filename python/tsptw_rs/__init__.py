@@ -22,6 +22,7 @@ __all__ = [
     "Break",
     "Clock",
     "Conflict",
+    "Fleet",
     "FormatError",
     "InputError",
     "Instance",
@@ -29,12 +30,16 @@ __all__ = [
     "LagrangeanConfig",
     "Objective",
     "Offer",
+    "Omission",
     "OptionError",
+    "Plan",
+    "PlanProgress",
     "Progress",
     "Result",
     "Schedule",
     "Stats",
     "Status",
+    "Vehicle",
     "Visit",
     "__version__",
     "evaluate",
@@ -46,6 +51,7 @@ __all__ = [
     "read_tour",
     "solve",
     "solve_async",
+    "solve_fleet",
     "solve_many",
     "write",
 ]
@@ -54,9 +60,13 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("read", "read_result", "read_tour", "write"), "io"),
     **dict.fromkeys(("Offer", "offer_slots"), "_solving.slots"),
+    **dict.fromkeys(("Omission", "Plan", "PlanProgress"), "_fleet.plan"),
+    "Fleet": "_fleet.fleet",
+    "Vehicle": "_fleet.vehicle",
+    "solve_fleet": "_fleet.solve",
     "generate": "_model.generate",
     "solve_async": "_solving.asynchronous",
-    "solve_many": "_solving.batch",
+    "solve_many": "_many",
 }
 _SUBMODULES = ("heuristics", "io", "plot", "testing")
 
@@ -71,9 +81,13 @@ if TYPE_CHECKING:
     from tsptw_rs import io as io
     from tsptw_rs import plot as plot
     from tsptw_rs import testing as testing
+    from tsptw_rs._fleet.fleet import Fleet
+    from tsptw_rs._fleet.plan import Omission, Plan, PlanProgress
+    from tsptw_rs._fleet.solve import solve_fleet
+    from tsptw_rs._fleet.vehicle import Vehicle
+    from tsptw_rs._many import solve_many
     from tsptw_rs._model.generate import generate
     from tsptw_rs._solving.asynchronous import solve_async
-    from tsptw_rs._solving.batch import solve_many
     from tsptw_rs._solving.slots import Offer, offer_slots
     from tsptw_rs.io import read, read_result, read_tour, write
 else:

@@ -10,6 +10,7 @@ from typing import TypedDict, final, type_check_only
 import numpy as np
 from numpy.typing import NDArray
 
+from tsptw_rs._fleet.kinds import Kind
 from tsptw_rs._model.day import CoreDay
 
 __version__: str
@@ -128,3 +129,43 @@ class Problem:
     ) -> RawOneTree | None: ...  # None: the arcs that the windows allow hold no 1-tree
     # For tests. Tightened windows per node and the arcs kept, or None if there is no tour.
     def preprocess(self) -> tuple[list[tuple[float, float]], list[tuple[int, int]]] | None: ...
+
+@type_check_only
+class RawPlan(RawResult):
+    routes: list[tuple[int, list[int]]]  # the kind and the stops; partial if there is no value
+    reasons: list[tuple[int, str]]  # each stop left out, with skills | capacity | time | room
+    fixed_cost: float
+    skip_cost: float
+
+@final
+class FleetProblem:
+    """Takes nodes that `Problem` has checked. Routes list stops only, each at most once."""
+
+    def __new__(
+        cls,
+        travel_times: NDArray[np.float64],
+        service_times: NDArray[np.float64],
+        costs: NDArray[np.float64] | None,
+        precedences: Sequence[tuple[int, int]],
+        day: CoreDay,  # its capacity only gives the number of dimensions
+        depots: Sequence[int],
+        kinds: Sequence[Kind],
+    ) -> FleetProblem: ...
+    def schedule(self, route: tuple[int, Sequence[int]], rule: str) -> RawSchedule: ...
+    def solve(
+        self,
+        *,
+        method: str,
+        time_limit: float | None,
+        stall_limit: float | None,
+        work_limit: int | None,
+        gap: float,
+        memory_limit: int,
+        seed: int,
+        threads: int,
+        initial: Sequence[tuple[int, Sequence[int]]],
+        # As for `Problem`, but the list holds every tour, each after the number of nodes.
+        on_progress: Callable[[float, float | None, float, list[int] | None], object] | None,
+        is_cancelled: Callable[[], bool] | None,
+        check_signals: bool,
+    ) -> RawPlan: ...

@@ -272,4 +272,24 @@ tuning! {
         repricing: f64 = 0.01,
         relief: f64 = 0.05,
     }
+    fleet: Fleet {
+        // The first round of annealing's work for each stop, and how much longer each next one is.
+        first: u64 = 40_000,
+        growth: u64 = 5,
+        // A round's first and last temperature, as parts of the cost of a mean arc.
+        hot: f64 = 1.0,
+        cold: f64 = 0.03,
+        // A ruin takes out so many stops on average, in strings of at most this length.
+        removed: f64 = 10.0,
+        string: f64 = 10.0,
+        // How often a ruin exchanges two routes' tails, or an insertion opens a route unasked.
+        tails: f64 = 0.15,
+        opening: f64 = 0.02,
+        // How often an insertion passes over a place.
+        blink: f64 = 0.02,
+        // The stops that count as near each stop.
+        neighbours: usize = 100,
+        // The single-route solver's work for each stop of a cluster.
+        cluster: u64 = 200_000,
+    }
 }

@@ -4,20 +4,37 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from tsptw_rs._display.table import html_block, paragraphs, schedule_html
 from tsptw_rs._text import format_number, printable
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.result import Result
+    from tsptw_rs._model.result import Result, Stats
+
+    class Outcome(Protocol):
+        """What any solve returns."""
+
+        @property
+        def value(self) -> float | None: ...
+        @property
+        def lower_bound(self) -> float: ...
+        @property
+        def gap(self) -> float | None: ...
+        @property
+        def stats(self) -> Stats: ...
 
 _ADVICE = ("For a plan now, let stops be left out (skip_penalty) or late (late_penalty).",)
 
 
 def facts(result: Result) -> list[tuple[str, str]]:
     """The headline figures, as pairs of a label and a value."""
-    shown = [("status", result.status.value), ("objective", result.objective)]
+    return [("status", result.status.value), ("objective", result.objective), *figures(result)]
+
+
+def figures(result: Outcome) -> list[tuple[str, str]]:
+    """The value, the bound, the gap, and when and why the solve ended."""
+    shown = []
     if result.value is not None:
         shown.append(("value", format_number(result.value)))
     if math.isfinite(result.lower_bound):

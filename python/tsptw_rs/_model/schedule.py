@@ -20,6 +20,7 @@ from tsptw_rs._record import Record
 from tsptw_rs._text import core_message
 
 if TYPE_CHECKING:
+    from tsptw_rs._core import RawSchedule
     from tsptw_rs._storage.day import DayFacts
 
 
@@ -272,7 +273,19 @@ def schedule_of(
 
         timings, windows, day = timetable.read(instance, tour, raw)
         day = day._replace(left_out=reasons.left_out(instance, tour, raw, objective))
-    points, distances = instance.coordinates, instance.distances
+    points = None if instance.coordinates is None else instance.coordinates.tolist()
+    return assemble(instance, tour, raw, (timings, windows, day), points)
+
+
+def assemble(
+    instance: Instance,
+    tour: Sequence[int],
+    raw: RawSchedule,
+    times: tuple[bytes, bytes, DayFacts | None],
+    points: list[list[float]] | None,
+) -> Schedule:
+    """The schedule of the core's totals, the packed ``times`` and a point for each node."""
+    (timings, windows, day), distances = times, instance.distances
     return Schedule(
         tuple(tour),
         raw["travel"],
@@ -287,7 +300,7 @@ def schedule_of(
         tuple(raw["broken_precedences"]),
         timings,
         windows,
-        None if points is None else _placed(points.tolist(), instance.travel_times, tour),
+        None if points is None else _placed(points, instance.travel_times, tour),
         instance.names,
         instance.geographic,
         instance.clock,

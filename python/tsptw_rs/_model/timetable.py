@@ -16,9 +16,15 @@ if TYPE_CHECKING:
 
 
 def read(
-    instance: Instance, tour: Sequence[int], raw: RawSchedule
+    instance: Instance,
+    tour: Sequence[int],
+    raw: RawSchedule,
+    skipped: tuple[int, ...] | None = None,
 ) -> tuple[bytes, bytes, DayFacts]:
-    """The packed timings, the packed window that each node uses, and the rest."""
+    """The packed timings, the packed window that each node uses, and the rest.
+
+    ``skipped`` is by default every node that ``tour`` lacks.
+    """
     count = len(tour)
     # The core's lists may have the end of an open route, and stop at a forbidden arc.
     waits, used = ([*values, *[0] * count][:count] for values in (raw["waits"], raw["windows"]))
@@ -31,8 +37,10 @@ def read(
     is_hard = np.broadcast_to(instance.late_penalty, len(instance))[list(tour)] == math.inf
     is_overdue = is_hard & (timings[:, 4] > 0) & np.isfinite(timings[:, 4])
     loads = list(zip(*raw["loads"], strict=True)) or [()] * count
+    if skipped is None:
+        skipped = tuple(sorted(set(range(len(instance))).difference(tour)))
     facts = DayFacts(
-        tuple(sorted(set(range(len(instance))).difference(tour))),
+        skipped,
         tuple(tour[position] for position in raw["overloads"]),
         tuple(node for node, late in zip(tour, is_overdue, strict=True) if late),
         tuple(raw["broken_shipments"]),

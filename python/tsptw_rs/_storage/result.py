@@ -30,7 +30,7 @@ def to_json(result: Result) -> str:
         "schedule": None if result.schedule is None else to_document(result.schedule),
         "conflict": None if result.conflict is None else _conflict_document(result.conflict),
         "closest": None if result.closest is None else to_document(result.closest),
-        "stats": _stats_document(result.stats),
+        "stats": stats_document(result.stats),
     }
     if result.schedule is not None and result.schedule._day is not None:
         body["skipped"] = result.skipped
@@ -53,7 +53,7 @@ def fields(text: str | bytes) -> Document:
             "value": _value(body),
             "lower_bound": number(body, "lower_bound"),
             "schedule": None if body["schedule"] is None else from_document(body["schedule"]),
-            "stats": _stats(body["stats"]),
+            "stats": stats_fields(body["stats"]),
             "conflict": None if body["conflict"] is None else _conflict(body["conflict"]),
             "closest": None if body["closest"] is None else from_document(body["closest"]),
         }
@@ -89,7 +89,8 @@ def _conflict(body: Any) -> tuple[Any, ...]:
     return stops, typed(body, "minimal", bool), typed(body, "message", str)
 
 
-def _stats_document(stats: Stats) -> Document:
+def stats_document(stats: Stats) -> Document:
+    """The stored form of ``stats``."""
     return {
         "seconds": stats.seconds,
         "iterations": stats.iterations,
@@ -102,7 +103,8 @@ def _stats_document(stats: Stats) -> Document:
     }
 
 
-def _stats(body: Any) -> tuple[Any, ...]:
+def stats_fields(body: Any) -> tuple[Any, ...]:
+    """The fields that `stats_document` stored."""
     return (
         _seconds(body),
         typed(body, "iterations", int),

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tsptw_rs._checks import whole
+from tsptw_rs._core import MAX_NODES
 from tsptw_rs._display.export import MOMENTS, records, shows_times
 from tsptw_rs._storage import day, document
 from tsptw_rs._storage.document import Document, finite, nodes, number, typed
@@ -84,6 +86,8 @@ def to_document(schedule: Schedule) -> Document:
     if schedule._day is not None:
         body["skipped_stops"] = left_out
         day.add_to(body, schedule._day)
+        if len({*schedule.tour, *schedule.skipped}) < len(windows):
+            body["nodes"] = len(windows)  # the others are no concern of this route
     return body
 
 
@@ -101,6 +105,9 @@ def from_document(body: Any) -> tuple[Any, ...]:
         if not by_node.keys().isdisjoint(left_out):
             raise ValueError("a node is both in 'tour' and in 'skipped'")
         by_node |= left_out
+    if "nodes" in body:
+        size = whole("'nodes'", body["nodes"], max(by_node) + 1, MAX_NODES)
+        by_node = dict.fromkeys(range(size), _blank(stops[0])) | by_node
     if max(by_node) >= len(by_node):
         raise ValueError("'tour' leaves out a node")
     places = [by_node[node] for node in range(len(by_node))]
@@ -122,6 +129,16 @@ def from_document(body: Any) -> tuple[Any, ...]:
         [number(stop, "distance") for stop in stops] if "distance" in stops[0] else None,
         day.facts_from(body, len(places)) if is_day else None,
     )
+
+
+def _blank(like: Document) -> Document:
+    """A node of which nothing is known."""
+    blank: Document = {"name": None if like["name"] is None else "", "open": None, "close": None}
+    if "coordinates" in like:
+        blank["coordinates"] = [0.0, 0.0]
+    if "details" in like:
+        blank["details"] = dict.fromkeys(typed(like, "details", dict), "")
+    return blank
 
 
 def _details(places: list[Document]) -> dict[str, tuple[str, ...]] | None:

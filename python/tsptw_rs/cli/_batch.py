@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tsptw_rs._errors import OptionError
+from tsptw_rs._many import _cores
 from tsptw_rs._solving import solve as solving
-from tsptw_rs._solving.batch import _cores
 from tsptw_rs._solving.options import Options, Stop
 from tsptw_rs.cli import _console, _output, _reading
 from tsptw_rs.cli._exit import Exit

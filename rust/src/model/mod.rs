@@ -12,7 +12,9 @@ mod step;
 mod units;
 
 pub use bits::{BitMatrix, contains, insert, ones};
-pub use day::{Costing, Day, DayInput, Dimension, Loads, Prices, Rest, Timetable, Vehicle};
+pub use day::{
+    Costing, Day, DayInput, Dimension, Loads, Prices, Rest, Timetable, Vehicle, VehicleInput,
+};
 pub use dumas::shortened_once;
 pub use error::InputError;
 pub use input::{Input, MAX_NODES};

@@ -85,7 +85,8 @@ pub fn schedule<'py>(
             time.caller_amount(visit.lateness),
         ]
     };
-    let timings: Vec<_> = (0..tour.len() - (problem.size() - problem.caller.len()))
+    let timings: Vec<_> = (0..tour.len()
+        - usize::from(tour[tour.len() - 1] >= problem.caller.len()))
         .map(|position| visits.get(position).map_or(UNREACHED, read).map(f64::to_ne_bytes))
         .collect();
     let total = |units: Units, read: &dyn Fn(Totals) -> i64| {

@@ -22,7 +22,11 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn build(&self, plain: Input) -> Result<Day, InputError> {
-        let input = DayInput {
+        self.input(plain).build()
+    }
+
+    pub fn input<'a>(&'a self, plain: Input<'a>) -> DayInput<'a> {
+        DayInput {
             plain,
             windows: &self.windows,
             skip_penalty: &self.skip_penalty,
@@ -33,8 +37,7 @@ impl Arguments {
             shipments: &self.shipments,
             amounts: &self.amounts,
             breaks: &self.breaks,
-        };
-        input.build()
+        }
     }
 }
 

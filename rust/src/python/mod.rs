@@ -2,6 +2,7 @@
 
 mod convert;
 mod day;
+mod fleet;
 mod observer;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -40,6 +41,15 @@ fn objective(name: &str) -> Result<Objective, InputError> {
     let choices =
         [("travel", Travel), ("makespan", Makespan), ("duration", Duration), ("penalty", Penalty)];
     choose("objective", name, &choices)
+}
+
+fn leave(name: &str) -> Result<Leave, InputError> {
+    let rules = [
+        ("earliest", Leave::Earliest),
+        ("just_in_time", Leave::JustInTime),
+        ("latest", Leave::Latest),
+    ];
+    choose("leave", name, &rules)
 }
 
 /// Runs `work` without the GIL. A panic would reach Python as a `BaseException`, which a service's
@@ -125,12 +135,7 @@ impl Problem {
         leave: &str,
         objective: &str,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let rules = [
-            ("earliest", Leave::Earliest),
-            ("just_in_time", Leave::JustInTime),
-            ("latest", Leave::Latest),
-        ];
-        let leave = choose("leave", leave, &rules)?;
+        let leave = self::leave(leave)?;
         if let Some(day) = &self.1 {
             let costing = day.costing(self::objective(objective)?);
             return day::timetable(py, costing, &day.read_tour(&tour)?, leave);
@@ -277,5 +282,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("CoreInputError", module.py().get_type::<CoreInputError>())?;
     module.add_function(wrap_pyfunction!(parse_numbers, module)?)?;
     module.add_function(wrap_pyfunction!(shortened_once, module)?)?;
+    module.add_class::<fleet::FleetProblem>()?;
     module.add_class::<Problem>()
 }

@@ -33,6 +33,15 @@ pub struct DayInput<'a> {
 impl DayInput<'_> {
     /// Builds the day, or says what is wrong with the input.
     pub fn build(&self) -> Result<Day, InputError> {
+        Ok(self.build_with(&MoreTimes::default())?.0)
+    }
+
+    /// The day on a clock that holds `others` too, and how a time is read on it: as the second
+    /// argument at the latest.
+    pub(super) fn build_with(
+        &self,
+        others: &MoreTimes,
+    ) -> Result<(Day, impl Fn(f64, i64) -> i64 + use<>), InputError> {
         self.check_shape()?;
         self.check_windows()?;
         self.check_breaks()?;
@@ -42,14 +51,15 @@ impl DayInput<'_> {
         });
         let windows: Vec<_> = hull.collect();
         let precedences = [self.plain.precedences, self.shipments].concat();
-        let more = self.more_times();
+        let more = self.more_times(others);
         let (mut plain, latest) =
             Input { windows: &windows, precedences: &precedences, ..self.plain }
                 .build_with(&more)?;
 
         let (end, horizon, units) = (plain.end(), plain.horizon, plain.time_units);
-        let instant = |time: f64, never: i64| {
-            if time <= latest { units.instant(time.max(more.floor)).min(never) } else { never }
+        let floor = more.floor;
+        let instant = move |time: f64, never: i64| {
+            if time <= latest { units.instant(time.max(floor)).min(never) } else { never }
         };
         let mut windows = vec![vec![plain.window(end)]; plain.size()];
         let mut node_of = vec![0; self.windows.len()];
@@ -83,7 +93,7 @@ impl DayInput<'_> {
         let shipments: Vec<_> =
             self.shipments.iter().map(|&(from, to)| (node_of[from], node_of[to])).collect();
         let partners = partners(&plain, &shipments);
-        Ok(Day { plain, windows, vehicle, loads, shipments, partners, prices })
+        Ok((Day { plain, windows, vehicle, loads, shipments, partners, prices }, instant))
     }
 
     fn check_shape(&self) -> Result<(), InputError> {
@@ -130,7 +140,7 @@ impl DayInput<'_> {
         Ok(())
     }
 
-    fn check_breaks(&self) -> Result<(), InputError> {
+    pub(super) fn check_breaks(&self) -> Result<(), InputError> {
         for (index, &(open, close, length)) in self.breaks.iter().enumerate() {
             let name = format!("break {index}");
             let problem = if let Some(fault) = window_fault((open, close)) {
@@ -147,9 +157,11 @@ impl DayInput<'_> {
         Ok(())
     }
 
-    fn more_times(&self) -> MoreTimes {
-        let lengths: Vec<_> = self.breaks.iter().map(|pause| pause.2).collect();
+    fn more_times(&self, others: &MoreTimes) -> MoreTimes {
+        let lengths = self.breaks.iter().map(|pause| pause.2);
+        let lengths: Vec<_> = lengths.chain(others.lengths.iter().copied()).collect();
         let breaks = self.breaks.iter().map(|pause| (pause.0, pause.1));
+        let breaks = breaks.chain(others.windows.iter().map(|other| other.1));
         let stops = self.windows.iter().enumerate();
         let windows = stops.flat_map(|(stop, all)| all.iter().map(move |&w| (Some(stop), w)));
         let origin = self.windows[self.plain.start][0].0.max(0.0);

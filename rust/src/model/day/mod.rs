@@ -6,12 +6,14 @@ mod loads;
 mod part;
 mod prices;
 mod timetable;
+mod vehicles;
 
 pub use costing::Costing;
 pub use input::DayInput;
 pub use loads::{Dimension, Loads};
 pub use prices::Prices;
 pub use timetable::{Rest, Timetable};
+pub use vehicles::VehicleInput;
 
 use super::{Break, Hours, InputError, Objective, Problem, Window};
 

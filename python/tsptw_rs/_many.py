@@ -1,12 +1,13 @@
-"""Solving many instances."""
+"""Solving many instances, or many fleets."""
 
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 
 from tsptw_rs import _checks
 from tsptw_rs._errors import InstanceError, OptionError
@@ -20,14 +21,24 @@ from tsptw_rs._text import brief
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
+    from tsptw_rs._fleet.fleet import Fleet
+    from tsptw_rs._fleet.plan import Plan
     from tsptw_rs._solving.options import Keywords
 
-Outcome = Result | Exception
+Outcome = Any  # a result, a plan or an exception
 Outcomes = Generator[tuple[int, Outcome], None, None]
 
 _POLL_SECONDS = 0.02  # how often a waiting caller looks for Ctrl-C and for cancel
 
 
+class _Solver(NamedTuple):
+    """How one kind of item is solved, and how any other is refused."""
+
+    run: Callable[[Any, Options], object]
+    require: Callable[[object], object]
+
+
+@overload
 def solve_many(
     instances: Iterable[Instance],
     *,
@@ -35,8 +46,25 @@ def solve_many(
     executor: Executor | None = None,
     on_result: Callable[[int, Result | Exception], object] | None = None,
     **options: Unpack[Keywords],
-) -> list[Result | Exception]:
-    """Solve each instance with the same options, and return the results in input order.
+) -> list[Result | Exception]: ...
+@overload
+def solve_many(
+    instances: Iterable[Fleet],
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    on_result: Callable[[int, Plan | Exception], object] | None = None,
+    **options: Any,
+) -> list[Plan | Exception]: ...
+def solve_many(
+    instances: Iterable[Instance | Fleet],
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    on_result: Callable[[int, Any], object] | None = None,
+    **options: Any,
+) -> list[Any]:
+    """Solve each instance or fleet with the same options, and return the results in input order.
 
     An item that fails has its exception in its place, and the others are unaffected.
 
@@ -45,13 +73,14 @@ def solve_many(
         executor: Run on this ``concurrent.futures.Executor`` instead. It is left open.
         on_result: Called on this thread with the index and the outcome, as each item ends.
             An exception from it ends the batch and propagates.
-        options: As for `solve`. Limits apply to each item. Once ``cancel`` is set, every item
-            returns its best so far, except that one running in a process pool runs on.
+        options: As for `solve` or `solve_fleet`. Limits apply to each item. Once ``cancel`` is
+            set, every item returns its best so far, except that one in a process pool runs on.
     """
-    checked = options_from(options)
     check_callback("on_result", on_result)
     if isinstance(instances, str | bytes) or not isinstance(instances, Iterable):
         raise InstanceError(f"instances must be an iterable of instances, not {brief(instances)}")
+    items = list(instances)
+    checked, solver = _prepare(items, options)
     if executor is None:
         default = max(_cores() // checked.threads, 1)
         count = default if workers is None else _checks.whole("workers", workers, 1)
@@ -60,11 +89,10 @@ def solve_many(
     elif not callable(getattr(executor, "submit", None)):
         raise OptionError(f"executor must be a concurrent.futures.Executor, not {brief(executor)}")
 
-    items = list(instances)
     if executor is None:
-        outcomes = _on_threads(items, checked, count, promptly=on_result is not None)
+        outcomes = _on_threads(solver, items, checked, count, promptly=on_result is not None)
     else:
-        outcomes = _on_executor(items, checked, executor)
+        outcomes = _on_executor(solver, items, checked, executor)
     finished = {}
     with closing(outcomes):
         for index, outcome in outcomes:
@@ -74,21 +102,35 @@ def solve_many(
     return [finished[index] for index in range(len(items))]
 
 
+def _prepare(items: Sequence[object], keywords: dict[str, Any]) -> tuple[Options, _Solver]:
+    """The checked options and the solver: that of fleets if there is one among ``items``."""
+    # Until a fleet has been made its modules are not loaded, and need not be.
+    if "tsptw_rs._fleet.fleet" in sys.modules:
+        from tsptw_rs._fleet.fleet import Fleet, require_fleet
+        from tsptw_rs._fleet.solve import prepare
+
+        is_for_fleets = keywords.get("method") == "cluster_first" or "initial_plan" in keywords
+        if any(isinstance(item, Fleet) for item in items) or (is_for_fleets and not items):
+            options, runner = prepare(keywords)
+            return options, _Solver(runner, require_fleet)
+    return options_from(keywords), _Solver(run, require_instance)
+
+
 def _cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
-def _attempt(instance: Instance, options: Options) -> Outcome:
+def _attempt(solver: _Solver, instance: object, options: Options) -> Outcome:
     try:
-        return run(instance, options)
+        return solver.run(instance, options)
     except Exception as error:
         return error
 
 
 def _on_threads(
-    items: Sequence[Instance], options: Options, workers: int, *, promptly: bool
+    solver: _Solver, items: Sequence[object], options: Options, workers: int, *, promptly: bool
 ) -> Outcomes:
     """Each worker takes the next item when it is free.
 
@@ -110,7 +152,7 @@ def _on_threads(
                 index, instance = waiting.popleft()
             except IndexError:
                 return
-            finished.append((index, _attempt(instance, options)))
+            finished.append((index, _attempt(solver, instance, options)))
             if promptly:
                 news.set()
 
@@ -132,7 +174,9 @@ def _on_threads(
             stop.set()
 
 
-def _on_executor(items: Sequence[Instance], options: Options, executor: Executor) -> Outcomes:
+def _on_executor(
+    solver: _Solver, items: Sequence[object], options: Options, executor: Executor
+) -> Outcomes:
     """One task for each item, so that a lost worker loses as little as it can."""
     import queue
     from concurrent.futures import ThreadPoolExecutor
@@ -142,15 +186,15 @@ def _on_executor(items: Sequence[Instance], options: Options, executor: Executor
     # An event cannot reach another process, but a cluster has a signal of its own.
     signal = None if options.cancel is None else ClusterSignal.of(executor)
     there = here if isinstance(executor, ThreadPoolExecutor) else options._replace(cancel=signal)
-    pending: dict[Future[Result], int] = {}
-    done: queue.SimpleQueue[Future[Result]] = queue.SimpleQueue()
+    pending: dict[Future[object], int] = {}
+    done: queue.SimpleQueue[Future[object]] = queue.SimpleQueue()
     try:
         for index, instance in enumerate(items):
             if stop.is_set():
-                yield index, _attempt(instance, here)
+                yield index, _attempt(solver, instance, here)
                 continue
             try:
-                future = executor.submit(run, require_instance(instance), there)
+                future = executor.submit(solver.run, solver.require(instance), there)
             except Exception as error:
                 yield index, error
             else:
@@ -171,7 +215,7 @@ def _on_executor(items: Sequence[Instance], options: Options, executor: Executor
                 continue
             index = pending.pop(future)
             if withdrawn and future.cancelled():
-                yield index, _attempt(items[index], here)  # returns at once, as cancelled
+                yield index, _attempt(solver, items[index], here)  # returns at once, as cancelled
             else:
                 yield index, _outcome(future)
     finally:
@@ -182,7 +226,7 @@ def _on_executor(items: Sequence[Instance], options: Options, executor: Executor
             signal.forget()
 
 
-def _outcome(future: Future[Result]) -> Outcome:
+def _outcome(future: Future[object]) -> Outcome:
     try:
         return future.result()
     except Exception as error:

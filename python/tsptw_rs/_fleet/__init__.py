@@ -1,0 +1,1 @@
+"""Several vehicles: a layer above the single route, which does not know of it."""

@@ -1,0 +1,145 @@
+"""Stops, and the vehicles that may serve them."""
+
+from collections.abc import Iterable, Mapping, Set
+from typing import TYPE_CHECKING, Any, Never, Self
+
+from tsptw_rs import _checks
+from tsptw_rs._core import CoreInputError, FleetProblem
+from tsptw_rs._errors import InstanceError
+from tsptw_rs._fleet import storage
+from tsptw_rs._fleet.kinds import Kind, resolve
+from tsptw_rs._fleet.vehicle import Skill, Skills, Vehicle, as_skills
+from tsptw_rs._model import day
+from tsptw_rs._model.instance import Instance, require_instance
+from tsptw_rs._record import Converted, Record
+from tsptw_rs._text import brief, core_message, label
+
+Needs = Iterable[Skills] | Mapping[Any, Skills] | None
+
+
+class Fleet(Record):
+    """An instance's stops, and several vehicles to share them. It is immutable.
+
+    The instance's start and end, and those of every vehicle, are depots. The other nodes are stops.
+
+    Args:
+        instance: The nodes, with their windows, penalties, amounts, shipments and precedences.
+        vehicles: A `Vehicle` for each kind.
+        skills: What each stop needs of its vehicle: an entry for each node, or ``{node: skills}``.
+
+    Raises:
+        InstanceError: The vehicles or the skills do not suit the instance.
+    """
+
+    instance: Instance
+    vehicles: "Converted[tuple[Vehicle, ...], Iterable[Vehicle] | Vehicle]"
+    skills: "Converted[tuple[frozenset[Skill], ...], Needs]"
+    if TYPE_CHECKING:  # Not fields, so that dataclasses.replace works.
+        _problem: FleetProblem
+        _kinds: tuple[Kind, ...]  # one for each vehicle
+        _depots: frozenset[int]
+
+    def __init__(
+        self,
+        instance: Instance,
+        vehicles: Iterable[Vehicle] | Vehicle,
+        *,
+        skills: Needs = None,
+        **unknown: Never,
+    ) -> None:
+        if unknown:
+            raise _checks.unknown_option(unknown, Fleet)
+        names = require_instance(instance).names
+        listed, needs = _vehicles(vehicles), _needs(skills, instance)
+        keys = ("skip_penalty", "late_penalty", "deliveries", "pickups", "shipments")
+        found = {key: getattr(instance, key) for key in keys if key in instance._features}
+        nodes = day.for_core(found, instance.time_windows, names)
+        needy = [(node, own) for node, own in enumerate(needs) if own]
+        kinds = []
+        for index, vehicle in enumerate(listed):
+            barred = [node for node, own in needy if not own <= vehicle.skills]
+            kinds.append(resolve(index, vehicle, instance, len(nodes.capacity), barred))
+        ends = {instance.start, instance.end, *(n for own in kinds for n in (own.start, own.end))}
+        depots = frozenset(node for node in ends if node is not None)
+        # The instance has checked that a precedence on its own start or end always holds.
+        own_ends = {instance.start, instance.end}
+        precedences = [pair for pair in instance.precedences if own_ends.isdisjoint(pair)]
+        for what, pairs in (("precedence", precedences), ("shipment", nodes.shipments)):
+            for pair in pairs:
+                if touched := depots.intersection(pair):
+                    raise InstanceError(
+                        f"the {what} from {label(pair[0], names)} to {label(pair[1], names)} "
+                        f"touches {label(min(touched), names)}, where a vehicle starts or ends"
+                    )
+        matrices = instance.travel_times, instance.service_times, instance.costs
+        try:
+            problem = FleetProblem(*matrices, precedences, nodes, sorted(depots), kinds)
+        except CoreInputError as error:
+            raise InstanceError(core_message(error, names)) from None
+        self.__dict__.update(
+            instance=instance,
+            vehicles=listed,
+            skills=needs,
+            _problem=problem,
+            _kinds=tuple(kinds),
+            _depots=depots,
+        )
+
+    @property
+    def stops(self) -> tuple[int, ...]:
+        """The nodes that are no depots."""
+        return tuple(node for node in range(len(self.instance)) if node not in self._depots)
+
+    def to_json(self) -> str:
+        """The fleet as versioned JSON text."""
+        return storage.fleet_to_json(self)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        """The fleet that `to_json` wrote."""
+        instance, vehicles, skills = storage.fleet_arguments(text)
+        return cls(instance, vehicles, skills=skills)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpickle_v2, (self.instance, self.vehicles, self.skills)
+
+    def __repr__(self) -> str:
+        counts = {"stop": len(self.stops), "vehicle": sum(own.count for own in self.vehicles)}
+        return f"<Fleet: {', '.join(f'{n} {word}' + 's' * (n != 1) for word, n in counts.items())}>"
+
+
+def unpickle_v2(instance: Instance, vehicles: Iterable[Vehicle], skills: Needs) -> Fleet:
+    """Stored pickles refer to this function by its module and name: keep both."""
+    return Fleet(instance, vehicles, skills=skills)
+
+
+def require_fleet(value: object) -> Fleet:
+    """``value``, if it is a fleet."""
+    if isinstance(value, Fleet):
+        return value
+    raise InstanceError(f"expected a Fleet, not {brief(value)}; Fleet(instance, vehicles) is one")
+
+
+def _vehicles(given: object) -> tuple[Vehicle, ...]:
+    listed = tuple(given) if isinstance(given, Iterable) else (given,)
+    if not all(isinstance(vehicle, Vehicle) for vehicle in listed):
+        raise InstanceError(f"vehicles must be a list of Vehicle, not {brief(given)}")
+    if not any(vehicle.count for vehicle in listed):
+        raise InstanceError("a fleet needs at least one vehicle")
+    return listed
+
+
+def _needs(given: object, instance: Instance) -> tuple[frozenset[Skill], ...]:
+    size, names = len(instance), instance.names
+    entries: list[object] = [None] * size
+    if isinstance(given, Mapping):
+        nodes = _checks.node_indices("skills", list(given), size, InstanceError, names)
+        for node, own in zip(nodes, given.values(), strict=True):
+            entries[node] = own
+    elif isinstance(given, Iterable) and not isinstance(given, str | bytes | Set):
+        entries = list(given)
+    elif given is not None:
+        raise InstanceError(f"skills must list those of each node, not be {brief(given)}")
+    if len(entries) != size:
+        raise InstanceError(f"skills has length {len(entries)}, but there are {size} nodes")
+    return tuple(as_skills(f"skills, {label(n, names)}", own) for n, own in enumerate(entries))

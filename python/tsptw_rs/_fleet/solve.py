@@ -1,0 +1,160 @@
+"""Solving one fleet."""
+
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from itertools import groupby
+from time import perf_counter
+from typing import Any, Literal, Never, TypeAlias, get_args
+
+from tsptw_rs import _checks
+from tsptw_rs._checks import Leave, Node
+from tsptw_rs._errors import OptionError
+from tsptw_rs._fleet import routes
+from tsptw_rs._fleet.fleet import Fleet, require_fleet
+from tsptw_rs._fleet.plan import Plan, PlanProgress
+from tsptw_rs._model.result import Stats, Status
+from tsptw_rs._solving import solve as single
+from tsptw_rs._solving.options import Options, Signal
+from tsptw_rs._text import brief, label
+
+Method: TypeAlias = Literal["auto", "cluster_first"]
+Start: TypeAlias = Plan | Iterable[Iterable[Node]] | None
+
+_SECONDS_PER_STOP = 12e-6  # kept back from the time limit, for making the schedules
+
+
+def solve_fleet(
+    fleet: Fleet,
+    *,
+    method: Method = "auto",
+    time_limit: float | None = 10.0,
+    stall_limit: float | None = None,
+    work_limit: int | None = None,
+    gap: float = 0.0,
+    memory_limit: int = 2**30,
+    seed: int = 0,
+    threads: int = 1,
+    initial_plan: Start = None,
+    on_progress: Callable[[PlanProgress], object] | None = None,
+    cancel: Signal | None = None,
+    leave: Leave | None = None,
+    **unknown: Never,
+) -> Plan:
+    """Find the best plan and a lower bound, stopping at a proof or at the first limit reached.
+
+    The limits, ``seed``, ``threads``, the callbacks and ``leave`` are those of `solve`.
+
+    Args:
+        method: ``"auto"``, or ``"cluster_first"`` for clusters solved as single routes.
+        initial_plan: A `Plan` to start from, or a tour for each vehicle in turn. A feasible one
+            is never made worse. Of any other, as much is kept as keeps the rules.
+
+    Raises:
+        OptionError: An option is unknown or invalid.
+    """
+    began = perf_counter()
+    given = locals()
+    options, runner = prepare({name: given[name] for name in _DEFAULTS} | unknown)
+    return runner(fleet, options, began)
+
+
+_DEFAULTS = solve_fleet.__kwdefaults__ or {}
+
+
+def prepare(keywords: Mapping[str, Any]) -> tuple[Options, Callable[..., Plan]]:
+    """The keywords of `solve_fleet` that `solve` has too, checked, and `run` with the others."""
+    if unknown := [name for name in keywords if name not in _DEFAULTS]:
+        raise _checks.unknown_option(unknown, solve_fleet)
+    shared = {**_DEFAULTS, **keywords}
+    method = _checks.choice("method", shared.pop("method"), get_args(Method))
+    start = shared.pop("initial_plan")
+    if start is not None and not isinstance(start, Plan):
+        if isinstance(start, str | bytes | Mapping) or not isinstance(start, Iterable):
+            raise OptionError(f"initial_plan must be a Plan or a list of tours, not {brief(start)}")
+        tours = (getattr(tour, "tour", tour) for tour in start)
+        start = [_checks.listed_nodes("a tour of initial_plan", own, OptionError) for own in tours]
+    return single.options_from(shared), partial(run, method=method, start=start)
+
+
+def run(
+    fleet: Fleet, options: Options, began: float | None = None, *, method: str, start: Start
+) -> Plan:
+    """`solve_fleet` with checked options. The time limit counts from ``began``, or from now."""
+    began = perf_counter() if began is None else began
+    size, limit = len(require_fleet(fleet).instance), options.time_limit
+    initial = [] if start is None else _initial(fleet, start)
+    if limit is not None:
+        limit -= perf_counter() - began + min(size * _SECONDS_PER_STOP, limit / 2)
+    raw = fleet._problem.solve(
+        method=method,
+        time_limit=limit,
+        stall_limit=options.stall_limit,
+        work_limit=options.work_limit,
+        gap=options.gap,
+        memory_limit=options.memory_limit,
+        seed=options.seed,
+        threads=options.threads,
+        initial=initial,
+        on_progress=options.on_progress and partial(_report, options.on_progress, size),
+        is_cancelled=None if options.cancel is None else options.cancel.is_set,
+        check_signals=threading.get_ident() == threading.main_thread().ident,
+    )
+    found = sorted(raw["routes"])
+    vehicles = tuple(vehicle for vehicle, _ in found)
+    leave = options.leave or "earliest"
+    schedules = tuple(routes.schedule_of(fleet, *route, leave) for route in found)
+    omissions = routes.omissions_of(fleet, raw["reasons"])
+    is_complete, seconds = raw["value"] is not None, perf_counter() - began
+    return Plan(
+        Status(raw["status"]),
+        method,
+        raw["value"],
+        raw["lower_bound"],
+        schedules if is_complete else None,
+        None if is_complete else schedules,
+        Stats(seconds, raw["iterations"], raw["work"], raw["stop_reason"], raw["history"]),
+        vehicles,
+        routes.names_of(fleet, vehicles),
+        omissions,
+        raw["fixed_cost"],
+        raw["skip_cost"],
+    )
+
+
+def _initial(fleet: Fleet, start: Plan | Iterable[Iterable[Node]]) -> list[tuple[int, list[int]]]:
+    """The vehicle and the stops of each route to start from."""
+    size, names = len(fleet.instance), fleet.instance.names
+    if isinstance(start, Plan):
+        tours: list[Iterable[Node]] = [route.tour for route in start._shown]
+        vehicles = list(start.vehicles)
+    else:
+        tours, vehicles = list(start), []
+        for index, own in enumerate(fleet.vehicles):
+            vehicles += [index] * min(own.count, len(tours) - len(vehicles))
+    if len(vehicles) < len(tours) or max(vehicles, default=0) >= len(fleet.vehicles):
+        raise OptionError("initial_plan has a route for a vehicle that the fleet lacks")
+    initial, seen = [], set()
+    for vehicle, tour in zip(vehicles, tours, strict=True):
+        nodes = _checks.node_indices("initial_plan", tour, size, OptionError, names)
+        stops = [node for node in nodes if node not in fleet._depots]
+        for stop in stops:
+            if stop in seen:
+                raise OptionError(f"initial_plan visits {label(stop, names)} more than once")
+            seen.add(stop)
+        if stops:
+            initial.append((vehicle, stops))
+    return initial
+
+
+def _report(
+    on_progress: Callable[[PlanProgress], object],
+    separator: int,
+    seconds: float,
+    value: float | None,
+    bound: float,
+    nodes: list[int] | None,
+) -> None:
+    runs = groupby(nodes or (), lambda node: node != separator)
+    tours = tuple(tuple(tour) for is_tour, tour in runs if is_tour)
+    on_progress(PlanProgress(seconds, value, bound, None, None if nodes is None else tours))

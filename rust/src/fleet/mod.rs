@@ -1,0 +1,18 @@
+//! Several vehicles: a layer above the single route, which does not know of it.
+//!
+//! `model` says what a plan is worth, and `board` holds the best plan and the best bound. `search`
+//! finds plans, `bound` and `exact` prove things about them, and `solve` gives each its turn.
+
+mod board;
+mod bound;
+mod exact;
+mod input;
+mod model;
+mod reasons;
+mod search;
+mod solve;
+
+pub use input::FleetInput;
+pub use model::{Fleet, Kind, Plan, Route, Score};
+pub use reasons::Reason;
+pub use solve::{Method, Outcome, Settings, solve};

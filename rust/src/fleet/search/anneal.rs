@@ -1,0 +1,217 @@
+//! Ruin and recreate under simulated annealing.
+
+use std::time::Duration;
+
+use super::draft::Draft;
+use super::insert::Inserter;
+use super::ruin::Ruin;
+use crate::fleet::board::Board;
+use crate::fleet::{Fleet, Plan, Score};
+use crate::search::{Search, Stop};
+use crate::tuning::TUNING;
+
+/// A round is cut into this many stretches, each at one temperature.
+const STRETCHES: u32 = 100;
+
+/// How long a round lasts.
+#[derive(Clone, Copy, Debug)]
+pub enum Span {
+    /// So much work, which a seed fixes.
+    Work(u64),
+    /// So much time.
+    Time(Duration),
+}
+
+/// One thread's search for better plans.
+pub struct Annealer<'a> {
+    fleet: &'a Fleet,
+    ruin: Ruin,
+    inserter: Inserter,
+    /// For each stop, how hard it has been to fit in.
+    absences: Vec<u64>,
+    /// The stops that the draft leaves out and may not.
+    missing: Vec<usize>,
+}
+
+impl<'a> Annealer<'a> {
+    pub fn new(fleet: &'a Fleet, seed: u64) -> Self {
+        Self {
+            fleet,
+            ruin: Ruin::default(),
+            inserter: Inserter::new(seed, TUNING.fleet.blink),
+            absences: vec![0; fleet.day.plain.size()],
+            missing: Vec::new(),
+        }
+    }
+
+    /// Heats the board's plan and cools it over `span`. However it ends, the board has its best.
+    pub fn round(&mut self, span: Span, board: &Board, search: &mut Search) -> Result<(), Stop> {
+        let mut best = board.best();
+        let outcome = self.cool(span, &mut best, board, search);
+        if best.score < board.score() {
+            board.offer(&best.routes);
+        }
+        outcome
+    }
+
+    fn cool(
+        &mut self,
+        span: Span,
+        best: &mut Plan,
+        board: &Board,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
+        let (fleet, tuning) = (self.fleet, &TUNING.fleet);
+        let (began, work) = (search.budget.elapsed(), search.budget.work());
+        let mut draft = self.take_up(best);
+        let mut next_offer = 0;
+        for stretch in 1..=STRETCHES {
+            // Another thread is ahead.
+            if stretch % 10 == 0 && board.score() < best.score {
+                *best = board.best();
+                draft = self.take_up(best);
+            }
+            let part = f64::from(stretch) / f64::from(STRETCHES);
+            let temperature = mean_arc(&draft) * tuning.hot * (tuning.cold / tuning.hot).powf(part);
+            while match span {
+                Span::Work(all) => search.budget.work() - work < (all as f64 * part) as u64,
+                Span::Time(all) => search.budget.elapsed() < began + all.mul_f64(part),
+            } {
+                for _ in 0..4 {
+                    self.step(&mut draft, temperature, part < 0.5, search)?;
+                    if draft.score() < best.score {
+                        *best = Plan { routes: draft.routes(), score: draft.score() };
+                        draft.scratch.work += fleet.stops.len() + 30 * best.routes.len();
+                        debug_assert_eq!(fleet.score(&best.routes), Some(best.score));
+                    }
+                }
+                if search.budget.work() >= next_offer && best.score < board.score() {
+                    board.offer(&best.routes);
+                    let work = fleet.scoring_work(best.routes.len());
+                    next_offer = search.budget.work() + 50 * work as u64;
+                    search.charge(work)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn take_up(&mut self, plan: &Plan) -> Draft<'a> {
+        let draft = Draft::new(self.fleet, &plan.routes);
+        self.list_missing(&draft);
+        draft
+    }
+
+    fn list_missing(&mut self, draft: &Draft) {
+        let is_missing = |&&stop: &&usize| draft.fleet.is_required[stop] && !draft.is_served(stop);
+        self.missing.clear();
+        self.missing.extend(self.fleet.stops.iter().filter(is_missing));
+    }
+
+    /// Ruins and recreates, and keeps the result or goes back. While it `is_seeking`, a plan that
+    /// leaves out easier stops is better, whatever it costs.
+    fn step(
+        &mut self,
+        draft: &mut Draft,
+        temperature: f64,
+        is_seeking: bool,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
+        search.iterations += 1;
+        let before = draft.score();
+        let allowance = -temperature * (1.0 - self.inserter.rng.f64()).ln();
+        let most = before.value.saturating_add(allowance as i64);
+        let is_whole = self.ruin.apply(draft, &mut self.inserter.rng)
+            && self.recreate(draft, if before.missing == 0 { most } else { i64::MAX }, search)?;
+        let Score { missing, value } = draft.score();
+        let mut hardship = 0;
+        if is_seeking && before.missing > 0 {
+            let weight = |&stop: &usize| self.absences[stop] as i64;
+            let left_out = |stop: &&usize| !draft.is_served(**stop) && !self.missing.contains(stop);
+            hardship = self.ruin.removed.iter().filter(left_out).map(weight).sum::<i64>()
+                - self
+                    .missing
+                    .iter()
+                    .filter(|&&stop| draft.is_served(stop))
+                    .map(weight)
+                    .sum::<i64>();
+            self.missing.iter().for_each(|&stop| self.absences[stop] += 1);
+            draft.scratch.work += 3 * self.missing.len();
+        }
+        if is_whole && (missing, hardship, value) <= (before.missing, 0, most) {
+            draft.commit();
+            if before.missing > 0 {
+                self.list_missing(draft);
+                draft.scratch.work += self.fleet.stops.len();
+            }
+        } else {
+            draft.undo();
+        }
+        search.charge(std::mem::take(&mut draft.scratch.work))
+    }
+
+    /// Inserts the stops removed, and says whether that gave a plan. It gives up once the trips
+    /// are worth more than `most`, as more stops seldom make them cheaper.
+    fn recreate(
+        &mut self,
+        draft: &mut Draft,
+        most: i64,
+        search: &mut Search,
+    ) -> Result<bool, Stop> {
+        let fleet = self.fleet;
+        self.order(draft);
+        let rng = &mut self.inserter.rng;
+        // Some stops pay only together, and some vehicles only for several stops.
+        let is_eager = rng.u8(..4) == 0;
+        let opened = (rng.f64() < TUNING.fleet.opening).then(|| rng.usize(..fleet.kinds.len()));
+        let opened = opened.and_then(|kind| draft.spare(kind));
+        if let (Some(index), Some(&stop)) = (opened, self.ruin.removed.first()) {
+            self.inserter.serve(draft, stop, index..index + 1, true);
+        }
+        for &stop in &self.ruin.removed {
+            let is_served = draft.is_served(stop)
+                || self.inserter.serve(draft, stop, 0..draft.trips.len(), is_eager);
+            search.charge(std::mem::take(&mut draft.scratch.work))?;
+            if draft.value > most || !is_served && fleet.is_required[stop] && most < i64::MAX {
+                return Ok(false);
+            }
+        }
+        let is_whole = |&stop: &usize| {
+            fleet.day.partners[stop].iter().all(|&other| draft.owner[other] == draft.owner[stop])
+        };
+        Ok(self.ruin.removed.iter().all(is_whole))
+    }
+
+    /// Puts the stops removed in one of several orders, and adds one that is missing.
+    fn order(&mut self, draft: &mut Draft) {
+        let (fleet, rng, stops) = (self.fleet, &mut self.inserter.rng, &mut self.ruin.removed);
+        if let Some(stop) = rng.choice(&self.missing).filter(|stop| !stops.contains(stop)) {
+            stops.push(*stop);
+        }
+        draft.scratch.work += 10 * stops.len();
+        rng.shuffle(stops);
+        let (plain, loads) = (&fleet.day.plain, &fleet.day.loads.dimensions);
+        let away = plain.cost.row(fleet.kinds[rng.usize(..fleet.kinds.len())].vehicle.start);
+        match (rng.u8(..12), rng.choice(loads)) {
+            (0..2, Some(of)) => stops.sort_by_key(|&stop| -of.delivery[stop] - of.pickup[stop]),
+            (2..4, _) => stops.sort_by_key(|&stop| -away[stop]),
+            (4, _) => stops.sort_by_key(|&stop| away[stop]),
+            (5..7, _) => stops.sort_by_key(|&stop| plain.close[stop] - plain.open[stop]),
+            (7, _) => stops.sort_by_key(|&stop| plain.open[stop]),
+            (8, _) => stops.sort_by_key(|&stop| -plain.close[stop]),
+            _ => {}
+        }
+        if draft.absent.value > 0 && rng.bool() {
+            stops.sort_by_key(|&stop| !fleet.is_required[stop]);
+        }
+    }
+}
+
+/// The scale of a move's gain: the draft's travel and lateness, for each of its arcs.
+fn mean_arc(draft: &Draft) -> f64 {
+    let used = draft.trips.iter().filter(|trip| !trip.is_idle());
+    let (value, arcs) = used.fold((0, 0), |(value, arcs), trip| {
+        (value + trip.value - draft.fleet.kinds[trip.kind].fixed, arcs + trip.len() + 1)
+    });
+    value as f64 / arcs.max(1) as f64
+}

@@ -1,0 +1,11 @@
+//! Finding plans: clusters first, then ruin and recreate under annealing.
+
+mod anneal;
+mod clusters;
+mod draft;
+mod insert;
+mod ruin;
+mod trip;
+
+pub use anneal::{Annealer, Span};
+pub use clusters::{Sequencer, cluster, resume};

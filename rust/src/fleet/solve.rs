@@ -1,0 +1,198 @@
+//! The two methods for a fleet, and what they return.
+
+use std::thread;
+use std::time::Duration;
+
+use super::board::{Board, Herald};
+use super::bound;
+use super::exact::Exact;
+use super::search::{Annealer, Sequencer, Span, cluster, resume};
+use super::{Fleet, Plan, Route};
+use crate::model::Objective;
+use crate::search::{Budget, Limits, Observer, Progress, Search, Stop};
+use crate::solve::Status;
+use crate::tuning::TUNING;
+
+/// How to solve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// Annealing and the exact search in turns, from the clusters.
+    Auto,
+    /// The paper's scheme alone.
+    ClusterFirst,
+}
+
+/// Everything that a solve of a fleet is asked.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// How.
+    pub method: Method,
+    /// What may be spent.
+    pub limits: Limits,
+    /// The relative gap at which to stop.
+    pub gap: f64,
+    /// Fixes every random choice.
+    pub seed: u64,
+    /// The number of threads.
+    pub threads: usize,
+    /// Routes to start from, feasible or not. No stop is on two of them.
+    pub initial: Vec<Route>,
+}
+
+/// The answer of a solve.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// What is known.
+    pub status: Status,
+    /// The best plan. It is partial unless the status says that there is one.
+    pub plan: Plan,
+    /// Its value if it is complete, and the bound.
+    pub standing: Progress,
+    /// Why the solve ended.
+    pub stop: Stop,
+    /// Subgradient steps and ruins.
+    pub iterations: u64,
+    /// Counted work.
+    pub work: u64,
+    /// Each improvement.
+    pub history: Vec<Progress>,
+}
+
+/// Solves a fleet.
+pub fn solve(fleet: &Fleet, settings: &Settings, observer: &mut dyn Observer) -> Outcome {
+    let (board, budget) = (Board::new(fleet), Budget::new(settings.limits));
+    let mut herald = Herald::new(&board, settings, observer);
+    // A search here is only a meter of work: plans and bounds go to the board.
+    let mut search = Search::new(&fleet.day.plain, Objective::Travel, budget, &mut herald);
+    let stop = Run { fleet, settings, board: &board }.all(&mut search).err();
+    let (iterations, work, elapsed) =
+        (search.iterations, search.budget.work(), search.budget.elapsed());
+    let _ = herald.announce(elapsed);
+    let (standing, plan) = herald.standing(elapsed);
+    let status = match standing.value {
+        Some(value) if value == standing.lower_bound => Status::Optimal,
+        Some(_) => Status::Feasible,
+        None if board.is_infeasible() => Status::Infeasible,
+        None => Status::Unknown,
+    };
+    let is_proved = matches!(status, Status::Optimal | Status::Infeasible);
+    let stop = if is_proved { Stop::Proof } else { stop.unwrap_or(Stop::Iterations) };
+    Outcome { status, plan, standing, stop, iterations, work, history: herald.history }
+}
+
+/// What the threads of a solve share.
+#[derive(Clone, Copy)]
+struct Run<'a> {
+    fleet: &'a Fleet,
+    settings: &'a Settings,
+    board: &'a Board<'a>,
+}
+
+/// Closes the board when the lead's work ends, however it ends, or when a helper panics.
+struct Closing<'a>(&'a Board<'a>, bool);
+
+impl Drop for Closing<'_> {
+    fn drop(&mut self) {
+        if self.1 || thread::panicking() {
+            self.0.close();
+        }
+    }
+}
+
+impl Run<'_> {
+    fn all(self, search: &mut Search) -> Result<(), Stop> {
+        let Self { fleet, settings, board } = self;
+        resume(fleet, &settings.initial, board);
+        search.charge(0)?;
+        if fleet.stops.is_empty() {
+            return Ok(());
+        }
+        cluster(fleet, board, search)?;
+        board.raise_bound(bound::first(fleet, search)?);
+        if settings.method == Method::Auto {
+            return self.in_parallel(search);
+        }
+        // Shorter routes may have room for stops that had none.
+        let mut sequencer = Sequencer::new(fleet, settings.limits);
+        sequencer.improve(TUNING.fleet.cluster, board, search)?;
+        cluster(fleet, board, search)?;
+        sequencer.improve(TUNING.fleet.cluster, board, search)
+    }
+
+    /// Every thread anneals, and the last one also proves.
+    fn in_parallel(self, search: &mut Search) -> Result<(), Stop> {
+        let cores = || thread::available_parallelism().map_or(2, usize::from).max(2);
+        let last =
+            if self.settings.threads > 1 { self.settings.threads.min(cores()) - 1 } else { 0 };
+        thread::scope(|scope| {
+            let _closing = Closing(self.board, true);
+            let mut proves = true;
+            for helper in 1..=last {
+                let budget = search.budget.clone();
+                let started = thread::Builder::new().spawn_scoped(scope, move || {
+                    let (_closing, mut board) = (Closing(self.board, false), self.board);
+                    let plain = &self.fleet.day.plain;
+                    let mut search = Search::new(plain, Objective::Travel, budget, &mut board);
+                    self.turns(helper as u64, helper == last, &mut search)
+                });
+                // If the system has no thread to give, the solve goes on with fewer.
+                proves &= helper < last || started.is_err();
+            }
+            self.turns(0, proves, search)
+        })
+    }
+
+    /// Rounds of annealing, each longer than the last, with the proofs between them. A round that
+    /// would leave too little for another takes all that is left.
+    fn turns(self, thread: u64, proves: bool, search: &mut Search) -> Result<(), Stop> {
+        let (Self { fleet, settings, board }, tuning) = (self, &TUNING.fleet);
+        let stops = fleet.stops.len() as u64;
+        let mut annealer = Annealer::new(fleet, settings.seed.wrapping_add(thread << 32));
+        let mut sequencer = Sequencer::new(fleet, settings.limits);
+        let mut exact = Exact::new(fleet);
+        let mut work = tuning.first * stops * stops.min(50) / 50;
+        for round in 0.. {
+            let left = self.work_left(search);
+            let is_last = left / 3 < work;
+            if proves && round > 0 && exact.is_worth_trying() {
+                let prove = |search: &mut Search| exact.run(board, search);
+                if search.within(work.min(left / 3), prove)? == Some(true) {
+                    return Ok(());
+                }
+            }
+            let before = board.score();
+            let span = if is_last { self.last_span(search) } else { Span::Work(work) };
+            annealer.round(span, board, search)?;
+            search
+                .within(work / 50, |search| sequencer.improve(work / 50 / stops, board, search))?;
+            // With no complete plan to find, the partial one gets rounds for as long as they help.
+            if board.is_infeasible() && round > 2 && board.score() == before {
+                break;
+            }
+            search.charge(1000)?;
+            work = if is_last { work } else { work.saturating_mul(tuning.growth) };
+        }
+        Ok(())
+    }
+
+    /// The work that the limits leave. With a limit on work, the clock has no say.
+    fn work_left(self, search: &Search) -> u64 {
+        let (limits, budget) = (self.settings.limits, &search.budget);
+        let by_clock = |all: Duration| {
+            let left = all.saturating_sub(budget.elapsed()).as_secs_f64();
+            let pace = (budget.work() as f64 + 5e6) / (budget.elapsed().as_secs_f64() + 0.01);
+            (left * pace) as u64
+        };
+        let by_work = limits.work.map(|all| all.saturating_sub(budget.work()));
+        by_work.or(limits.time.map(by_clock)).unwrap_or(u64::MAX)
+    }
+
+    /// Nearly all that is left: the rest is for the single-route solver.
+    fn last_span(self, search: &Search) -> Span {
+        let Limits { work, time, .. } = self.settings.limits;
+        match time.filter(|_| work.is_none()) {
+            Some(all) => Span::Time(all.saturating_sub(search.budget.elapsed()).mul_f64(0.98)),
+            None => Span::Work(self.work_left(search) / 50 * 49),
+        }
+    }
+}

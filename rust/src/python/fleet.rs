@@ -1,0 +1,169 @@
+//! A fleet's input, solve and routes.
+
+use std::time::Duration;
+
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use super::observer::Callbacks;
+use super::{choose, convert, day, guarded, leave};
+use crate::fleet::{self, Fleet, FleetInput, Method, Reason, Route, Settings};
+use crate::model::{Input, InputError, Objective, VehicleInput};
+use crate::search::Limits;
+use crate::solve;
+
+/// A kind of vehicle, from an object that has these attributes.
+#[derive(FromPyObject)]
+struct Kind {
+    label: String,
+    start: usize,
+    end: Option<usize>,
+    departure: (f64, f64),
+    arrival: Vec<(f64, f64)>,
+    breaks: Vec<(f64, f64, f64)>,
+    capacity: Vec<f64>,
+    count: usize,
+    fixed_cost: f64,
+    barred: Vec<usize>,
+}
+
+/// A fleet, and the node of each of the caller's.
+#[pyclass(frozen, module = "tsptw_rs._core")]
+pub struct FleetProblem(Fleet, Vec<usize>);
+
+impl FleetProblem {
+    fn route(&self, (kind, stops): &(usize, Vec<usize>)) -> Route {
+        Route { kind: *kind, stops: stops.iter().map(|&stop| self.1[stop]).collect() }
+    }
+}
+
+#[pymethods]
+#[expect(
+    clippy::needless_pass_by_value,
+    clippy::too_many_arguments,
+    reason = "Python's signatures"
+)]
+impl FleetProblem {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        travel_times: PyReadonlyArray2<'_, f64>,
+        service_times: PyReadonlyArray1<'_, f64>,
+        costs: Option<PyReadonlyArray2<'_, f64>>,
+        precedences: Vec<(usize, usize)>,
+        day: day::Arguments,
+        depots: Vec<usize>,
+        kinds: Vec<Kind>,
+    ) -> PyResult<Self> {
+        let plain = Input {
+            travel: convert::row_order(&travel_times)?,
+            windows: &[],
+            service: service_times.as_slice()?,
+            costs: costs.as_ref().map(convert::row_order).transpose()?,
+            start: 0,
+            end: None,
+            precedences: &precedences,
+        };
+        let vehicle = |kind: &Kind| VehicleInput {
+            label: kind.label.clone(),
+            start: kind.start,
+            end: kind.end,
+            departure: kind.departure,
+            arrival: kind.arrival.clone(),
+            breaks: kind.breaks.clone(),
+            capacity: kind.capacity.clone(),
+        };
+        let input = FleetInput {
+            day: day.input(plain),
+            depots: &depots,
+            vehicles: &kinds.iter().map(vehicle).collect::<Vec<_>>(),
+            counts: &kinds.iter().map(|kind| kind.count).collect::<Vec<_>>(),
+            fixed_costs: &kinds.iter().map(|kind| kind.fixed_cost).collect::<Vec<_>>(),
+            barred: &kinds.iter().map(|kind| kind.barred.clone()).collect::<Vec<_>>(),
+        };
+        let fleet = guarded(py, || input.build())??;
+        if let Some(why) = fleet.day.plain.refusal(Objective::Travel) {
+            return Err(InputError::clone(why).into());
+        }
+        let caller = &fleet.day.plain.caller;
+        let mut node_of = vec![0; caller.len()];
+        caller.iter().enumerate().for_each(|(node, &stop)| node_of[stop] = node);
+        Ok(Self(fleet, node_of))
+    }
+
+    fn schedule<'py>(
+        &self,
+        py: Python<'py>,
+        route: (usize, Vec<usize>),
+        rule: &str,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let path = self.0.path(&self.route(&route));
+        day::timetable(py, self.0.costing(route.0), &path, leave(rule)?)
+    }
+
+    #[pyo3(signature = (*, method, time_limit, stall_limit, work_limit, gap, memory_limit, seed,
+        threads, initial, on_progress, is_cancelled, check_signals))]
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
+        method: &str,
+        time_limit: Option<f64>,
+        stall_limit: Option<f64>,
+        work_limit: Option<u64>,
+        gap: f64,
+        memory_limit: usize,
+        seed: u64,
+        threads: usize,
+        initial: Vec<(usize, Vec<usize>)>,
+        on_progress: Option<Py<PyAny>>,
+        is_cancelled: Option<Py<PyAny>>,
+        check_signals: bool,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (fleet, plain, units) = (&self.0, &self.0.day.plain, self.0.prices.units);
+        let span = |seconds: f64| Duration::try_from_secs_f64(seconds.max(0.0)).ok();
+        let (time, stall) = (time_limit.and_then(span), stall_limit.and_then(span));
+        let limits = Limits { time, stall, work: work_limit, memory: memory_limit };
+        let methods = [("auto", Method::Auto), ("cluster_first", Method::ClusterFirst)];
+        let method = choose("method", method, &methods)?;
+        let initial = initial.iter().map(|route| self.route(route)).collect();
+        let settings = Settings { method, limits, gap, seed, threads, initial };
+        let timed = solve::Settings { limits, ..solve::Settings::new(Objective::Travel) };
+        let mut callbacks =
+            Callbacks::new((plain, units), &timed, on_progress, None, is_cancelled, check_signals);
+        let outcome = guarded(py, || fleet::solve(fleet, &settings, &mut callbacks))?;
+        callbacks.into_result()?;
+
+        let fleet::Outcome { status, plan, standing, stop, iterations, work, history } = outcome;
+        let shared = solve::Outcome {
+            status,
+            tour: None,
+            value: standing.value,
+            true_value: standing.true_travel,
+            lower_bound: standing.lower_bound,
+            stop,
+            iterations,
+            work,
+            history,
+            closest: None,
+            conflict: None,
+        };
+        let dict = convert::outcome(py, plain, units, &shared)?;
+        let routes = plan.routes.iter().map(|route| (route.kind, plain.caller_path(&route.stops)));
+        let reason = |stop| match fleet.reason(stop) {
+            Reason::Skills => "skills",
+            Reason::Capacity => "capacity",
+            Reason::Time => "time",
+            Reason::Room => "room",
+        };
+        let skipped = fleet.skipped(&plan.routes);
+        let reasons = skipped.iter().map(|&stop| (plain.caller[stop], reason(stop)));
+        let fixed = plan.routes.iter().map(|route| fleet.kinds[route.kind].fixed).sum();
+        let skip_cost = skipped.iter().filter_map(|&stop| fleet.prices.skip[stop]).sum();
+        dict.set_item("routes", routes.collect::<Vec<_>>())?;
+        dict.set_item("reasons", reasons.collect::<Vec<_>>())?;
+        dict.set_item("fixed_cost", units.caller_amount(fixed))?;
+        dict.set_item("skip_cost", units.caller_amount(skip_cost))?;
+        Ok(dict)
+    }
+}
