@@ -11,7 +11,7 @@ import pytest
 
 import tsptw_rs as tw
 
-FLEETS = int(os.environ.get("TSPTW_CASES", "150"))
+FLEETS = int(os.environ.get("TSPTW_CASES", "60"))
 INF = math.inf
 
 

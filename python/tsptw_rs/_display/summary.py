@@ -24,12 +24,16 @@ if TYPE_CHECKING:
         @property
         def stats(self) -> Stats: ...
 
+
 _ADVICE = ("For a plan now, let stops be left out (skip_penalty) or late (late_penalty).",)
 
 
 def facts(result: Result) -> list[tuple[str, str]]:
     """The headline figures, as pairs of a label and a value."""
-    return [("status", result.status.value), ("objective", result.objective), *figures(result)]
+    *shown, stopped = figures(result)
+    if result.tour is not None and result.skipped:
+        shown.append(("left out", f"{len(result.skipped)} stop{'s' * (len(result.skipped) > 1)}"))
+    return [("status", result.status.value), ("objective", result.objective), *shown, stopped]
 
 
 def figures(result: Outcome) -> list[tuple[str, str]]:
@@ -41,8 +45,6 @@ def figures(result: Outcome) -> list[tuple[str, str]]:
         shown.append(("lower bound", format_number(result.lower_bound)))
     if result.gap is not None:
         shown.append(("gap", "<0.01%" if 0 < result.gap < 1e-4 else f"{result.gap:.2%}"))
-    if result.tour is not None and result.skipped:
-        shown.append(("left out", f"{len(result.skipped)} stop{'s' * (len(result.skipped) > 1)}"))
     reason = printable(result.stats.stop_reason).replace("_", " ")
     return [*shown, ("stopped", f"after {format_number(result.stats.seconds, 4)} s ({reason})")]
 
