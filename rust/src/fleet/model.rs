@@ -146,11 +146,11 @@ impl Fleet {
     }
 
     /// The value of a plan as the caller's own numbers sum it, if rounding may tell.
-    pub fn true_value(&self, plan: &Plan) -> Option<f64> {
+    pub fn true_value(&self, best: &Plan) -> Option<f64> {
         let plain = &self.day.plain;
         plain.true_costs.as_ref()?;
-        let (mut travel, mut others) = (0.0, plan.score.value);
-        for path in plan.routes.iter().map(|route| self.path(route)) {
+        let (mut travel, mut others) = (0.0, best.score.value);
+        for path in best.routes.iter().map(|route| self.path(route)) {
             travel += plain.true_travel(&path)?;
             others -= self.prices.travel * plain.cost.along(&path);
         }
