@@ -26,6 +26,7 @@ def broken_rules(request: Json, answer: Json) -> list[str]:
     listed = [(s["type"], s.get("id")) for s in steps + answer["unassigned"]]
     rules = {
         "each task once": sorted(key for key in listed if key in tasks) == sorted(tasks),
+        "each vehicle once": len({r["vehicle"] for r in answer["routes"]}) == len(answer["routes"]),
         "the count of unassigned": answer["summary"]["unassigned"] == len(answer["unassigned"]),
     }
     for key in ("cost", "priority"):
@@ -80,4 +81,4 @@ def _route(
             here, driven, setup = there, 0, given.get("setup", 0) * (here != there)
         yield "the service", (step["setup"], step["service"]) == (setup, given.get("service", 0))
         free = starts + setup + given.get("service", 0)
-    yield "the cost", route["cost"] == cost
+    yield "the cost", route["cost"] == cost + vehicle.get("costs", {}).get("fixed", 0)

@@ -1,4 +1,7 @@
-"""Random one-vehicle VROOM requests, beside pyvroom. Exits with 1 on a worse or unlawful answer."""
+"""Random VROOM requests, beside pyvroom. Exits with 1 on an unlawful answer, or on a worse one.
+
+With --fleets, it is the average that must be no worse.
+"""
 
 import json
 import math
@@ -76,6 +79,38 @@ def request(seed: int, most: int) -> Json:
     return {"vehicles": [vehicle], **tasks, "matrices": {"car": matrices}}
 
 
+def fleet_request(seed: int, most: int) -> Json:
+    """Two to five vehicles, which differ in their ends, shifts, breaks, skills, room and price."""
+    problem, rng = request(seed, most), random.Random(f"fleet {seed}")
+    (model,) = problem["vehicles"]
+    places, count = len(problem["matrices"]["car"]["durations"]), rng.randint(2, 5)
+    are_priced = rng.random() < 0.5
+    problem["vehicles"] = []
+    for id in range(1, count + 1):
+        own = model | {"id": id, "skills": rng.choice([[1], [2], [1, 2], [1, 2, 3]])}
+        for side in ("start_index", "end_index"):
+            if side in own and rng.random() < 0.3:
+                own[side] = rng.choice([0, places - 1])
+        if "capacity" in own:
+            own["capacity"] = [rng.randint(8, max(room, 8)) for room in own["capacity"]]
+        if rng.random() < 0.5:
+            own["breaks"] = []
+            if "time_window" in own:
+                opens, closes = own["time_window"]
+                opens += rng.randrange((closes - opens) // 2)
+                own["time_window"] = [opens, rng.randint((opens + closes) // 2, closes)]
+        if are_priced:
+            own["costs"] = {"fixed": rng.randrange(1500)}
+        problem["vehicles"].append(own)
+    return problem
+
+
+def ours_for_a_fleet(path: Path, limit: float) -> Json:
+    """As `ours`."""
+    plan = tw.solve_fleet(tw.read_fleet(path), time_limit=limit / 2)
+    return tw.io.vroom_solution(path, plan, time_limit=limit / 2)
+
+
 def ours(path: Path, limit: float) -> Json:
     """Half the limit for a tour of every task, and half for a choice of them."""
     result = tw.solve(tw.read(path), time_limit=limit / 2)
@@ -91,32 +126,39 @@ def theirs(path: Path) -> Any:
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = report.parser(__doc__)
-    parser.add_argument("--count", type=report.count, default=200, help="requests")
+    parser.add_argument("--fleets", action="store_true", help="2 to 5 vehicles, and not one")
+    parser.add_argument("--count", type=report.count, help="requests (200, or 100 fleets)")
     parser.add_argument("--tasks", type=report.count, default=30, help="the most in a request")
     parser.add_argument("--limit", type=report.positive, default=1.0, help="seconds")
     parser.add_argument("--seed", type=int, default=0, help="that of the first request")
     args = parser.parse_args(argv)
 
     tally = Counter(dict.fromkeys(("better", "equal", "worse", "unlawful", "not all served"), 0))
-    seconds = [0.0, 0.0]
+    seconds, leads = [0.0, 0.0], []
+    make, solve = (fleet_request, ours_for_a_fleet) if args.fleets else (request, ours)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "request.json")
-        for seed in range(args.seed, args.seed + args.count):
-            problem = request(seed, max(args.tasks, 3))
+        for seed in range(args.seed, args.seed + (args.count or (100 if args.fleets else 200))):
+            problem = make(seed, max(args.tasks, 3))
             path.write_text(json.dumps(problem))
             began = perf_counter()
-            answer, between = ours(path, args.limit), perf_counter()
+            answer, between = solve(path, args.limit), perf_counter()
             peer = theirs(path)
             seconds = [seconds[0] + between - began, seconds[1] + perf_counter() - between]
             own, other, faults = standing(answer), standing(peer), broken_rules(problem, answer)
             tally["better" if own > other else "equal" if own == other else "worse"] += 1
+            saving = (own[2] - other[2]) / max(-other[2], 1) if own[:2] == other[:2] else 0
+            leads.append((own[0] - other[0], own[1] - other[1], saving))
             tally["unlawful"] += bool(faults)
             tally["not all served"] += bool(answer["unassigned"])
             if faults or own < other:
                 print(f"seed {seed}: {own} against {other}", *faults, sep="; ")
     print(", ".join(f"{count} {what}" for what, count in tally.items()))
     print(f"{seconds[0]:.1f} s here, {seconds[1]:.1f} s in pyvroom")
-    return int(tally["worse"] + tally["unlawful"] > 0)
+    lead = [sum(column) / len(leads) for column in zip(*leads, strict=True)]
+    print("mean lead: {:+.2f} priority, {:+.2f} tasks, {:+.2%} of the cost".format(*lead))
+    is_worse = min(lead) < 0 if args.fleets else tally["worse"] > 0
+    return int(is_worse or tally["unlawful"] > 0)
 
 
 if __name__ == "__main__":

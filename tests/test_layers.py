@@ -22,7 +22,7 @@ LAYERS = [
     "io._classic io._services io._tsplib",
     "io._tables",
     "io._sheets",
-    "io._vroom",
+    "io._fleets io._vroom",
     "io",
     "cli",
     "__init__ __main__",

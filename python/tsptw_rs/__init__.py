@@ -47,6 +47,7 @@ __all__ = [
     "heuristics",
     "offer_slots",
     "read",
+    "read_fleet",
     "read_result",
     "read_tour",
     "solve",
@@ -58,7 +59,7 @@ __all__ = [
 
 # These load on first use, which keeps the import quick.
 _HOMES = {
-    **dict.fromkeys(("read", "read_result", "read_tour", "write"), "io"),
+    **dict.fromkeys(("read", "read_fleet", "read_result", "read_tour", "write"), "io"),
     **dict.fromkeys(("Offer", "offer_slots"), "_solving.slots"),
     **dict.fromkeys(("Omission", "Plan", "PlanProgress"), "_fleet.plan"),
     "Fleet": "_fleet.fleet",
@@ -89,7 +90,7 @@ if TYPE_CHECKING:
     from tsptw_rs._model.generate import generate
     from tsptw_rs._solving.asynchronous import solve_async
     from tsptw_rs._solving.slots import Offer, offer_slots
-    from tsptw_rs.io import read, read_result, read_tour, write
+    from tsptw_rs.io import read, read_fleet, read_result, read_tour, write
 else:
 
     def __getattr__(name: str) -> object:

@@ -10,7 +10,7 @@ import tsptw_rs as tw
 from tsptw_rs.cli import _values
 from tsptw_rs.io._common.options import Options
 
-COMMANDS = ["solve", "check", "convert", "generate"]
+COMMANDS = ["solve", "fleet", "check", "convert", "generate"]
 
 
 def flags_in(text):
@@ -31,7 +31,7 @@ def test_every_option_of_the_library_has_a_flag(tsptw):
     search = set(tw.solve.__kwdefaults__) - {"on_progress", "cancel", "lagrangean"}
     search |= set(inspect.signature(tw.LagrangeanConfig).parameters) - {"unknown"}
     assert as_flags(search) <= flags_in(tsptw("solve --help").out)
-    for command in ["solve", "check", "convert"]:
+    for command in ["solve", "fleet", "check", "convert"]:
         assert reading <= flags_in(tsptw(f"{command} --help").out)
     assert as_flags(tw.generate.__kwdefaults__) <= flags_in(tsptw("generate --help").out)
 
@@ -45,7 +45,7 @@ def test_the_manual_has_every_flag_and_no_other(tsptw):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("", "solve,check,convert,generate"),
+        ("", "solve,fleet,check,convert,generate"),
         ("slove triangle.txt", "'slove'"),
         ("solve", "FILE"),
         ("solve ''", "the file name is empty"),

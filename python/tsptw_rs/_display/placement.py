@@ -21,7 +21,12 @@ _RINGS = np.array([1, 2, 3.5, 5, 7, 9, 12])
 def flattened(schedule: Schedule) -> tuple[Floats, float]:
     """The x and y of the visits, then of those left out, and how much longer a unit of y is."""
     points = np.array(schedule._coordinates)[[*schedule.tour, *schedule.skipped]]
-    if not schedule._geographic:
+    return on_a_plane(points, schedule._geographic)
+
+
+def on_a_plane(points: Floats, geographic: bool) -> tuple[Floats, float]:
+    """The x and y of coordinates, and how much longer a unit of y is."""
+    if not geographic:
         return points, 1.0
     # Unwrapping keeps a route across the 180th meridian in one piece.
     points = np.column_stack([np.unwrap(points[:, 1], period=360), points[:, 0]])

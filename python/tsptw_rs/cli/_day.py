@@ -17,14 +17,15 @@ from tsptw_rs.io._day import DAY_OPTIONS
 _WAYS_OUT = {"serve_most": "skip_penalty", "least_late": "late_penalty"}
 
 
-def add_arguments(parser: ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser, *, ways_out: bool = True) -> None:
     """Add a flag for each option of `read` that adds to the day."""
     add = parser.add_argument_group("the day", "These apply to a file of any format.").add_argument
     ways = {
         "--serve-most": "serve as many stops as can be, and leave out the rest",
         "--least-late": "serve every stop, with the least total lateness",
     }
-    for flag, text in ways.items():
+    parser.set_defaults(**dict.fromkeys(_WAYS_OUT, False))
+    for flag, text in ways.items() if ways_out else ():
         add(flag, action="store_true", help=text)
     flags: _values.Flags = {
         "skip_penalty": ("X", _values.number, "a stop may be left out, at this cost"),

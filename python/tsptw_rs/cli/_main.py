@@ -7,10 +7,16 @@ from typing import Any, NoReturn
 
 from tsptw_rs._core import __version__
 from tsptw_rs._errors import InputError, OptionError
-from tsptw_rs.cli import _check, _console, _convert, _generate, _solve
+from tsptw_rs.cli import _check, _console, _convert, _fleet, _generate, _solve
 from tsptw_rs.cli._exit import Exit
 
-_COMMANDS = {"solve": _solve, "check": _check, "convert": _convert, "generate": _generate}
+_COMMANDS = {
+    "solve": _solve,
+    "fleet": _fleet,
+    "check": _check,
+    "convert": _convert,
+    "generate": _generate,
+}
 _EXIT_HELP = "Exit status: 0 a tour, 1 no tour, 2 bad input, 130 stopped by Ctrl-C."
 
 

@@ -5,6 +5,7 @@ import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tsptw_rs._errors import OptionError
 from tsptw_rs._model.instance import Instance
@@ -12,6 +13,9 @@ from tsptw_rs._model.result import Result
 from tsptw_rs._text import join_words
 from tsptw_rs.cli import _console, _output, _values
 from tsptw_rs.io._common.files import write_atomically
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # The panels, each a function of `tsptw_rs.plot`, and their widths in inches.
 _WIDTHS = {"route": 5.4, "schedule": 6.0, "convergence": 5.0}
@@ -47,12 +51,7 @@ def plan(arguments: Namespace, instance: Instance) -> list[str]:
         if arguments.panels:
             raise OptionError("--panels needs --plot")
         return []
-    if Path(arguments.plot).suffix.lower() not in _SUFFIXES:
-        raise OptionError(f"--plot needs a {join_words(_SUFFIXES, 'or')} file: {arguments.plot}")
-    try:
-        import_module("tsptw_rs.plot")
-    except (ImportError, ValueError) as error:  # the second from a bad MPLBACKEND
-        raise OptionError(str(error)) from None
+    check(arguments.plot)
     chosen: list[str] | None = arguments.panels
     if instance.coordinates is not None:
         return chosen or ["route", "schedule"]
@@ -61,6 +60,16 @@ def plan(arguments: Namespace, instance: Instance) -> list[str]:
     if not chosen:
         _console.note("the instance has no coordinates, so the picture will not show the route")
     return chosen or ["schedule", "convergence"]
+
+
+def check(target: str) -> None:
+    """Refuse a picture that could not be made."""
+    if Path(target).suffix.lower() not in _SUFFIXES:
+        raise OptionError(f"--plot needs a {join_words(_SUFFIXES, 'or')} file: {target}")
+    try:
+        import_module("tsptw_rs.plot")
+    except (ImportError, ValueError) as error:  # the second from a bad MPLBACKEND
+        raise OptionError(str(error)) from None
 
 
 def save(result: Result, panels: list[str], target: str) -> None:
@@ -79,7 +88,11 @@ def save(result: Result, panels: list[str], target: str) -> None:
     grid = figure.add_gridspec(1, len(panels), width_ratios=widths, wspace=0.04)
     for column, name in enumerate(panels):
         getattr(plot, name)(result, ax=figure.add_subplot(grid[column]))
+    save_figure(figure, target)
 
+
+def save_figure(figure: "Figure", target: str) -> None:
+    """Write the file that the suffix stands for."""
     content = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
         figure.savefig(content, format=Path(target).suffix[1:].lower(), dpi=_DOTS_PER_INCH)

@@ -39,7 +39,7 @@ _SWITCHES = {
 }
 
 
-def add_arguments(parser: ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser, *, ways_out: bool = True) -> None:
     """Add a flag for each option of `read`."""
     group = parser.add_argument_group(
         "reading", "The format is recognised from the content. These settle what a file leaves out."
@@ -55,7 +55,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=_choice,
         help=f"what a column means: {', '.join(FIELDS)} or ignore; may be repeated",
     )
-    _day.add_arguments(parser)
+    _day.add_arguments(parser, ways_out=ways_out)
     # Before Python 3.13, the value in "--depot -33.9,151.2" is taken for a flag.
     vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
 

@@ -21,6 +21,13 @@ _SEARCH: _values.Flags = {
     "seed": ("N", _values.whole, "fixes the random choices (default: {})"),
     "threads": ("N", _values.whole, "for each file (default: {})"),
 }
+FLEET: _values.Flags = {
+    **{name: _SEARCH[name] for name in ("work_limit", "gap", "memory_limit", "seed")},
+    "leave": ("WHEN", str, f"when to set off: {', '.join(LEAVES)} (default: earliest)"),
+    "method": ("NAME", str, "auto or cluster_first (default: {})"),
+    "time_limit": ("SECONDS", _values.seconds, "or 'none' (default: {:g})"),
+    "threads": ("N", _values.whole, "to search with (default: {})"),
+}
 _LAGRANGEAN: _values.Flags = {
     "step_rule": ("NAME", str, "polyak or geometric (default: {})"),
     "rho": ("X", _values.number, "shrinks the step when the bound stalls (default: {})"),
@@ -35,6 +42,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     _values.add_flags(search.add_argument, _SEARCH, solve.__kwdefaults__)
     loop = parser.add_argument_group("subgradient loop")
     _values.add_flags(loop.add_argument, _LAGRANGEAN, vars(LagrangeanConfig()))
+
+
+def add_fleet_arguments(parser: ArgumentParser) -> None:
+    """Add a flag for each option of `solve_fleet` that is a plain value."""
+    _values.add_flags(parser.add_argument_group("search").add_argument, FLEET, solve.__kwdefaults__)
 
 
 def options(arguments: Namespace) -> Options:

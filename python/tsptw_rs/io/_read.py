@@ -85,7 +85,7 @@ def read(
     checked = Options.of(options, besides=DAY_OPTIONS)
     if format not in (None, *_FORMATS, *_ALIASES):
         raise OptionError(f"the format option must be one of {', '.join(_FORMATS)}, not {format!r}")
-    source, name = _opened(path, format and _ALIASES.get(format, format), checked)
+    source, name = opened(path, format and _ALIASES.get(format, format), checked)
     reader, allowed = _FORMATS[name]
     checked.allow_only(allowed, f"{source.path}, which is in the {name} format")
     with source.blamed():
@@ -95,11 +95,11 @@ def read(
             instance = read_table(source, checked, np.size(day["capacity"]))
         else:
             instance = reader(source, checked)
-        instance = instance if name == "table" else _rerouted(instance, checked)
+        instance = instance if name == "table" else rerouted(instance, checked)
     return with_day(instance, day)
 
 
-def _opened(given: Any, format: str | None, options: Options) -> tuple[Source, str]:
+def opened(given: Any, format: str | None, options: Options) -> tuple[Source, str]:
     """The source and its format."""
     # A frame answers to the name of any of its columns, so its type is asked.
     is_file = hasattr(given, "read") and not hasattr(type(given), "columns")
@@ -124,7 +124,7 @@ def _as_file(document: Any) -> Source:
     return source
 
 
-def _rerouted(instance: Instance, options: Options) -> Instance:
+def rerouted(instance: Instance, options: Options) -> Instance:
     """The instance with the start and the end that the options ask for."""
     if options.start is None and options.end is None and options.open_route is None:
         return instance

@@ -2,16 +2,22 @@
 
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from tsptw_rs._errors import FormatError, OptionError
+from tsptw_rs._errors import FormatError
 from tsptw_rs._model.instance import Instance, require_plain
 from tsptw_rs._model.result import Result
 from tsptw_rs._model.schedule import Schedule
 from tsptw_rs.io._classic.matrix import matrix_text
 from tsptw_rs.io._common.files import write_atomically
+from tsptw_rs.io._common.outputs import OF_ANSWERS, RUN_SHEETS, chosen_format, for_excel
 from tsptw_rs.io._common.source import MAX_FILE_BYTES, StrPath
 from tsptw_rs.io._tsplib.tour import lkh_tour_text, solution_text
 from tsptw_rs.io._tsplib.write import lkh_text
+
+if TYPE_CHECKING:
+    from tsptw_rs._fleet.fleet import Fleet
+    from tsptw_rs._fleet.plan import Plan
 
 # Formats by suffix.
 _OF_INSTANCES = {
@@ -21,20 +27,11 @@ _OF_INSTANCES = {
     ".tsptw": "lkh",
     ".vrp": "vrplib",
 }
-_OF_ANSWERS = {
-    ".json": "json",
-    ".csv": "csv",
-    ".geojson": "geojson",
-    ".tour": "tour",
-    ".sol": "sol",
-    ".sheet.csv": "sheet",
-    ".xlsx": "xlsx",
-    ".html": "html",
-}
-_RUN_SHEETS = ("sheet", "xlsx", "html")
 
 
-def write(obj: Instance | Result | Schedule, path: StrPath, *, format: str | None = None) -> None:
+def write(
+    obj: "Instance | Result | Schedule | Fleet | Plan", path: StrPath, *, format: str | None = None
+) -> None:
     """Write a file, whole or not at all, in the format that its suffix stands for.
 
     An instance is written as "json" (.json), "matrix" (.txt, .tw), "lkh" (.tsptw) or "vrplib"
@@ -42,29 +39,27 @@ def write(obj: Instance | Result | Schedule, path: StrPath, *, format: str | Non
     suffix, or as a run sheet: "sheet" (.sheet.csv), "xlsx" or "html". Of a result without a tour,
     a run sheet shows the closest one, marked as not feasible.
 
+    A fleet is written as "json", and a plan as a result is, but not as "tour". Each vehicle gets
+    a run sheet of its own: ``day.html`` stands for ``day-van-1.html`` and so on.
+
     What the format cannot hold is refused with a `FormatError` that names it.
     """
-    write_atomically(path, render(obj, path, format))
+    if isinstance(obj, Instance | Result | Schedule):
+        write_atomically(path, render(obj, path, format))
+        return
+    from tsptw_rs.io._fleets.write import files
+
+    for target, content in files(obj, path, format).items():
+        write_atomically(target, content)
 
 
 def render(obj: Instance | Result | Schedule, path: StrPath, format: str | None = None) -> bytes:
     """What `write` would put in the file."""
-    if not isinstance(obj, Instance | Result | Schedule):
-        raise TypeError(
-            f"write takes an Instance, a Result or a Schedule, not {type(obj).__name__}"
-        )
     target = Path(path)
-    formats = _OF_INSTANCES if isinstance(obj, Instance) else _OF_ANSWERS
-    chosen = format or formats.get("".join(target.suffixes[-2:]).lower())
-    chosen = chosen or formats.get(target.suffix.lower())
-    if chosen is None or chosen not in formats.values():
-        choices = ", ".join(f"{name} ({suffix})" for suffix, name in formats.items())
-        raise OptionError(
-            f"cannot write this {type(obj).__name__.lower()} as {format or target.name!r}; "
-            f"the suffix or the format option must be one of {choices}"
-        )
+    formats = _OF_INSTANCES if isinstance(obj, Instance) else OF_ANSWERS
+    chosen = chosen_format(obj, target, format, formats)
     try:
-        if chosen in _RUN_SHEETS and not isinstance(obj, Instance):
+        if chosen in RUN_SHEETS and not isinstance(obj, Instance):
             data = _run_sheet(obj, chosen)
         else:
             data = _text(obj, chosen, re.sub(r"[^\w.-]", "_", target.stem)).encode()
@@ -77,21 +72,12 @@ def render(obj: Instance | Result | Schedule, path: StrPath, format: str | None 
 
 
 def _run_sheet(answer: Result | Schedule, format: str) -> bytes:
-    from tsptw_rs.io._sheets import content, page, table  # Most commands never need them.
+    from tsptw_rs.io._sheets.file import sheet_file  # Most commands never need it.
 
     schedule = answer if isinstance(answer, Schedule) else answer.schedule or answer.closest
     if schedule is None:
         raise FormatError("the result has no tour to write, nor a closest one; JSON can hold it")
-    sheet = content.RunSheet(schedule)
-    if format == "xlsx":
-        return table.sheet_xlsx(sheet)
-    text = page.sheet_html(sheet) if format == "html" else _for_excel(table.sheet_csv(sheet))
-    return text.encode(errors="backslashreplace")
-
-
-def _for_excel(text: str) -> str:
-    """Without a byte-order mark, Excel reads UTF-8 in the local code page."""
-    return text if text.isascii() else "\ufeff" + text
+    return sheet_file(schedule, format)
 
 
 def _text(obj: Instance | Result | Schedule, format: str, name: str) -> str:
@@ -108,7 +94,7 @@ def _text(obj: Instance | Result | Schedule, format: str, name: str) -> str:
         schedule = obj.schedule
     match format:
         case "csv":
-            return _for_excel(schedule.to_csv())
+            return for_excel(schedule.to_csv())
         case "geojson":
             return schedule.to_geojson() + "\n"
         case "tour":

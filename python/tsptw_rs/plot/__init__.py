@@ -11,7 +11,8 @@ except ImportError as error:
     ) from error
 
 from tsptw_rs.plot._convergence import convergence
+from tsptw_rs.plot._plan import routes, shifts
 from tsptw_rs.plot._route import route
 from tsptw_rs.plot._schedule import schedule
 
-__all__ = ["convergence", "route", "schedule"]
+__all__ = ["convergence", "route", "routes", "schedule", "shifts"]

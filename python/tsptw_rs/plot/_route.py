@@ -42,14 +42,19 @@ def route(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     ClearTicks(ax, ax.xaxis)
 
     ax.margins(0.3 if few and schedule._names else 0.06, 0.1 if few else 0.06)
-    ax.set_aspect(stretch, adjustable="datalim")
-    ax.set_xlabel("longitude" if schedule._geographic else "x")
-    ax.set_ylabel("latitude" if schedule._geographic else "y")
-    ax.ticklabel_format(useOffset=False)
-    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    as_map(ax, stretch, schedule._geographic)
     _style.title(ax, "Route" if schedule.feasible else "Route (not feasible)")
     _style.legend(ax)
     return ax
+
+
+def as_map(ax: Axes, stretch: float, geographic: bool) -> None:
+    """Keep distances true, and name the axes."""
+    ax.set_aspect(stretch, adjustable="datalim")
+    ax.set_xlabel("longitude" if geographic else "x")
+    ax.set_ylabel("latitude" if geographic else "y")
+    ax.ticklabel_format(useOffset=False)
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
 
 def _legs(ax: Axes, schedule: Schedule, points: Floats, stretch: float, width: float) -> None:

@@ -1,7 +1,9 @@
 """What the pictures share."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from tsptw_rs._errors import InputError
@@ -36,9 +38,10 @@ def axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
     return ax
 
 
-def legend(ax: Axes) -> None:
+def legend(ax: Axes, others: Sequence[Artist] = ()) -> None:
     """One row above the axes, where it hides nothing."""
     ax.legend(
+        handles=[*ax.get_legend_handles_labels()[0], *others],
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=7,

@@ -27,6 +27,11 @@ def is_customer(line: Line) -> bool:
 
 def customers(source: Source) -> tuple[Floats, Floats, Floats]:
     """Coordinates, windows and service times, the depot first."""
+    table = customer_rows(source)
+    return table[:, 1:3], table[:, 4:6], table[:, 6]
+
+
+def customer_rows(source: Source) -> Floats:
     rows: list[Floats] = []
     lines = _body(source)
     for line in lines:
@@ -47,8 +52,7 @@ def customers(source: Source) -> tuple[Floats, Floats, Floats]:
         source.check_node_count(len(rows), line.number)
     if not rows:
         raise source.error("the file has no customer rows", source.text.rstrip().count("\n") + 1)
-    table = np.array(rows)
-    return table[:, 1:3], table[:, 4:6], table[:, 6]
+    return np.array(rows)
 
 
 def _body(source: Source) -> Iterator[Line]:

@@ -18,6 +18,7 @@ StrPath: TypeAlias = str | os.PathLike[str]
 _T = TypeVar("_T")
 
 MAX_FILE_BYTES = 512 * 2**20
+FLEET_HINT = "read_fleet and 'tsptw fleet' take several vehicles"
 
 # The UTF-32 marks begin with the UTF-16 ones, so they come first.
 _MARKS = (

@@ -51,6 +51,7 @@ class RunSheet:
     """A schedule in a driver's terms.
 
     Attributes:
+        vehicle: The name of the vehicle, if it is one of a fleet.
         alert: Why the tour cannot be driven as it stands, or empty.
         unit: That of waits and drives, or empty if it is unknown.
         distance_name: How distances were measured, or empty if there are none.
@@ -60,8 +61,8 @@ class RunSheet:
         left_out: The stops that are not served.
     """
 
-    def __init__(self, schedule: Schedule) -> None:
-        self.schedule = schedule
+    def __init__(self, schedule: Schedule, vehicle: str = "") -> None:
+        self.schedule, self.vehicle = schedule, vehicle
         self._clock = schedule._clock if shows_times(schedule) else None
         self.unit = "min" if self._clock else schedule._clock.unit if schedule._clock else ""
         self.alert = "" if schedule.feasible else f"NOT FEASIBLE: {faults(schedule)}"
@@ -84,6 +85,7 @@ class RunSheet:
         if schedule.breaks:
             lengths["Breaks"] = day.rested(schedule)
         shown = [
+            ("Vehicle", self.vehicle),
             ("Leave", as_text(self.first.leave)),
             ("Finish", as_text(self._moment(last.departure))),
             *((label, self._span(value)) for label, value in lengths.items()),

@@ -22,9 +22,9 @@ def sheet_html(sheet: RunSheet) -> str:
     """The totals, the picture if there are coordinates, and a row for each visit."""
     schedule, leave = sheet.schedule, sheet.first.leave
     day = leave.date() if isinstance(leave, datetime) else None
-    title = f"Run sheet {day or ''}".strip()
+    title = f"Run sheet {day or ''}".strip() + (sheet.vehicle and f": {_escaped(sheet.vehicle)}")
     alert = f'<p class="alert">{sheet.alert}</p>' if sheet.alert else ""
-    totals = "".join(f"<dt>{label}</dt><dd>{text}</dd>" for label, text in sheet.totals())
+    totals = "".join(f"<dt>{label}</dt><dd>{_escaped(text)}</dd>" for label, text in sheet.totals())
     picture = "" if schedule._coordinates is None else route_svg(schedule)
     leg = f"Drive, {sheet.distance_name.lower()}" if sheet.distance_name else "Drive"
     headers = {"visit": "Visit", "stop": "Stop", "arrive": "Arrive", "leave": "Leave"}

@@ -1,7 +1,7 @@
 """A table of stops, from a file or from memory."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -27,9 +27,11 @@ _LIMITS = {"latitude": 90.0, "longitude": 180.0, "x": 1e100, "y": 1e100}
 _EXPLANATIONS: ContextVar[list[str] | None] = ContextVar("explanations", default=None)
 
 
-def read_table(source: Source, options: Options, dimensions: int = 0) -> Instance:
-    """`dimensions` are those of the capacity, if one is given."""
-    stops = find_stops(source, options, dimensions)
+def read_table(
+    source: Source, options: Options, dimensions: int = 0, besides: Collection[str] = ()
+) -> Instance:
+    """The last two arguments are those of `find_stops`."""
+    stops = find_stops(source, options, dimensions, besides)
     route = plan_route(stops, options)
     rests = break_rows(stops, route)
     if rests and _has_a_place_for_each(stops, options, route):

@@ -1,7 +1,7 @@
 """The cells of a table of stops, by field."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import time, timedelta
 from itertools import count, islice
@@ -71,8 +71,13 @@ class Stops:
         return self.source.error(f"{where} is {fault}", self.lines[node])
 
 
-def find_stops(source: Source, options: Options, dimensions: int = 0) -> Stops:
-    """`dimensions` are those of the capacity, if one is given."""
+def find_stops(
+    source: Source, options: Options, dimensions: int = 0, besides: Collection[str] = ()
+) -> Stops:
+    """`dimensions` are those of the capacity, if one is given.
+
+    `besides` are the plain headers of columns that the caller will take from the details.
+    """
     found, rows = find_header(source, options)
     header, body = _header_and_body(source, found, rows)
     layout = Layout(source, header, body, options.columns or (), options.matrix is not None)
@@ -90,8 +95,9 @@ def find_stops(source: Source, options: Options, dimensions: int = 0) -> Stops:
     if "service" in cells:
         _tidy_service(stops, options)
     stops.details = _details(source, layout.unused)
-    if left := [column.header for column in layout.unused if not column.is_empty]:
-        hint = offered(column for column in layout.unused if not column.is_empty)
+    idle = [c for c in layout.unused if not c.is_empty and c.words.plain not in besides]
+    if left := [column.header for column in idle]:
+        hint = offered(idle)
         source.warn(f"columns not used: {listing(left)}; run sheets show them{hint}", header.number)
     stops.mark = options.decimal or _mark(stops, found.delimiter)
     return stops

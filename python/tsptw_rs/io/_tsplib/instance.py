@@ -18,7 +18,7 @@ from tsptw_rs.io._common.numbers import (
     whole_number,
 )
 from tsptw_rs.io._common.options import Options
-from tsptw_rs.io._common.source import Source, quoted
+from tsptw_rs.io._common.source import FLEET_HINT, Source, quoted
 from tsptw_rs.io._tsplib.stand_ins import StandIns
 from tsptw_rs.io._tsplib.syntax import Tsplib, parse_tsplib
 from tsptw_rs.io._tsplib.weights import METRICS, degrees, metric_matrix, take_precedences
@@ -46,10 +46,19 @@ _TRIANGLES = {
 
 
 def read_lkh(source: Source, options: Options) -> Instance:
+    return lkh_instance(parse_instance(source), options)
+
+
+def parse_instance(source: Source) -> Tsplib:
     if "TOUR_SECTION" in source.text[:2000].upper().split():
         raise source.error("this is a tour, not an instance")
-    file = parse_tsplib(source, _KEYS_AND_SECTIONS.split())
-    kind = _choice(file, "TYPE", "TSPTW", _TYPES)
+    return parse_tsplib(source, _KEYS_AND_SECTIONS.split())
+
+
+def lkh_instance(file: Tsplib, options: Options, *, for_fleet: bool = False) -> Instance:
+    """Without the demands and the vehicles, which a fleet's reader adds."""
+    source = file.source
+    kind = _choice(file, "TYPE", "TSPTW", (*_TYPES, *["CVRP", "ACVRP"] * for_fleet))
     count = file.whole("DIMENSION")
     source.check_node_count(count, file.line("DIMENSION"))
     explicit = "EDGE_WEIGHT_SECTION" in file.sections
@@ -63,7 +72,8 @@ def read_lkh(source: Source, options: Options) -> Instance:
     else:
         windows = None
     service = _service(file, count)
-    _check_fleet(file, kind, count)
+    if not for_fleet:
+        _check_fleet(file, kind, count)
     keywords |= read_labels(source, file.comments)
     if times is None:
         times, places = _from_coordinates(file, count, weights, options)
@@ -186,6 +196,10 @@ def _service(file: Tsplib, count: int) -> Floats | None:
     return service
 
 
+def demands(file: Tsplib, count: int) -> Floats:
+    return _per_node(file, "DEMAND_SECTION", count, 1, None)[:, 0]
+
+
 def _check_fleet(file: Tsplib, kind: str, count: int) -> None:
     """A fleet file reads as all its customers; a one-vehicle file must really be one."""
     binding: list[str] = [
@@ -193,16 +207,15 @@ def _check_fleet(file: Tsplib, kind: str, count: int) -> None:
     ]
     if "CAPACITY" in file.keywords and "DEMAND_SECTION" in file.sections:
         (capacity,) = row(file.source, file.keywords["CAPACITY"], 1, "CAPACITY")
-        if (
-            sum(map(abs, _per_node(file, "DEMAND_SECTION", count, 1, None)[:, 0].tolist()))
-            > capacity
-        ):
+        if sum(map(abs, demands(file, count).tolist())) > capacity:
             binding.append("CAPACITY")
     if not binding:
         return
     keys, line = " and ".join(binding), file.line(binding[0])
     if kind not in _FLEET_TYPES:
         raise file.source.error(
-            f"{keys} cannot be honoured: there is one vehicle, of any size", line
+            f"{keys} cannot be honoured: there is one vehicle, of any size; {FLEET_HINT}", line
         )
-    file.source.warn(f"read as all its customers and one vehicle, without {keys}", line)
+    file.source.warn(
+        f"read as all its customers and one vehicle, without {keys}; {FLEET_HINT}", line
+    )

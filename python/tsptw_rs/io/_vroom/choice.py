@@ -45,7 +45,7 @@ def with_choice(problem: VroomProblem) -> Instance:
 def best_answer(problem: VroomProblem, options: Options) -> Result:
     """A tour of every task if one turns up soon enough, or else the best choice of them."""
     began = perf_counter()
-    watch = _Watch(options, began)
+    watch = Watch(options, began)
     result = run(problem.instance, options._replace(cancel=watch, on_progress=watch.report), began)
     return result if result.tour is not None else best_choice(problem, options, began)
 
@@ -56,7 +56,7 @@ def best_choice(problem: VroomProblem, options: Options, began: float | None = N
     return run(with_choice(problem), choosing, began)
 
 
-class _Watch:
+class Watch:
     """A signal that is also set once a search has gone too long without a tour."""
 
     def __init__(self, options: Options, began: float) -> None:

@@ -15,6 +15,7 @@ _HONOURED = {
     "capacity skills max_tasks breaks",
     "break": "id description time_windows service max_load",
     "costs": "",
+    "fleet costs": "fixed",
     "job": f"{_STEP} {_CHOICE} delivery pickup",
     "step": _STEP,
     "shipment": f"{_CHOICE} pickup delivery",
@@ -22,6 +23,7 @@ _HONOURED = {
 }
 # Each refused key, with the value at which it asks for nothing.
 _PER_TYPE: dict[str, object] = {"setup_per_type": {}, "service_per_type": {}}
+_RATES: dict[str, object] = {"per_hour": 3600, "per_task_hour": 0, "per_km": 0}
 _REFUSED: dict[str, dict[str, object]] = {
     "options": {"g": False, "c": False},
     "vehicle": {
@@ -30,7 +32,8 @@ _REFUSED: dict[str, dict[str, object]] = {
         "max_travel_time": None,
         "max_distance": None,
     },
-    "costs": {"fixed": 0, "per_hour": 3600, "per_task_hour": 0, "per_km": 0},
+    "costs": {"fixed": 0, **_RATES},
+    "fleet costs": _RATES,
     "job": _PER_TYPE,
     "step": _PER_TYPE,
 }

@@ -1,9 +1,9 @@
-"""VROOM problems with one vehicle."""
+"""VROOM's requests, and the instance of one that has one vehicle."""
 
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,13 +12,22 @@ from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.json_values import listed, mapping
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options
-from tsptw_rs.io._common.source import Source, quoted
+from tsptw_rs.io._common.source import FLEET_HINT, Source, quoted
 from tsptw_rs.io._vroom.keys import Keys, check_is_vroom
 from tsptw_rs.io._vroom.step import ANY_TIME, Step, task_step
 from tsptw_rs.io._vroom.travel import TRAVEL_OPTIONS, matrices_from_options, own_matrices
 from tsptw_rs.io._vroom.vehicle import Vehicle, read_vehicle
 
 VROOM_OPTIONS = ("encoding", *TRAVEL_OPTIONS)
+
+
+class Request(NamedTuple):
+    """The last three are as in `VroomProblem`."""
+
+    vehicles: list[Vehicle]
+    tasks: list[Step]
+    matrices: dict[str, Floats]
+    decimals: int
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,7 @@ class VroomProblem:
 
     def in_full(self) -> Instance:
         """The instance with its amounts and shipments, even where they rule out no tour."""
-        loads = _loads(self.vehicle, self.tasks, len(self.instance))
+        loads = load_keywords(self.vehicle, self.tasks, len(self.instance))
         return replace(self.instance, precedences=(), **loads)
 
 
@@ -42,22 +51,34 @@ def read_vroom(source: Source, options: Options) -> Instance:
 
 
 def vroom_problem(source: Source, options: Options) -> VroomProblem:
-    raw_vehicle, raw_tasks, raw_matrices = _supported_parts(source, options)
+    (vehicle,), tasks, matrices, decimals = read_request(source, options, for_fleet=False)
+    instance = _instance(source, vehicle, tasks, matrices)
+    return VroomProblem(instance, vehicle, tasks, matrices, decimals)
+
+
+def read_request(source: Source, options: Options, *, for_fleet: bool) -> Request:
+    raw_vehicles, raw_tasks, raw_matrices = _supported_parts(source, options, for_fleet)
     source.check_node_count(len(raw_tasks) + 1)
     matrices = own_matrices(source, options, raw_matrices) if raw_matrices else {}
     size = len(matrices["durations"]) if matrices else None
 
-    vehicle = read_vehicle(source, raw_vehicle, "vehicles[0]", size)
-    tasks = [task_step(source, *task, size, len(vehicle.capacity)) for task in raw_tasks]
+    vehicles = [read_vehicle(source, v, f"vehicles[{i}]", size) for i, v in enumerate(raw_vehicles)]
+    dimensions, *others = {len(vehicle.capacity) for vehicle in vehicles}
+    if others:
+        raise source.error("the vehicles' capacities differ in length")
+    tasks = [task_step(source, *task, size, dimensions) for task in raw_tasks]
     if not matrices:
-        steps = [vehicle.start, *tasks, vehicle.end]
-        (start, *tasks, end), matrices = matrices_from_options(source, options, steps)
-        vehicle = replace(vehicle, start=start, end=end)
-    for (kind, id), uses in Counter((task.type, task.id) for task in tasks).items():
+        ends = [side for vehicle in vehicles for side in (vehicle.start, vehicle.end)]
+        steps, matrices = matrices_from_options(source, options, [*ends, *tasks])
+        vehicles = [
+            replace(own, start=steps[2 * i], end=steps[2 * i + 1]) for i, own in enumerate(vehicles)
+        ]
+        tasks = steps[len(ends) :]
+    ids = [(task.type, task.id) for task in tasks] + [("vehicle", own.id) for own in vehicles]
+    for (kind, id), uses in Counter(ids).items():
         if uses > 1:
             raise source.error(f"the {kind} id {id} is used {uses} times")
-    instance = _instance(source, vehicle, tasks, matrices)
-    return VroomProblem(instance, vehicle, tasks, matrices, 6 if raw_matrices else 0)
+    return Request(vehicles, tasks, matrices, 6 if raw_matrices else 0)
 
 
 def _instance(
@@ -69,14 +90,16 @@ def _instance(
     round_trip = start.row == end.row
     nodes = [start, *tasks] if open_route or round_trip else [start, *tasks, end]
     source.check_node_count(len(nodes))
-    times = _between(nodes, matrices["durations"])
-    costs = _between(nodes, matrices.get("costs", matrices["durations"]))
-    service = _place_setups(source, nodes, times, bool(vehicle.breaks))
+    times = between(nodes, matrices["durations"])
+    costs = between(nodes, matrices.get("costs", matrices["durations"]))
+    service = place_setups(source, nodes, times, bool(vehicle.breaks))
     beyond = [not vehicle.can_do(node) for node in nodes]
     times[:, beyond] = costs[:, beyond] = math.inf
     pairs = [(i, i + 1) for i, node in enumerate(nodes) if node.type == "pickup"]
     order = (
-        _loads(vehicle, tasks, len(nodes)) if _may_fill(vehicle, tasks) else {"precedences": pairs}
+        load_keywords(vehicle, tasks, len(nodes))
+        if _may_fill(vehicle, tasks)
+        else {"precedences": pairs}
     )
     # An open end borrows a point. Schedules draw it at the stop beside it.
     points = [node.point for node in nodes if node.row is not None]
@@ -92,9 +115,7 @@ def _instance(
         coordinates=[node.point or points[0] for node in nodes] if located else None,
         geographic=located,
         clock=Clock("number", "seconds"),
-        distances=_between(nodes, matrices["distances"]) / 1000
-        if "distances" in matrices
-        else None,
+        distances=between(nodes, matrices["distances"]) / 1000 if "distances" in matrices else None,
         breaks=vehicle.break_rows or (),
         **order,
     )
@@ -111,7 +132,7 @@ def _may_fill(vehicle: Vehicle, tasks: list[Step]) -> bool:
     return _limits_tasks(vehicle, tasks) or any(room < sum(rest) for room, *rest in rooms)
 
 
-def _loads(vehicle: Vehicle, tasks: list[Step], size: int) -> dict[str, Any]:
+def load_keywords(vehicle: Vehicle, tasks: list[Step], size: int) -> dict[str, Any]:
     """The keywords of an instance. `max_tasks` is a last dimension, of which each task loads 1."""
     counts = _limits_tasks(vehicle, tasks)
     capacity = [*vehicle.capacity, *[vehicle.max_tasks] * counts]
@@ -129,9 +150,9 @@ def _loads(vehicle: Vehicle, tasks: list[Step], size: int) -> dict[str, Any]:
 
 
 def _supported_parts(
-    source: Source, options: Options
-) -> tuple[dict[str, Any], list[tuple[str, dict[str, Any], str]], dict[str, Any]]:
-    """The vehicle, each task's type, object and path, and the vehicle's matrices."""
+    source: Source, options: Options, for_fleet: bool
+) -> tuple[list[dict[str, Any]], list[tuple[str, dict[str, Any], str]], dict[str, Any]]:
+    """The vehicles, each task's type, object and path, and the vehicles' matrices."""
     check_is_vroom(source)
     keys = Keys(source)
     problem = keys.checked(source.json, "problem", "the problem")
@@ -139,10 +160,12 @@ def _supported_parts(
     vehicles = listed(source, problem.get("vehicles", []), "vehicles")
     if not vehicles:
         raise source.error("the problem has no vehicle")
-    if len(vehicles) > 1:
-        keys.refuse("a fleet", f"{len(vehicles)} vehicles")
-    vehicle, *_ = (keys.checked(v, "vehicle", f"vehicles[{i}]") for i, v in enumerate(vehicles))
-    keys.checked(vehicle.get("costs", {}), "costs", "vehicles[0].costs")
+    if len(vehicles) > 1 and not for_fleet:
+        keys.refuse("a fleet", f"{len(vehicles)} vehicles; {FLEET_HINT}")
+    vehicles = [keys.checked(v, "vehicle", f"vehicles[{i}]") for i, v in enumerate(vehicles)]
+    for i, vehicle in enumerate(vehicles):
+        kind = "fleet costs" if for_fleet else "costs"
+        vehicle["costs"] = keys.checked(vehicle.get("costs", {}), kind, f"vehicles[{i}].costs")
 
     tasks = []
     for i, job in enumerate(listed(source, problem.get("jobs", []), "jobs")):
@@ -154,12 +177,15 @@ def _supported_parts(
             where = f"shipments[{i}].{kind}"
             tasks.append((kind, keys.checked(pair.get(kind), "step", where) | shared, where))
 
-    profile = str(vehicle.get("profile", "car"))
+    profile, *others = (str(vehicle.get("profile", "car")) for vehicle in vehicles)
     profiles = mapping(source, problem.get("matrices", {}), "matrices")
     if "matrix" in problem:
         if profiles:
             raise source.error("the problem has both matrix and matrices")
         profiles = {"car": {"durations": problem["matrix"]}}
+    for other in others if for_fleet else ():
+        if other != profile and (not profiles or profiles.get(other) != profiles.get(profile)):
+            keys.refuse("profiles that differ", f"{quoted(profile)} and {quoted(other)}")
     matrices = keys.checked(profiles.get(profile, {}), "matrices", f"matrices[{quoted(profile)}]")
     if "durations" not in matrices and (
         matrices or (options.speed is None and options.matrix is None)
@@ -169,10 +195,10 @@ def _supported_parts(
             "no matrix", advice + ", or set the speed or the matrix option" * (not matrices)
         )
     keys.raise_refusals()
-    return vehicle, tasks, matrices
+    return vehicles, tasks, matrices
 
 
-def _between(nodes: list[Step], by_location: Floats) -> Floats:
+def between(nodes: list[Step], by_location: Floats) -> Floats:
     at = [node.row or 0 for node in nodes]
     matrix = by_location[np.ix_(at, at)]
     nowhere = [node.row is None for node in nodes]
@@ -180,9 +206,7 @@ def _between(nodes: list[Step], by_location: Floats) -> Floats:
     return matrix
 
 
-def _place_setups(
-    source: Source, nodes: list[Step], times: Floats, has_breaks: bool
-) -> list[float]:
+def place_setups(source: Source, nodes: list[Step], times: Floats, has_breaks: bool) -> list[float]:
     """Return the service times, adding to `times` each setup that depends on the last stop.
 
     VROOM spends a setup after any waiting, and only on coming from another location. Where no

@@ -76,7 +76,7 @@ def route_answer(
     travelled = timed[-1].travelled
     route |= carried(vehicle, tasks) | _plain(
         decimals,
-        cost=travelled.get("costs", travelled["durations"]),
+        cost=vehicle.fixed_cost + travelled.get("costs", travelled["durations"]),
         priority=sum(task.priority for task in tasks),
         **_driven(travelled),
         **{key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")},

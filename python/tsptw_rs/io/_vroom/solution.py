@@ -1,9 +1,10 @@
 """An answer in VROOM's output form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tsptw_rs._errors import InputError
 from tsptw_rs._model.result import Result
@@ -13,24 +14,34 @@ from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, StrPath
 from tsptw_rs.io._vroom.choice import best_choice
 from tsptw_rs.io._vroom.problem import VROOM_OPTIONS, VroomProblem, vroom_problem
-from tsptw_rs.io._vroom.route import carried, route_answer
-from tsptw_rs.io._vroom.step import Step
-from tsptw_rs.io._vroom.vehicle import Vehicle
+from tsptw_rs.io._vroom.route import route_answer
+from tsptw_rs.io._vroom.summary import with_summary
 
-_TOTALS = ("cost", "setup", "service", "duration", "waiting_time", "priority")
+if TYPE_CHECKING:
+    from tsptw_rs._fleet.plan import Plan
 
 
 def vroom_solution(
-    problem_path: StrPath, result: Result, *, time_limit: float | None = 2.0, **options: Any
+    problem_path: StrPath,
+    result: "Result | Plan",
+    *,
+    time_limit: float | None = 2.0,
+    **options: Any,
 ) -> dict[str, Any]:
     """The result of solving a VROOM problem, in VROOM's output form, ready for `json.dump`.
 
-    If the result has no tour, a search of up to ``time_limit`` seconds serves the most priority,
+    It may be the `Plan` of what `read_fleet` read. If it has no tour or no routes,
+    a search of up to ``time_limit`` seconds serves the most priority,
     then the most tasks, at the least cost, and leaves the rest unassigned. `options` are those
     that the problem was read with.
     """
     began = perf_counter()
     search = options_from({"time_limit": time_limit})
+    if not isinstance(result, Result):
+        from tsptw_rs.io._vroom.fleet import FleetProblem
+
+        with opened(problem_path, options) as (source, checked):
+            return FleetProblem(source, checked).answer_to(result, search)
     problem = load_problem(problem_path, options)
     loading = perf_counter() - began
     if result.schedule is None:
@@ -46,11 +57,17 @@ def vroom_solution(
 
 
 def load_problem(path: StrPath, options: dict[str, Any]) -> VroomProblem:
+    with opened(path, options) as (source, checked):
+        return vroom_problem(source, checked)
+
+
+@contextmanager
+def opened(path: StrPath, options: dict[str, Any]) -> Iterator[tuple[Source, Options]]:
     checked = Options.of(options)
     source = Source(path, checked.encoding)
     checked.allow_only(VROOM_OPTIONS, "a VROOM problem")
     with source.blamed():
-        return vroom_problem(source, checked)
+        yield source, checked
 
 
 def _check_belongs(problem: VroomProblem, schedule: Schedule, path: StrPath) -> Schedule:
@@ -81,26 +98,3 @@ def answer(
     seconds = {"loading": loading, "solving": solving}
     has_distances = "distances" in problem.matrices
     return with_summary(routes, problem.tasks, served, problem.vehicle, has_distances, seconds)
-
-
-def with_summary(
-    routes: list[dict[str, Any]],
-    tasks: Sequence[Step],
-    served: Sequence[Step],
-    any_vehicle: Vehicle,
-    has_distances: bool,
-    seconds: Mapping[str, float],
-) -> dict[str, Any]:
-    """The whole answer, for any number of routes."""
-    done = set(served)
-    unassigned = [task.identity() for task in tasks if task not in done]
-    totals = [*_TOTALS, *["distance"] * has_distances]
-    summary = {
-        "routes": len(routes),
-        "unassigned": len(unassigned),
-        **carried(any_vehicle, served),
-        **{key: sum(route[key] for route in routes) for key in totals},
-        "violations": [],
-        "computing_times": {key: round(1000 * t) for key, t in seconds.items()} | {"routing": 0},
-    }
-    return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}

@@ -29,7 +29,7 @@ def own_matrices(source: Source, options: Options, raw: dict[str, Any]) -> dict[
 def matrices_from_options(
     source: Source, options: Options, steps: list[Step]
 ) -> tuple[list[Step], dict[str, Floats]]:
-    """The steps, each with its row in the matrices, and the matrices."""
+    """The steps, the vehicles' first, each with its row in the matrices, and the matrices."""
     located = [step for step in steps if step.location_index is not None or step.point]
     if options.matrix is not None and all(step.location_index is not None for step in located):
         points = {step.row: step.point for step in located if step.point}
@@ -37,8 +37,8 @@ def matrices_from_options(
     elif unplaced := next((step for step in located if not step.point), None):
         raise source.error(f"{unplaced.name!r} has no coordinates, and the problem has no matrix")
     else:
-        # As VROOM numbers them: the vehicle's, then the tasks', each place once.
-        in_order = (step.point for step in (steps[0], steps[-1], *steps[1:-1]) if step.point)
+        # As VROOM numbers them: the vehicles', then the tasks', each place once.
+        in_order = (step.point for step in steps if step.point)
         points = dict(enumerate(dict.fromkeys(in_order)))
         rows, count = {point: row for row, point in points.items()}, len(points)
         steps = [replace(step, row=step.point and rows[step.point]) for step in steps]

@@ -23,6 +23,7 @@ class Vehicle:
     skills: frozenset[int]
     max_tasks: int | None
     breaks: tuple[Step, ...]
+    fixed_cost: float
 
     def can_do(self, task: Step) -> bool:
         return task.skills <= self.skills
@@ -50,6 +51,7 @@ def read_vehicle(source: Source, raw: dict[str, Any], where: str, size: int | No
         frozenset(whole_numbers(source, raw, "skills", where)),
         None if most is None else index(source, most, f"{where}.max_tasks", AMOUNT_LIMIT),
         _breaks(source, raw, where, start, capacity),
+        amount(source, raw["costs"].get("fixed", 0), f"{where}.costs.fixed"),
     )
 
 

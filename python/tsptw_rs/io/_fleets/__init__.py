@@ -1,0 +1,1 @@
+"""Files of several vehicles, and of their plans."""
