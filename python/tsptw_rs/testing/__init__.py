@@ -1,6 +1,6 @@
 """Verify a heuristic against code that shares nothing with the solver's core.
 
-`instances` and `check_heuristic` need Hypothesis (the ``testing`` extra); the rest does not.
+The strategies and `check_heuristic` need Hypothesis (the ``testing`` extra); the rest does not.
 """
 
 from importlib import import_module
@@ -10,26 +10,35 @@ from tsptw_rs.testing._answer import check_answer
 from tsptw_rs.testing._brute_force import Optimum, brute_force
 from tsptw_rs.testing._checker import TourCheck, check_tour
 from tsptw_rs.testing._counterexample import CounterexampleError
+from tsptw_rs.testing._fleet_brute_force import FleetOptimum, brute_force_fleet
+from tsptw_rs.testing._fleet_checker import PlanCheck, check_plan
 
 if TYPE_CHECKING:
+    from tsptw_rs.testing._fleet_strategies import fleets
     from tsptw_rs.testing._heuristic import HeuristicReport, check_heuristic
     from tsptw_rs.testing._strategies import instances
 
 __all__ = [
     "CounterexampleError",
+    "FleetOptimum",
     "HeuristicReport",
     "Optimum",
+    "PlanCheck",
     "TourCheck",
     "brute_force",
+    "brute_force_fleet",
     "check_answer",
     "check_heuristic",
+    "check_plan",
     "check_tour",
+    "fleets",
     "instances",
 ]
 
 _NEEDS_HYPOTHESIS = {
     "HeuristicReport": "_heuristic",
     "check_heuristic": "_heuristic",
+    "fleets": "_fleet_strategies",
     "instances": "_strategies",
 }
 

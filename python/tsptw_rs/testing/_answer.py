@@ -108,12 +108,12 @@ def _false_claims(
         yield f"the status {status!r} is none of {', '.join(map(str, _STATUSES[1:]))}"
     if value is None and status in ("optimal", "feasible"):
         yield f"the status is {status}, but there is no tour"
-    if value is not None and claimed is not None and not _agree(instance, claimed, value):
+    if value is not None and claimed is not None and not agree(instance, claimed, value):
         yield f"the value is given as {claimed}, but the tour's is {value}"
     if optimum is None:
         return
     witness = f"{optimum.tour} has the value {optimum.value}"
-    if bound is not None and not (bound <= optimum.value or _agree(instance, bound, optimum.value)):
+    if bound is not None and not (bound <= optimum.value or agree(instance, bound, optimum.value)):
         yield f"the lower bound is {bound}, but {witness}"
     if status == "infeasible":
         yield f"the status is infeasible, but {optimum.tour} is feasible"
@@ -124,7 +124,8 @@ def _false_claims(
         yield f"the tour's value {value} is not optimal: {witness}"
 
 
-def _agree(instance: "Instance", claimed: float, true: float) -> bool:
+def agree(instance: "Instance", claimed: float, true: float) -> bool:
+    """Whether a claimed value is the true one, but for the rounding of a sum."""
     numbers = (
         float(number)
         for name in _SUMMED

@@ -1,0 +1,126 @@
+"""Check one plan."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+from tsptw_rs._fleet.plan import Plan
+from tsptw_rs.testing._answer import agree
+from tsptw_rs.testing._cargo import Label
+from tsptw_rs.testing._checker import check_route
+from tsptw_rs.testing._fleet_rules import FleetRules, VehicleRules
+from tsptw_rs.testing._rules import NEVER, ZERO, add
+
+if TYPE_CHECKING:
+    from tsptw_rs._fleet.fleet import Fleet
+
+
+@dataclass(frozen=True)
+class PlanCheck:
+    """A plan's value, a sentence for each rule that it breaks, and the stops that it leaves out.
+
+    The value is an exact sum rounded once to a float, or ``inf`` if a rule is broken.
+    """
+
+    value: float
+    problems: tuple[str, ...]
+    skipped: tuple[int, ...]
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan breaks no rule."""
+        return not self.problems
+
+
+def check_plan(fleet: "Fleet", plan: Plan | Iterable[tuple[int, Iterable[int]]]) -> PlanCheck:
+    """Check a plan in exact arithmetic, without the solver's core.
+
+    Args:
+        fleet: The fleet that was solved.
+        plan: A `Plan`, whose ``value`` and ``skipped`` are checked too, or pairs of an index in
+            ``fleet.vehicles`` and a tour by index, with its depots.
+    """
+    if not isinstance(plan, Plan):
+        return _check(fleet, [(vehicle, list(tour)) for vehicle, tour in plan])
+    tours = [list(route.tour) for route in plan.routes or plan.closest or ()]
+    check = _check(fleet, list(zip(plan.vehicles, tours, strict=True)))
+    false = []
+    if sorted(plan.skipped) != list(check.skipped):
+        false.append(f"skipped is given as {plan.skipped}, but the plan's is {check.skipped}")
+    claimed = math.inf if plan.value is None else plan.value
+    if (
+        check.feasible
+        and claimed != check.value
+        and not agree(fleet.instance, claimed, check.value)
+    ):
+        false.append(f"the value is given as {plan.value}, but the plan's is {check.value}")
+    return PlanCheck(math.inf, (*check.problems, *false), check.skipped) if false else check
+
+
+def _check(fleet: "Fleet", routes: Sequence[tuple[int, list[int]]]) -> PlanCheck:
+    rules, names = FleetRules(fleet), fleet.instance.names
+
+    def label(node: int) -> str:
+        if node == rules.day.size:
+            return "the end of the route"
+        return f"node {node}" + (f" ({names[node]})" if names else "")
+
+    problems: list[str] = []
+    value, used, visits = ZERO, Counter[int](), Counter[int]()
+    for number, (vehicle, tour) in enumerate(routes):
+        faults = list(_shape_problems(rules, vehicle, tour))
+        if not faults:
+            own = rules.vehicles[vehicle]
+            stops = tour[1:] if own.is_open else tour[1:-1]
+            faults, price = judge_route(own, stops, label)
+            faults += [
+                f"{label(a)} and {label(b)} must be on one vehicle"
+                for a, b in rules.parted(stops, visits)
+            ]
+            value = add(value, price)
+            used[vehicle] += bool(stops)
+            visits.update(stops)
+        problems += [f"route {number}: {fault}" for fault in faults]
+    problems += [
+        f"vehicle {vehicle} has {count} routes, but a count of {fleet.vehicles[vehicle].count}"
+        for vehicle, count in used.items()
+        if count > fleet.vehicles[vehicle].count
+    ]
+    problems += [f"{label(stop)} is visited too often" for stop in visits if visits[stop] > 1]
+    skipped = tuple(stop for stop in rules.stops if stop not in visits)
+    problems += [f"{label(s)} is never visited" for s in skipped if s in rules.day.required]
+    value = NEVER if problems else add(value, rules.day.skip_cost(skipped))
+    return PlanCheck(float(value), tuple(problems), skipped)
+
+
+def judge_route(
+    rules: VehicleRules, stops: Sequence[int], label: Label = str
+) -> tuple[list[str], Decimal]:
+    """The rules that the vehicle breaks on serving these stops, and what it adds to the value."""
+    if not stops:
+        return [], ZERO  # It is not used.
+    problems, prices = check_route(rules, [rules.start, *stops, rules.end], label)
+    problems += [f"it lacks a skill for {label(stop)}" for stop in stops if stop not in rules.stops]
+    return problems, NEVER if problems else add(rules.fixed_cost, prices["travel"].total)
+
+
+def _shape_problems(rules: FleetRules, vehicle: int, tour: list[int]) -> Iterator[str]:
+    def is_index(entry: Any, size: int) -> bool:
+        return isinstance(entry, Integral) and not isinstance(entry, bool) and entry in range(size)
+
+    if not is_index(vehicle, len(rules.vehicles)):
+        yield f"{vehicle!r} is not a vehicle"
+    elif strangers := [entry for entry in tour if not is_index(entry, rules.day.size)]:
+        yield from (f"{entry!r} is not a node" for entry in strangers)
+    else:
+        own = rules.vehicles[vehicle]
+        if tour[:1] != [own.start]:
+            yield f"the tour must start at node {own.start}"
+        if not own.is_open and tour[1:][-1:] != [own.end]:
+            yield f"the tour must end at node {own.end}"
+        between = {*tour[1 : None if own.is_open else -1]}
+        yield from (f"node {node} is a depot" for node in sorted(between - {*rules.stops}))

@@ -1,0 +1,88 @@
+"""A Hypothesis strategy for fleets."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tsptw_rs._errors import OptionError
+from tsptw_rs._fleet.fleet import Fleet
+from tsptw_rs._fleet.vehicle import Vehicle
+from tsptw_rs._model.instance import Instance
+from tsptw_rs.testing._fleet_rules import ends_of
+from tsptw_rs.testing._hypothesis import st
+from tsptw_rs.testing._strategies import instances
+from tsptw_rs.testing._traits import Traits
+
+_SKILLS = st.sampled_from([(), ("cold",), ("lift",), ("cold", "lift")])
+
+
+def fleets(
+    strategy: st.SearchStrategy[Instance] | None = None, *, max_kinds: int = 3
+) -> st.SearchStrategy[Fleet]:
+    """A strategy for fleets whose vehicles sometimes differ in each way that they can.
+
+    Args:
+        strategy: The instances. By default they have four to seven nodes, and any of the traits.
+        max_kinds: The most entries of ``vehicles``. Each has a count of up to three.
+    """
+    if isinstance(max_kinds, bool) or not isinstance(max_kinds, int) or max_kinds < 1:
+        raise OptionError(f"max_kinds must be a whole number of 1 or more, not {max_kinds!r}")
+    if strategy is None:
+        traits: dict[str, Any] = {name: None for name in Traits._fields if name != "infeasible"}
+        strategy = instances(min_nodes=4, **traits)
+    return _fleets(strategy, max_kinds)
+
+
+@st.composite
+def _fleets(draw: st.DrawFn, strategy: st.SearchStrategy[Instance], max_kinds: int) -> Fleet:
+    instance = draw(strategy)
+    nodes = range(len(instance))
+    tied = {node for pair in (*instance.precedences, *instance.shipments) for node in pair[:2]}
+    depots = [instance.start, *([] if instance.end is None else [instance.end])]
+    if free := [node for node in nodes if node not in tied]:
+        depots += draw(st.lists(st.sampled_from(free), max_size=1))
+    kinds = draw(st.integers(1, max_kinds))
+    vehicles = [_vehicle(draw, instance, depots, is_needed=not kind) for kind in range(kinds)]
+    needs = draw(st.dictionaries(st.sampled_from(nodes), _SKILLS, max_size=3))
+    # Skills that no vehicle has would make most fleets impossible.
+    if draw(st.integers(0, 7)) < 7:
+        held = {skill for vehicle in vehicles for skill in vehicle.skills}
+        needs = {node: tuple(s for s in own if s in held) for node, own in needs.items()}
+    return Fleet(instance, vehicles, skills=needs)
+
+
+def _vehicle(
+    draw: st.DrawFn, instance: Instance, depots: Sequence[int], is_needed: bool
+) -> Vehicle:
+    def sometimes() -> bool:
+        return draw(st.integers(0, 2)) == 2
+
+    starts = [depot for depot in depots if len(instance.windows(depot)) == 1]
+    given: dict[str, Any] = {"start": draw(st.sampled_from([None, *starts]))}
+    if sometimes():
+        given |= draw(
+            st.fixed_dictionaries({"end": st.sampled_from(depots)})
+            | st.fixed_dictionaries({"open_route": st.booleans()})
+        )
+    start, end = ends_of(instance, Vehicle(**given))
+    ((opens, closes),) = instance.windows(start)
+    opens = max(opens, 0)
+    if sometimes():
+        opens = min(opens + draw(st.integers(0, 20)), closes)
+        soonest = opens if end is None else max(opens, instance.windows(end)[0][0])
+        given["shift"] = opens, soonest + draw(st.just(math.inf) | st.integers(0, 120))
+    if sometimes():
+        given["breaks"], clock = [], math.ceil(opens)
+        for _ in range(draw(st.integers(0, 2))):
+            wait, width, length = (draw(st.integers(0, most)) for most in (30, 20, 10))
+            given["breaks"].append((clock + wait, clock + wait + width, length))
+            clock += wait + length
+    if instance.capacity is not None and draw(st.booleans()):
+        share = draw(st.integers(2, 6)) / 4
+        given["capacity"] = np.round(np.multiply(instance.capacity, share), 6).tolist()
+    if sometimes():
+        given["fixed_cost"] = draw(st.integers(0, 160)) / 4
+    count = draw(st.sampled_from([2, 3, 1] if is_needed else [1, 2, 3, 0]))
+    return Vehicle(count, skills=draw(_SKILLS), **given)
