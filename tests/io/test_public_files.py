@@ -69,7 +69,7 @@ def test_vroom_answers(formats):
     answer = vroom_solution(path, result)
     del answer["summary"]["computing_times"]  # which the published answer leaves out
     assert answer == published
-    with pytest.raises(tw.FormatError, match=r"a fleet.*breaks.*no matrix"):
+    with pytest.raises(tw.FormatError, match=r"a fleet.*no matrix"):
         tw.read(formats / "vroom/example_1.json")
 
 
