@@ -21,7 +21,7 @@ tuning! {
         // Until this much work is done an early proof is likely.
         early: u64 = 6_000_000,
         // The work for breaking ties, on top of an eighth of what the proof took.
-        ties: u64 = 15_000_000,
+        ties: u64 = 11_000_000,
         // The work for a step that may be left undone: a cubic rule, or a closest tour.
         optional: u64 = 30_000_000,
         // The work for explaining a conflict, and for settling the ties of a tiny instance.
