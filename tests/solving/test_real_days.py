@@ -65,4 +65,4 @@ def test_a_bad_stall_limit_is_refused(limit):
 def test_an_unknown_day_says_what_to_try():
     result = tw.solve(tw.read(DAYS / "morning_22.txt"), work_limit=1000)
     assert result.status == "unknown"
-    assert all(word in str(result) for word in ("late_penalty", "skip_penalty", "time_limit"))
+    assert all(word in str(result) for word in ("late_penalty", "skip_penalty", "time limit"))
