@@ -2,6 +2,8 @@
 
 import warnings
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from tsptw_rs._errors import FormatError, OptionError
@@ -99,3 +101,10 @@ def report_skipped(target: str, hint: str = "") -> None:
     name = "standard output" if target == STANDARD_OUTPUT else target
     stale = "; the file there is an older one" if Path(target).is_file() else ""
     _console.note(f"there is no tour, so {name} was not written{stale}{hint}")
+
+
+def deliver(steps: Sequence[Callable[[], object]]) -> None:
+    """Run every step in turn, so that a closed pipe or one full disk does not lose the others."""
+    with ExitStack() as deliveries:
+        for step in reversed(steps):
+            deliveries.callback(step)

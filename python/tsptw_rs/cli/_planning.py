@@ -61,10 +61,7 @@ def run(arguments: Namespace) -> Exit:
             steps.insert(0, partial(_console.emit, plan.to_json() if arguments.json else str(plan)))
         if arguments.plot:
             steps.append(partial(_draw, fleet, plan, arguments.plot))
-        # Every step runs, so a closed pipe or one full disk does not lose the other copies.
-        with ExitStack() as deliveries:
-            for step in reversed(steps):
-                deliveries.callback(step)
+        _output.deliver(steps)
 
     if cancel.is_set():
         _console.note("interrupted; this is the best so far")

@@ -98,10 +98,7 @@ def _solve_one(arguments: Namespace, options: Options, watched: bool) -> Exit:
             steps.insert(0, partial(_console.emit, text))
         if panels:
             steps.append(partial(_picture.save, result, panels, arguments.plot))
-        # Every step runs, so a closed pipe or one full disk does not lose the other copies.
-        with ExitStack() as deliveries:
-            for step in reversed(steps):
-                deliveries.callback(step)
+        _output.deliver(steps)
 
     if cancel.is_set():
         _console.note("interrupted; this is the best so far")
