@@ -272,18 +272,32 @@ tuning! {
         repricing: f64 = 0.01,
         relief: f64 = 0.05,
     }
+    rounds: Rounds {
+        // A fleet's first round of annealing: its work for each stop, and how much longer the next is.
+        first: f64 = 80_000.0,
+        growth: f64 = 5.0,
+        // Rounds hardly grow past this work for each pair of stops.
+        long: f64 = 3500.0,
+        // The shares of recombining, of annealing what that found, and of the single-route solver.
+        recombine: f64 = 0.3,
+        polish: f64 = 0.1,
+        sequence: f64 = 0.02,
+        // The bound's share in so many early rounds, and after them.
+        early: usize = 8,
+        early_share: f64 = 0.3,
+        late_share: f64 = 1.5,
+        // It is not begun unless it can have this work for each pair of stops.
+        least: f64 = 2000.0,
+    }
     fleet: Fleet {
-        // The first round of annealing's work for each stop, and how much longer each next one is.
-        first: u64 = 40_000,
-        growth: u64 = 5,
-        // A round's first and last temperature, as parts of the cost of a mean arc.
-        hot: f64 = 1.0,
-        cold: f64 = 0.03,
+        // A round's first temperature, in mean arcs, and that for polishing a recombined plan.
+        hot: f64 = 1.2,
+        warm: f64 = 0.05,
         // A ruin takes out so many stops on average, in strings of at most this length.
         removed: f64 = 10.0,
         string: f64 = 10.0,
         // How often a ruin exchanges two routes' tails, or an insertion opens a route unasked.
-        tails: f64 = 0.15,
+        tails: f64 = 0.3,
         opening: f64 = 0.02,
         // How often an insertion passes over a place.
         blink: f64 = 0.02,
@@ -291,5 +305,31 @@ tuning! {
         neighbours: usize = 100,
         // The single-route solver's work for each stop of a cluster.
         cluster: u64 = 200_000,
+        // Routes are kept for recombining from plans within this part of the best, up to so many for
+        // each stop, and priced by so many subgradient steps.
+        good: f64 = 0.08,
+        pool: usize = 100,
+        steps: usize = 60,
+    }
+    fleet_bound: FleetBound {
+        // The bound's pool holds so many routes for each stop.
+        pool: usize = 15,
+        // The subgradient steps between two pricings, and their factor.
+        steps: usize = 8,
+        factor: f64 = 0.4,
+        // Each price starts at this part of a mean one, and may rise by at least this part meanwhile.
+        start: f64 = 0.8,
+        rise: f64 = 0.05,
+        // The first tolerance, and that below which the relaxation is tightened.
+        rough: f64 = 0.2,
+        fine: f64 = 0.015,
+        // A route may be this many tolerances below zero before its labels are raised.
+        depth: i32 = 30,
+        // The first size of a neighbourhood.
+        memory: usize = 4,
+        // A route counts as driven above this usage.
+        driven: f64 = 0.02,
+        // Following a load is ten times the work, so overloads must be this many times the repeats.
+        overload: f64 = 6.0,
     }
 }

@@ -78,7 +78,7 @@ impl FleetInput<'_> {
         }
         let (bundles, bundle_of) = bundles(plain, &successors);
         let must = |&node: &usize| prices.skip[node].is_none();
-        let is_required = (0..plain.size())
+        let is_required: Vec<_> = (0..plain.size())
             .map(|node| is_stop[node] && (must(&node) || day.partners[node].iter().any(must)))
             .collect();
         let n = plain.size();
@@ -88,6 +88,7 @@ impl FleetInput<'_> {
             |node| if is_stop[node] { nearest(plain, &cost_into, &stops, node) } else { vec![] };
         Ok(Fleet {
             is_plain: is_plain(&day, &kinds, &stops),
+            fewest_routes: fewest_routes(&day, &kinds, &is_required),
             neighbours: (0..n).map(near).collect(),
             ceiling: ceiling as i64,
             day,
@@ -157,6 +158,26 @@ fn is_plain(day: &Day, kinds: &[Kind], stops: &[usize]) -> bool {
         && stops.iter().all(|&stop| day.windows[stop].len() == 1 && late[stop].is_none())
         && (day.loads.dimensions.iter())
             .all(|of| is_none(&of.gain) || is_none(&of.delivery) && of.gain == of.pickup)
+}
+
+/// See [`Fleet::fewest_routes`].
+fn fewest_routes(day: &Day, kinds: &[Kind], is_required: &[bool]) -> usize {
+    let required = || (0..is_required.len()).filter(|&stop| is_required[stop]);
+    let mut fewest = usize::from(required().next().is_some());
+    for (index, of) in day.loads.dimensions.iter().enumerate() {
+        let sum = |amounts: &[i64]| required().map(|stop| amounts[stop]).sum::<i64>();
+        let mut left = sum(&of.delivery).max(sum(&of.pickup));
+        let mut kinds: Vec<_> = kinds.iter().collect();
+        kinds.sort_by_key(|kind| -kind.vehicle.capacity[index]);
+        let mut count = 0;
+        for kind in kinds.iter().flat_map(|kind| std::iter::repeat_n(kind, kind.count)) {
+            if left > 0 {
+                (left, count) = (left - kind.vehicle.capacity[index], count + 1);
+            }
+        }
+        fewest = fewest.max(count + usize::from(left > 0));
+    }
+    fewest
 }
 
 /// The connected sets of nodes, and the index of each node's.

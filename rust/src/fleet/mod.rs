@@ -1,16 +1,21 @@
 //! Several vehicles: a layer above the single route, which does not know of it.
 //!
 //! `model` says what a plan is worth, and `board` holds the best plan and the best bound. `search`
-//! finds plans, `bound` and `exact` prove things about them, and `solve` gives each its turn.
+//! finds plans, `bound` and `exact` prove things about them, and `turns` gives each its turn.
+//! Both recombining and the bound choose among routes in a `pool`.
 
 mod board;
 mod bound;
 mod exact;
 mod input;
 mod model;
+mod pool;
 mod reasons;
 mod search;
 mod solve;
+#[cfg(test)]
+mod tests;
+mod turns;
 
 pub use input::FleetInput;
 pub use model::{Fleet, Kind, Plan, Route, Score};

@@ -40,6 +40,8 @@ pub struct Fleet {
     pub(super) bundle_of: Vec<usize>,
     /// Whether every complete plan serves each node.
     pub(super) is_required: Vec<bool>,
+    /// The fewest vehicles that hold the loads of those, which may be more than there are.
+    pub(super) fewest_routes: usize,
     /// The costs of the arcs into each node, as rows.
     pub(super) cost_into: Matrix,
     /// For each stop, itself and then the nearest others.

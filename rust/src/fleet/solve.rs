@@ -1,12 +1,11 @@
 //! The two methods for a fleet, and what they return.
 
 use std::thread;
-use std::time::Duration;
 
 use super::board::{Board, Herald};
 use super::bound;
-use super::exact::Exact;
-use super::search::{Annealer, Sequencer, Span, cluster, resume};
+use super::search::{Sequencer, cluster, resume};
+use super::turns::Turns;
 use super::{Fleet, Plan, Route};
 use crate::model::Objective;
 use crate::search::{Budget, Limits, Observer, Progress, Search, Stop};
@@ -16,7 +15,7 @@ use crate::tuning::TUNING;
 /// How to solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
-    /// Annealing and the exact search in turns, from the clusters.
+    /// Annealing, the bound and the exact search in turns, from the clusters.
     Auto,
     /// The paper's scheme alone.
     ClusterFirst,
@@ -99,7 +98,7 @@ impl Drop for Closing<'_> {
     }
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
     fn all(self, search: &mut Search) -> Result<(), Stop> {
         let Self { fleet, settings, board } = self;
         resume(fleet, &settings.initial, board);
@@ -133,66 +132,16 @@ impl Run<'_> {
                     let (_closing, mut board) = (Closing(self.board, false), self.board);
                     let plain = &self.fleet.day.plain;
                     let mut search = Search::new(plain, Objective::Travel, budget, &mut board);
-                    self.turns(helper as u64, helper == last, &mut search)
+                    self.turns(helper as u64).run(helper == last, &mut search)
                 });
                 // If the system has no thread to give, the solve goes on with fewer.
                 proves &= helper < last || started.is_err();
             }
-            self.turns(0, proves, search)
+            self.turns(0).run(proves, search)
         })
     }
 
-    /// Rounds of annealing, each longer than the last, with the proofs between them. A round that
-    /// would leave too little for another takes all that is left.
-    fn turns(self, thread: u64, proves: bool, search: &mut Search) -> Result<(), Stop> {
-        let (Self { fleet, settings, board }, tuning) = (self, &TUNING.fleet);
-        let stops = fleet.stops.len() as u64;
-        let mut annealer = Annealer::new(fleet, settings.seed.wrapping_add(thread << 32));
-        let mut sequencer = Sequencer::new(fleet, settings.limits);
-        let mut exact = Exact::new(fleet);
-        let mut work = tuning.first * stops * stops.min(50) / 50;
-        for round in 0.. {
-            let left = self.work_left(search);
-            let is_last = left / 3 < work;
-            if proves && round > 0 && exact.is_worth_trying() {
-                let prove = |search: &mut Search| exact.run(board, search);
-                if search.within(work.min(left / 3), prove)? == Some(true) {
-                    return Ok(());
-                }
-            }
-            let before = board.score();
-            let span = if is_last { self.last_span(search) } else { Span::Work(work) };
-            annealer.round(span, board, search)?;
-            search
-                .within(work / 50, |search| sequencer.improve(work / 50 / stops, board, search))?;
-            // With no complete plan to find, the partial one gets rounds for as long as they help.
-            if board.is_infeasible() && round > 2 && board.score() == before {
-                break;
-            }
-            search.charge(1000)?;
-            work = if is_last { work } else { work.saturating_mul(tuning.growth) };
-        }
-        Ok(())
-    }
-
-    /// The work that the limits leave. With a limit on work, the clock has no say.
-    fn work_left(self, search: &Search) -> u64 {
-        let (limits, budget) = (self.settings.limits, &search.budget);
-        let by_clock = |all: Duration| {
-            let left = all.saturating_sub(budget.elapsed()).as_secs_f64();
-            let pace = (budget.work() as f64 + 5e6) / (budget.elapsed().as_secs_f64() + 0.01);
-            (left * pace) as u64
-        };
-        let by_work = limits.work.map(|all| all.saturating_sub(budget.work()));
-        by_work.or(limits.time.map(by_clock)).unwrap_or(u64::MAX)
-    }
-
-    /// Nearly all that is left: the rest is for the single-route solver.
-    fn last_span(self, search: &Search) -> Span {
-        let Limits { work, time, .. } = self.settings.limits;
-        match time.filter(|_| work.is_none()) {
-            Some(all) => Span::Time(all.saturating_sub(search.budget.elapsed()).mul_f64(0.98)),
-            None => Span::Work(self.work_left(search) / 50 * 49),
-        }
+    fn turns(self, thread: u64) -> Turns<'a> {
+        Turns::new(self.fleet, self.settings, self.board, thread)
     }
 }

@@ -84,6 +84,11 @@ impl std::fmt::Display for DayCase {
 
 /// `None` if its breaks cannot fit.
 pub fn random_day(seed: u64, stops: usize) -> Option<Day> {
+    with_random_day(seed, stops, |input| input.build().ok())
+}
+
+/// Shows `build` the caller's numbers of a random day.
+pub fn with_random_day<T>(seed: u64, stops: usize, build: impl FnOnce(DayInput) -> T) -> T {
     let rng = &mut Rng::with_seed(seed);
     let end = [Some(0), Some(0), Some(stops + 1), None][rng.usize(..4)];
     let n = stops + 1 + usize::from(end == Some(stops + 1));
@@ -138,7 +143,7 @@ pub fn random_day(seed: u64, stops: usize) -> Option<Day> {
     };
     let breaks: Vec<_> = (0..[0, 0, 1, 2][seed as usize / 3 % 4]).map(pause).collect();
     let (costs, precedences) = (costs.as_deref(), &precedences);
-    let input = DayInput {
+    build(DayInput {
         plain: Input {
             travel: &travel,
             windows: &[],
@@ -157,8 +162,7 @@ pub fn random_day(seed: u64, stops: usize) -> Option<Day> {
         shipments: &shipments,
         amounts: &amounts,
         breaks: &breaks,
-    };
-    input.build().ok()
+    })
 }
 
 /// The time at which service ends, the cost and the travel.

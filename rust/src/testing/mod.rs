@@ -2,6 +2,7 @@
 //! otherwise settle before any stage is reached.
 
 mod days;
+mod fleets;
 mod random;
 mod reference;
 
@@ -12,6 +13,7 @@ use crate::preprocess::{Depth, Graph};
 use crate::relax::{CompletionBounds, PricingError};
 use crate::search::{Budget, Incumbent, Limits, Search, Stop, Unobserved};
 pub use days::{DayCase, day_cases, random_day};
+pub use fleets::{FleetCase, fleet_cases, unlimited, vans};
 pub use random::problem;
 pub use reference::{Optimum, optimum};
 

@@ -7,7 +7,7 @@ use crate::search::{Search, Stop};
 
 /// A bound on every complete plan. It is past the ceiling if there is none.
 pub fn first(fleet: &Fleet, search: &mut Search) -> Result<i64, Stop> {
-    let routes = fewest_routes(fleet);
+    let routes = fleet.fewest_routes;
     if routes > fleet.most_routes() || has_hopeless_stop(fleet, search)? {
         return Ok(fleet.ceiling + 1);
     }
@@ -17,27 +17,6 @@ pub fn first(fleet: &Fleet, search: &mut Search) -> Result<i64, Stop> {
     let fixed: i128 = fixed[..routes].iter().map(|&price| i128::from(price)).sum();
     let rest = entries(fleet, routes, search)?.max(radial(fleet, search)?);
     Ok((fixed + rest).min(i128::from(fleet.ceiling) + 1) as i64)
-}
-
-/// The fewest vehicles that hold what must be delivered and picked up, which may be more than
-/// there are.
-pub fn fewest_routes(fleet: &Fleet) -> usize {
-    let required = || fleet.stops.iter().filter(|&&stop| fleet.is_required[stop]);
-    let mut fewest = usize::from(required().next().is_some());
-    for (index, of) in fleet.day.loads.dimensions.iter().enumerate() {
-        let sum = |amounts: &[i64]| required().map(|&stop| amounts[stop]).sum::<i64>();
-        let mut left = sum(&of.delivery).max(sum(&of.pickup));
-        let mut kinds: Vec<_> = fleet.kinds.iter().collect();
-        kinds.sort_by_key(|kind| -kind.vehicle.capacity[index]);
-        let mut count = 0;
-        for kind in kinds.iter().flat_map(|kind| std::iter::repeat_n(kind, kind.count)) {
-            if left > 0 {
-                (left, count) = (left - kind.vehicle.capacity[index], count + 1);
-            }
-        }
-        fewest = fewest.max(count + usize::from(left > 0));
-    }
-    fewest
 }
 
 /// Whether some stop that must be served is beyond every vehicle.

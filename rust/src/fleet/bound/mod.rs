@@ -1,6 +1,13 @@
 //! Lower bounds on every complete plan. docs/proofs-fleet.md has the arguments.
 
 mod first;
+mod memory;
+mod network;
+mod pricing;
 mod reach;
+mod routes;
+#[cfg(test)]
+mod tests;
 
 pub use first::first;
+pub use routes::RouteBound;

@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
+use super::Recombiner;
 use super::draft::Draft;
 use super::insert::Inserter;
 use super::ruin::Ruin;
+use super::trip::Trip;
 use crate::fleet::board::Board;
 use crate::fleet::{Fleet, Plan, Score};
 use crate::search::{Search, Stop};
@@ -31,11 +33,17 @@ pub struct Annealer<'a> {
     absences: Vec<u64>,
     /// The stops that the draft leaves out and may not.
     missing: Vec<usize>,
+    pub recombiner: Recombiner<'a>,
+    /// The routes of a plan up to this value go to the recombiner.
+    good: i64,
 }
 
 impl<'a> Annealer<'a> {
-    pub fn new(fleet: &'a Fleet, seed: u64) -> Self {
+    /// The routes that it has seen may take `memory` bytes.
+    pub fn new(fleet: &'a Fleet, seed: u64, memory: usize) -> Self {
         Self {
+            recombiner: Recombiner::new(fleet, memory),
+            good: 0,
             fleet,
             ruin: Ruin::default(),
             inserter: Inserter::new(seed, TUNING.fleet.blink),
@@ -44,10 +52,17 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// Heats the board's plan and cools it over `span`. However it ends, the board has its best.
-    pub fn round(&mut self, span: Span, board: &Board, search: &mut Search) -> Result<(), Stop> {
+    /// Heats the board's plan to `heat` mean arcs, and cools it evenly over `span`. However it ends,
+    /// the board has its best.
+    pub fn round(
+        &mut self,
+        span: Span,
+        heat: f64,
+        board: &Board,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
         let mut best = board.best();
-        let outcome = self.cool(span, &mut best, board, search);
+        let outcome = self.cool(span, heat, &mut best, board, search);
         if best.score < board.score() {
             board.offer(&best.routes);
         }
@@ -57,6 +72,7 @@ impl<'a> Annealer<'a> {
     fn cool(
         &mut self,
         span: Span,
+        heat: f64,
         best: &mut Plan,
         board: &Board,
         search: &mut Search,
@@ -72,7 +88,8 @@ impl<'a> Annealer<'a> {
                 draft = self.take_up(best);
             }
             let part = f64::from(stretch) / f64::from(STRETCHES);
-            let temperature = mean_arc(&draft) * tuning.hot * (tuning.cold / tuning.hot).powf(part);
+            let temperature = mean_arc(&draft) * heat * (1.005 - part);
+            self.good = (best.score.value as f64 * (1.0 + tuning.good)) as i64;
             while match span {
                 Span::Work(all) => search.budget.work() - work < (all as f64 * part) as u64,
                 Span::Time(all) => search.budget.elapsed() < began + all.mul_f64(part),
@@ -139,6 +156,10 @@ impl<'a> Annealer<'a> {
             draft.scratch.work += 3 * self.missing.len();
         }
         if is_whole && (missing, hardship, value) <= (before.missing, 0, most) {
+            if value <= self.good && value != before.value {
+                let note = |trip: &Trip| self.recombiner.note(trip.kind, trip.stops(), trip.value);
+                draft.scratch.work += draft.changed().map(note).sum::<usize>();
+            }
             draft.commit();
             if before.missing > 0 {
                 self.list_missing(draft);
@@ -147,7 +168,7 @@ impl<'a> Annealer<'a> {
         } else {
             draft.undo();
         }
-        search.charge(std::mem::take(&mut draft.scratch.work))
+        draft.scratch.bill(search)
     }
 
     /// Inserts the stops removed, and says whether that gave a plan. It gives up once the trips
@@ -171,7 +192,7 @@ impl<'a> Annealer<'a> {
         for &stop in &self.ruin.removed {
             let is_served = draft.is_served(stop)
                 || self.inserter.serve(draft, stop, 0..draft.trips.len(), is_eager);
-            search.charge(std::mem::take(&mut draft.scratch.work))?;
+            draft.scratch.bill(search)?;
             if draft.value > most || !is_served && fleet.is_required[stop] && most < i64::MAX {
                 return Ok(false);
             }

@@ -49,14 +49,14 @@ pub fn cluster(fleet: &Fleet, board: &Board, search: &mut Search) -> Result<(), 
             for &stop in &fleet.neighbours[seed] {
                 if fleet.is_required[stop] && !draft.is_served(stop) {
                     inserter.serve(draft, stop, index..index + 1, false);
-                    search.charge(std::mem::take(&mut draft.scratch.work))?;
+                    draft.scratch.bill(search)?;
                 }
             }
         }
         for &stop in &seeds {
             if !draft.is_served(stop) {
                 inserter.serve(draft, stop, 0..draft.trips.len(), false);
-                search.charge(std::mem::take(&mut draft.scratch.work))?;
+                draft.scratch.bill(search)?;
             }
         }
         Ok(())

@@ -152,6 +152,11 @@ impl<'a> Draft<'a> {
         })
     }
 
+    /// The trips changed since the last commit that have stops.
+    pub fn changed(&self) -> impl Iterator<Item = &Trip> {
+        self.touched.iter().map(|&index| &self.trips[index]).filter(|trip| !trip.is_idle())
+    }
+
     pub fn commit(&mut self) {
         self.touched.clear();
         self.committed = (self.value, self.absent);

@@ -201,18 +201,14 @@ fn scan(
     let mut work = 8;
     for (position, pair) in (first..).zip(trip.calls[(first - 1).min(last)..=last].windows(2)) {
         let (before, after) = (&pair[0], &pair[1]);
-        if after.latest < window.open + service {
-            continue;
-        }
-        if before.leave > window.close {
-            break;
-        }
-        work += 1;
         let (there, on) = (into[before.node], out[after.node]);
         let detour = there + on - after.arc;
         // This wraps only on a forbidden arc, which is refused below.
         let extra = fleet.prices.travel.wrapping_mul(detour).wrapping_add(fixed);
-        if extra >= limit {
+        work += 1;
+        // One branch that is seldom taken costs less than three that often are.
+        let slack = (after.latest - window.open - service) | (window.close - before.leave);
+        if slack | (limit - 1).saturating_sub(extra) < 0 {
             continue;
         }
         work += 2;

@@ -4,8 +4,10 @@ mod anneal;
 mod clusters;
 mod draft;
 mod insert;
+mod recombine;
 mod ruin;
 mod trip;
 
 pub use anneal::{Annealer, Span};
 pub use clusters::{Sequencer, cluster, resume};
+pub use recombine::Recombiner;

@@ -2,6 +2,7 @@
 
 use crate::fleet::{Fleet, Route};
 use crate::model::{Hours, Label, Window};
+use crate::search::{Search, Stop};
 
 /// A node of a trip. Its times are those of the plain relaxation.
 #[derive(Clone, Copy, Debug, Default)]
@@ -54,7 +55,7 @@ impl Trip {
         self.calls.len() == 2
     }
 
-    pub fn stops(&self) -> impl Iterator<Item = usize> {
+    pub fn stops(&self) -> impl Iterator<Item = usize> + Clone {
         self.calls[1..=self.len()].iter().map(|call| call.node)
     }
 
@@ -135,6 +136,11 @@ impl Call {
 }
 
 impl Scratch {
+    /// Charges the work done, of which a step takes two units.
+    pub fn bill(&mut self, search: &mut Search) -> Result<(), Stop> {
+        search.charge(2 * std::mem::take(&mut self.work))
+    }
+
     /// The value of `path` by the true day's step, if times and loads are kept.
     pub fn value(&mut self, fleet: &Fleet, kind: usize) -> Option<i64> {
         let costing = fleet.costing(kind);

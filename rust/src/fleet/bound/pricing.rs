@@ -1,0 +1,285 @@
+//! The cheapest ng-routes of one kind of vehicle at given prices, by labelling.
+//!
+//! A label may be replaced by a dearer one, which keeps the labels few. The most that this ever
+//! costs at a stop is its discount, and the result is exact for the prices less the discounts.
+
+use multiversion::multiversion;
+
+use super::memory::{Exits, Link, Mask, OTHERS};
+use super::network::{DEAREST, LANES, Network, Site, TICKS};
+use crate::model::ones;
+use crate::search::{Search, Stop};
+
+const NONE: u32 = u32::MAX;
+/// The ticks in a row of the ceilings.
+const SPAN: usize = 64;
+/// A ceiling that lets every real arc through, and one that lets none.
+const UNKNOWN: i32 = 1 << 29;
+const SHUT: i32 = i32::MIN;
+
+/// A path from the start.
+#[derive(Clone, Copy)]
+struct Label {
+    /// Its cost less its prices.
+    cost: i32,
+    parent: u32,
+    node: u16,
+    /// When service starts.
+    time: u16,
+    mask: Mask,
+}
+
+/// What dominance needs of a label that has been extended. Its level is not above any still to come.
+#[derive(Clone, Copy)]
+struct Rival {
+    cost: i32,
+    /// Zero if the levels are times.
+    time: u16,
+    mask: Mask,
+}
+
+/// What a pricing is asked.
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub kind: usize,
+    /// The price of each node, and what a route pays for its vehicle. All are within [`DEAREST`].
+    pub prices: &'a [i32],
+    pub toll: i32,
+    /// A label gives way to one that is this much dearer.
+    pub tolerance: i32,
+    /// A label is raised if going home would leave it more than this below zero. So a cycle
+    /// that takes no time comes to an end.
+    pub depth: i32,
+}
+
+/// The labels of one pricing. They are extended in order of their level: the load if the network
+/// has one, and otherwise the time.
+pub struct Pricing<'a> {
+    network: &'a Network<'a>,
+    exits: &'a [Exits],
+    sites: &'a [Option<Site>],
+    question: Question<'a>,
+    queue: Vec<Vec<Label>>,
+    queued: usize,
+    /// The node and the parent of each label that has been extended.
+    paths: Vec<(u16, u32)>,
+    /// The rivals at each node, cheapest first.
+    fronts: Vec<Vec<Rival>>,
+    /// By row of time and then node: a label that leaves a stop in that row, and costs this much on
+    /// arrival, is late or is dominated by one that remembers nothing.
+    ceilings: Vec<i32>,
+    /// For each node, the cheapest route that ends with it, and its last label.
+    ends: Vec<(i32, u32)>,
+    /// See the module.
+    pub discounts: Vec<i32>,
+    /// No route costs less than this, with the discounts. It is at most zero.
+    pub least: i32,
+    work: usize,
+}
+
+impl<'a> Pricing<'a> {
+    /// `None` if the labels take too much memory.
+    pub fn run(
+        network: &'a Network,
+        exits: &'a [Exits],
+        question: Question<'a>,
+        search: &mut Search,
+    ) -> Result<Option<Self>, Stop> {
+        let mut pricing = Self::new(network, exits, question);
+        let mut heads = vec![0; network.width / LANES];
+        // A growing vector may take twice the room of its items.
+        let most = search.budget.memory / 4 / (2 * size_of::<Label>());
+        for level in 0..pricing.queue.len() {
+            // An arc that adds no level fills this one again.
+            while !pricing.queue[level].is_empty() {
+                let mut labels = std::mem::take(&mut pricing.queue[level]);
+                labels.sort_unstable_by_key(|label| label.cost);
+                for &label in &labels {
+                    pricing.settle(label, level, &mut heads);
+                    search.charge(std::mem::take(&mut pricing.work))?;
+                    if pricing.queued + pricing.paths.len() > most {
+                        return Ok(None);
+                    }
+                }
+                pricing.queued -= labels.len();
+            }
+        }
+        search.charge(pricing.work)?;
+        Ok(Some(pricing))
+    }
+
+    fn new(network: &'a Network, exits: &'a [Exits], question: Question<'a>) -> Self {
+        let sites = &network.sites[question.kind][..];
+        let levels =
+            network.limits.get(question.kind).map_or(TICKS, |&limit| usize::from(limit) + 1);
+        let mut pricing = Self {
+            network,
+            exits,
+            sites,
+            question,
+            queue: vec![Vec::new(); levels],
+            queued: 0,
+            paths: Vec::new(),
+            fronts: vec![Vec::new(); sites.len()],
+            ceilings: vec![SHUT; TICKS / SPAN * network.width],
+            ends: vec![(0, NONE); sites.len()],
+            discounts: vec![0; sites.len()],
+            least: 0,
+            work: 4 * levels + 100 * sites.len(),
+        };
+        for (node, site) in sites.iter().enumerate() {
+            let Some(site) = site else { continue };
+            let rows =
+                site.close.checked_sub(network.lead[node]).map_or(0, |t| t as usize / SPAN + 1);
+            pricing.ceilings_of(node).take(rows).for_each(|ceiling| *ceiling = UNKNOWN);
+            if let Some((time, cost)) = site.first {
+                let cost = cost + question.toll;
+                pricing.push(Label { cost, parent: NONE, node: node as u16, time, mask: 0 }, 0);
+            }
+        }
+        pricing
+    }
+
+    fn ceilings_of(&mut self, node: usize) -> impl Iterator<Item = &mut i32> {
+        self.ceilings[node..].iter_mut().step_by(self.network.width)
+    }
+
+    /// For each last stop, the cheapest route found, if its stops are worth more than it costs.
+    pub fn routes(&self) -> impl Iterator<Item = Vec<usize>> {
+        let at = |index: u32| self.paths.get(index as usize);
+        self.ends.iter().filter(|end| end.0 < 0).map(move |end| {
+            let back = std::iter::successors(at(end.1), |path| at(path.1));
+            let mut stops: Vec<_> = back.map(|path| usize::from(path.0)).collect();
+            stops.reverse();
+            stops
+        })
+    }
+
+    /// Extends a label along the arcs on which no rival is as good.
+    fn settle(&mut self, mut label: Label, level: usize, heads: &mut [u32]) {
+        let node = usize::from(label.node);
+        let Some(site) = self.sites[node] else { return };
+        let raise = (-site.home - self.question.depth - label.cost).max(0);
+        label.cost += raise;
+        let (open, loss) = self.admit(label);
+        self.discounts[node] = self.discounts[node].max(raise + loss);
+        if open == 0 {
+            return;
+        }
+        let parent = self.paths.len() as u32;
+        self.paths.push((label.node, label.parent));
+        self.least = self.least.min(label.cost + site.home);
+        self.ends[node] = self.ends[node].min((label.cost + site.home, parent));
+
+        let (label, exits) = (Label { parent, ..label }, &self.exits[node]);
+        let row = usize::from(label.time) / SPAN * self.network.width;
+        for bit in ones([open & !OTHERS]).take_while(|&bit| bit < exits.links.len()) {
+            for Link { to, cost, bar, tail, kept } in exits.links[bit..].iter().step_by(63) {
+                self.work += 3;
+                if label.mask & bar == 0 && label.cost + cost < self.ceilings[row + to] {
+                    self.extend(label, level, *to, *cost, tail | kept.of(label.mask));
+                }
+            }
+        }
+        if open & OTHERS != 0 {
+            let costs = self.network.costs(node);
+            below(label.cost, costs, &self.ceilings[row..], heads);
+            self.work += 10 + 6 * heads.len();
+            for (word, (heads, linked)) in heads.iter().zip(&exits.linked).enumerate() {
+                for to in ones([u64::from(heads & !linked)]).map(|bit| word * LANES + bit) {
+                    self.extend(label, level, to, costs[to], 0);
+                }
+            }
+        }
+    }
+
+    /// The arcs on which no rival is as good as `label`, and how much dearer the rival is that
+    /// stands in for it. If any arc is left, the label becomes a rival.
+    fn admit(&mut self, label: Label) -> (u64, i32) {
+        let node = usize::from(label.node);
+        let (front, affected) = (&mut self.fronts[node], &self.exits[node].affected);
+        let time = if self.network.limits.is_empty() { 0 } else { label.time };
+        let own = Rival { cost: label.cost, time, mask: label.mask };
+        let (mut open, mut place) = (u64::MAX, 0);
+        self.work += 45;
+        for rival in front.iter().take_while(|rival| rival.cost <= own.cost) {
+            // On an arc where the rival's further memories make no difference, it does as well.
+            open &=
+                affected.of(rival.mask & !own.mask) | u64::from(rival.time <= time).wrapping_sub(1);
+            place += 1;
+            if open == 0 {
+                self.work += 3 * place / 2;
+                return (0, 0);
+            }
+        }
+        let covers = |a: &Rival, b: &Rival| (a.time <= b.time) & (a.mask & !b.mask == 0);
+        let reach = own.cost + self.question.tolerance;
+        let mut near = front[place..].iter().take_while(|rival| rival.cost <= reach);
+        if let Some(rival) = near.find(|rival| covers(rival, &own)) {
+            return (0, rival.cost - own.cost);
+        }
+        self.work += 40 + 3 * front.len() / 2;
+        // The label takes its place, and those that it dominates go.
+        let mut moving = own;
+        let mut end = place;
+        for index in place..front.len() {
+            let rival = front[index];
+            front[end] = moving;
+            let stays = !covers(&own, &rival);
+            end += usize::from(stays);
+            moving = if stays { rival } else { moving };
+        }
+        front.truncate(end);
+        front.push(moving);
+        (open, 0)
+    }
+
+    #[inline]
+    fn extend(&mut self, label: Label, level: usize, to: usize, cost: i32, mask: Mask) {
+        let Some(site) = self.sites[to] else { return };
+        let time = site.open.max(label.time + self.network.time(label.node.into(), to));
+        let cost = label.cost + cost;
+        self.work += 9;
+        if time <= site.close {
+            let row = usize::from(time - self.network.lead[to]) / SPAN;
+            if cost < self.ceilings[row * self.network.width + to] {
+                self.push(Label { cost, node: to as u16, time, mask, ..label }, level);
+            }
+        }
+    }
+
+    /// Queues a label that comes from `level`, and has yet to pay for its stop.
+    fn push(&mut self, label: Label, level: usize) {
+        let (network, node) = (self.network, usize::from(label.node));
+        let amount = network.amounts.get(node).map(|&amount| usize::from(amount));
+        let level = amount.map_or(label.time.into(), |amount| level + amount);
+        self.work += 18;
+        if level >= self.queue.len() {
+            // No later label has less on board.
+            return self.ceilings_of(node).for_each(|ceiling| *ceiling = SHUT);
+        }
+        if label.mask == 0 {
+            let waits = self.sites[node].is_some_and(|site| site.open == label.time);
+            let leaving = if waits { 0 } else { label.time.saturating_sub(network.lead[node]) };
+            let later = self.ceilings_of(node).skip(usize::from(leaving).div_ceil(SPAN));
+            let lowered = later.take_while(|ceiling| **ceiling > label.cost);
+            self.work += lowered.fold(0, |count, ceiling| {
+                *ceiling = label.cost;
+                count + 1
+            });
+        }
+        let late = network.lateness(self.question.kind, node, label.time);
+        let cost = (label.cost + late - self.question.prices[node]).min(4 * DEAREST);
+        self.queue[level].push(Label { cost, ..label });
+        self.queued += 1;
+    }
+}
+
+/// Marks in `heads` each arc whose cost, added to `cost`, is below its ceiling.
+#[multiversion(targets("x86_64+avx2"))]
+fn below(cost: i32, costs: &[i32], ceilings: &[i32], heads: &mut [u32]) {
+    let blocks = costs.as_chunks::<LANES>().0.iter().zip(ceilings.as_chunks::<LANES>().0);
+    for (word, (costs, ceilings)) in heads.iter_mut().zip(blocks) {
+        *word = (0..LANES).fold(0, |word, k| word | u32::from(cost + costs[k] < ceilings[k]) << k);
+    }
+}

@@ -1,0 +1,181 @@
+//! The bound over ng-routes. The subgradient loop sets prices on a pool of routes, and a pricing
+//! both proves a bound from them and finds the routes that the pool lacks.
+
+use super::memory::{MOST, Memory};
+use super::network::{DEAREST, Network};
+use super::pricing::{Pricing, Question};
+use crate::fleet::board::Board;
+use crate::fleet::pool::{Aim, Column, Duals, Pool};
+use crate::fleet::{Fleet, Plan, Route};
+use crate::search::{Search, Stop};
+use crate::tuning::TUNING;
+
+/// A bound that can pause between any two rounds. It starts rough and loose, and each time that the
+/// prices have settled it becomes finer and forbids more of what the pool's routes do wrong.
+pub struct RouteBound<'a> {
+    network: Network<'a>,
+    memory: Memory,
+    pool: Pool<'a>,
+    /// The size that a neighbourhood may grow to.
+    size: usize,
+    /// The part of a mean price by which a label may be dearer than one that it stands for.
+    tolerance: f64,
+    /// The scale of a price, and the value of the pool's duals.
+    mean: f64,
+    value: f64,
+    /// Whether no more is to be had.
+    pub is_done: bool,
+}
+
+impl<'a> RouteBound<'a> {
+    /// Whether the bound's own copy of the arcs leaves enough of `memory` bytes.
+    pub fn fits(fleet: &Fleet, memory: usize) -> bool {
+        Network::bytes(fleet) < memory / 4
+    }
+
+    /// `plan` only sets the scale.
+    pub fn new(fleet: &'a Fleet, plan: &Plan, search: &mut Search) -> Result<Self, Stop> {
+        let (network, tuning) = (Network::new(fleet, plan, search)?, &TUNING.fleet_bound);
+        let mean = (plan.score.value as f64 * network.scale() / fleet.stops.len() as f64).max(1.0);
+        let mut pool = Pool::new(fleet, |stop| network.absence(stop).into());
+        pool.set_prices(tuning.start * mean);
+        let (size, tolerance) = (tuning.memory, tuning.rough);
+        let memory = Memory::new(&network, size);
+        Ok(Self { network, memory, pool, size, tolerance, mean, value: 0.0, is_done: false })
+    }
+
+    /// Puts a route in the pool, and says whether it is news.
+    fn add(&mut self, Route { kind, stops }: &Route) -> bool {
+        let cost = self.network.route_cost(*kind, stops);
+        cost.is_some_and(|cost| self.pool.add(*kind, stops.iter().copied(), cost as f64))
+    }
+
+    /// Moves the prices, and gives the board the bound that they prove.
+    pub fn round(&mut self, board: &Board, search: &mut Search) -> Result<(), Stop> {
+        let (fleet, tuning, best) = (self.network.fleet, &TUNING.fleet_bound, board.best());
+        for route in &best.routes {
+            self.add(route);
+        }
+        let target = best.score.value as f64 * self.network.scale();
+        let aim = Aim {
+            target: if best.score.missing == 0 { target } else { f64::MAX },
+            reach: self.tolerance.max(tuning.fine) / 2.0,
+            rise: self.mean * self.tolerance.max(tuning.rise),
+        };
+        let value = self.pool.ascend(tuning.steps, aim, search)?;
+        let gain = value - std::mem::replace(&mut self.value, value);
+        self.mean = self.mean.max(value / fleet.stops.len() as f64);
+        search.charge(self.pool.trim(tuning.pool * fleet.stops.len()))?;
+
+        let accuracy = (self.tolerance * self.mean) as i32;
+        let duals = self.pool.duals();
+        let Some((bound, routes)) =
+            price(&self.network, &mut self.memory, duals, accuracy, search)?
+        else {
+            self.is_done = true;
+            return Ok(());
+        };
+        board.raise_bound(self.network.value(bound).min(i128::from(fleet.ceiling) + 1) as i64);
+        let news = routes.iter().filter(|route| self.add(route)).count();
+        search.charge(routes.iter().map(|route| 100 + 10 * route.stops.len()).sum())?;
+
+        // The tolerance alone may cost the bound that part of the value.
+        let is_close = value - (bound as f64) < 2.0 * self.tolerance * value;
+        if gain <= aim.reach * value.abs() / 5.0 && (news == 0 || is_close) {
+            let has_changed = self.tolerance < tuning.fine && self.tighten(search)?;
+            self.is_done = accuracy == 0 && !has_changed;
+            self.tolerance /= 2.0;
+        }
+        self.is_done |= board.is_infeasible();
+        Ok(())
+    }
+
+    /// Forbids cycles of the routes that the pool drives, and their overloads if those matter much
+    /// more. It says whether the relaxation has changed.
+    fn tighten(&mut self, search: &mut Search) -> Result<bool, Stop> {
+        let (fleet, tuning) = (self.network.fleet, &TUNING.fleet_bound);
+        let mut driven: Vec<_> = self.pool.columns().iter().collect();
+        driven.retain(|column| column.usage > tuning.driven);
+        driven.sort_by(|a, b| b.usage.total_cmp(&a.usage));
+        self.size = (self.size + 2).min(MOST);
+        let mut has_changed = false;
+        for column in &driven {
+            has_changed |= self.memory.forbid(&column.stops, self.size);
+        }
+        let repeats = if has_changed { repeats(&driven) } else { 0.0 };
+        let enough = (tuning.overload * repeats).max(fleet.stops.len() as f64 * tuning.fine / 2.0);
+        if let Some((stops, dimension, amounts)) = worst_overload(fleet, &driven)
+            && stops > enough
+            && self.network.limits.is_empty()
+        {
+            self.network.follow(dimension, amounts);
+            (self.tolerance, has_changed) = (tuning.rough / 2.0, true);
+        }
+        let is_allowed = |column: &Column| {
+            self.memory.allows(&column.stops) && self.network.holds(column.kind, &column.stops)
+        };
+        search.charge(8 * self.pool.retain(is_allowed))?;
+        Ok(has_changed)
+    }
+}
+
+/// A bound on the cost of every complete plan, whatever the `duals`, and routes that they overpay.
+/// `None` if the memory does not suffice.
+pub fn price(
+    network: &Network,
+    memory: &mut Memory,
+    duals: Duals,
+    tolerance: i32,
+    search: &mut Search,
+) -> Result<Option<(i64, Vec<Route>)>, Stop> {
+    let (fleet, whole) = (network.fleet, |dual: f64| (dual as i32).clamp(-DEAREST, DEAREST));
+    let capped = |(stop, &dual): (usize, &f64)| whole(dual).min(network.absence(stop));
+    let prices: Vec<_> = duals.stops.iter().enumerate().map(capped).collect();
+    let bonus = whole(duals.bonus).max(0);
+    let exits = memory.exits(network, search)?;
+    let (mut discounts, mut routes) = (vec![0; prices.len()], Vec::new());
+    let mut bound = i64::from(bonus) * fleet.fewest_routes as i64;
+    for (kind, own) in fleet.kinds.iter().enumerate() {
+        let toll = whole(duals.tolls[kind]).max(0);
+        let question = Question {
+            kind,
+            prices: &prices,
+            toll: toll - bonus,
+            tolerance: tolerance.min(DEAREST),
+            depth: tolerance.saturating_mul(TUNING.fleet_bound.depth).clamp(1, DEAREST),
+        };
+        let Some(pricing) = Pricing::run(network, exits, question, search)? else {
+            return Ok(None);
+        };
+        bound += own.count as i64 * i64::from(pricing.least - toll);
+        for (most, &discount) in discounts.iter_mut().zip(&pricing.discounts) {
+            *most = discount.max(*most);
+        }
+        routes.extend(pricing.routes().map(|stops| Route { kind, stops }));
+    }
+    bound += fleet.stops.iter().map(|&stop| i64::from(prices[stop] - discounts[stop])).sum::<i64>();
+    Ok(Some((bound, routes)))
+}
+
+/// How many visits of the `driven` routes are to a stop that they have been to.
+fn repeats(driven: &[&Column]) -> f64 {
+    let again =
+        |stops: &[u16]| (0..stops.len()).filter(|&k| stops[..k].contains(&stops[k])).count();
+    driven.iter().map(|column| column.usage * again(&column.stops) as f64).sum()
+}
+
+/// The deliveries or pickups of which the `driven` routes carry too many stops' worth, with that
+/// number and their dimension.
+fn worst_overload<'a>(fleet: &'a Fleet, driven: &[&Column]) -> Option<(f64, usize, &'a [i64])> {
+    let dimensions = fleet.day.loads.dimensions.iter().enumerate();
+    let sides = dimensions.flat_map(|(index, of)| [(index, &of.delivery), (index, &of.pickup)]);
+    let overloads = sides.map(|(index, amounts)| {
+        let stops = driven.iter().map(|column| {
+            let load: i64 = column.stops.iter().map(|&stop| amounts[usize::from(stop)]).sum();
+            let over = (load - fleet.kinds[column.kind].vehicle.capacity[index]).max(0);
+            column.usage * column.stops.len() as f64 * over as f64 / load.max(1) as f64
+        });
+        (stops.sum::<f64>(), index, &amounts[..])
+    });
+    overloads.max_by(|a, b| a.0.total_cmp(&b.0))
+}

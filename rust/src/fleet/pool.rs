@@ -1,0 +1,237 @@
+//! A stock of routes, and prices for the stops at which none of them is worth less than its stops.
+
+use std::collections::HashMap;
+
+use super::Fleet;
+use crate::relax::{Ascent, Relaxation, StepPolicy};
+use crate::search::{Search, Stop};
+use crate::tuning::TUNING;
+
+/// A route in a pool. A relaxed one may visit a stop more than once.
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub kind: usize,
+    pub stops: Box<[u16]>,
+    pub value: f64,
+    /// How much of it the last ascent drove, on average.
+    pub usage: f64,
+    /// Its stops, modulo the bits.
+    pub signature: u128,
+    key: u64,
+}
+
+/// The duals of choosing routes. They only steer: see `bound` for how they become a proof.
+#[derive(Clone, Copy)]
+pub struct Duals<'a> {
+    /// The price of each node.
+    pub stops: &'a [f64],
+    /// What a vehicle of each kind pays for being scarce.
+    pub tolls: &'a [f64],
+    /// What each route earns for being one of the fewest that hold the loads.
+    pub bonus: f64,
+}
+
+impl<'a> Duals<'a> {
+    fn new(all: &'a [f64], fleet: &Fleet) -> Self {
+        let (stops, rest) = all.split_at(fleet.day.plain.size());
+        Self { stops, tolls: &rest[1..], bonus: rest[0] }
+    }
+
+    /// What a column is worth beyond its stops.
+    #[inline]
+    pub fn excess(self, column: &Column) -> f64 {
+        let prices: f64 = column.stops.iter().map(|&stop| self.stops[usize::from(stop)]).sum();
+        column.value + self.tolls[column.kind] - self.bonus - prices
+    }
+}
+
+/// How far one ascent may go.
+#[derive(Clone, Copy)]
+pub struct Aim {
+    /// The value that it aims at, unless that is more than the part `reach` above its own.
+    pub target: f64,
+    pub reach: f64,
+    /// The most by which a price may go up. Routes that the pool lacks would stop it going further.
+    pub rise: f64,
+}
+
+/// Routes, of which only the cheapest is kept for a kind and a set of stops.
+pub struct Pool<'a> {
+    fleet: &'a Fleet,
+    columns: Vec<Column>,
+    places: HashMap<u64, usize>,
+    /// The price of leaving out each node.
+    absences: Vec<f64>,
+    /// The most that each node's price may be in this ascent.
+    caps: Vec<f64>,
+    /// The duals of the last evaluation, laid out as the multipliers are.
+    duals: Vec<f64>,
+    /// For each node, the least excess for each stop of a column through it, and that column.
+    shares: Vec<(f64, usize)>,
+}
+
+impl<'a> Pool<'a> {
+    /// An empty pool, in whose units leaving out a stop costs `absence(stop)`.
+    pub fn new(fleet: &'a Fleet, absence: impl Fn(usize) -> f64) -> Self {
+        let n = fleet.day.plain.size();
+        Self {
+            fleet,
+            columns: Vec::new(),
+            places: HashMap::new(),
+            absences: (0..n).map(absence).collect(),
+            caps: vec![0.0; n],
+            duals: vec![0.0; n + 1 + fleet.kinds.len()],
+            shares: vec![(0.0, usize::MAX); n],
+        }
+    }
+
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    pub fn duals(&self) -> Duals<'_> {
+        Duals::new(&self.duals, self.fleet)
+    }
+
+    /// The price of leaving out `stop`.
+    pub fn absence(&self, stop: usize) -> f64 {
+        self.absences[stop]
+    }
+
+    /// Gives every stop this price, for the next ascent to start from.
+    pub fn set_prices(&mut self, price: f64) {
+        self.fleet.stops.iter().for_each(|&stop| self.duals[stop] = price);
+    }
+
+    /// Takes in a route, and says whether it is news.
+    pub fn add(
+        &mut self,
+        kind: usize,
+        stops: impl Iterator<Item = usize> + Clone,
+        value: f64,
+    ) -> bool {
+        // Two sets with one key only cost the pool a route.
+        let mix =
+            |key: u64, stop: usize| key.wrapping_add(fastrand::Rng::with_seed(stop as u64).u64(..));
+        let key = stops.clone().fold(kind as u64, mix);
+        let place = *self.places.entry(key).or_insert(self.columns.len());
+        let column = || {
+            let signature = stops.clone().fold(0, |bits, stop| bits | 1 << (stop % 128));
+            let stops = stops.map(|stop| stop as u16).collect();
+            Column { kind, stops, value, usage: 0.0, signature, key }
+        };
+        match self.columns.get_mut(place) {
+            None => self.columns.push(column()),
+            Some(old) if value < old.value => *old = column(),
+            Some(_) => return false,
+        }
+        true
+    }
+
+    /// Drops the columns that are not `wanted`, and returns the work.
+    pub fn retain(&mut self, wanted: impl FnMut(&Column) -> bool) -> usize {
+        let work = self.columns.iter().map(|column| 20 + column.stops.len()).sum();
+        self.columns.retain(wanted);
+        self.places.clear();
+        self.places.extend(self.columns.iter().zip(0..).map(|(column, place)| (column.key, place)));
+        work
+    }
+
+    /// Keeps about `most` columns, those of least excess, and returns the work.
+    pub fn trim(&mut self, most: usize) -> usize {
+        if self.columns.len() <= most {
+            return 0;
+        }
+        let duals = self.duals();
+        let excesses: Vec<_> = self.columns.iter().map(|column| duals.excess(column)).collect();
+        let limit = *excesses.clone().select_nth_unstable_by(most, f64::total_cmp).1;
+        let mut excesses = excesses.into_iter();
+        2 * self.retain(|column| excesses.next() < Some(limit) || column.usage > 0.0)
+    }
+
+    /// Moves the duals by `steps` of the subgradient method, and returns their value.
+    pub fn ascend(&mut self, steps: usize, aim: Aim, search: &mut Search) -> Result<f64, Stop> {
+        for ((cap, absence), dual) in self.caps.iter_mut().zip(&self.absences).zip(&self.duals) {
+            *cap = absence.min(dual + aim.rise);
+        }
+        let policy = StepPolicy::polyak(TUNING.fleet_bound.factor, 8, TUNING.ascent.momentum);
+        let (mut ascent, mut slopes) =
+            (Ascent::new(self.duals.clone(), policy), self.duals.clone());
+        self.columns.iter_mut().for_each(|column| column.usage = 0.0);
+        ascent.best_value = self.evaluate(&ascent.best, &mut slopes, search)?.unwrap_or(0.0);
+        for _ in 0..steps {
+            let within_reach = ascent.best_value + aim.reach * ascent.best_value.abs();
+            ascent.step(self, aim.target.min(within_reach), search)?;
+            let tolls = &mut ascent.multipliers[self.shares.len()..];
+            tolls.iter_mut().for_each(|toll| *toll = toll.max(0.0));
+        }
+        self.evaluate(&ascent.best, &mut slopes, search)?;
+        self.columns.iter_mut().for_each(|column| column.usage /= (steps + 2) as f64);
+        Ok(ascent.best_value)
+    }
+}
+
+/// The function of Baldacci, Mingozzi and Roberti (2011): each stop's multiplier moves by the least
+/// even share of the excess of a column through it. Then no column has a negative excess.
+impl Relaxation for Pool<'_> {
+    fn evaluate(
+        &mut self,
+        multipliers: &[f64],
+        subgradient: &mut [f64],
+        search: &mut Search,
+    ) -> Result<Option<f64>, Stop> {
+        let (fleet, n) = (self.fleet, self.shares.len());
+        let given = Duals::new(multipliers, fleet);
+        let share = |column: &Column| given.excess(column) / column.stops.len() as f64;
+        // Each stop's last column shows how large a share can matter.
+        let mut largest = f64::MIN;
+        for &stop in &fleet.stops {
+            let place = self.shares[stop].1;
+            let last = self.columns.get(place).filter(|last| last.stops.contains(&(stop as u16)));
+            let last = last.map_or(f64::MAX, share);
+            let absent = self.caps[stop] - given.stops[stop];
+            self.shares[stop] = if last < absent { (last, place) } else { (absent, usize::MAX) };
+            largest = largest.max(self.shares[stop].0);
+        }
+        let mut work = 60 * n;
+        for (place, column) in self.columns.iter().enumerate() {
+            let share = share(column);
+            work += 6 + column.stops.len() * 2 / 3;
+            if share < largest {
+                for &stop in &column.stops {
+                    let least = &mut self.shares[usize::from(stop)];
+                    if share < least.0 {
+                        *least = (share, place);
+                    }
+                }
+                work += column.stops.len() * 2 / 3;
+            }
+        }
+        self.duals.copy_from_slice(multipliers);
+        subgradient.fill(0.0);
+        let (slopes, others) = subgradient.split_at_mut(n);
+        others[0] = fleet.fewest_routes as f64;
+        others[1..]
+            .iter_mut()
+            .zip(&fleet.kinds)
+            .for_each(|(slope, kind)| *slope = -(kind.count as f64));
+        let mut value: f64 = others.iter().zip(&multipliers[n..]).map(|(a, b)| a * b).sum();
+        for &stop in &fleet.stops {
+            let (share, place) = self.shares[stop];
+            self.duals[stop] += share;
+            value += self.duals[stop];
+            let Some(column) = self.columns.get_mut(place) else { continue };
+            let part = 1.0 / column.stops.len() as f64;
+            slopes[stop] += 1.0;
+            column.stops.iter().for_each(|&stop| slopes[usize::from(stop)] -= part);
+            column.usage += part;
+            others[0] -= part;
+            others[1 + column.kind] += part;
+        }
+        for (slope, &toll) in others.iter_mut().zip(&multipliers[n..]) {
+            *slope = if toll > 0.0 { *slope } else { slope.max(0.0) };
+        }
+        search.charge(work)?;
+        Ok(Some(value))
+    }
+}

@@ -1,0 +1,78 @@
+//! The exact search, the heuristics and the whole solve, each against enumeration.
+
+use super::board::Board;
+use super::exact::Exact;
+use super::search::{Annealer, Recombiner, Span, cluster};
+use super::{Method, Route, Settings, solve};
+use crate::search::{Limits, Unobserved};
+use crate::solve::Status;
+use crate::testing::{FleetCase, fleet_cases, unlimited, vans};
+
+fn settings(threads: usize, work: Option<u64>) -> Settings {
+    let limits = Limits { work, ..Limits::default() };
+    Settings { method: Method::Auto, limits, gap: 0.0, seed: 0, threads, initial: Vec::new() }
+}
+
+#[test]
+fn the_exact_search_finds_the_best_plan_from_nothing_and_from_the_clusters() {
+    for (case, has_start) in fleet_cases().iter().flat_map(|case| [(case, false), (case, true)]) {
+        let (fleet, board) = (&case.fleet, Board::new(&case.fleet));
+        let is_proved = unlimited(fleet, |search| {
+            if has_start {
+                cluster(fleet, &board, search)?;
+            }
+            Exact::new(fleet).run(&board, search)
+        });
+        assert_eq!((is_proved, board.score()), (Ok(true), case.best), "{case}");
+        assert_eq!(board.lower_bound(), case.optimum().unwrap_or(fleet.ceiling + 1), "{case}");
+    }
+}
+
+#[test]
+fn annealing_alone_finds_nearly_every_best_plan() {
+    let is_found = |case: &&FleetCase| {
+        let (board, mut annealer) =
+            (Board::new(&case.fleet), Annealer::new(&case.fleet, 0, 1 << 20));
+        unlimited(&case.fleet, |search| annealer.round(Span::Work(500_000), 1.0, &board, search))
+            .unwrap();
+        board.score() == case.best
+    };
+    let found = fleet_cases().iter().filter(is_found).count();
+    assert!(found > fleet_cases().len() * 9 / 10, "{found}");
+}
+
+#[test]
+fn recombining_every_route_gives_the_best_plan() {
+    let mut improved = 0;
+    for case in fleet_cases() {
+        let (fleet, board) = (&case.fleet, Board::new(&case.fleet));
+        let mut recombiner = Recombiner::new(fleet, 1 << 20);
+        for (Route { kind, stops }, value) in &case.routes {
+            recombiner.note(*kind, stops.iter().copied(), *value);
+        }
+        unlimited(fleet, |search| cluster(fleet, &board, search)).unwrap();
+        let before = board.score();
+        unlimited(fleet, |search| recombiner.run(&board, search)).unwrap();
+        assert!(before.missing > 0 || board.score() == case.best, "{case}");
+        improved += usize::from(board.score() < before);
+    }
+    assert!(improved > fleet_cases().len() / 10, "{improved}");
+}
+
+#[test]
+fn a_solve_proves_the_best_plan_on_any_number_of_threads() {
+    for (case, threads) in fleet_cases().iter().flat_map(|case| [(case, 1), (case, 3)]) {
+        let outcome = solve(&case.fleet, &settings(threads, None), &mut Unobserved);
+        let status = if case.optimum().is_some() { Status::Optimal } else { Status::Infeasible };
+        assert_eq!((outcome.status, outcome.standing.value), (status, case.optimum()), "{case}");
+        assert_eq!(case.fleet.score(&outcome.plan.routes), Some(outcome.plan.score), "{case}");
+    }
+}
+
+#[test]
+fn a_fleet_too_large_to_list_gets_a_close_bound() {
+    let fleet = vans(0, 70, 20, 40, 4.0);
+    let standing = solve(&fleet, &settings(1, Some(200_000_000)), &mut Unobserved).standing;
+    let value = standing.value.unwrap();
+    assert!(standing.lower_bound > value - value / 12, "{standing:?}");
+}
