@@ -286,8 +286,10 @@ tuning! {
         early: usize = 8,
         early_share: f64 = 0.3,
         late_share: f64 = 1.5,
-        // It is not begun unless it can have this work for each pair of stops.
-        least: f64 = 2000.0,
+        // It is not begun unless it can have this work, times the cube of the number of stops.
+        least: f64 = 5.0,
+        // Listing every route has the annealing's work up to this many stops, and less beyond.
+        small: f64 = 16.0,
     }
     fleet: Fleet {
         // A round's first temperature, in mean arcs, and that for polishing a recombined plan.
@@ -320,9 +322,10 @@ tuning! {
         // Each price starts at this part of a mean one, and may rise by at least this part meanwhile.
         start: f64 = 0.8,
         rise: f64 = 0.05,
-        // The first tolerance, and that below which the relaxation is tightened.
+        // The first tolerance, that below which the relaxation is tightened, and the last.
         rough: f64 = 0.2,
         fine: f64 = 0.015,
+        finest: f64 = 0.0005,
         // A route may be this many tolerances below zero before its labels are raised.
         depth: i32 = 30,
         // The first size of a neighbourhood.
@@ -331,5 +334,7 @@ tuning! {
         driven: f64 = 0.02,
         // Following a load is ten times the work, so overloads must be this many times the repeats.
         overload: f64 = 6.0,
+        // It is followed at once if this part of it is too much.
+        heavy: f64 = 0.4,
     }
 }

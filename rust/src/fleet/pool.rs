@@ -48,7 +48,7 @@ impl<'a> Duals<'a> {
 /// How far one ascent may go.
 #[derive(Clone, Copy)]
 pub struct Aim {
-    /// The value that it aims at, unless that is more than the part `reach` above its own.
+    /// The value that it aims at, unless that is more than `reach` above its own.
     pub target: f64,
     pub reach: f64,
     /// The most by which a price may go up. Routes that the pool lacks would stop it going further.
@@ -64,6 +64,9 @@ pub struct Pool<'a> {
     absences: Vec<f64>,
     /// The most that each node's price may be in this ascent.
     caps: Vec<f64>,
+    /// A toll is worth a route's prices, so it must move further than one of them in a step. Its
+    /// multiplier counts this many times.
+    leverage: f64,
     /// The duals of the last evaluation, laid out as the multipliers are.
     duals: Vec<f64>,
     /// For each node, the least excess for each stop of a column through it, and that column.
@@ -79,6 +82,7 @@ impl<'a> Pool<'a> {
             columns: Vec::new(),
             places: HashMap::new(),
             absences: (0..n).map(absence).collect(),
+            leverage: 1.0,
             caps: vec![0.0; n],
             duals: vec![0.0; n + 1 + fleet.kinds.len()],
             shares: vec![(0.0, usize::MAX); n],
@@ -149,19 +153,28 @@ impl<'a> Pool<'a> {
         2 * self.retain(|column| excesses.next() < Some(limit) || column.usage > 0.0)
     }
 
+    fn with_tolls_times(&self, duals: &[f64], factor: f64) -> Vec<f64> {
+        let mut duals = duals.to_vec();
+        duals[self.shares.len()..].iter_mut().for_each(|toll| *toll *= factor);
+        duals
+    }
+
     /// Moves the duals by `steps` of the subgradient method, and returns their value.
     pub fn ascend(&mut self, steps: usize, aim: Aim, search: &mut Search) -> Result<f64, Stop> {
         for ((cap, absence), dual) in self.caps.iter_mut().zip(&self.absences).zip(&self.duals) {
             *cap = absence.min(dual + aim.rise);
         }
+        let visits: usize = self.columns.iter().map(|column| column.stops.len()).sum();
+        self.leverage = ((visits + 1) as f64 / (self.columns.len() + 1) as f64).sqrt();
         let policy = StepPolicy::polyak(TUNING.fleet_bound.factor, 8, TUNING.ascent.momentum);
-        let (mut ascent, mut slopes) =
-            (Ascent::new(self.duals.clone(), policy), self.duals.clone());
+        let (mut ascent, mut slopes) = (
+            Ascent::new(self.with_tolls_times(&self.duals, 1.0 / self.leverage), policy),
+            self.duals.clone(),
+        );
         self.columns.iter_mut().for_each(|column| column.usage = 0.0);
         ascent.best_value = self.evaluate(&ascent.best, &mut slopes, search)?.unwrap_or(0.0);
         for _ in 0..steps {
-            let within_reach = ascent.best_value + aim.reach * ascent.best_value.abs();
-            ascent.step(self, aim.target.min(within_reach), search)?;
+            ascent.step(self, aim.target.min(ascent.best_value + aim.reach), search)?;
             let tolls = &mut ascent.multipliers[self.shares.len()..];
             tolls.iter_mut().for_each(|toll| *toll = toll.max(0.0));
         }
@@ -181,6 +194,7 @@ impl Relaxation for Pool<'_> {
         search: &mut Search,
     ) -> Result<Option<f64>, Stop> {
         let (fleet, n) = (self.fleet, self.shares.len());
+        let multipliers = &self.with_tolls_times(multipliers, self.leverage);
         let given = Duals::new(multipliers, fleet);
         let share = |column: &Column| given.excess(column) / column.stops.len() as f64;
         // Each stop's last column shows how large a share can matter.
@@ -229,7 +243,7 @@ impl Relaxation for Pool<'_> {
             others[1 + column.kind] += part;
         }
         for (slope, &toll) in others.iter_mut().zip(&multipliers[n..]) {
-            *slope = if toll > 0.0 { *slope } else { slope.max(0.0) };
+            *slope = self.leverage * if toll > 0.0 { *slope } else { slope.max(0.0) };
         }
         search.charge(work)?;
         Ok(Some(value))

@@ -1,7 +1,6 @@
-//! The exact search, the heuristics and the whole solve, each against enumeration.
+//! The heuristics and the whole solve, each against enumeration.
 
 use super::board::Board;
-use super::exact::Exact;
 use super::search::{Annealer, Recombiner, Span, cluster};
 use super::{Method, Route, Settings, solve};
 use crate::search::{Limits, Unobserved};
@@ -11,21 +10,6 @@ use crate::testing::{FleetCase, fleet_cases, unlimited, vans};
 fn settings(threads: usize, work: Option<u64>) -> Settings {
     let limits = Limits { work, ..Limits::default() };
     Settings { method: Method::Auto, limits, gap: 0.0, seed: 0, threads, initial: Vec::new() }
-}
-
-#[test]
-fn the_exact_search_finds_the_best_plan_from_nothing_and_from_the_clusters() {
-    for (case, has_start) in fleet_cases().iter().flat_map(|case| [(case, false), (case, true)]) {
-        let (fleet, board) = (&case.fleet, Board::new(&case.fleet));
-        let is_proved = unlimited(fleet, |search| {
-            if has_start {
-                cluster(fleet, &board, search)?;
-            }
-            Exact::new(fleet).run(&board, search)
-        });
-        assert_eq!((is_proved, board.score()), (Ok(true), case.best), "{case}");
-        assert_eq!(board.lower_bound(), case.optimum().unwrap_or(fleet.ceiling + 1), "{case}");
-    }
 }
 
 #[test]
@@ -71,8 +55,21 @@ fn a_solve_proves_the_best_plan_on_any_number_of_threads() {
 
 #[test]
 fn a_fleet_too_large_to_list_gets_a_close_bound() {
-    let fleet = vans(0, 70, 20, 40, 4.0);
+    let fleet = vans(0, 130, 20, 40, 4.0);
     let standing = solve(&fleet, &settings(1, Some(200_000_000)), &mut Unobserved).standing;
     let value = standing.value.unwrap();
     assert!(standing.lower_bound > value - value / 12, "{standing:?}");
+}
+
+#[test]
+fn a_fleet_of_thirty_stops_is_proved_at_one_value_by_any_seed_and_threads() {
+    for fleet in (0..4).map(|seed| vans(seed, 30, 20, 40, 4.0)) {
+        let value = |(seed, threads)| {
+            let settings = Settings { seed, ..settings(threads, None) };
+            let outcome = solve(&fleet, &settings, &mut Unobserved);
+            assert_eq!(outcome.status, Status::Optimal);
+            outcome.standing.value
+        };
+        assert_eq!(value((0, 1)), value((1, 3)));
+    }
 }

@@ -16,7 +16,8 @@ pub struct FleetCase {
     pub fleet: Fleet,
     /// Every route that keeps the rules of one route, with its value.
     pub routes: Vec<(Route, i64)>,
-    /// The score of the best plan, which may be partial.
+    /// The best plan, which may be partial, and its score.
+    pub plan: Vec<Route>,
     pub best: Score,
 }
 
@@ -28,7 +29,8 @@ pub fn fleet_cases() -> &'static [FleetCase] {
         let case = |seed: u64| {
             let fleet = with_random_day(seed, 5 + seed as usize % 2, |day| mixed(seed, day))?;
             let routes = all_routes(&fleet);
-            Some(FleetCase { seed, best: best_score(&fleet, &routes), fleet, routes })
+            let (best, plan) = best_plan(&fleet, &routes);
+            Some(FleetCase { seed, fleet, routes, plan, best })
         };
         (0..count).filter_map(case).collect()
     })
@@ -162,7 +164,7 @@ fn all_routes(fleet: &Fleet) -> Vec<(Route, i64)> {
 }
 
 /// Tries every way to give each stop to one vehicle or to none.
-fn best_score(fleet: &Fleet, routes: &[(Route, i64)]) -> Score {
+fn best_plan(fleet: &Fleet, routes: &[(Route, i64)]) -> (Score, Vec<Route>) {
     let mut best: HashMap<(usize, Vec<usize>), (i64, &Route)> = HashMap::new();
     for (route, value) in routes {
         let mut set = route.stops.clone();
@@ -184,7 +186,7 @@ fn best_score(fleet: &Fleet, routes: &[(Route, i64)]) -> Score {
                 plan.push(best.get(&(kind, set))?.1.clone());
             }
         }
-        fleet.score(&plan)
+        Some((fleet.score(&plan)?, plan))
     };
-    (0..choices.pow(fleet.stops.len() as u32)).filter_map(score).min().unwrap()
+    (0..choices.pow(fleet.stops.len() as u32)).filter_map(score).min_by_key(|plan| plan.0).unwrap()
 }

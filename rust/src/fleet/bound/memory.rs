@@ -80,6 +80,11 @@ impl Memory {
         }
     }
 
+    /// The same neighbourhoods, for another network.
+    pub fn without_exits(&self) -> Self {
+        Self { sets: self.sets.clone(), exits: Vec::new() }
+    }
+
     /// The bit of `stop` in the masks at `at`, or zero if it is forgotten there.
     pub fn bit(&self, at: usize, stop: usize) -> Mask {
         self.sets[at].iter().position(|&member| member == stop).map_or(0, |place| 1 << place)

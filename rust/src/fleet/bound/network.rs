@@ -2,7 +2,7 @@
 
 use super::reach;
 use crate::fleet::{Fleet, Plan};
-use crate::model::{FORBIDDEN, Window};
+use crate::model::{FORBIDDEN, Hours, Window};
 use crate::search::{Search, Stop};
 
 /// No single cost or price is larger, so that a label's sum of a few fits an `i32`.
@@ -30,6 +30,7 @@ pub struct Site {
 }
 
 /// The relaxed fleet. It knows one window for each stop and one kind of load.
+#[derive(Clone)]
 pub struct Network<'a> {
     pub fleet: &'a Fleet,
     /// The length of a row of `cost` and `time`.
@@ -78,7 +79,7 @@ impl<'a> Network<'a> {
             amounts: Vec::new(),
             limits: Vec::new(),
             shift: ROUTE_BITS - typical.ilog2() as i32,
-            tick: last.max(0) / TICKS as i64 + 1,
+            tick: if is_timeless(fleet) { i64::MAX } else { last.max(0) / TICKS as i64 + 1 },
             has_lateness: fleet.prices.late.iter().any(Option::is_some),
         };
         for (kind, windows) in fleet.kinds.iter().zip(&windows) {
@@ -116,12 +117,36 @@ impl<'a> Network<'a> {
         Ok(network)
     }
 
-    fn ticks(&self, time: i64) -> u16 {
-        (time / self.tick) as u16
+    /// The same routes from their ends, on a clock that runs back from the last tick, and with no
+    /// price for lateness.
+    pub fn reversed(&self) -> Self {
+        let mut back = Self { has_lateness: false, ..self.clone() };
+        back.lead.fill(TICKS as u16);
+        for &from in &self.fleet.stops {
+            for &to in &self.fleet.stops {
+                let (cost, time) = (self.costs(to)[from], self.time(to, from));
+                (back.cost[from * self.width + to], back.time[from * self.width + to]) =
+                    (cost, time);
+                if cost < BARRED {
+                    back.lead[to] = back.lead[to].min(time);
+                }
+            }
+        }
+        for site in back.sites.iter_mut().flatten().flatten() {
+            let [open, close] = [site.close, site.open].map(|time| TICKS as u16 - 1 - time);
+            let home = site.first.map_or(DEAREST, |first| first.1.min(DEAREST));
+            *site = Site { open, close, first: Some((open, site.home)), home };
+        }
+        back
+    }
+
+    /// A time in ticks, rounded down. It is [`TICKS`] if it is past every window.
+    pub fn ticks(&self, time: i64) -> u16 {
+        (time / self.tick).min(TICKS as i64) as u16
     }
 
     /// A value as a cost, rounded down.
-    fn scaled(&self, value: i128) -> i32 {
+    pub fn scaled(&self, value: i128) -> i32 {
         let cost = if self.shift < 0 { value >> -self.shift } else { value << self.shift };
         cost.min(DEAREST.into()) as i32
     }
@@ -203,4 +228,11 @@ impl<'a> Network<'a> {
         let load = stops.iter().map(|&stop| usize::from(self.amounts[usize::from(stop)]));
         self.limits.get(kind).is_none_or(|&limit| load.sum::<usize>() <= limit.into())
     }
+}
+
+/// Whether no route can be late. Labels that differed in time would then only be more labels.
+fn is_timeless(fleet: &Fleet) -> bool {
+    let (day, is_open) = (&fleet.day, |own: &[Window]| own.close() >= fleet.day.plain.horizon);
+    fleet.stops.iter().all(|&stop| is_open(&day.windows[stop]))
+        && fleet.kinds.iter().all(|kind| is_open(&kind.vehicle.arrival))
 }

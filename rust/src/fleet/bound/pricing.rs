@@ -19,13 +19,14 @@ const SHUT: i32 = i32::MIN;
 
 /// A path from the start.
 #[derive(Clone, Copy)]
-struct Label {
+pub struct Label {
     /// Its cost less its prices.
-    cost: i32,
+    pub cost: i32,
     parent: u32,
-    node: u16,
+    pub node: u16,
     /// When service starts.
-    time: u16,
+    pub time: u16,
+    pub load: u16,
     mask: Mask,
 }
 
@@ -61,8 +62,8 @@ pub struct Pricing<'a> {
     question: Question<'a>,
     queue: Vec<Vec<Label>>,
     queued: usize,
-    /// The node and the parent of each label that has been extended.
-    paths: Vec<(u16, u32)>,
+    /// Those that have been extended. One of them is as good as any ng-path, but for its memory.
+    pub labels: Vec<Label>,
     /// The rivals at each node, cheapest first.
     fronts: Vec<Vec<Rival>>,
     /// By row of time and then node: a label that leaves a stop in that row, and costs this much on
@@ -92,16 +93,16 @@ impl<'a> Pricing<'a> {
         for level in 0..pricing.queue.len() {
             // An arc that adds no level fills this one again.
             while !pricing.queue[level].is_empty() {
-                let mut labels = std::mem::take(&mut pricing.queue[level]);
-                labels.sort_unstable_by_key(|label| label.cost);
-                for &label in &labels {
-                    pricing.settle(label, level, &mut heads);
+                let mut batch = std::mem::take(&mut pricing.queue[level]);
+                batch.sort_unstable_by_key(|label| label.cost);
+                for &label in &batch {
+                    pricing.settle(label, &mut heads);
                     search.charge(std::mem::take(&mut pricing.work))?;
-                    if pricing.queued + pricing.paths.len() > most {
+                    if pricing.queued + pricing.labels.len() > most {
                         return Ok(None);
                     }
                 }
-                pricing.queued -= labels.len();
+                pricing.queued -= batch.len();
             }
         }
         search.charge(pricing.work)?;
@@ -119,7 +120,7 @@ impl<'a> Pricing<'a> {
             question,
             queue: vec![Vec::new(); levels],
             queued: 0,
-            paths: Vec::new(),
+            labels: Vec::new(),
             fronts: vec![Vec::new(); sites.len()],
             ceilings: vec![SHUT; TICKS / SPAN * network.width],
             ends: vec![(0, NONE); sites.len()],
@@ -134,7 +135,8 @@ impl<'a> Pricing<'a> {
             pricing.ceilings_of(node).take(rows).for_each(|ceiling| *ceiling = UNKNOWN);
             if let Some((time, cost)) = site.first {
                 let cost = cost + question.toll;
-                pricing.push(Label { cost, parent: NONE, node: node as u16, time, mask: 0 }, 0);
+                let node = node as u16;
+                pricing.push(Label { cost, parent: NONE, node, time, load: 0, mask: 0 });
             }
         }
         pricing
@@ -146,17 +148,17 @@ impl<'a> Pricing<'a> {
 
     /// For each last stop, the cheapest route found, if its stops are worth more than it costs.
     pub fn routes(&self) -> impl Iterator<Item = Vec<usize>> {
-        let at = |index: u32| self.paths.get(index as usize);
+        let at = |index: u32| self.labels.get(index as usize);
         self.ends.iter().filter(|end| end.0 < 0).map(move |end| {
-            let back = std::iter::successors(at(end.1), |path| at(path.1));
-            let mut stops: Vec<_> = back.map(|path| usize::from(path.0)).collect();
+            let back = std::iter::successors(at(end.1), |label| at(label.parent));
+            let mut stops: Vec<_> = back.map(|label| usize::from(label.node)).collect();
             stops.reverse();
             stops
         })
     }
 
     /// Extends a label along the arcs on which no rival is as good.
-    fn settle(&mut self, mut label: Label, level: usize, heads: &mut [u32]) {
+    fn settle(&mut self, mut label: Label, heads: &mut [u32]) {
         let node = usize::from(label.node);
         let Some(site) = self.sites[node] else { return };
         let raise = (-site.home - self.question.depth - label.cost).max(0);
@@ -166,8 +168,8 @@ impl<'a> Pricing<'a> {
         if open == 0 {
             return;
         }
-        let parent = self.paths.len() as u32;
-        self.paths.push((label.node, label.parent));
+        let parent = self.labels.len() as u32;
+        self.labels.push(label);
         self.least = self.least.min(label.cost + site.home);
         self.ends[node] = self.ends[node].min((label.cost + site.home, parent));
 
@@ -177,7 +179,7 @@ impl<'a> Pricing<'a> {
             for Link { to, cost, bar, tail, kept } in exits.links[bit..].iter().step_by(63) {
                 self.work += 3;
                 if label.mask & bar == 0 && label.cost + cost < self.ceilings[row + to] {
-                    self.extend(label, level, *to, *cost, tail | kept.of(label.mask));
+                    self.extend(label, *to, *cost, tail | kept.of(label.mask));
                 }
             }
         }
@@ -187,7 +189,7 @@ impl<'a> Pricing<'a> {
             self.work += 10 + 6 * heads.len();
             for (word, (heads, linked)) in heads.iter().zip(&exits.linked).enumerate() {
                 for to in ones([u64::from(heads & !linked)]).map(|bit| word * LANES + bit) {
-                    self.extend(label, level, to, costs[to], 0);
+                    self.extend(label, to, costs[to], 0);
                 }
             }
         }
@@ -235,7 +237,7 @@ impl<'a> Pricing<'a> {
     }
 
     #[inline]
-    fn extend(&mut self, label: Label, level: usize, to: usize, cost: i32, mask: Mask) {
+    fn extend(&mut self, label: Label, to: usize, cost: i32, mask: Mask) {
         let Some(site) = self.sites[to] else { return };
         let time = site.open.max(label.time + self.network.time(label.node.into(), to));
         let cost = label.cost + cost;
@@ -243,16 +245,16 @@ impl<'a> Pricing<'a> {
         if time <= site.close {
             let row = usize::from(time - self.network.lead[to]) / SPAN;
             if cost < self.ceilings[row * self.network.width + to] {
-                self.push(Label { cost, node: to as u16, time, mask, ..label }, level);
+                self.push(Label { cost, node: to as u16, time, mask, ..label });
             }
         }
     }
 
-    /// Queues a label that comes from `level`, and has yet to pay for its stop.
-    fn push(&mut self, label: Label, level: usize) {
+    /// Queues a label that has yet to take its stop's load and price.
+    fn push(&mut self, label: Label) {
         let (network, node) = (self.network, usize::from(label.node));
-        let amount = network.amounts.get(node).map(|&amount| usize::from(amount));
-        let level = amount.map_or(label.time.into(), |amount| level + amount);
+        let load = label.load + network.amounts.get(node).unwrap_or(&0);
+        let level = usize::from(if network.limits.is_empty() { label.time } else { load });
         self.work += 18;
         if level >= self.queue.len() {
             // No later label has less on board.
@@ -270,7 +272,7 @@ impl<'a> Pricing<'a> {
         }
         let late = network.lateness(self.question.kind, node, label.time);
         let cost = (label.cost + late - self.question.prices[node]).min(4 * DEAREST);
-        self.queue[level].push(Label { cost, ..label });
+        self.queue[level].push(Label { cost, load, ..label });
         self.queued += 1;
     }
 }

@@ -3,10 +3,11 @@
 
 use super::memory::{MOST, Memory};
 use super::network::{DEAREST, Network};
-use super::pricing::{Pricing, Question};
+use super::proof::{Proof, prove};
+use super::sieve::Sieve;
 use crate::fleet::board::Board;
-use crate::fleet::pool::{Aim, Column, Duals, Pool};
-use crate::fleet::{Fleet, Plan, Route};
+use crate::fleet::pool::{Aim, Column, Pool};
+use crate::fleet::{Fleet, Plan, Route, Score};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 
@@ -56,11 +57,15 @@ impl<'a> RouteBound<'a> {
         for route in &best.routes {
             self.add(route);
         }
-        let target = best.score.value as f64 * self.network.scale();
+        // With no complete plan, the prices may have to go a long way to prove that there is none.
+        let (target, stride) = match best.score {
+            Score { missing: 0, value } => (value as f64 * self.network.scale(), self.tolerance),
+            _ => (f64::MAX, tuning.rough),
+        };
         let aim = Aim {
-            target: if best.score.missing == 0 { target } else { f64::MAX },
-            reach: self.tolerance.max(tuning.fine) / 2.0,
-            rise: self.mean * self.tolerance.max(tuning.rise),
+            target,
+            reach: self.mean * stride.max(tuning.fine) * fleet.stops.len() as f64 / 2.0,
+            rise: self.mean * stride.max(tuning.rise),
         };
         let value = self.pool.ascend(tuning.steps, aim, search)?;
         let gain = value - std::mem::replace(&mut self.value, value);
@@ -69,8 +74,8 @@ impl<'a> RouteBound<'a> {
 
         let accuracy = (self.tolerance * self.mean) as i32;
         let duals = self.pool.duals();
-        let Some((bound, routes)) =
-            price(&self.network, &mut self.memory, duals, accuracy, search)?
+        let Some(Proof { bound, routes, .. }) =
+            prove(&self.network, &mut self.memory, duals, accuracy, search)?
         else {
             self.is_done = true;
             return Ok(());
@@ -81,21 +86,32 @@ impl<'a> RouteBound<'a> {
 
         // The tolerance alone may cost the bound that part of the value.
         let is_close = value - (bound as f64) < 2.0 * self.tolerance * value;
-        if gain <= aim.reach * value.abs() / 5.0 && (news == 0 || is_close) {
+        if gain <= aim.reach / 5.0 && (news == 0 || is_close) {
             let has_changed = self.tolerance < tuning.fine && self.tighten(search)?;
-            self.is_done = accuracy == 0 && !has_changed;
+            self.is_done = self.tolerance < tuning.finest && !has_changed;
             self.tolerance /= 2.0;
+        }
+        // Routes far too heavy are not worth waiting for.
+        if self.follow_load(tuning.heavy * fleet.stops.len() as f64) {
+            self.purge(search)?;
         }
         self.is_done |= board.is_infeasible();
         Ok(())
     }
 
+    /// The sieve from the prices as they stand. `None` if the memory does not suffice.
+    pub fn sieve(&mut self, search: &mut Search) -> Result<Option<Sieve<'a>>, Stop> {
+        let (network, depth) = (&self.network, (self.mean as i32).min(DEAREST));
+        let tolerance = (self.tolerance * self.mean) as i32;
+        let proof = prove(network, &mut self.memory, self.pool.duals(), tolerance, search)?;
+        proof.map_or(Ok(None), |proof| Sieve::new(network, &self.memory, proof, depth, search))
+    }
+
     /// Forbids cycles of the routes that the pool drives, and their overloads if those matter much
     /// more. It says whether the relaxation has changed.
     fn tighten(&mut self, search: &mut Search) -> Result<bool, Stop> {
-        let (fleet, tuning) = (self.network.fleet, &TUNING.fleet_bound);
-        let mut driven: Vec<_> = self.pool.columns().iter().collect();
-        driven.retain(|column| column.usage > tuning.driven);
+        let (stops, tuning) = (self.network.fleet.stops.len() as f64, &TUNING.fleet_bound);
+        let mut driven = driven(&self.pool);
         driven.sort_by(|a, b| b.usage.total_cmp(&a.usage));
         self.size = (self.size + 2).min(MOST);
         let mut has_changed = false;
@@ -103,58 +119,36 @@ impl<'a> RouteBound<'a> {
             has_changed |= self.memory.forbid(&column.stops, self.size);
         }
         let repeats = if has_changed { repeats(&driven) } else { 0.0 };
-        let enough = (tuning.overload * repeats).max(fleet.stops.len() as f64 * tuning.fine / 2.0);
-        if let Some((stops, dimension, amounts)) = worst_overload(fleet, &driven)
-            && stops > enough
-            && self.network.limits.is_empty()
-        {
-            self.network.follow(dimension, amounts);
-            (self.tolerance, has_changed) = (tuning.rough / 2.0, true);
-        }
+        has_changed |= self.follow_load((tuning.overload * repeats).max(stops * tuning.fine / 2.0));
+        self.purge(search)?;
+        Ok(has_changed)
+    }
+
+    /// Begins to follow a load if the driven routes carry more than `enough` stops' worth too much
+    /// of it, and says whether it did.
+    fn follow_load(&mut self, enough: f64) -> bool {
+        let is_free = self.network.limits.is_empty();
+        let worst =
+            is_free.then(|| worst_overload(self.network.fleet, &driven(&self.pool))).flatten();
+        let Some((_, dimension, amounts)) = worst.filter(|worst| worst.0 > enough) else {
+            return false;
+        };
+        self.network.follow(dimension, amounts);
+        self.tolerance = self.tolerance.max(TUNING.fleet_bound.rough / 4.0);
+        true
+    }
+
+    /// Drops the routes that the relaxation no longer allows.
+    fn purge(&mut self, search: &mut Search) -> Result<(), Stop> {
         let is_allowed = |column: &Column| {
             self.memory.allows(&column.stops) && self.network.holds(column.kind, &column.stops)
         };
-        search.charge(8 * self.pool.retain(is_allowed))?;
-        Ok(has_changed)
+        search.charge(8 * self.pool.retain(is_allowed))
     }
 }
 
-/// A bound on the cost of every complete plan, whatever the `duals`, and routes that they overpay.
-/// `None` if the memory does not suffice.
-pub fn price(
-    network: &Network,
-    memory: &mut Memory,
-    duals: Duals,
-    tolerance: i32,
-    search: &mut Search,
-) -> Result<Option<(i64, Vec<Route>)>, Stop> {
-    let (fleet, whole) = (network.fleet, |dual: f64| (dual as i32).clamp(-DEAREST, DEAREST));
-    let capped = |(stop, &dual): (usize, &f64)| whole(dual).min(network.absence(stop));
-    let prices: Vec<_> = duals.stops.iter().enumerate().map(capped).collect();
-    let bonus = whole(duals.bonus).max(0);
-    let exits = memory.exits(network, search)?;
-    let (mut discounts, mut routes) = (vec![0; prices.len()], Vec::new());
-    let mut bound = i64::from(bonus) * fleet.fewest_routes as i64;
-    for (kind, own) in fleet.kinds.iter().enumerate() {
-        let toll = whole(duals.tolls[kind]).max(0);
-        let question = Question {
-            kind,
-            prices: &prices,
-            toll: toll - bonus,
-            tolerance: tolerance.min(DEAREST),
-            depth: tolerance.saturating_mul(TUNING.fleet_bound.depth).clamp(1, DEAREST),
-        };
-        let Some(pricing) = Pricing::run(network, exits, question, search)? else {
-            return Ok(None);
-        };
-        bound += own.count as i64 * i64::from(pricing.least - toll);
-        for (most, &discount) in discounts.iter_mut().zip(&pricing.discounts) {
-            *most = discount.max(*most);
-        }
-        routes.extend(pricing.routes().map(|stops| Route { kind, stops }));
-    }
-    bound += fleet.stops.iter().map(|&stop| i64::from(prices[stop] - discounts[stop])).sum::<i64>();
-    Ok(Some((bound, routes)))
+fn driven<'a>(pool: &'a Pool) -> Vec<&'a Column> {
+    pool.columns().iter().filter(|column| column.usage > TUNING.fleet_bound.driven).collect()
 }
 
 /// How many visits of the `driven` routes are to a stop that they have been to.

@@ -7,13 +7,13 @@ use fastrand::Rng;
 use super::memory::{MOST, Memory};
 use super::network::{BARRED, DEAREST, Network};
 use super::pricing::{Pricing, Question};
-use super::routes::price;
-use super::{RouteBound, first, reach};
+use super::proof::prove;
+use super::{RouteBound, Sieve, first, reach};
 use crate::fleet::board::Board;
 use crate::fleet::pool::Duals;
 use crate::fleet::search::{Annealer, Span, cluster};
 use crate::fleet::{Fleet, Plan};
-use crate::testing::{fleet_cases, unlimited, vans};
+use crate::testing::{FleetCase, fleet_cases, unlimited, vans};
 
 fn clusters(fleet: &Fleet) -> Plan {
     let board = Board::new(fleet);
@@ -179,37 +179,89 @@ fn pricing_finds_the_cheapest_ng_route_among_many_stops() {
     assert!(exact > fleet_cases().len() / 30, "{exact}");
 }
 
+/// Prices, tolls and a bonus of any sign and size, with a tolerance.
+fn with_random_duals<T>(
+    network: &Network,
+    rng: &mut Rng,
+    stage: impl FnOnce(Duals, i32) -> T,
+) -> T {
+    let scale = [1e4, 1e5, 2e5, 1e6, 1e12][rng.usize(..5)];
+    let mut draw = |count| (0..count).map(|_| (rng.f64() - 0.3) * scale).collect::<Vec<_>>();
+    let (stops, tolls, bonus) = (draw(network.lead.len()), draw(3), draw(1)[0]);
+    stage(Duals { stops: &stops, tolls: &tolls, bonus }, rng.i32(-50_000..100_000).max(0))
+}
+
 #[test]
 fn any_duals_give_a_bound() {
     let rng = &mut Rng::with_seed(0);
     for case in fleet_cases() {
         for network in networks(&case.fleet) {
-            let mut memory = Memory::new(&network, rng.usize(..=MOST));
-            let scale = [1e4, 2e5, 1e6, 1e12][rng.usize(..4)];
-            let mut draw =
-                |count| (0..count).map(|_| (rng.f64() - 0.3) * scale).collect::<Vec<_>>();
-            let (stops, tolls, bonus) = (draw(network.lead.len()), draw(3), draw(1)[0]);
-            let duals = Duals { stops: &stops, tolls: &tolls, bonus };
-            let tolerance = rng.i32(..100_000).max(0);
-            let priced = unlimited(&case.fleet, |search| {
-                price(&network, &mut memory, duals, tolerance, search)
+            let memory = &mut Memory::new(&network, rng.usize(..=MOST));
+            let proof = with_random_duals(&network, rng, |duals, tolerance| {
+                unlimited(&case.fleet, |search| prove(&network, memory, duals, tolerance, search))
             });
-            case.check_bound(network.value(priced.unwrap().unwrap().0));
+            case.check_bound(network.value(proof.unwrap().unwrap().bound));
         }
     }
 }
 
-/// Raises the bound as far as it goes, and returns it.
-fn ascend(fleet: &Fleet, board: &Board, plan: &Plan) -> i64 {
-    unlimited(fleet, |search| {
-        let mut bound = RouteBound::new(fleet, plan, search).unwrap();
-        for _ in 0..2000 {
-            if !bound.is_done {
-                bound.round(board, search).unwrap();
-            }
+/// Holds the sieve to each beginning of each route of the best plan, as the true day times it.
+fn check_sieve(case: &FleetCase, sieve: &Sieve) {
+    let fleet = &case.fleet;
+    for route in case.plan.iter().filter(|_| case.optimum().is_some()) {
+        let (costing, path) = (fleet.costing(route.kind), fleet.path(route));
+        let mut front = Vec::new();
+        costing.depart(|label| front.push(label));
+        for (count, &stop) in route.stops.iter().enumerate() {
+            costing.follow(&mut front, path[count..count + 2].iter().copied(), &mut 0);
+            let before = sieve.visited(route.stops[..count].iter().copied());
+            let bounds =
+                front.iter().map(|to| sieve.bound(route.kind, before, stop, to.time, to.cost));
+            case.check_bound(bounds.min().unwrap());
         }
-    });
-    board.lower_bound()
+    }
+}
+
+#[test]
+fn a_sieve_from_any_duals_lets_the_best_plan_through() {
+    let rng = &mut Rng::with_seed(0);
+    for case in fleet_cases() {
+        for network in networks(&case.fleet) {
+            let mut memory = Memory::new(&network, rng.usize(..=MOST));
+            let sieve = with_random_duals(&network, rng, |duals, tolerance| {
+                unlimited(&case.fleet, |search| {
+                    let proof = prove(&network, &mut memory, duals, tolerance, search)?.unwrap();
+                    Sieve::new(&network, &memory, proof, tolerance, search)
+                })
+            });
+            check_sieve(case, &sieve.unwrap().unwrap());
+        }
+    }
+}
+
+#[test]
+fn a_sieve_from_the_best_duals_lets_the_best_plan_through() {
+    for case in fleet_cases().iter().filter(|case| case.optimum().is_some()) {
+        let board = Board::new(&case.fleet);
+        board.offer(&case.plan);
+        let mut bound = RouteBound::settled(&case.fleet, &board);
+        check_sieve(case, &unlimited(&case.fleet, |search| bound.sieve(search)).unwrap().unwrap());
+    }
+}
+
+impl<'a> RouteBound<'a> {
+    /// The bound after all its rounds, or after very many.
+    pub fn settled(fleet: &'a Fleet, board: &Board) -> Self {
+        unlimited(fleet, |search| {
+            let mut bound = Self::new(fleet, &board.best(), search).unwrap();
+            for _ in 0..2000 {
+                if !bound.is_done {
+                    bound.round(board, search).unwrap();
+                }
+            }
+            bound
+        })
+    }
 }
 
 #[test]
@@ -217,13 +269,15 @@ fn the_ascent_is_below_every_plan_while_another_thread_finds_them() {
     let (mut close, mut feasible) = (0, 0);
     for case in fleet_cases() {
         let (fleet, board) = (&case.fleet, &Board::new(&case.fleet));
-        let bound = std::thread::scope(|scope| {
+        board.offer(&clusters(fleet).routes);
+        std::thread::scope(|scope| {
             scope.spawn(|| {
                 let mut annealer = Annealer::new(fleet, 0, 1 << 20);
                 unlimited(fleet, |search| annealer.round(Span::Work(100_000), 1.0, board, search))
             });
-            ascend(fleet, board, &clusters(fleet))
+            RouteBound::settled(fleet, board);
         });
+        let bound = board.lower_bound();
         case.check_bound(bound.into());
         feasible += usize::from(case.optimum().is_some());
         close += usize::from(case.optimum().is_some_and(|best| bound >= best - best / 100));
@@ -238,7 +292,8 @@ fn the_ascent_comes_close_where_windows_or_loads_decide() {
         let (board, mut annealer) = (Board::new(fleet), Annealer::new(fleet, 0, 1 << 20));
         unlimited(fleet, |search| annealer.round(Span::Work(5_000_000), 1.0, &board, search))
             .unwrap();
-        let (bound, value) = (ascend(fleet, &board, &board.best()), board.score().value);
+        RouteBound::settled(fleet, &board);
+        let (bound, value) = (board.lower_bound(), board.score().value);
         assert!(bound > value - value / 12, "{bound} for {value}");
     }
 }

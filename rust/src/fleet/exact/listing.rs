@@ -4,10 +4,14 @@ use std::collections::HashMap;
 
 use super::{Set, members, set_of};
 use crate::fleet::Fleet;
+use crate::fleet::bound::Sieve;
 use crate::model::Label;
 use crate::search::{Search, Stop};
 
 const NONE: u32 = u32::MAX;
+
+/// Only routes that a sieve allows in a plan below this value are wanted.
+type Cutoff<'a> = Option<(&'a Sieve<'a>, i64)>;
 
 /// The best route for a set of stops.
 #[derive(Clone, Copy, Debug)]
@@ -98,8 +102,13 @@ impl<'a> Listing<'a> {
             + 100 * self.columns.len()
     }
 
-    /// Goes on to the end, unless that takes more than `memory` bytes.
-    pub fn complete(&mut self, memory: usize, search: &mut Search) -> Result<bool, Stop> {
+    /// Goes on to the end, unless that takes more than `memory` bytes. The cutoff may only fall.
+    pub fn complete(
+        &mut self,
+        cutoff: Cutoff,
+        memory: usize,
+        search: &mut Search,
+    ) -> Result<bool, Stop> {
         let (mut labels, mut peaks) = (Vec::new(), Vec::new());
         while let Some(&path) = self.paths.get(self.done) {
             // Past this size, growing a table would overrun a deadline.
@@ -114,7 +123,7 @@ impl<'a> Listing<'a> {
             let mut work = 2;
             if !path.is_dominated {
                 self.finish(index);
-                work += 40 + self.extend(index, &mut labels, &mut peaks);
+                work += 40 + self.extend(index, cutoff, &mut labels, &mut peaks);
             }
             search.charge(work)?;
         }
@@ -141,10 +150,18 @@ impl<'a> Listing<'a> {
     }
 
     /// Adds each stop that can come next, and returns the work done.
-    fn extend(&mut self, index: usize, labels: &mut Vec<Label>, peaks: &mut Vec<i64>) -> usize {
+    fn extend(
+        &mut self,
+        index: usize,
+        cutoff: Cutoff,
+        labels: &mut Vec<Label>,
+        peaks: &mut Vec<i64>,
+    ) -> usize {
         let (fleet, path) = (self.fleet, self.paths[index]);
         let (costing, dimensions) = (fleet.costing(self.kind), &fleet.day.loads.dimensions);
-        let mut work = 5 * fleet.stops.len();
+        let mut work = 8 * fleet.stops.len();
+        let stops = members(path.set).map(|member| fleet.stops[member]);
+        let cutoff = cutoff.map(|(sieve, value)| (sieve, sieve.visited(stops), i128::from(value)));
         for (member, &node) in fleet.stops.iter().enumerate() {
             let set = path.set | 1 << member;
             if path.set & (1 << member | self.rules[member].0) != 0
@@ -154,6 +171,11 @@ impl<'a> Listing<'a> {
             }
             labels.clear();
             costing.step(path.label, path.node, node, |label| labels.push(label));
+            if let Some((sieve, before, value)) = cutoff {
+                work += 20 * labels.len();
+                labels
+                    .retain(|new| sieve.bound(self.kind, before, node, new.time, new.cost) < value);
+            }
             if labels.is_empty() {
                 continue;
             }
@@ -171,7 +193,7 @@ impl<'a> Listing<'a> {
             work += 15 * dimensions.len();
             for &label in labels.iter().filter(|_| fits) {
                 self.keep(Path { label, set, node, parent: index as u32, ..path }, peaks);
-                work += 50;
+                work += 70;
             }
         }
         work

@@ -1,15 +1,19 @@
-//! The exact search for small fleets: list the best route for each set of stops, then choose.
+//! The exact search: list the best route for each set of stops that could be in a better plan, then
+//! choose among them.
 
 mod listing;
 mod partition;
+#[cfg(test)]
+mod tests;
 
 use super::board::Board;
-use super::{Fleet, Route};
+use super::bound::Sieve;
+use super::{Fleet, Route, Score};
 use crate::search::{Search, Stop};
 use listing::{Column, Listing};
 
 /// A set of stops, by their places in [`Fleet::stops`].
-type Set = u64;
+type Set = u128;
 
 fn members(mut set: Set) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
@@ -28,18 +32,33 @@ fn set_of(fleet: &Fleet, nodes: impl IntoIterator<Item = usize>) -> Set {
 /// An exact search that can pause.
 pub struct Exact<'a> {
     fleet: &'a Fleet,
+    /// Without one, every route is listed.
+    sieve: Option<Sieve<'a>>,
     /// A listing for each kind that has been begun.
     listings: Vec<Listing<'a>>,
-    is_too_large: bool,
+    /// The board's score when the listings last outgrew the memory.
+    failed_at: Option<Score>,
 }
 
 impl<'a> Exact<'a> {
-    pub fn new(fleet: &'a Fleet) -> Self {
-        Self { fleet, listings: Vec::new(), is_too_large: fleet.stops.len() > Set::BITS as usize }
+    /// A `sieve` is of use only once the board has a complete plan.
+    pub fn new(fleet: &'a Fleet, sieve: Option<Sieve<'a>>) -> Self {
+        Self { fleet, sieve, listings: Vec::new(), failed_at: None }
     }
 
-    pub fn is_worth_trying(&self) -> bool {
-        !self.is_too_large
+    /// Whether a set can hold the stops.
+    pub fn fits(fleet: &Fleet) -> bool {
+        fleet.stops.len() <= Set::BITS as usize
+    }
+
+    pub fn is_sieved(&self) -> bool {
+        self.sieve.is_some()
+    }
+
+    /// A better plan makes a sieve finer, which is worth another try.
+    pub fn is_worth_trying(&self, board: &Board) -> bool {
+        Self::fits(self.fleet)
+            && self.failed_at.is_none_or(|score| self.is_sieved() && board.score() < score)
     }
 
     /// Gives the board the best plan, complete or not, and its proof. It returns false if the
@@ -47,12 +66,18 @@ impl<'a> Exact<'a> {
     pub fn run(&mut self, board: &Board, search: &mut Search) -> Result<bool, Stop> {
         // The rest is for growing vectors, for choosing and for the other stages.
         let mut memory = search.budget.memory / 8;
+        let known = board.score();
+        let sieve = self.sieve.as_ref().filter(|_| known.missing == 0);
         for kind in 0..self.fleet.kinds.len() {
             if kind == self.listings.len() {
                 self.listings.push(Listing::new(self.fleet, kind));
             }
-            if !self.listings[kind].complete(memory, search)? {
-                (self.listings, self.is_too_large) = (Vec::new(), true);
+            if !self.listings[kind].complete(
+                sieve.map(|sieve| (sieve, known.value)),
+                memory,
+                search,
+            )? {
+                (self.listings, self.failed_at) = (Vec::new(), Some(known));
                 return Ok(false);
             }
             memory = memory.saturating_sub(self.listings[kind].bytes());
@@ -65,7 +90,9 @@ impl<'a> Exact<'a> {
         let offer = |chosen: &[&Column]| {
             board.offer(&chosen.iter().map(|column| route(column)).collect::<Vec<_>>());
         };
-        let best = partition::best(self.fleet, &columns, board.score(), offer, search)?;
+        let zeros = || (vec![0; self.fleet.day.plain.size()], vec![0; self.fleet.kinds.len()]);
+        let duals = sieve.map_or_else(zeros, Sieve::prices);
+        let best = partition::best(self.fleet, &columns, known, duals, offer, search)?;
         board.raise_bound(if best.missing == 0 { best.value } else { self.fleet.ceiling + 1 });
         Ok(true)
     }

@@ -13,7 +13,7 @@ const MOST_STATES: usize = 200_000;
 /// A route as a branch.
 struct Branch<'a> {
     column: &'a Column,
-    /// Its value less the prices of its stops. It is not negative.
+    /// Its value and its toll, less the prices of its stops. It is not negative.
     excess: i128,
     /// The stops that no other route may serve beside it.
     relatives: Set,
@@ -23,126 +23,163 @@ struct Branch<'a> {
 /// can only be left out, and the vehicles used of each kind.
 type State = (Set, Set, Vec<u8>);
 
+/// The choices so far, with each score as one number in which a missing stop outweighs any value.
+#[derive(Clone, Copy)]
+struct Node {
+    open: Set,
+    barred: Set,
+    score: i128,
+    /// No plan that goes on from them is better than this.
+    bound: i128,
+}
+
 struct Tree<'a, F> {
     fleet: &'a Fleet,
-    /// For each stop, the routes that have it as their first member, by rising excess.
-    branches: Vec<Vec<Branch<'a>>>,
-    /// The excess of leaving out each stop.
-    absences: Vec<i128>,
-    /// The excess of the best plan known.
+    /// The stops, each with the routes that have no earlier one, by rising excess.
+    branches: Vec<(usize, Vec<Branch<'a>>)>,
+    /// The score of leaving out each stop, and its price.
+    caps: Vec<i128>,
+    prices: Vec<i128>,
+    /// The score of the best plan known.
     cutoff: i128,
     chosen: Vec<&'a Column>,
     used: Vec<u8>,
-    /// The least excess at which each state has been searched.
+    /// The least score at which each state has been searched.
     seen: HashMap<State, i128>,
     offer: F,
 }
 
 /// The best score of any plan made of `columns`, or `known` if none is better. Each better plan
-/// goes to `offer`. A score is searched as one number, in which a missing stop outweighs any value.
+/// goes to `offer`. The closer the prices of the nodes and the tolls of the kinds in `duals` are to
+/// the best ones, the sooner it ends. A toll may be negative only if `known` is complete.
 pub fn best(
     fleet: &Fleet,
     columns: &[&Column],
     known: Score,
+    (prices, tolls): (Vec<i128>, Vec<i128>),
     offer: impl Fn(&[&Column]),
     search: &mut Search,
 ) -> Result<Score, Stop> {
     let weight = i128::from(fleet.ceiling) + 1;
     let number = |score: Score| score.missing as i128 * weight + i128::from(score.value);
     let caps: Vec<_> = fleet.stops.iter().map(|&stop| number(fleet.absence(stop))).collect();
-    let prices = admissible(&caps, columns, search)?;
-    let base: i128 = prices.iter().sum();
-    let cutoff = number(known) - base;
+    let prices: Vec<_> = fleet.stops.iter().map(|&stop| prices[stop]).collect();
+    let prices = admissible(&prices, &tolls, &caps, columns, search)?;
+    // Each of the fewest routes earns the bonus, and no kind pays more than its count of tolls.
+    let bonus = tolls.iter().fold(0, |most, toll| most.max(-toll));
+    let paid =
+        fleet.kinds.iter().zip(&tolls).map(|(kind, toll)| kind.count as i128 * (toll + bonus));
+    let bound =
+        prices.iter().sum::<i128>() + bonus * fleet.fewest_routes as i128 - paid.sum::<i128>();
 
     let related: Vec<_> =
         fleet.stops.iter().map(|&stop| set_of(fleet, fleet.related(stop))).collect();
-    let mut branches: Vec<Vec<_>> = fleet.stops.iter().map(|_| Vec::new()).collect();
+    let mut rest = Vec::new();
     for &column in columns {
-        search.charge(20)?;
-        let excess = excess(column, &prices);
-        if excess < cutoff {
+        search.charge(40)?;
+        let excess = excess(column, &prices, &tolls);
+        if bound + excess < number(known) {
             let relatives = members(column.set).fold(0, |set, member| set | related[member]);
-            let branch = Branch { column, excess, relatives };
-            branches[column.set.trailing_zeros() as usize].push(branch);
+            rest.push(Branch { column, excess, relatives });
         }
     }
-    for own in &mut branches {
-        search.charge(30 * own.len())?;
-        own.sort_by_key(|branch| branch.excess);
-    }
+    let open = set_of(fleet, fleet.stops.iter().copied());
     let mut tree = Tree {
         fleet,
-        branches,
-        absences: caps.iter().zip(&prices).map(|(cap, price)| cap - price).collect(),
-        cutoff,
+        branches: in_order(rest, open, search)?,
+        caps,
+        prices,
+        cutoff: number(known),
         chosen: Vec::new(),
         used: vec![0; fleet.kinds.len()],
         seen: HashMap::new(),
         offer,
     };
-    tree.descend(set_of(fleet, fleet.stops.iter().copied()), 0, 0, search)?;
-    let best = tree.cutoff + base;
-    Ok(Score { missing: (best / weight) as usize, value: (best % weight) as i64 })
+    tree.descend(Node { open, barred: 0, score: 0, bound }, 0, search)?;
+    Ok(Score { missing: (tree.cutoff / weight) as usize, value: (tree.cutoff % weight) as i64 })
 }
 
-fn excess(column: &Column, prices: &[i128]) -> i128 {
-    i128::from(column.value) - members(column.set).map(|member| prices[member]).sum::<i128>()
+fn excess(column: &Column, prices: &[i128], tolls: &[i128]) -> i128 {
+    let worth: i128 = members(column.set).map(|member| prices[member]).sum();
+    i128::from(column.value) + tolls[column.kind] - worth
 }
 
-/// Prices within `caps` at which no route is worth less than its stops: the least even share of a
-/// route for each stop, raised in turn as far as it can be.
-fn admissible(caps: &[i128], columns: &[&Column], search: &mut Search) -> Result<Vec<i128>, Stop> {
+/// Prices within `caps` at which no excess is negative. Each of those `given` moves by the least
+/// even share of the excess of a route through its stop, and is then raised as far as it can be.
+fn admissible(
+    given: &[i128],
+    tolls: &[i128],
+    caps: &[i128],
+    columns: &[&Column],
+    search: &mut Search,
+) -> Result<Vec<i128>, Stop> {
     let mut prices = caps.to_vec();
     for column in columns {
-        search.charge(10)?;
-        let share = i128::from(column.value / i64::from(column.set.count_ones()));
-        members(column.set).for_each(|member| prices[member] = prices[member].min(share));
+        search.charge(60)?;
+        let share = excess(column, given, tolls).div_euclid(column.set.count_ones().into());
+        members(column.set).for_each(|k| prices[k] = prices[k].min(given[k] + share));
     }
     for (member, &cap) in caps.iter().enumerate() {
         let mut room = cap - prices[member];
         for some in columns.chunks(1000) {
-            search.charge(4 * some.len())?;
+            search.charge(6 * some.len())?;
             let own = some.iter().filter(|column| column.set >> member & 1 == 1);
-            room = own.map(|column| excess(column, &prices)).fold(room, i128::min);
+            room = own.map(|column| excess(column, &prices, tolls)).fold(room, i128::min);
         }
         prices[member] += room;
     }
     Ok(prices)
 }
 
+/// Gives each branch to the first of its stops. The next stop is the one with the fewest left.
+fn in_order<'a>(
+    mut rest: Vec<Branch<'a>>,
+    mut open: Set,
+    search: &mut Search,
+) -> Result<Vec<(usize, Vec<Branch<'a>>)>, Stop> {
+    let (mut counts, mut order) = ([0; Set::BITS as usize], Vec::new());
+    rest.iter().flat_map(|branch| members(branch.column.set)).for_each(|k| counts[k] += 1);
+    while let Some(stop) = members(open).min_by_key(|&stop| counts[stop]) {
+        let mut own: Vec<_> =
+            rest.extract_if(.., |branch| branch.column.set >> stop & 1 == 1).collect();
+        own.iter().flat_map(|branch| members(branch.column.set)).for_each(|k| counts[k] -= 1);
+        own.sort_by_key(|branch| branch.excess);
+        search.charge(100 + 4 * rest.len() + 100 * own.len())?;
+        order.push((stop, own));
+        open ^= 1 << stop;
+    }
+    Ok(order)
+}
+
 impl<F: Fn(&[&Column])> Tree<'_, F> {
-    /// Decides the first stop of `open`, of which those in `barred` can only be left out.
-    fn descend(
-        &mut self,
-        open: Set,
-        barred: Set,
-        excess: i128,
-        search: &mut Search,
-    ) -> Result<(), Stop> {
-        if excess >= self.cutoff {
+    /// Decides the first open stop, which is at `place` in the order or later.
+    fn descend(&mut self, node: Node, place: usize, search: &mut Search) -> Result<(), Stop> {
+        let Node { open, barred, score, bound } = node;
+        if bound.max(score) >= self.cutoff {
             return Ok(());
         }
-        let Some(first) = members(open).next() else {
-            self.cutoff = excess;
+        let is_open = |&place: &usize| open >> self.branches[place].0 & 1 == 1;
+        let Some(place) = (place..self.branches.len()).find(is_open) else {
+            self.cutoff = score;
             (self.offer)(&self.chosen);
             return search.charge(self.fleet.scoring_work(self.chosen.len()));
         };
-        search.charge(80)?;
+        search.charge(120)?;
         let state = (open, barred & open, self.used.clone());
-        if self.seen.get(&state).is_some_and(|&least| least <= excess) {
+        if self.seen.get(&state).is_some_and(|&least| least <= score) {
             return Ok(());
         }
         if self.seen.len() < MOST_STATES.min(search.budget.memory / (1000 + 4 * self.used.len())) {
-            self.seen.insert(state, excess);
+            self.seen.insert(state, score);
         }
         let is_any_free =
             self.fleet.kinds.iter().zip(&self.used).any(|(kind, &used)| kind.count > used.into());
-        for index in 0..if is_any_free { self.branches[first].len() } else { 0 } {
-            let Branch { column, excess: more, relatives } = self.branches[first][index];
-            if excess + more >= self.cutoff {
+        for index in 0..if is_any_free { self.branches[place].1.len() } else { 0 } {
+            let Branch { column, excess, relatives } = self.branches[place].1[index];
+            if bound + excess >= self.cutoff {
                 break;
             }
-            search.charge(1)?;
+            search.charge(2)?;
             let count = self.fleet.kinds[column.kind].count;
             if column.set & (barred | !open) != 0 || usize::from(self.used[column.kind]) == count {
                 continue;
@@ -151,10 +188,14 @@ impl<F: Fn(&[&Column])> Tree<'_, F> {
             let taken = u8::from(count < self.fleet.stops.len());
             self.used[column.kind] += taken;
             self.chosen.push(column);
-            self.descend(open & !column.set, barred | relatives, excess + more, search)?;
+            let (open, barred) = (open & !column.set, barred | relatives);
+            let (score, bound) = (score + i128::from(column.value), bound + excess);
+            self.descend(Node { open, barred, score, bound }, place, search)?;
             self.chosen.pop();
             self.used[column.kind] -= taken;
         }
-        self.descend(open & (open - 1), barred, excess + self.absences[first], search)
+        let stop = self.branches[place].0;
+        let (score, bound) = (score + self.caps[stop], bound + self.caps[stop] - self.prices[stop]);
+        self.descend(Node { open: open ^ 1 << stop, barred, score, bound }, place, search)
     }
 }

@@ -6,6 +6,9 @@ use crate::fleet::{Fleet, Route};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 
+/// The search recurses once for each route or absence, so with more stops it could run out of stack.
+const MOST_STOPS: usize = 1000;
+
 /// The routes that one thread has seen.
 pub struct Recombiner<'a> {
     fleet: &'a Fleet,
@@ -45,7 +48,7 @@ impl<'a> Recombiner<'a> {
     /// Offers the board each better plan that it finds.
     pub fn run(&mut self, board: &Board, search: &mut Search) -> Result<(), Stop> {
         let (fleet, best) = (self.fleet, board.best());
-        if best.score.missing > 0 {
+        if best.score.missing > 0 || fleet.stops.len() > MOST_STOPS {
             return Ok(());
         }
         for route in &best.routes {
@@ -53,7 +56,7 @@ impl<'a> Recombiner<'a> {
             self.pool.add(route.kind, route.stops.iter().copied(), value as f64);
         }
         let value = best.score.value as f64;
-        let aim = Aim { target: value, reach: TUNING.fleet.good, rise: value };
+        let aim = Aim { target: value, reach: TUNING.fleet.good * value, rise: value };
         let base = self.pool.ascend(TUNING.fleet.steps, aim, search)?;
         search.charge(self.pool.trim(self.room / 4) + 50 * self.pool.columns().len())?;
         let (duals, columns) = (self.pool.duals(), self.pool.columns());

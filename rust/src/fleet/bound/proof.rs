@@ -1,0 +1,59 @@
+//! From any duals to a bound on every complete plan, in integers.
+
+use super::memory::Memory;
+use super::network::{DEAREST, Network};
+use super::pricing::{Pricing, Question};
+use crate::fleet::Route;
+use crate::fleet::pool::Duals;
+use crate::search::{Search, Stop};
+use crate::tuning::TUNING;
+
+/// Integer prices, and the bound that they prove.
+pub struct Proof {
+    /// The price of each node, less its discount, and what a route of each kind pays.
+    pub prices: Vec<i32>,
+    pub tolls: Vec<i32>,
+    /// With them, no route of each kind has less excess than this, which is at most zero.
+    pub least: Vec<i32>,
+    /// A complete plan costs at least this, plus what its routes' excesses are above the least.
+    pub bound: i64,
+    /// Routes that the duals overpaid.
+    pub routes: Vec<Route>,
+}
+
+/// What `duals` prove, whatever they are. `None` if the memory does not suffice.
+pub fn prove(
+    network: &Network,
+    memory: &mut Memory,
+    duals: Duals,
+    tolerance: i32,
+    search: &mut Search,
+) -> Result<Option<Proof>, Stop> {
+    let (fleet, whole) = (network.fleet, |dual: f64| (dual as i32).clamp(-DEAREST, DEAREST));
+    let capped = |(stop, &dual): (usize, &f64)| whole(dual).min(network.absence(stop));
+    let prices: Vec<_> = duals.stops.iter().enumerate().map(capped).collect();
+    let (bonus, tolerance) = (whole(duals.bonus).max(0), tolerance.min(DEAREST));
+    let depth = tolerance.saturating_mul(TUNING.fleet_bound.depth).clamp(1, DEAREST);
+    let exits = memory.exits(network, search)?;
+    let bound = i64::from(bonus) * fleet.fewest_routes as i64;
+    let mut proof =
+        Proof { prices: prices.clone(), tolls: vec![], least: vec![], bound, routes: vec![] };
+    for (kind, own) in fleet.kinds.iter().enumerate() {
+        let toll = whole(duals.tolls[kind]).max(0) - bonus;
+        let question = Question { kind, prices: &prices, toll, tolerance, depth };
+        let Some(pricing) = Pricing::run(network, exits, question, search)? else {
+            return Ok(None);
+        };
+        for ((lowered, price), discount) in
+            proof.prices.iter_mut().zip(&prices).zip(&pricing.discounts)
+        {
+            *lowered = (price - discount).min(*lowered);
+        }
+        proof.bound += own.count as i64 * i64::from(pricing.least - toll - bonus);
+        proof.tolls.push(toll);
+        proof.least.push(pricing.least);
+        proof.routes.extend(pricing.routes().map(|stops| Route { kind, stops }));
+    }
+    proof.bound += fleet.stops.iter().map(|&stop| i64::from(proof.prices[stop])).sum::<i64>();
+    Ok(Some(proof))
+}
