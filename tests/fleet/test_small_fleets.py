@@ -1,6 +1,5 @@
-"""Small fleets against a brute force that tries every way to share and to order the stops."""
+"""Fleets with several depots and every feature: against brute force, and against each other."""
 
-import functools
 import itertools
 import math
 import os
@@ -10,6 +9,7 @@ import random
 import pytest
 
 import tsptw_rs as tw
+from tsptw_rs import testing
 
 FLEETS = int(os.environ.get("TSPTW_CASES", "60"))
 INF = math.inf
@@ -67,111 +67,14 @@ def random_fleet(seed, most=5):
     return tw.Fleet(tw.Instance(**day), vehicles, skills=skills)
 
 
-def price(prices, node):
-    return prices if isinstance(prices, float) else prices[node]
-
-
-def lateness(instance, vehicle, tour, position):
-    """The price of lateness if the break, if any, comes before the service at ``position``."""
-    opens, closes = vehicle.shift or (0, INF)
-    clock, cost = max(opens, instance.windows(tour[0])[0][0]), 0
-    for at, (a, b) in enumerate(itertools.pairwise(tour), start=1):
-        drive = 0 if b is None else instance.travel_times[a, b]
-        if at == position:
-            ((first, last, length),) = vehicle.breaks
-            if clock > last:
-                return INF
-            begin = max(first, clock)
-            drive, clock = max(0, drive - (begin - clock)), begin + length
-        windows = [(0, INF)] if b is None else instance.windows(b)
-        if at == len(tour) - 1:
-            windows = [(o, min(c, closes)) for o, c in windows]
-        arrival = clock + drive
-        clock = min((max(arrival, o) for o, c in windows if arrival <= c), default=arrival)
-        if clock > windows[-1][1]:
-            cost += INF if b is None else price(instance.late_penalty, b) * (clock - windows[-1][1])
-        clock += instance.service_times[b] if at < len(tour) - 1 else 0
-    is_missed = vehicle.breaks and position == len(tour) and clock > vehicle.breaks[0][1]
-    return INF if is_missed else cost
-
-
-def route_value(fleet, vehicle, stops):
-    instance = fleet.instance
-    tour = [vehicle.start, *stops, vehicle.end]
-    costs = instance.travel_times if instance.costs is None else instance.costs
-    arcs = [(a, b) for a, b in itertools.pairwise(tour) if b is not None]
-    ordered = [*instance.precedences, *(shipment[:2] for shipment in instance.shipments)]
-    for count in range(len(stops) + 1):
-        done = stops[:count]
-        aboard = [instance.deliveries[stop] for stop in stops[count:]]
-        aboard += [instance.pickups[stop] for stop in done]
-        aboard += [load for a, b, load in instance.shipments if a in done and b not in done]
-        if any(sum(load[k] for load in aboard) > vehicle.capacity[k] for k in (0, 1)):
-            return INF
-    if (
-        any(costs[arc] + instance.travel_times[arc] == INF for arc in arcs)
-        or any(a in stops and b in stops[: stops.index(a)] for a, b in ordered)
-        or any((a in stops) != (b in stops) for a, b, _ in instance.shipments)
-        or any(not fleet.skills[stop] <= vehicle.skills for stop in stops)
-    ):
-        return INF
-    # A break that opens after every first departure gains nothing by coming before it.
-    positions = range(1, len(tour) + 1) if vehicle.breaks else [None]
-    late = min(lateness(instance, vehicle, tour, position) for position in positions)
-    return vehicle.fixed_cost + late + sum(costs[arc] for arc in arcs)
-
-
-def score(fleet, shares, value_of):
-    """The stops missing and the value, if ``shares`` pairs each vehicle used with its stops."""
-    owner = {stop: index for index, (_, stops) in enumerate(shares) for stop in stops}
-    value = sum(value_of(vehicle, stops) for vehicle, stops in shares)
-    pairs = [(a, b) for a, b in fleet.instance.precedences if a in owner and b in owner]
-    if value == INF or any(owner[a] != owner[b] for a, b in pairs):
-        return INF, INF
-    prices = [price(fleet.instance.skip_penalty, stop) for stop in fleet.stops if stop not in owner]
-    return prices.count(INF), value + sum(each for each in prices if each < INF)
-
-
-def best_score(fleet):
-    @functools.cache
-    def best_order(vehicle, stops):
-        return min(route_value(fleet, vehicle, order) for order in itertools.permutations(stops))
-
-    def plans(stops, vehicles):
-        if not vehicles:
-            yield []
-            return
-        yield from plans(stops, vehicles[1:])
-        for size in range(1, len(stops) + 1):
-            for own in itertools.combinations(stops, size):
-                if best_order(vehicles[0], own) < INF:
-                    rest = tuple(stop for stop in stops if stop not in own)
-                    yield from ([(vehicles[0], own), *more] for more in plans(rest, vehicles[1:]))
-
-    vehicles = [vehicle for vehicle in fleet.vehicles for _ in range(vehicle.count)]
-    return min(score(fleet, shares, best_order) for shares in plans(fleet.stops, vehicles))
-
-
 def checked_score(fleet, plan):
-    """The score of the routes that ``plan`` shows, which must keep every rule."""
+    """The stops missing and the value of what ``plan`` shows, which must keep every other rule."""
+    check = testing.check_plan(fleet, plan)
+    assert all(problem.endswith("is never visited") for problem in check.problems), check
+    assert plan.value == (None if check.problems else check.value)
     routes = plan.routes if plan.closest is None else plan.closest
-    shares = []
-    for index, route in zip(plan.vehicles, routes, strict=True):
-        vehicle = fleet.vehicles[index]
-        stops = route.tour[1 : None if vehicle.open_route else -1]
-        assert route.tour == (vehicle.start, *stops, vehicle.end)[: len(route.tour)]
-        assert (route.feasible, route.skipped) == (True, ())
-        assert plan.vehicles.count(index) <= vehicle.count
-        assert route.travel + route.penalty + vehicle.fixed_cost == route_value(
-            fleet, vehicle, stops
-        )
-        shares.append((vehicle, stops))
-    served = [stop for _, stops in shares for stop in stops]
-    assert sorted([*served, *plan.skipped]) == list(fleet.stops)
-    missing, value = score(fleet, shares, functools.partial(route_value, fleet))
-    assert value == plan.travel + plan.fixed_cost + plan.penalty
-    assert plan.value == (None if missing else value)
-    return missing, value
+    assert all((route.feasible, route.skipped) == (True, ()) for route in routes)
+    return len(check.problems), plan.travel + plan.fixed_cost + plan.penalty
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -179,16 +82,30 @@ def test_small_fleets_are_proved(threads):
     statuses = set()
     for seed in range(threads, FLEETS, 2):
         fleet = random_fleet(seed)
-        plan, best = tw.solve_fleet(fleet, threads=threads), best_score(fleet)
-        assert checked_score(fleet, plan) == best, seed
-        expected = ("infeasible", INF) if best[0] else ("optimal", best[1])
+        plan, best = tw.solve_fleet(fleet, threads=threads), testing.brute_force_fleet(fleet)
+        expected = ("infeasible", INF) if best is None else ("optimal", best.value)
         assert (plan.status, plan.lower_bound) == expected, seed
         statuses.add(plan.status)
 
         rough = tw.solve_fleet(fleet, method="cluster_first")
-        assert checked_score(fleet, rough) >= best, seed
+        assert checked_score(fleet, rough) >= checked_score(fleet, plan), seed
         assert rough.lower_bound <= expected[1], seed
     assert statuses == {"optimal", "infeasible"}
+
+
+def test_no_search_beats_the_bound_of_a_larger_fleet():
+    """With no memory, the rival has no route bound and lists no routes: it only anneals."""
+    proved = 0
+    for seed in range(FLEETS // 4):
+        fleet = random_fleet(seed, most=30)
+        limits = {"time_limit": None, "work_limit": 40_000_000}
+        plan = tw.solve_fleet(fleet, threads=1 + seed % 2, **limits)
+        rival = tw.solve_fleet(fleet, memory_limit=1, seed=1, **limits)
+        for each in (plan, rival):
+            checked_score(fleet, each)
+        assert plan.lower_bound <= (INF if rival.value is None else rival.value), seed
+        proved += plan.lower_bound > rival.lower_bound
+    assert proved >= FLEETS // 20
 
 
 def test_larger_plans_keep_every_rule_and_survive_storage():

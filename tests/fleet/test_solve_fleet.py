@@ -25,6 +25,18 @@ def test_a_seed_and_a_work_limit_fix_the_plan(fleet):
     assert plan.lower_bound < plan.value < tw.solve_fleet(fleet, method="cluster_first").value
 
 
+def test_the_bound_is_close_and_needs_memory(fleet):
+    limits = {"time_limit": None, "work_limit": 150_000_000}
+    plan, starved = (tw.solve_fleet(fleet, memory_limit=size, **limits) for size in (2**30, 2**20))
+    assert plan.gap < 0.06 < 0.2 < starved.gap
+    assert starved.value < 1.03 * plan.value
+
+
+def test_a_gap_that_only_the_route_bound_reaches_ends_the_solve(fleet):
+    plan = tw.solve_fleet(fleet, time_limit=None, gap=0.1)
+    assert (plan.stats.stop_reason, plan.gap <= 0.1) == ("gap", True)
+
+
 def test_each_limit_ends_the_solve(fleet):
     cancel = threading.Event()
     cancel.set()

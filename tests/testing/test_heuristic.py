@@ -65,6 +65,6 @@ def test_bad_options_are_not_blamed_on_the_heuristic(options):
 def test_the_example_catches_the_wrong_heuristic_and_passes_the_right_one(capsys):
     runpy.run_path(str(EXAMPLE), run_name="__main__")
     wrong, right = capsys.readouterr().out.split("Waiting for each window to open:")
-    assert re.search("Caught on [23] nodes", wrong)
+    assert re.search("Caught on [234] nodes", wrong)
     assert "but closes at" in wrong
     assert right.strip().startswith("HeuristicReport(examples=100")

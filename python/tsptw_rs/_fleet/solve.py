@@ -21,7 +21,7 @@ from tsptw_rs._text import brief, label
 Method: TypeAlias = Literal["auto", "cluster_first"]
 Start: TypeAlias = Plan | Iterable[Iterable[Node]] | None
 
-_SECONDS_PER_STOP = 12e-6  # kept back from the time limit, for making the schedules
+_SECONDS_PER_STOP = 20e-6  # kept back from the time limit, for making the schedules
 
 
 def solve_fleet(
