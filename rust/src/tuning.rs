@@ -282,11 +282,11 @@ tuning! {
         recombine: f64 = 0.3,
         polish: f64 = 0.1,
         sequence: f64 = 0.02,
-        // The bound's share in so many early rounds, and after them.
+        // The proofs' share in so many early rounds, and after them.
         early: usize = 8,
         early_share: f64 = 0.3,
         late_share: f64 = 1.5,
-        // It is not begun unless it can have this work, times the cube of the number of stops.
+        // The bound is not begun unless it can have this work, times the cube of the number of stops.
         least: f64 = 5.0,
         // Listing every route has the annealing's work up to this many stops, and less beyond.
         small: f64 = 16.0,

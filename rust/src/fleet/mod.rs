@@ -1,8 +1,8 @@
 //! Several vehicles: a layer above the single route, which does not know of it.
 //!
 //! `model` says what a plan is worth, and `board` holds the best plan and the best bound. `search`
-//! finds plans, `bound` and `exact` prove things about them, and `turns` gives each its turn.
-//! Both recombining and the bound choose among routes in a `pool`.
+//! finds plans, `bound` and `exact` prove things about them under a `prover`, and `turns` gives each
+//! its turn. Recombining and the bound both put prices on a `pool` of routes.
 
 mod board;
 mod bound;
@@ -10,6 +10,7 @@ mod exact;
 mod input;
 mod model;
 mod pool;
+mod prover;
 mod reasons;
 mod search;
 mod solve;

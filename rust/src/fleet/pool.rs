@@ -167,10 +167,8 @@ impl<'a> Pool<'a> {
         let visits: usize = self.columns.iter().map(|column| column.stops.len()).sum();
         self.leverage = ((visits + 1) as f64 / (self.columns.len() + 1) as f64).sqrt();
         let policy = StepPolicy::polyak(TUNING.fleet_bound.factor, 8, TUNING.ascent.momentum);
-        let (mut ascent, mut slopes) = (
-            Ascent::new(self.with_tolls_times(&self.duals, 1.0 / self.leverage), policy),
-            self.duals.clone(),
-        );
+        let start = self.with_tolls_times(&self.duals, 1.0 / self.leverage);
+        let (mut slopes, mut ascent) = (start.clone(), Ascent::new(start, policy));
         self.columns.iter_mut().for_each(|column| column.usage = 0.0);
         ascent.best_value = self.evaluate(&ascent.best, &mut slopes, search)?.unwrap_or(0.0);
         for _ in 0..steps {

@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use super::board::Board;
-use super::bound::RouteBound;
-use super::exact::Exact;
+use super::prover::{Prover, Shares};
 use super::search::{Annealer, Sequencer, Span};
 use super::{Fleet, Settings};
 use crate::search::{Limits, Search, Stop};
@@ -17,14 +16,9 @@ pub struct Turns<'a> {
     limits: Limits,
     annealer: Annealer<'a>,
     sequencer: Sequencer<'a>,
-    exact: Exact<'a>,
-    bound: Option<RouteBound<'a>>,
-    /// The work that the bound has been granted and has not spent. It may run into debt.
-    credit: f64,
-    /// The same for the exact search, and the work of its last try.
-    savings: f64,
-    last_try: f64,
-    has_sieved: bool,
+    prover: Prover<'a>,
+    /// The rounds in which the plan comes first. There are none if other threads see to it.
+    early: usize,
 }
 
 impl<'a> Turns<'a> {
@@ -37,12 +31,8 @@ impl<'a> Turns<'a> {
             limits,
             annealer: Annealer::new(fleet, seed, limits.memory / 16 / settings.threads),
             sequencer: Sequencer::new(fleet, limits),
-            exact: Exact::new(fleet, None),
-            bound: None,
-            credit: 0.0,
-            savings: 0.0,
-            last_try: 0.0,
-            has_sieved: false,
+            prover: Prover::new(fleet, board),
+            early: if settings.threads > 1 { 0 } else { TUNING.rounds.early },
         }
     }
 
@@ -56,13 +46,17 @@ impl<'a> Turns<'a> {
             // Past a length that suits the size, many rounds recombined beat one long one.
             let next = (work * tuning.growth).min((work * 1.1).max(tuning.long * stops * stops));
             let left = self.work_left(search);
-            let shares = if proves && round > 0 { self.shares(round, left) } else { [0.0; 2] };
-            let whole = 1.0 + shares[0] + shares[1];
+            let share = if round < self.early { tuning.early_share } else { tuning.late_share };
+            let shares = if proves && round > 0 {
+                self.prover.shares(share, left, self.limits.memory)
+            } else {
+                Shares::default()
+            };
+            let whole = 1.0 + shares.exact + shares.bound;
             let is_last = left < (work + next / 2.0) * whole;
-            let grants = shares.map(|share| share * if is_last { left / whole } else { work });
-            if search.within((left * 0.75) as u64, |search| self.prove(grants, search))?
-                == Some(true)
-            {
+            let annealing = if is_last { left / whole } else { work };
+            let prove = |search: &mut Search| self.prover.run(shares, annealing, search);
+            if search.within((left * 0.75) as u64, prove)? == Some(true) {
                 return Ok(());
             }
             let before = board.score();
@@ -92,67 +86,6 @@ impl<'a> Turns<'a> {
         let work = (work * tuning.sequence) as u64;
         let each = work / self.fleet.stops.len() as u64;
         search.within(work, |search| self.sequencer.improve(each, board, search)).map(drop)
-    }
-
-    /// The work of the exact search and of the bound in this round, for each unit of annealing. They
-    /// get more once the plan has had time to become good.
-    fn shares(&self, round: usize, left: f64) -> [f64; 2] {
-        let (fleet, tuning) = (self.fleet, &TUNING.rounds);
-        let stops = fleet.stops.len() as f64;
-        let share = if round < tuning.early { tuning.early_share } else { tuning.late_share };
-        let exact = match (self.exact.is_worth_trying(self.board), self.exact.is_sieved()) {
-            (false, _) => 0.0,
-            (true, true) => share,
-            (true, false) => (tuning.small / stops).powi(3).min(1.0),
-        };
-        // A bound that has too little time to get anywhere is not begun.
-        let can_begin = left * share > tuning.least * stops.powi(3)
-            && RouteBound::fits(fleet, self.limits.memory);
-        let is_wanted = self.bound.as_ref().map_or(can_begin, |bound| !bound.is_done);
-        [exact, if is_wanted && !self.board.is_infeasible() { share } else { 0.0 }]
-    }
-
-    /// Spends the work granted to the exact search and to the bound, and says whether that gave a
-    /// proof. The exact search cannot pause while it chooses, so it saves up for ever longer tries.
-    fn prove(&mut self, grants: [f64; 2], search: &mut Search) -> Result<bool, Stop> {
-        let board = self.board;
-        self.credit += grants[1];
-        self.savings += grants[0];
-        if grants[0] > 0.0 && self.savings > 1.5 * self.last_try {
-            self.last_try = std::mem::take(&mut self.savings);
-            let run = |search: &mut Search| self.exact.run(board, search);
-            if search.within(self.last_try as u64, run)? == Some(true) {
-                return Ok(true);
-            }
-        }
-        if grants[1] > 0.0 {
-            self.raise_bound(search)?;
-        }
-        let is_due = !self.has_sieved && board.score().missing == 0 && Exact::fits(self.fleet);
-        if let Some(bound) = self.bound.as_mut().filter(|bound| is_due && bound.is_done) {
-            let sieve = bound.sieve(search)?;
-            self.has_sieved = true;
-            if sieve.is_some() {
-                (self.exact, self.last_try) = (Exact::new(self.fleet, sieve), 0.0);
-                return self.prove([self.credit.max(grants[1]), 0.0], search);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Gives the bound rounds for as long as it has credit.
-    fn raise_bound(&mut self, search: &mut Search) -> Result<(), Stop> {
-        let bound = match &mut self.bound {
-            Some(bound) => bound,
-            none => none.insert(RouteBound::new(self.fleet, &self.board.best(), search)?),
-        };
-        while self.credit > 0.0 && !bound.is_done {
-            let before = search.budget.work();
-            let outcome = bound.round(self.board, search);
-            self.credit -= (search.budget.work() - before) as f64;
-            outcome?;
-        }
-        Ok(())
     }
 
     /// The work that the limits leave. With a limit on work, the clock has no say.

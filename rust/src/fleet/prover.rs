@@ -1,0 +1,107 @@
+//! The work of proving: the bound over ng-routes, and the exact search that its prices narrow.
+
+use super::Fleet;
+use super::board::Board;
+use super::bound::RouteBound;
+use super::exact::Exact;
+use crate::search::{Search, Stop};
+use crate::tuning::TUNING;
+
+/// The work of each stage for each unit of annealing.
+#[derive(Clone, Copy, Default)]
+pub struct Shares {
+    pub exact: f64,
+    pub bound: f64,
+}
+
+/// The two stages, and what work each is owed.
+pub struct Prover<'a> {
+    fleet: &'a Fleet,
+    board: &'a Board<'a>,
+    exact: Exact<'a>,
+    bound: Option<RouteBound<'a>>,
+    has_sieved: bool,
+    /// The work that the bound has been granted and has not spent. It may run into debt.
+    credit: f64,
+    /// The same for the exact search, and the work of its last try.
+    savings: f64,
+    last_try: f64,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(fleet: &'a Fleet, board: &'a Board) -> Self {
+        let exact = Exact::new(fleet, None);
+        Self {
+            fleet,
+            board,
+            exact,
+            bound: None,
+            has_sieved: false,
+            credit: 0.0,
+            savings: 0.0,
+            last_try: 0.0,
+        }
+    }
+
+    /// What each stage can use of the `share` on offer, when `left` is all the work that remains.
+    pub fn shares(&self, share: f64, left: f64, memory: usize) -> Shares {
+        let (stops, tuning) = (self.fleet.stops.len() as f64, &TUNING.rounds);
+        let exact = match (self.exact.is_worth_trying(self.board), self.exact.is_sieved()) {
+            (false, _) => 0.0,
+            (true, true) => share,
+            (true, false) => (tuning.small / stops).powi(3).min(1.0),
+        };
+        // A bound that has too little time to get anywhere is not begun.
+        let can_begin =
+            left * share > tuning.least * stops.powi(3) && RouteBound::fits(self.fleet, memory);
+        let is_wanted = self.bound.as_ref().map_or(can_begin, |bound| !bound.is_done);
+        Shares { exact, bound: if is_wanted && !self.board.is_infeasible() { share } else { 0.0 } }
+    }
+
+    /// Spends the `shares` of `work`, and says whether the exact search came to its end.
+    pub fn run(&mut self, shares: Shares, work: f64, search: &mut Search) -> Result<bool, Stop> {
+        if shares.exact > 0.0 && self.try_exact(shares.exact * work, search)? {
+            return Ok(true);
+        }
+        if shares.bound > 0.0 {
+            self.raise_bound(shares.bound * work, search)?;
+        }
+        let is_due = !self.has_sieved && self.board.score().missing == 0 && Exact::fits(self.fleet);
+        if let Some(bound) = self.bound.as_mut().filter(|bound| is_due && bound.is_done) {
+            let sieve = bound.sieve(search)?;
+            self.has_sieved = true;
+            if sieve.is_some() {
+                (self.exact, self.last_try) = (Exact::new(self.fleet, sieve), 0.0);
+                return self.try_exact(self.credit.max(shares.bound * work), search);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The exact search cannot pause while it chooses, so it saves up for ever longer tries.
+    fn try_exact(&mut self, work: f64, search: &mut Search) -> Result<bool, Stop> {
+        self.savings += work;
+        if self.savings <= 1.5 * self.last_try {
+            return Ok(false);
+        }
+        self.last_try = std::mem::take(&mut self.savings);
+        let run = |search: &mut Search| self.exact.run(self.board, search);
+        Ok(search.within(self.last_try as u64, run)? == Some(true))
+    }
+
+    /// A round of the bound that is cut short is lost, so its last one may overrun the credit.
+    fn raise_bound(&mut self, work: f64, search: &mut Search) -> Result<(), Stop> {
+        self.credit += work;
+        let bound = match &mut self.bound {
+            Some(bound) => bound,
+            none => none.insert(RouteBound::new(self.fleet, &self.board.best(), search)?),
+        };
+        while self.credit > 0.0 && !bound.is_done {
+            let before = search.budget.work();
+            let outcome = bound.round(self.board, search);
+            self.credit -= (search.budget.work() - before) as f64;
+            outcome?;
+        }
+        Ok(())
+    }
+}
