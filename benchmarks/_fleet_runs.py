@@ -87,10 +87,9 @@ def run_fleet(path: Path, solver: str, limit: float, threads: int, seed: int) ->
         peak, known = _memory.peak(), best_known(path, fleet)
         value = check_plan(fleet, [(0, tour) for tour in tours]).value
         return FleetRun(path.stem, known, value, math.nan, seconds, peak, ())
+    solve = tw.solve_fleet  # The first use imports it, which is no part of a solve.
     began = time.perf_counter()
-    plan = tw.solve_fleet(
-        fleet, method=cast(Any, solver), time_limit=limit, threads=threads, seed=seed
-    )
+    plan = solve(fleet, method=cast(Any, solver), time_limit=limit, threads=threads, seed=seed)
     seconds, peak = time.perf_counter() - began, _memory.peak()
     known, check = best_known(path, fleet), check_plan(fleet, plan)
     faults = [] if plan.routes is None else list(check.problems)

@@ -287,7 +287,7 @@ tuning! {
         early_share: f64 = 0.3,
         late_share: f64 = 1.5,
         // The bound is not begun unless it can have this work, times the cube of the number of stops.
-        least: f64 = 5.0,
+        least: f64 = 1.0,
         // Listing every route has the annealing's work up to this many stops, and less beyond.
         small: f64 = 16.0,
     }
@@ -327,7 +327,7 @@ tuning! {
         fine: f64 = 0.015,
         finest: f64 = 0.0005,
         // A route may be this many tolerances below zero before its labels are raised.
-        depth: i32 = 30,
+        depth: f64 = 30.0,
         // The first size of a neighbourhood.
         memory: usize = 4,
         // A route counts as driven above this usage.

@@ -101,6 +101,9 @@ impl<'a> Prover<'a> {
             let outcome = bound.round(self.board, search);
             self.credit -= (search.budget.work() - before) as f64;
             outcome?;
+            if self.credit <= 0.0 && !bound.is_done {
+                bound.pause(self.board, search)?;
+            }
         }
         Ok(())
     }

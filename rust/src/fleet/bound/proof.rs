@@ -6,7 +6,6 @@ use super::pricing::{Pricing, Question};
 use crate::fleet::Route;
 use crate::fleet::pool::Duals;
 use crate::search::{Search, Stop};
-use crate::tuning::TUNING;
 
 /// Integer prices, and the bound that they prove.
 pub struct Proof {
@@ -21,19 +20,19 @@ pub struct Proof {
     pub routes: Vec<Route>,
 }
 
-/// What `duals` prove, whatever they are. `None` if the memory does not suffice.
+/// What `duals` prove, whatever they are, with a [`Question`]'s tolerance and depth. `None` if the
+/// memory does not suffice.
 pub fn prove(
     network: &Network,
     memory: &mut Memory,
     duals: Duals,
-    tolerance: i32,
+    (tolerance, depth): (i32, i32),
     search: &mut Search,
 ) -> Result<Option<Proof>, Stop> {
     let (fleet, whole) = (network.fleet, |dual: f64| (dual as i32).clamp(-DEAREST, DEAREST));
     let capped = |(stop, &dual): (usize, &f64)| whole(dual).min(network.absence(stop));
     let prices: Vec<_> = duals.stops.iter().enumerate().map(capped).collect();
-    let (bonus, tolerance) = (whole(duals.bonus).max(0), tolerance.min(DEAREST));
-    let depth = tolerance.saturating_mul(TUNING.fleet_bound.depth).clamp(1, DEAREST);
+    let bonus = whole(duals.bonus).max(0);
     let exits = memory.exits(network, search)?;
     let bound = i64::from(bonus) * fleet.fewest_routes as i64;
     let mut proof =

@@ -6,7 +6,7 @@ use super::network::{DEAREST, Network};
 use super::proof::{Proof, prove};
 use super::sieve::Sieve;
 use crate::fleet::board::Board;
-use crate::fleet::pool::{Aim, Column, Pool};
+use crate::fleet::pool::{Aim, Column, Duals, Pool};
 use crate::fleet::{Fleet, Plan, Route, Score};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
@@ -72,15 +72,14 @@ impl<'a> RouteBound<'a> {
         self.mean = self.mean.max(value / fleet.stops.len() as f64);
         search.charge(self.pool.trim(tuning.pool * fleet.stops.len()))?;
 
-        let accuracy = (self.tolerance * self.mean) as i32;
-        let duals = self.pool.duals();
+        let slack = self.slack(self.tolerance, tuning.depth);
         let Some(Proof { bound, routes, .. }) =
-            prove(&self.network, &mut self.memory, duals, accuracy, search)?
+            prove(&self.network, &mut self.memory, self.pool.duals(), slack, search)?
         else {
             self.is_done = true;
             return Ok(());
         };
-        board.raise_bound(self.network.value(bound).min(i128::from(fleet.ceiling) + 1) as i64);
+        self.publish(bound, board);
         let news = routes.iter().filter(|route| self.add(route)).count();
         search.charge(routes.iter().map(|route| 100 + 10 * route.stops.len()).sum())?;
 
@@ -99,12 +98,39 @@ impl<'a> RouteBound<'a> {
         Ok(())
     }
 
+    /// While the prices are rough, a round proves little: every vehicle counts the most overpaid
+    /// route. This proves far more, by lowering all prices a little and discounting the rest.
+    pub fn pause(&mut self, board: &Board, search: &mut Search) -> Result<(), Stop> {
+        let (duals, fine) = (self.pool.duals(), 2.0 * TUNING.fleet_bound.fine);
+        if self.tolerance > fine {
+            let lower = |price: &f64| price * (1.0 - self.tolerance / 2.0);
+            let stops: Vec<_> = duals.stops.iter().map(lower).collect();
+            let (duals, slack) = (Duals { stops: &stops, ..duals }, self.slack(fine, 0.0));
+            if let Some(proof) = prove(&self.network, &mut self.memory, duals, slack, search)? {
+                self.publish(proof.bound, board);
+            }
+        }
+        Ok(())
+    }
+
     /// The sieve from the prices as they stand. `None` if the memory does not suffice.
     pub fn sieve(&mut self, search: &mut Search) -> Result<Option<Sieve<'a>>, Stop> {
-        let (network, depth) = (&self.network, (self.mean as i32).min(DEAREST));
-        let tolerance = (self.tolerance * self.mean) as i32;
-        let proof = prove(network, &mut self.memory, self.pool.duals(), tolerance, search)?;
+        let (network, slack) =
+            (&self.network, self.slack(self.tolerance, TUNING.fleet_bound.depth));
+        let (_, depth) = self.slack(1.0, 1.0);
+        let proof = prove(network, &mut self.memory, self.pool.duals(), slack, search)?;
         proof.map_or(Ok(None), |proof| Sieve::new(network, &self.memory, proof, depth, search))
+    }
+
+    /// A pricing's tolerance, from its `part` of a mean price, and a depth of so many tolerances.
+    fn slack(&self, part: f64, depth: f64) -> (i32, i32) {
+        let cost = |part: f64| ((part * self.mean) as i32).min(DEAREST);
+        (cost(part), cost(part * depth).max(1))
+    }
+
+    fn publish(&self, bound: i64, board: &Board) {
+        let impossible = i128::from(self.network.fleet.ceiling) + 1;
+        board.raise_bound(self.network.value(bound).min(impossible) as i64);
     }
 
     /// Forbids cycles of the routes that the pool drives, and their overloads if those matter much

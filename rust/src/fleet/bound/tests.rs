@@ -179,16 +179,17 @@ fn pricing_finds_the_cheapest_ng_route_among_many_stops() {
     assert!(exact > fleet_cases().len() / 30, "{exact}");
 }
 
-/// Prices, tolls and a bonus of any sign and size, with a tolerance.
+/// Prices, tolls and a bonus of any sign and size, with a tolerance and a depth.
 fn with_random_duals<T>(
     network: &Network,
     rng: &mut Rng,
-    stage: impl FnOnce(Duals, i32) -> T,
+    stage: impl FnOnce(Duals, (i32, i32)) -> T,
 ) -> T {
     let scale = [1e4, 1e5, 2e5, 1e6, 1e12][rng.usize(..5)];
     let mut draw = |count| (0..count).map(|_| (rng.f64() - 0.3) * scale).collect::<Vec<_>>();
     let (stops, tolls, bonus) = (draw(network.lead.len()), draw(3), draw(1)[0]);
-    stage(Duals { stops: &stops, tolls: &tolls, bonus }, rng.i32(-50_000..100_000).max(0))
+    let slack = (rng.i32(-50_000..100_000).max(0), [0, 30_000, 3_000_000][rng.usize(..3)]);
+    stage(Duals { stops: &stops, tolls: &tolls, bonus }, slack)
 }
 
 #[test]
@@ -197,8 +198,8 @@ fn any_duals_give_a_bound() {
     for case in fleet_cases() {
         for network in networks(&case.fleet) {
             let memory = &mut Memory::new(&network, rng.usize(..=MOST));
-            let proof = with_random_duals(&network, rng, |duals, tolerance| {
-                unlimited(&case.fleet, |search| prove(&network, memory, duals, tolerance, search))
+            let proof = with_random_duals(&network, rng, |duals, slack| {
+                unlimited(&case.fleet, |search| prove(&network, memory, duals, slack, search))
             });
             case.check_bound(network.value(proof.unwrap().unwrap().bound));
         }
@@ -228,10 +229,10 @@ fn a_sieve_from_any_duals_lets_the_best_plan_through() {
     for case in fleet_cases() {
         for network in networks(&case.fleet) {
             let mut memory = Memory::new(&network, rng.usize(..=MOST));
-            let sieve = with_random_duals(&network, rng, |duals, tolerance| {
+            let sieve = with_random_duals(&network, rng, |duals, slack| {
                 unlimited(&case.fleet, |search| {
-                    let proof = prove(&network, &mut memory, duals, tolerance, search)?.unwrap();
-                    Sieve::new(&network, &memory, proof, tolerance, search)
+                    let proof = prove(&network, &mut memory, duals, slack, search)?.unwrap();
+                    Sieve::new(&network, &memory, proof, slack.1, search)
                 })
             });
             check_sieve(case, &sieve.unwrap().unwrap());
@@ -257,6 +258,7 @@ impl<'a> RouteBound<'a> {
             for _ in 0..2000 {
                 if !bound.is_done {
                     bound.round(board, search).unwrap();
+                    bound.pause(board, search).unwrap();
                 }
             }
             bound
