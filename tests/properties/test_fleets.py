@@ -11,6 +11,8 @@ import tsptw_rs as tw
 from tsptw_rs import testing
 
 ENOUGH_WORK = 100_000_000
+# A vehicle that begins after 0 is on its break until the window of its start has closed.
+BREAK_AT_ONCE = tw.Instance([[0, 1], [1, 0]], [(0, 5), (0, 5)], breaks=[(0, 0, 9)], open_route=True)
 
 
 def scattered(seed):
@@ -76,6 +78,12 @@ def solved_truly(fleet, best, **options):
     assert plan.status != "optimal" or plan.value == optimum
     assert plan.status != "infeasible" or best is None
     return plan
+
+
+@given(testing.fleets(st.just(BREAK_AT_ONCE)))
+def test_a_later_shift_is_not_drawn_with_a_break_that_it_cannot_take(fleet):
+    for vehicle in fleet.vehicles:
+        assert vehicle.breaks is not None or not vehicle.shift or vehicle.shift[0] == 0
 
 
 @pytest.mark.parametrize("source", FLEETS)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tsptw_rs._errors import OptionError
+from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._fleet.fleet import Fleet
 from tsptw_rs._fleet.vehicle import Vehicle
 from tsptw_rs._model.instance import Instance
@@ -79,6 +79,11 @@ def _vehicle(
             wait, width, length = (draw(st.integers(0, most)) for most in (30, 20, 10))
             given["breaks"].append((clock + wait, clock + wait + width, length))
             clock += wait + length
+    try:
+        Fleet(instance, Vehicle(**given))
+    except InstanceError:
+        # The instance's breaks may leave no moment to set out from this start, or in this shift.
+        given["breaks"] = []
     if instance.capacity is not None and draw(st.booleans()):
         share = draw(st.integers(2, 6)) / 4
         given["capacity"] = np.round(np.multiply(instance.capacity, share), 6).tolist()
