@@ -119,6 +119,20 @@ def test_a_table_of_vehicles(with_vans):
     assert (fleet.stops, fleet.skills[2]) == ((2, 3), {"fridge"})
 
 
+@pytest.mark.parametrize("typed", ["Tail\xa0lift", "tail  lift.", "\uff34ail lift"])
+def test_a_skill_is_the_same_however_it_is_typed(saved, typed):
+    stops, vans = saved(STOPS.replace("Fridge", typed)), saved("skills\nTail lift", "vans.csv")
+    fleet = tw.read_fleet(stops, vehicles=vans, capacity=(900, 3), speed=20)
+    assert fleet.skills[2] == fleet.vehicles[0].skills == {"tail lift"}
+
+
+@pytest.mark.parametrize(("cell", "skill"), [("Fridge", "Fridge"), ("adr", "ADR"), ("7", 7)])
+def test_a_table_s_skills_take_the_spelling_of_the_vehicles_given(saved, cell, skill):
+    stops = saved(STOPS.replace("Fridge", cell))
+    fleet = tw.read_fleet(stops, vehicles=[tw.Vehicle(capacity=(900, 3), skills=[skill])], speed=20)
+    assert fleet.skills[2] == {skill}
+
+
 @pytest.mark.parametrize(
     ("column", "cell", "message"),
     [

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tsptw_rs._errors import InstanceError, OptionError
-from tsptw_rs._fleet.vehicle import Vehicle
+from tsptw_rs._fleet.vehicle import Skill, Vehicle
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Parsed, Source
@@ -42,19 +42,20 @@ def given_vehicles(given: Any, encoding: str | None) -> Given:
 
 def table_of_stops(
     source: Source, options: Options, day: Mapping[str, Any], given: Given
-) -> tuple[Instance, list[list[str]] | None]:
+) -> tuple[Instance, list[list[Skill]] | None]:
     """The instance, with loads if anything has a capacity, and the skills that its stops need."""
     capacities = [day.get("capacity")]
+    held: set[Skill] = set()
     if isinstance(given, VehicleTable):
         given.capacities = stops.in_order_of_loads(given.capacities, source, options)
         capacities.append([0] * len(given.capacities))
-        has_skills = True
     else:
         capacities += [vehicle.capacity for vehicle in given or ()]
-        has_skills = any(vehicle.skills for vehicle in given or ())
+        held.update(*(vehicle.skills for vehicle in given or ()))
+    has_skills = bool(held) or isinstance(given, VehicleTable)
     dimensions = max((int(np.size(each)) for each in capacities if each is not None), default=0)
     instance = read_table(source, options, dimensions, stops.SKILLS if has_skills else ())
-    return instance, stops.needs(instance) if has_skills else None
+    return instance, stops.needs(instance, held) if has_skills else None
 
 
 def vehicles_for(instance: Instance, given: Given, own: Vehicle | None) -> list[Vehicle]:

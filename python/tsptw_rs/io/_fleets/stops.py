@@ -3,10 +3,11 @@
 import warnings
 from collections.abc import Sequence
 
+from tsptw_rs._fleet.vehicle import Skill, in_order
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source
-from tsptw_rs.io._fleets.vehicles import skills_in
+from tsptw_rs.io._fleets.vehicles import plain_skill, skills_in
 from tsptw_rs.io._tables.columns import Column, listing
 from tsptw_rs.io._tables.further import AMOUNTS, nth
 from tsptw_rs.io._tables.stops import find_stops
@@ -15,10 +16,12 @@ from tsptw_rs.io._tables.words import words_of
 SKILLS = ("skills", "skill", "requiredskills", "skillsrequired", "needs", "requires")
 
 
-def needs(instance: Instance) -> list[list[str]]:
-    """The skills that each row asks for."""
+def needs(instance: Instance, held: set[Skill]) -> list[list[Skill]]:
+    """The skills that each row asks for, spelt as those that are ``held`` by the vehicles."""
+    spelt = {plain_skill(str(skill)): skill for skill in in_order(held)}
     columns = [c for h, c in (instance.details or {}).items() if words_of(h).plain in SKILLS]
-    return [skills_in(",".join(cells[node] for cells in columns)) for node in range(len(instance))]
+    rows = (",".join(cells[node] for cells in columns) for node in range(len(instance)))
+    return [[spelt.get(word, word) for word in skills_in(row)] for row in rows]
 
 
 def in_order_of_loads(capacities: list[Column], source: Source, options: Options) -> list[Column]:

@@ -3,6 +3,7 @@
 import re
 from datetime import timedelta
 from typing import Any
+from unicodedata import normalize
 
 from tsptw_rs._errors import InputError
 from tsptw_rs._fleet.vehicle import Vehicle
@@ -22,9 +23,14 @@ _ANYWHERE = re.compile(r"anywhere|open|last stop", re.I)
 
 
 def skills_in(text: str) -> list[str]:
-    """Those that a cell lists. Case does not count."""
-    words = (word.strip(" '\"[]").casefold() for word in re.split(r"[,;|\n]", text))
+    """Those that a cell lists."""
+    words = map(plain_skill, re.split(r"[,;|\n]", normalize("NFKC", text)))
     return [word for word in words if word and not _NOTHING.fullmatch(word)]
+
+
+def plain_skill(text: str) -> str:
+    """A skill without what typing adds: case, spacing, wide letters, quotes and a full stop."""
+    return " ".join(normalize("NFKC", text).split()).strip(" '\"[].").casefold()
 
 
 class VehicleTable:
