@@ -10,7 +10,7 @@ from tsptw_rs.cli import _console, _day, _values
 from tsptw_rs.io import read
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._read import _ALIASES, _FORMATS
-from tsptw_rs.io._tables.fields import FIELDS
+from tsptw_rs.io._tables.headers.fields import FIELDS
 from tsptw_rs.io._tables.read import explained
 
 _UNITS = "ms, s, min or h"

@@ -8,8 +8,8 @@ from tsptw_rs.io._common.numbers import is_number
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Parsed, Source
 from tsptw_rs.io._services.read import service_of
-from tsptw_rs.io._tables.header import csv_header, what_was_found
-from tsptw_rs.io._tables.memory import is_records, key_of_stops
+from tsptw_rs.io._tables.headers.header import csv_header, what_was_found
+from tsptw_rs.io._tables.sources.memory import is_records, key_of_stops
 
 _HEAD = 20_000
 _TSPLIB = re.compile(r"^[ \t]*(DIMENSION[ \t]*[: \t][ \t]*\d|[A-Z_]+_SECTION[ \t:]*$)", re.I | re.M)

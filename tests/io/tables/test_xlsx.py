@@ -83,7 +83,7 @@ def test_empty_formatted_rows_cost_no_memory_and_count_for_no_limit(load, workbo
     )
     expected = load(workbook(), speed=30)
     data = rewritten(workbook(), b"</sheetData>", rows + b"</sheetData>")
-    monkeypatch.setattr("tsptw_rs.io._tables.archive.MAX_UNPACKED_BYTES", len(rows) // 10)
+    monkeypatch.setattr("tsptw_rs.io._tables.sources.archive.MAX_UNPACKED_BYTES", len(rows) // 10)
     assert load(data, speed=30) == expected
 
 

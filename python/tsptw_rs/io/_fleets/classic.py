@@ -1,6 +1,7 @@
 """Solomon's and VRPLIB's fleets: one depot, and vehicles that are all alike."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from tsptw_rs._fleet.vehicle import Vehicle
@@ -18,16 +19,16 @@ _SOLOMON = re.compile(
 )
 
 
-def solomon_fleet(source: Source, options: Options) -> tuple[Instance, Vehicle | None]:
+def solomon_fleet(source: Source, options: Options) -> tuple[Instance, list[Vehicle] | None]:
     instance = replace(read_solomon(source, options), deliveries=customer_rows(source)[:, 3])
     if found := _SOLOMON.search(source.text):
-        return replace(instance, capacity=float(found[3])), Vehicle(int(found[1] or found[2]))
+        return replace(instance, capacity=float(found[3])), [Vehicle(int(found[1] or found[2]))]
     if "CAPACITY" in source.text.upper():
         raise source.error("expected the number of vehicles and their capacity under VEHICLE")
     return instance, None
 
 
-def vrplib_fleet(source: Source, options: Options) -> tuple[Instance, Vehicle | None]:
+def vrplib_fleet(source: Source, options: Options) -> tuple[Instance, list[Vehicle] | None]:
     """A file with a capacity that does not count its vehicles may use any number."""
     file = parse_instance(source)
     instance = lkh_instance(file, options, for_fleet=True)
@@ -38,4 +39,11 @@ def vrplib_fleet(source: Source, options: Options) -> tuple[Instance, Vehicle | 
         (capacity,) = row(source, file.keywords["CAPACITY"], 1, "CAPACITY")
         instance = replace(instance, capacity=capacity)
         counts.append(max(len(instance) - 1, 1))
-    return instance, Vehicle(counts[0]) if counts else None
+    return instance, [Vehicle(counts[0])] if counts else None
+
+
+# By format: the stops of a file, and its vehicles if it names any.
+READERS: dict[str, Callable[[Source, Options], tuple[Instance, list[Vehicle] | None]]] = {
+    "solomon": solomon_fleet,
+    "lkh": vrplib_fleet,
+}

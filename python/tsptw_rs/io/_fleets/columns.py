@@ -5,11 +5,11 @@ from collections import defaultdict
 from itertools import islice
 
 from tsptw_rs.io._common.source import Parsed, Source, quoted
-from tsptw_rs.io._tables.columns import Column, columns_of, listing
-from tsptw_rs.io._tables.contents import Holds
-from tsptw_rs.io._tables.grid import Row, csv_rows, delimiters, label
-from tsptw_rs.io._tables.memory import rows_in_memory
-from tsptw_rs.io._tables.xlsx import sheets
+from tsptw_rs.io._tables.cells.contents import Holds
+from tsptw_rs.io._tables.headers.columns import Column, columns_of, listing
+from tsptw_rs.io._tables.sources.grid import Row, csv_rows, delimiters, label
+from tsptw_rs.io._tables.sources.memory import rows_in_memory
+from tsptw_rs.io._tables.sources.xlsx import sheets
 
 _TITLE_ROWS = 50
 _UNIT = r"(s|secs?|seconds|mins?|minutes|h|hrs?|hours)?"

@@ -1,7 +1,7 @@
 """Putting a file's stops and vehicles together."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,15 +12,10 @@ from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Parsed, Source
 from tsptw_rs.io._fleets import stops
-from tsptw_rs.io._fleets.classic import solomon_fleet, vrplib_fleet
 from tsptw_rs.io._fleets.vehicles import VehicleTable
 from tsptw_rs.io._tables.read import read_table
 
 Given = list[Vehicle] | VehicleTable | None
-READERS: dict[str, Callable[[Source, Options], tuple[Instance, Vehicle | None]]] = {
-    "solomon": solomon_fleet,
-    "lkh": vrplib_fleet,
-}
 
 
 def given_vehicles(given: Any, encoding: str | None) -> Given:
@@ -58,14 +53,14 @@ def table_of_stops(
     return instance, stops.needs(instance, held) if has_skills else None
 
 
-def vehicles_for(instance: Instance, given: Given, own: Vehicle | None) -> list[Vehicle]:
+def vehicles_for(instance: Instance, given: Given, own: list[Vehicle] | None) -> list[Vehicle]:
     """Those of the option, or else the file's ``own``."""
     if given is None:
         if own is None:
             raise InstanceError(
                 "the file names no vehicles; set the vehicles option to a number or a table"
             )
-        return [own]
+        return own
     vehicles = given.vehicles(instance) if isinstance(given, VehicleTable) else given
     has_loads = {"deliveries", "pickups", "shipments"} & {*instance._features}
     if not has_loads and any(vehicle.capacity is not None for vehicle in vehicles):

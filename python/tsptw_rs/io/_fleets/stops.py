@@ -8,10 +8,10 @@ from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source
 from tsptw_rs.io._fleets.vehicles import plain_skill, skills_in
-from tsptw_rs.io._tables.columns import Column, listing
-from tsptw_rs.io._tables.further import AMOUNTS, nth
-from tsptw_rs.io._tables.stops import find_stops
-from tsptw_rs.io._tables.words import words_of
+from tsptw_rs.io._tables.headers.columns import Column, listing
+from tsptw_rs.io._tables.headers.further import AMOUNTS, nth
+from tsptw_rs.io._tables.headers.words import words_of
+from tsptw_rs.io._tables.stops.table import find_stops
 
 SKILLS = ("skills", "skill", "requiredskills", "skillsrequired", "needs", "requires")
 

@@ -12,11 +12,11 @@ from tsptw_rs._model.moments import moment
 from tsptw_rs.io._common.options import MILLISECONDS, node_index
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._fleets.columns import vehicle_columns
-from tsptw_rs.io._tables import windows
-from tsptw_rs.io._tables.columns import Column
-from tsptw_rs.io._tables.decimals import decimal_mark, parse_number
-from tsptw_rs.io._tables.grid import UNCALCULATED, Cell, Row, label
-from tsptw_rs.io._tables.times import length_in_words, parse_time
+from tsptw_rs.io._tables.cells import windows
+from tsptw_rs.io._tables.cells.decimals import decimal_mark, parse_number
+from tsptw_rs.io._tables.cells.times import length_in_words, parse_time
+from tsptw_rs.io._tables.headers.columns import Column
+from tsptw_rs.io._tables.sources.grid import UNCALCULATED, Cell, Row, label
 
 _NOTHING = re.compile(r"null|none|n/?a|-", re.I)
 _ANYWHERE = re.compile(r"anywhere|open|last stop", re.I)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from tsptw_rs.io._common.source import Source
 from tsptw_rs.io._sheets.content import BREAK, LEFT_OUT
-from tsptw_rs.io._tables.grid import Row, csv_rows, delimiters, label
-from tsptw_rs.io._tables.xlsx import sheets
+from tsptw_rs.io._tables.sources.grid import Row, csv_rows, delimiters, label
+from tsptw_rs.io._tables.sources.xlsx import sheets
 
 _NAME_HEADERS = ("stop", "name", "customer")
 _HEADER_WITHIN = 20  # rows

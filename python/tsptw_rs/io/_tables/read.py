@@ -13,15 +13,15 @@ from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import MILLISECONDS, Options
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._tables.columns import listing
-from tsptw_rs.io._tables.day import break_rows, breaks, day_keywords
-from tsptw_rs.io._tables.decimals import parse_number
+from tsptw_rs.io._tables.cells.decimals import parse_number
+from tsptw_rs.io._tables.cells.points import degrees
+from tsptw_rs.io._tables.headers.columns import listing
 from tsptw_rs.io._tables.matrices.places import Matrix, Places
 from tsptw_rs.io._tables.matrices.read import read_travel_times
-from tsptw_rs.io._tables.points import degrees
-from tsptw_rs.io._tables.route import Route, doubt_the_start, plan_route
-from tsptw_rs.io._tables.stops import Stops, find_stops
-from tsptw_rs.io._tables.timetable import Timetable, convert, timetable
+from tsptw_rs.io._tables.stops.day import break_rows, breaks, day_keywords
+from tsptw_rs.io._tables.stops.route import Route, doubt_the_start, plan_route
+from tsptw_rs.io._tables.stops.table import Stops, find_stops
+from tsptw_rs.io._tables.stops.timetable import Timetable, convert, timetable
 
 _LIMITS = {"latitude": 90.0, "longitude": 180.0, "x": 1e100, "y": 1e100}
 _EXPLANATIONS: ContextVar[list[str] | None] = ContextVar("explanations", default=None)

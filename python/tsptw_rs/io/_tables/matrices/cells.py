@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import cast
 
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._tables.decimals import parse_number
-from tsptw_rs.io._tables.grid import Cell, Row, label
+from tsptw_rs.io._tables.cells.decimals import parse_number
+from tsptw_rs.io._tables.sources.grid import Cell, Row, label
 
 LARGEST = 1e100
 _INFINITY = ("inf", "infinity", "\u221e")

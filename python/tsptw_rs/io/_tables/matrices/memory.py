@@ -11,9 +11,9 @@ from tsptw_rs._model.arrays import as_matrix
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Unit
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._tables.grid import Cell, Row, label, trimmed
 from tsptw_rs.io._tables.matrices.places import Places
 from tsptw_rs.io._tables.matrices.square import both_orders
+from tsptw_rs.io._tables.sources.grid import Cell, Row, label, trimmed
 
 
 def plain_square(source: Source, value: Any, places: Places) -> Floats | None:

@@ -17,10 +17,10 @@ from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import UNITS, Unit
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._services.reply import KM_PER_MILE
-from tsptw_rs.io._tables.decimals import decimal_mark, parse_number
-from tsptw_rs.io._tables.grid import Cell, Row, label, trimmed
+from tsptw_rs.io._tables.cells.decimals import decimal_mark, parse_number
 from tsptw_rs.io._tables.matrices.cells import filled, is_number, plain_times, travel_time
 from tsptw_rs.io._tables.matrices.places import Matrix, Places, by_label, by_point
+from tsptw_rs.io._tables.sources.grid import Cell, Row, label, trimmed
 
 BLOCK_ROWS = 500
 # Rows, whose cells need not be trimmed, and their lines.

@@ -15,12 +15,12 @@ from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Parsed, Source, quoted
 from tsptw_rs.io._services.read import read_reply, service_of
-from tsptw_rs.io._tables.grid import Row, csv_rows, delimiters
 from tsptw_rs.io._tables.matrices.memory import plain_square, rows_of
 from tsptw_rs.io._tables.matrices.pairs import BLOCK_ROWS, Block, layout_of, pairs
 from tsptw_rs.io._tables.matrices.places import Matrix, Places, by_label, by_point
 from tsptw_rs.io._tables.matrices.square import square
-from tsptw_rs.io._tables.xlsx import sheets
+from tsptw_rs.io._tables.sources.grid import Row, csv_rows, delimiters
+from tsptw_rs.io._tables.sources.xlsx import sheets
 
 _HEAD = 60  # rows enough to hold a title, a header and a sample
 _JSON = re.compile(r"\s*(\{|\[\s*[\[{])")

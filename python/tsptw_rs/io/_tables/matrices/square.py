@@ -8,11 +8,11 @@ import numpy as np
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.source import Source
-from tsptw_rs.io._tables.decimals import decimal_mark
-from tsptw_rs.io._tables.grid import Row, label
+from tsptw_rs.io._tables.cells.decimals import decimal_mark
 from tsptw_rs.io._tables.matrices.cells import filled, is_number, plain_times, travel_time
 from tsptw_rs.io._tables.matrices.places import Places, by_label
 from tsptw_rs.io._tables.matrices.triangle import mirror_in_place, mirrored
+from tsptw_rs.io._tables.sources.grid import Row, label
 
 _TITLE_ROWS = 50
 

@@ -2,9 +2,9 @@
 
 from itertools import combinations, dropwhile
 
-from tsptw_rs.io._tables.decimals import parse_number
-from tsptw_rs.io._tables.grid import Cell, Row, label
+from tsptw_rs.io._tables.cells.decimals import parse_number
 from tsptw_rs.io._tables.matrices.cells import filled, is_number
+from tsptw_rs.io._tables.sources.grid import Cell, Row, label
 
 _BLANKS = ("", "-", "\u2013", "\u2014", "x", "inf")
 

@@ -5,8 +5,8 @@ from datetime import date, datetime, time, timedelta
 from typing import TypeAlias
 
 from tsptw_rs.io._common.options import MILLISECONDS, UNITS, Unit
-from tsptw_rs.io._tables.decimals import parse_number
-from tsptw_rs.io._tables.grid import Cell
+from tsptw_rs.io._tables.cells.decimals import parse_number
+from tsptw_rs.io._tables.sources.grid import Cell
 
 # A plain number, a clock time as the time since the first midnight, or a timestamp.
 Time: TypeAlias = float | timedelta | date

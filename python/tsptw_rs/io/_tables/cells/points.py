@@ -2,7 +2,7 @@
 
 import re
 
-from tsptw_rs.io._tables.decimals import parse_number
+from tsptw_rs.io._tables.cells.decimals import parse_number
 
 _NUMBER = r"([-+\u2212]?[0-9]+(?:\.[0-9]+)?)°?"
 _PAIR = re.compile(rf"(POINT ?)?[(\[]?\s*{_NUMBER}(?:\s*[,;]\s*|\s+){_NUMBER}\s*[)\]]?", re.I)

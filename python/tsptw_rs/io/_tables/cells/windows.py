@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from datetime import timedelta
 from itertools import chain
 
-from tsptw_rs.io._tables.grid import Cell, label, trimmed
-from tsptw_rs.io._tables.times import clock_time, parse_time
+from tsptw_rs.io._tables.cells.times import clock_time, parse_time
+from tsptw_rs.io._tables.sources.grid import Cell, label, trimmed
 
 _UNLIMITED = re.compile(
     r"eod|cob|end of (the )?day|any( ?time)?|all[ -]?day|flexible|none|null|n/?a|inf(inity)?"

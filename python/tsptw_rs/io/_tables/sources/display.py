@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime, time, timedelta
 
-from tsptw_rs.io._tables.grid import Cell, label
+from tsptw_rs.io._tables.sources.grid import Cell, label
 
 _PART = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|AM/PM|y+|m+|d+|h+|s+|.', re.I | re.S)
 _DIGITS = ("0", "#", "?")

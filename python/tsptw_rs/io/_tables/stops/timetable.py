@@ -14,11 +14,11 @@ from tsptw_rs._clock import Clock
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import MILLISECONDS, Options, Unit
 from tsptw_rs.io._common.source import quoted
-from tsptw_rs.io._tables import further
-from tsptw_rs.io._tables.midnight import Window, place_on_days
-from tsptw_rs.io._tables.route import Route
-from tsptw_rs.io._tables.stops import Stops
-from tsptw_rs.io._tables.times import Time, length_in_words, names_its_day, parse_time
+from tsptw_rs.io._tables.cells.times import Time, length_in_words, names_its_day, parse_time
+from tsptw_rs.io._tables.headers import further
+from tsptw_rs.io._tables.stops.midnight import Window, place_on_days
+from tsptw_rs.io._tables.stops.route import Route
+from tsptw_rs.io._tables.stops.table import Stops
 
 _MILLISECOND = timedelta(milliseconds=1)
 _SERIAL_2000 = 36526

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from tsptw_rs._errors import FormatError, OptionError
 from tsptw_rs.io._common.options import UNITS, Options
 from tsptw_rs.io._common.source import Parsed, Source
-from tsptw_rs.io._tables.columns import FORMS, columns_of, listing, same_header
-from tsptw_rs.io._tables.fields import FIELDS, plain_field
-from tsptw_rs.io._tables.grid import Row, csv_rows, delimiters, label
-from tsptw_rs.io._tables.memory import rows_in_memory
-from tsptw_rs.io._tables.xlsx import sheets
+from tsptw_rs.io._tables.headers.columns import FORMS, columns_of, listing, same_header
+from tsptw_rs.io._tables.headers.fields import FIELDS, plain_field
+from tsptw_rs.io._tables.sources.grid import Row, csv_rows, delimiters, label
+from tsptw_rs.io._tables.sources.memory import rows_in_memory
+from tsptw_rs.io._tables.sources.xlsx import sheets
 
 _TITLE_ROWS = 50
 _WIDEST = 200  # cells that are looked at

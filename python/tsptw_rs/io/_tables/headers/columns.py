@@ -10,10 +10,9 @@ from itertools import islice, permutations
 from tsptw_rs._errors import OptionError
 from tsptw_rs.io._common.options import Choices, Unit, suggestion
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._tables.contents import Holds, holds
-from tsptw_rs.io._tables.display import displayed
-from tsptw_rs.io._tables.doubts import may_be_a_window
-from tsptw_rs.io._tables.fields import (
+from tsptw_rs.io._tables.cells.contents import Holds, holds
+from tsptw_rs.io._tables.headers.doubts import may_be_a_window
+from tsptw_rs.io._tables.headers.fields import (
     FIELDS,
     RANK,
     TIMED_FIELDS,
@@ -21,9 +20,17 @@ from tsptw_rs.io._tables.fields import (
     are_sides,
     plain_field,
 )
-from tsptw_rs.io._tables.further import ALIASES, AMOUNTS, kind, later_windows, load_columns, nth
-from tsptw_rs.io._tables.grid import Cell, Row, label, trimmed
-from tsptw_rs.io._tables.words import LENGTH, WORK, Words, words_of
+from tsptw_rs.io._tables.headers.further import (
+    ALIASES,
+    AMOUNTS,
+    kind,
+    later_windows,
+    load_columns,
+    nth,
+)
+from tsptw_rs.io._tables.headers.words import LENGTH, WORK, Words, words_of
+from tsptw_rs.io._tables.sources.display import displayed
+from tsptw_rs.io._tables.sources.grid import Cell, Row, label, trimmed
 
 IGNORE = "ignore"
 # Notes in brackets that only describe the cells.

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._tables.grid import Cell
+from tsptw_rs.io._tables.sources.grid import Cell
 
 _SPACES = "' \u00a0\u202f\u2019"
 _OTHER = {".": ",", ",": "."}

@@ -7,10 +7,10 @@ from datetime import date, datetime, time, timedelta
 from enum import Enum, auto
 from itertools import islice
 
-from tsptw_rs.io._tables.grid import UNCALCULATED, Cell
-from tsptw_rs.io._tables.points import degrees, pair_in
-from tsptw_rs.io._tables.times import length_in_words, parse_time
-from tsptw_rs.io._tables.windows import every_window, is_unlimited, sides
+from tsptw_rs.io._tables.cells.points import degrees, pair_in
+from tsptw_rs.io._tables.cells.times import length_in_words, parse_time
+from tsptw_rs.io._tables.cells.windows import every_window, is_unlimited, sides
+from tsptw_rs.io._tables.sources.grid import UNCALCULATED, Cell
 
 _SAMPLE = 200
 _FLAG = re.compile(r"true|false|yes|no|y|n", re.I)

@@ -13,8 +13,8 @@ import numpy as np
 
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._tables.display import displayed
-from tsptw_rs.io._tables.grid import Cell, Row, trimmed
+from tsptw_rs.io._tables.sources.display import displayed
+from tsptw_rs.io._tables.sources.grid import Cell, Row, trimmed
 
 _MOST_ROWS = MAX_NODES + 100  # enough to show that a table with a title is past the limit
 _DEEPEST = 4  # levels of nesting that are unpacked

@@ -10,8 +10,8 @@ from typing import Any
 
 from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._tables.archive import repacked
-from tsptw_rs.io._tables.grid import UNCALCULATED, Cell, Row, trimmed
+from tsptw_rs.io._tables.sources.archive import repacked
+from tsptw_rs.io._tables.sources.grid import UNCALCULATED, Cell, Row, trimmed
 
 _MAX_ROWS = 2**20  # Excel's own limit
 _MAX_CELLS = 2**23  # counting the empty ones to the left of a full one

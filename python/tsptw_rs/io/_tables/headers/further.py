@@ -10,11 +10,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from tsptw_rs.io._tables.contents import Holds
-from tsptw_rs.io._tables.fields import FIELDS, WINDOW_FIELDS, plain_field
+from tsptw_rs.io._tables.cells.contents import Holds
+from tsptw_rs.io._tables.headers.fields import FIELDS, WINDOW_FIELDS, plain_field
 
 if TYPE_CHECKING:
-    from tsptw_rs.io._tables.columns import Column
+    from tsptw_rs.io._tables.headers.columns import Column
 
 AMOUNTS = ("delivery", "pickup")
 ALIASES = {"demand": "delivery", "deliveries": "delivery", "pickups": "pickup"}

@@ -10,13 +10,13 @@ from tsptw_rs._errors import OptionError
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.options import Options, node_index
 from tsptw_rs.io._common.source import quoted
-from tsptw_rs.io._tables import windows
-from tsptw_rs.io._tables.columns import Column
-from tsptw_rs.io._tables.grid import Cell, label
-from tsptw_rs.io._tables.memory import as_cell
-from tsptw_rs.io._tables.points import pair_in
-from tsptw_rs.io._tables.stops import SIDES, Stops
-from tsptw_rs.io._tables.words import words_of
+from tsptw_rs.io._tables.cells import windows
+from tsptw_rs.io._tables.cells.points import pair_in
+from tsptw_rs.io._tables.headers.columns import Column
+from tsptw_rs.io._tables.headers.words import words_of
+from tsptw_rs.io._tables.sources.grid import Cell, label
+from tsptw_rs.io._tables.sources.memory import as_cell
+from tsptw_rs.io._tables.stops.table import SIDES, Stops
 
 _A_BASE = re.compile(r"\b(depot|dep[oó]sito|dépôt|warehouse|hub|base|yard|home|start)\b", re.I)
 _MARK_HEADERS = re.compile(r"(is)?depot")

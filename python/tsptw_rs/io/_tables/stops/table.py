@@ -10,15 +10,16 @@ from tsptw_rs._core import MAX_NODES
 from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._tables import windows, words
-from tsptw_rs.io._tables.columns import IGNORE, Column, Layout, listing, offer
-from tsptw_rs.io._tables.contents import Holds
-from tsptw_rs.io._tables.decimals import decimal_mark
-from tsptw_rs.io._tables.further import AMOUNTS, kind, nth, offered
-from tsptw_rs.io._tables.grid import UNCALCULATED, Cell, Row, label
-from tsptw_rs.io._tables.header import Header, find_header, with_units
-from tsptw_rs.io._tables.points import pair_in
-from tsptw_rs.io._tables.times import parse_time
+from tsptw_rs.io._tables.cells import windows
+from tsptw_rs.io._tables.cells.contents import Holds
+from tsptw_rs.io._tables.cells.decimals import decimal_mark
+from tsptw_rs.io._tables.cells.points import pair_in
+from tsptw_rs.io._tables.cells.times import parse_time
+from tsptw_rs.io._tables.headers import words
+from tsptw_rs.io._tables.headers.columns import IGNORE, Column, Layout, listing, offer
+from tsptw_rs.io._tables.headers.further import AMOUNTS, kind, nth, offered
+from tsptw_rs.io._tables.headers.header import Header, find_header, with_units
+from tsptw_rs.io._tables.sources.grid import UNCALCULATED, Cell, Row, label
 
 SIDES = ("open", "close")
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.I)

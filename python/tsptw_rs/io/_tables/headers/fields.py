@@ -7,9 +7,9 @@ header's words together with what its cells hold. A field with neither is read o
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from tsptw_rs.io._tables import words as w
-from tsptw_rs.io._tables.contents import Holds
-from tsptw_rs.io._tables.words import Words
+from tsptw_rs.io._tables.cells.contents import Holds
+from tsptw_rs.io._tables.headers import words as w
+from tsptw_rs.io._tables.headers.words import Words
 
 # 0 is no match, and of several columns the highest wins. None stands for cells not yet seen.
 Judge: TypeAlias = Callable[[Words, Holds | None], int]

@@ -9,12 +9,12 @@ import numpy as np
 
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Unit
-from tsptw_rs.io._tables.decimals import parse_number
-from tsptw_rs.io._tables.further import AMOUNTS, kind
-from tsptw_rs.io._tables.grid import label
-from tsptw_rs.io._tables.route import Route
-from tsptw_rs.io._tables.stops import Stops
-from tsptw_rs.io._tables.timetable import Timetable, convert
+from tsptw_rs.io._tables.cells.decimals import parse_number
+from tsptw_rs.io._tables.headers.further import AMOUNTS, kind
+from tsptw_rs.io._tables.sources.grid import label
+from tsptw_rs.io._tables.stops.route import Route
+from tsptw_rs.io._tables.stops.table import Stops
+from tsptw_rs.io._tables.stops.timetable import Timetable, convert
 
 _A_BREAK = re.compile(
     r"(driver'?s? )?((lunch|meal|rest|tea|coffee|morning|afternoon)?[ _-]?break|lunch|rest|meal|"

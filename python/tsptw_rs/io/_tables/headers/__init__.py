@@ -1,0 +1,1 @@
+"""Finding the header row, and deciding what each column means."""

@@ -1,0 +1,1 @@
+"""The table of stops: its rows, their windows, and the route through them."""
