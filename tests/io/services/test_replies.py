@@ -112,6 +112,53 @@ def test_destinations_in_another_order(load):
     assert load(reply).travel_times.tolist() == TIMES
 
 
+def unplaced(durations):
+    """Each service's reply with these times, and with nothing that tells its places apart."""
+    cells = [(i, j, time) for i, row in enumerate(durations) for j, time in enumerate(row)]
+    rows = [{"elements": [{"duration": {"value": time}} for time in row]} for row in durations]
+    return [
+        {"code": "Ok", "durations": durations},
+        {"code": "Ok", "durations": durations, "sources": osrm()["sources"][: len(durations)]},
+        {"durations": durations, "metadata": {}},
+        {"sources_to_targets": {"durations": durations}},
+        {"sources_to_targets": [[{"time": time} for time in row] for row in durations]},
+        {"status": "OK", "rows": rows},
+        [{"originIndex": i, "destinationIndex": j, "duration": f"{time}s"} for i, j, time in cells],
+    ]
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        *unplaced([[900, 100, 200], [110, 800, 120], [210, 130, 700]]),
+        *unplaced([[0, 100, 200], [110, 0, 120], [210, 130, 45]]),
+        *unplaced([[0, 100, 200], [110, 0, 120]]),
+    ],
+)
+def test_origins_that_are_not_the_destinations_are_refused(refused, save, reply):
+    refused(STOPS, "the origins are not the destinations", matrix=save(reply, "reply"))
+    refused(reply, "the origins are not the destinations")
+
+
+@pytest.mark.parametrize("reply", unplaced([[0, 100, 200], [110, 4, 120], [210, 130, 0]]))
+def test_a_few_seconds_from_a_point_to_itself_pass(load, reply):
+    assert tw.solve(load(STOPS, matrix=reply)).value == 430
+
+
+@pytest.mark.parametrize(
+    ("duration", "seconds"),
+    [
+        ({"seconds": "100", "nanos": 0}, 100),
+        ({"seconds": 100, "nanos": 500_000_000}, 100.5),
+        ({"seconds": {"low": 100, "high": 0, "unsigned": False}}, 100),
+        ({}, 0),
+    ],
+)
+def test_durations_as_googles_client_libraries_write_them(load, duration, seconds):
+    reply = [{"destinationIndex": 1, "duration": duration}, {"originIndex": 1, "duration": "9s"}]
+    assert load(reply).travel_times.tolist() == [[0, seconds], [9, 0]]
+
+
 def test_windows_and_seconds_meet_in_one_unit(load):
     stops = "name,open,close\nA,8:00,18:00\nB,9:00,10:00\nC,,\n"
     assert load(stops, matrix=osrm()).time_windows[1].tolist() == [9 * 3600, 10 * 3600]
@@ -152,6 +199,8 @@ def test_doubtful_replies_warn(load, change, warning, first_row):
         ({"status": "REQUEST_DENIED", "error_message": "No key", "rows": []}, "DENIED': 'No key"),
         ({"status": "OK", "rows": [{"elements": [{"status": "NOT_FOUND"}]}]}, "is unknown"),
         (route_matrix()[1:], "from 1 to 2 is missing"),
+        ([{"originIndex": 1, "duration": {"seconds": -5}}], "must be like '90s'"),
+        ([{"originIndex": 1, "duration": {"minutes": 5}}], "must be like '90s'"),
         (route_matrix() * 2, "appears twice"),
         ([{"originIndex": 1, "status": {"code": 5, "message": "No place"}}], "No place"),
         ([{"originIndex": 1, "distanceMeters": 5}], "field mask"),

@@ -6,7 +6,13 @@ from typing import Any
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs.io._common.json_values import index, listed, mapping
 from tsptw_rs.io._common.source import Source, quoted
-from tsptw_rs.io._services.reply import Reply, align_columns, kilometres, seconds
+from tsptw_rs.io._services.reply import (
+    Reply,
+    align_columns,
+    kilometres,
+    other_destinations,
+    seconds,
+)
 
 # The client libraries spell the keys of the REST API with underscores, and enums as numbers.
 _ORIGIN = ("originIndex", "origin_index")
@@ -14,6 +20,7 @@ _DESTINATION = ("destinationIndex", "destination_index")
 _METRES = ("distanceMeters", "distance_meters")
 _DURATION = ("duration", "staticDuration", "static_duration")
 _NO_ROUTE = ("ROUTE_NOT_FOUND", 2)
+_WHOLE = re.compile(r"[0-9]{1,12}(\.0)?")
 _SECONDS = re.compile(r"[0-9]{1,12}(\.[0-9]{1,9})?s")
 
 _Leg = tuple[Any, Any]  # seconds and metres, or None for both where there is no road
@@ -28,7 +35,9 @@ def is_route_matrix(value: Any) -> bool:
 
 def google_reply(source: Source) -> Reply:
     if isinstance(source.json, list):
-        return Reply(*_matrices(source, _route_matrix(source, source.json)))
+        durations, distances = _matrices(source, _route_matrix(source, source.json))
+        align_columns(source, None, None, durations, distances)
+        return Reply(durations, distances)
     reply = mapping(source, source.json, "a reply of Google's")
     if reply.get("status", "OK") != "OK":
         detail = f": {quoted(reply['error_message'])}" if "error_message" in reply else ""
@@ -86,8 +95,12 @@ def _route_matrix(source: Source, elements: list[Any]) -> list[list[_Leg]]:
                 "request, with originIndex and destinationIndex in its field mask"
             )
         where = f"the pair from {origin} to {target}"
-        found[origin, target] = (0, 0) if origin == target else _route(source, element, where)
+        is_bare = origin == target and _first(element, _DURATION) is None
+        found[origin, target] = (0, 0) if is_bare else _route(source, element, where)
     size = max(map(max, found), default=-1) + 1
+    rows, columns = (len({pair[side] for pair in found}) for side in (0, 1))
+    if rows != columns and rows * columns == len(found):
+        raise other_destinations(source, f"the reply is not square, but {rows} by {columns}")
     for origin in range(size):
         found.setdefault((origin, origin), (0, 0))
         for target in range(size):
@@ -107,10 +120,22 @@ def _route(source: Source, element: dict[str, Any], where: str) -> _Leg:
     duration = _first(element, _DURATION)
     if duration is None:
         raise source.error(f"{where} has no duration; put duration and condition in the field mask")
-    if not isinstance(duration, str) or not _SECONDS.fullmatch(duration):
-        raise source.error(f"the duration of {where} must be like '90s', not {quoted(duration)}")
-    return float(duration[:-1]), _first(element, _METRES) or 0
+    return _seconds(source, duration, where), _first(element, _METRES) or 0
+
+
+def _seconds(source: Source, duration: Any, where: str) -> float:
+    """The REST API writes "90s". The client libraries write seconds and nanos, if not zero."""
+    if isinstance(duration, str) and _SECONDS.fullmatch(duration):
+        return float(duration[:-1])
+    if isinstance(duration, dict) and duration.keys() <= {"seconds", "nanos"}:
+        whole, nanos = duration.get("seconds") or 0, duration.get("nanos") or 0
+        match whole:
+            case {"low": low, "high": 0}:  # JavaScript's form of a 64-bit integer
+                whole = low
+        if _WHOLE.fullmatch(str(whole)) and _WHOLE.fullmatch(str(nanos)) and float(nanos) < 1e9:
+            return float(whole) + float(nanos) / 1e9
+    raise source.error(f"the duration of {where} must be like '90s', not {quoted(duration)}")
 
 
 def _first(owner: dict[str, Any], keys: tuple[str, ...]) -> Any:
-    return next((owner[key] for key in keys if key in owner), None)
+    return next((owner[key] for key in keys if owner.get(key) is not None), None)

@@ -6,7 +6,14 @@ import numpy as np
 
 from tsptw_rs.io._common.json_values import index, listed, mapping, position
 from tsptw_rs.io._common.source import Source
-from tsptw_rs.io._services.reply import KM_PER_MILE, Reply, align_columns, kilometres, seconds
+from tsptw_rs.io._services.reply import (
+    KM_PER_MILE,
+    Reply,
+    align_columns,
+    kilometres,
+    other_destinations,
+    seconds,
+)
 
 _UNITS = {"kilometers": 1.0, "km": 1.0, "miles": KM_PER_MILE, "mi": KM_PER_MILE}
 _KEY = "sources_to_targets"
@@ -32,8 +39,8 @@ def _concise(source: Source, rows: list[Any]) -> dict[str, Any]:
     source.check_node_count(size)
     for i, row in enumerate(rows):
         if len(listed(source, row, f"{_KEY}[{i}]")) != size:
-            message = f"{_KEY} is not square: it has {size} rows, and row {i} has {len(row)} values"
-            raise source.error(message)
+            sign = f"{_KEY} is not square, with {size} rows and {len(row)} values in row {i}"
+            raise other_destinations(source, sign)
     placed: list[list[Any]] = [[None] * size for _ in rows]
     for i, row in enumerate(rows):
         for j, pair in enumerate(row):
