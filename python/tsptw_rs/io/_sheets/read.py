@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tsptw_rs.io._common.source import Source
 from tsptw_rs.io._sheets.content import BREAK, LEFT_OUT
+from tsptw_rs.io._sheets.table import UNDERSCORE
 from tsptw_rs.io._tables.sources.grid import Row, csv_rows, delimiters, label
 from tsptw_rs.io._tables.sources.xlsx import sheets
 
@@ -28,7 +29,8 @@ def sheet_mentions(source: Source) -> list[Mention] | None:
     if source.is_workbook:
         for rows in sheets(source, None).values():
             if (found := _under_header(rows)) is not None:
-                return found
+                # openpyxl leaves this escape in text that is stored in its cell, as ours is.
+                return [own._replace(name=own.name.replace(UNDERSCORE, "_")) for own in found]
         raise source.error("no sheet of the workbook has a column headed stop, name or node")
     if re.match(r"\s*<(!doctype|html)", source.text, re.I):
         page = _Page()

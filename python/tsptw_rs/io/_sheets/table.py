@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -10,6 +11,10 @@ from tsptw_rs._text import printable
 from tsptw_rs.io._sheets.content import LEFT_OUT, Line, RunSheet, Value, as_text
 
 _WIDEST_COLUMN = 40  # in characters; longer text wraps
+_NOT_XML = {0xFFFE: 0xFFFD, 0xFFFF: 0xFFFD}
+# A workbook reads _x0041_ as the letter A, unless the first underscore is itself written that way.
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+UNDERSCORE = "_x005F_"
 
 
 def columns(sheet: RunSheet) -> dict[str, list[Value]]:
@@ -99,8 +104,6 @@ def _put(cell: Any, value: Value) -> None:
     elif isinstance(value, int | float):
         cell.value = value
     elif text := as_text(value):
-        cell.value = "\n".join(map(printable, text.splitlines())).translate(_NOT_XML)
+        text = "\n".join(map(printable, text.splitlines())).translate(_NOT_XML)
+        cell.value = _LIKE_AN_ESCAPE.sub(UNDERSCORE, text)
         cell.data_type, cell.number_format = "s", "@"  # never a formula, even once it is edited
-
-
-_NOT_XML = {0xFFFE: 0xFFFD, 0xFFFF: 0xFFFD}
