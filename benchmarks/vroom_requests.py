@@ -1,6 +1,6 @@
 """Random VROOM requests, beside pyvroom. Exits with 1 on an unlawful answer, or on a worse one.
 
-With --fleets, it is the average that must be no worse.
+With --fleets or --overbooked, it is the average that must be no worse.
 """
 
 import json
@@ -35,7 +35,7 @@ def request(seed: int, most: int) -> Json:
     def step(id: int) -> Json:
         row = rng.randrange(count + 2) if has["shared"] else id
         keys: Json = {"id": id, "location_index": row, "service": rng.randrange(300)}
-        if has["setups"] and not has["shared"]:
+        if has["setups"]:
             keys["setup"] = rng.randrange(100)
         if rng.random() < 0.6:
             edges = sorted(rng.sample(range(day), 2 * rng.randint(1, 3 if has["closures"] else 1)))
@@ -105,6 +105,57 @@ def fleet_request(seed: int, most: int) -> Json:
     return problem
 
 
+def overbooked_request(seed: int, most: int) -> Json:
+    """About twice the tasks that the vehicles have time and room for, each with a priority."""
+    rng = random.Random(f"overbooked {seed}")
+    count, day = rng.randint(most // 2, most), 8000
+    points = [(rng.randrange(2500), rng.randrange(2500)) for _ in range(count)]
+    times = [[round(math.dist(a, b) * rng.uniform(1, 1.2)) for b in points] for a in points]
+    priorities = rng.choice([[0, 1, 7, 100], [0, 0, 10], [1, 2, 3], range(101)])
+
+    def amount() -> list[int]:
+        return [rng.randrange(5), rng.randrange(5)]
+
+    def step(id: int) -> Json:
+        keys: Json = {"id": id, "location_index": rng.randrange(count)}
+        if rng.random() < 0.7:
+            opens = rng.randrange(day // 2)
+            keys["time_windows"] = [[opens, opens + rng.randrange(50, 2000)]]
+        return keys | {"service": rng.randrange(400)}
+
+    def choice() -> Json:
+        skills = rng.sample(range(3), rng.random() < 0.3)
+        return {"priority": rng.choice(priorities), "skills": skills}
+
+    def vehicle(id: int) -> Json:
+        ends = rng.choice([["start_index"], ["end_index"], *[["start_index", "end_index"]] * 2])
+        lunch = {"id": 1, "time_windows": [[2600, 2600 + rng.randrange(900)]], "service": 600}
+        return {
+            "id": id,
+            **{side: rng.randrange(min(count, 3)) for side in ends},
+            "capacity": [rng.randint(5, 17), rng.randint(5, 17)],
+            "time_window": [rng.randrange(200), day],
+            "skills": rng.sample(range(3), rng.randint(1, 3)),
+            "costs": {"fixed": rng.choice([0, rng.randrange(2500)])},
+            "breaks": [lunch] * rng.randrange(2),
+            **({"max_tasks": rng.randint(1, 6)} if rng.random() < 0.25 else {}),
+        }
+
+    pairs = rng.choice([0, count // 6])
+    return {
+        "vehicles": [vehicle(id) for id in range(max(count // 10, 2))],
+        "jobs": [
+            step(id) | choice() | {rng.choice(["delivery", "pickup"]): amount()}
+            for id in range(count - 2 * pairs)
+        ],
+        "shipments": [
+            {"pickup": step(id), "delivery": step(id), "amount": amount(), **choice()}
+            for id in range(pairs)
+        ],
+        "matrices": {"car": {"durations": times}},
+    }
+
+
 def ours_for_a_fleet(path: Path, limit: float) -> Json:
     """As `ours`."""
     plan = tw.solve_fleet(tw.read_fleet(path), time_limit=limit / 2)
@@ -127,6 +178,7 @@ def theirs(path: Path) -> Any:
 def main(argv: Sequence[str] | None = None) -> int:
     parser = report.parser(__doc__)
     parser.add_argument("--fleets", action="store_true", help="2 to 5 vehicles, and not one")
+    parser.add_argument("--overbooked", action="store_true", help="fleets with too many tasks")
     parser.add_argument("--count", type=report.count, help="requests (200, or 100 fleets)")
     parser.add_argument("--tasks", type=report.count, default=30, help="the most in a request")
     parser.add_argument("--limit", type=report.positive, default=1.0, help="seconds")
@@ -135,7 +187,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     tally = Counter(dict.fromkeys(("better", "equal", "worse", "unlawful", "not all served"), 0))
     seconds, leads = [0.0, 0.0], []
-    make, solve = (fleet_request, ours_for_a_fleet) if args.fleets else (request, ours)
+    args.fleets |= args.overbooked
+    make = overbooked_request if args.overbooked else fleet_request if args.fleets else request
+    solve = ours_for_a_fleet if args.fleets else ours
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "request.json")
         for seed in range(args.seed, args.seed + (args.count or (100 if args.fleets else 200))):
@@ -157,7 +211,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     print(f"{seconds[0]:.1f} s here, {seconds[1]:.1f} s in pyvroom")
     lead = [sum(column) / len(leads) for column in zip(*leads, strict=True)]
     print("mean lead: {:+.2f} priority, {:+.2f} tasks, {:+.2%} of the cost".format(*lead))
-    is_worse = min(lead) < 0 if args.fleets else tally["worse"] > 0
+    # More priority may well mean fewer tasks.
+    is_worse = (
+        (lead[0] if args.overbooked else min(lead)) < 0 if args.fleets else tally["worse"] > 0
+    )
     return int(is_worse or tally["unlawful"] > 0)
 
 

@@ -82,12 +82,10 @@ def test_the_shift_limits_the_last_service_of_an_open_route(answer, closes, unas
     assert len(solution["routes"]) == 1 - len(unassigned)
 
 
-def test_jobs_at_one_location_share_a_setup(answer, refused):
+def test_jobs_at_one_location_share_a_setup(answer):
     solution = answer(problem({"start_index": 0, "end_index": 3}, *[at(1, setup=7)] * 2))
     assert steps(solution, "arrival", "setup") == [(0, 0), (10, 7), (17, 0), (37, 0)]
     assert solution["summary"]["cost"] == 30
-    timed = at(1, setup=7, time_windows=[[0, 50]])
-    refused(problem({"start_index": 0}, timed, at(1)), "setup is not supported .*job 1")
 
 
 def test_costs_choose_the_order(answer):
@@ -114,6 +112,43 @@ def test_the_result_of_another_problem_is_refused(load, save):
         vroom_solution(save(problem({"start_index": 0}, at(2))), result)
 
 
+def test_an_empty_profile_is_the_default(load):
+    vehicle = {"start_index": 0}
+    assert load(problem(vehicle | {"profile": ""}, at(1))) == load(problem(vehicle, at(1)))
+
+
+def test_the_fixed_cost_of_one_vehicle_is_in_the_answer(answer):
+    solution = answer(problem({"start_index": 0, "costs": {"fixed": 500}}, at(2)))
+    assert solution["summary"]["cost"] == 520
+
+
+def test_a_location_may_have_an_altitude_or_lie_on_a_plane(load, answer, refused):
+    def located(*place):
+        return problem({"start_index": 0, "start": [1, 2]}, at(1, location=place))
+
+    assert load(located(2.3, 48.8, 35)) == load(located(2.3, 48.8))
+    plane = load(located(430000, 5400000))
+    assert (plane.geographic, plane.coordinates.tolist()) == (False, [[1, 2], [430000, 5400000]])
+    assert steps(answer(located(430000, 5400000)), "location")[1] == ([430000, 5400000],)
+    bare = {"vehicles": [{"id": 1, "start": [1, 2]}], "jobs": [{"id": 1, "location": [430000, 5]}]}
+    refused(bare, r"without a matrix, .* not \[430000, 5\]", speed=30)
+    assert load(bare, matrix=[[0, 7], [8, 0]]).travel_times[0, 1] == 7
+
+
+def test_times_per_type_hold_if_the_vehicles_agree(load, save):
+    job = at(1, service=5, service_per_type={"van": 20}, setup_per_type={"bike": 3})
+    content = problem({"start_index": 0, "type": "van"}, job)
+    assert load(content).service_times.tolist() == [0, 20]
+    content["vehicles"].append({"id": 2, "start_index": 0})
+    with pytest.raises(tw.FormatError, match="service_per_type that differs"):
+        tw.read_fleet(save(content))
+
+
+def test_an_amount_that_vroom_ignores_draws_a_warning(load):
+    with pytest.warns(UserWarning, match="amount is ignored"):
+        load(problem({"start_index": 0, "capacity": [9]}, at(1, amount=[4], pickup=[1])))
+
+
 def test_keys_that_ask_for_nothing_are_accepted(load):
     idle = {"start_index": 0, "breaks": [], "speed_factor": 1.0, "costs": {"fixed": 0}}
     assert load(problem(idle, at(1, priority=0))) == load(problem({"start_index": 0}, at(1)))
@@ -128,7 +163,10 @@ def test_keys_that_ask_for_nothing_are_accepted(load):
         ({"capacity": [4], "breaks": [{"id": 1, "max_load": [3]}]}, {}, "max_load"),
         ({"time_window": [0, 9], "breaks": [{"id": 1, "service": 10}]}, {}, "does not fit"),
         ({"breaks": [{"id": 1}] * 2}, {}, "break id 1 is used 2 times"),
-        ({"breaks": [{"id": 1}]}, {"location_index": 2, "setup": 1}, "setup .* with breaks"),
+        ({"max_travel_time": 1250}, {}, r"max_travel_time \(vehicles\[0\]\)"),
+        ({"max_distance": 9}, {}, "max_distance"),
+        ({"costs": {"per_hour": 1}}, {}, "per_hour"),
+        ({}, {"location": [1]}, r"location must be \[longitude, latitude\]"),
         ({"speed_factor": 2}, {}, "speed_factor"),
         ({"costs": {"per_km": 5}}, {}, "per_km"),
         ({}, {"priority": 101}, "priority"),

@@ -13,6 +13,7 @@ from tsptw_rs._model.result import Progress, Result
 from tsptw_rs._solving.options import Options
 from tsptw_rs._solving.solve import run
 from tsptw_rs.io._vroom.problem import VroomProblem
+from tsptw_rs.io._vroom.route import is_on_time
 from tsptw_rs.io._vroom.step import Step
 
 _PATIENCE = 1 / 3  # of the time limit, for a tour that serves every task
@@ -31,7 +32,7 @@ def with_choice(problem: VroomProblem) -> Instance:
     costs = whole.travel_times if whole.costs is None else whole.costs
     most = float(np.where(np.isfinite(costs), costs, 0).max(axis=1).sum())
     if whole.costs is None:
-        opens, closes = problem.vehicle.start.windows[0]
+        opens, closes = problem.vehicle.shift
         most = min(most, closes - opens)
     # Rounding, below, adds less than 1 to each leg.
     penalties = [0, *skip_penalties(problem.tasks, most + len(whole)), 0][: len(whole)]
@@ -43,8 +44,18 @@ def with_choice(problem: VroomProblem) -> Instance:
 
 
 def best_answer(problem: VroomProblem, options: Options) -> Result:
-    """A tour of every task if one turns up soon enough, or else the best choice of them."""
+    """A tour of every task if one turns up soon enough, or else the best choice of them.
+
+    If the setups need margins, the first half of the time goes to a search without them, whose
+    answer stands if VROOM's own timing finds it on time.
+    """
     began = perf_counter()
+    if problem.has_margins:
+        result = best_answer(problem.without_margins(), halved(options))
+        if (found := result.schedule) is not None and is_on_time(
+            problem.vehicle, problem.tasks_of(found.tour), found, problem.matrices
+        ):
+            return result
     watch = Watch(options, began)
     result = run(problem.instance, options._replace(cancel=watch, on_progress=watch.report), began)
     return result if result.tour is not None else best_choice(problem, options, began)
@@ -56,13 +67,18 @@ def best_choice(problem: VroomProblem, options: Options, began: float | None = N
     return run(with_choice(problem), choosing, began)
 
 
+def halved(options: Options) -> Options:
+    return options._replace(time_limit=options.time_limit and options.time_limit / 2)
+
+
 class Watch:
     """A signal that is also set once a search has gone too long without a tour."""
 
     def __init__(self, options: Options, began: float) -> None:
         self._options = options
         limit = options.time_limit
-        self._deadline = math.inf if limit is None else began + _PATIENCE * limit
+        now = perf_counter()
+        self._deadline = math.inf if limit is None else now + _PATIENCE * (began + limit - now)
 
     def report(self, progress: Progress) -> None:
         if progress.value is not None:

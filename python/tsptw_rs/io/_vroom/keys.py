@@ -6,7 +6,10 @@ from tsptw_rs.io._common.json_values import mapping
 from tsptw_rs.io._common.options import suggestion
 from tsptw_rs.io._common.source import Source, quoted
 
-_STEP = "id description location location_index setup service time_windows"
+_STEP = (
+    "id description location location_index time_windows setup setup_per_type service "
+    "service_per_type"
+)
 _CHOICE = "amount skills priority"
 _HONOURED = {
     "problem": "vehicles jobs shipments matrices matrix options",
@@ -14,16 +17,13 @@ _HONOURED = {
     "vehicle": "id description profile type start start_index end end_index time_window costs "
     "capacity skills max_tasks breaks",
     "break": "id description time_windows service max_load",
-    "costs": "",
-    "fleet costs": "fixed",
+    "costs": "fixed",
     "job": f"{_STEP} {_CHOICE} delivery pickup",
     "step": _STEP,
     "shipment": f"{_CHOICE} pickup delivery",
     "matrices": "durations costs distances",
 }
 # Each refused key, with the value at which it asks for nothing.
-_PER_TYPE: dict[str, object] = {"setup_per_type": {}, "service_per_type": {}}
-_RATES: dict[str, object] = {"per_hour": 3600, "per_task_hour": 0, "per_km": 0}
 _REFUSED: dict[str, dict[str, object]] = {
     "options": {"g": False, "c": False},
     "vehicle": {
@@ -32,10 +32,7 @@ _REFUSED: dict[str, dict[str, object]] = {
         "max_travel_time": None,
         "max_distance": None,
     },
-    "costs": {"fixed": 0, **_RATES},
-    "fleet costs": _RATES,
-    "job": _PER_TYPE,
-    "step": _PER_TYPE,
+    "costs": {"per_hour": 3600, "per_task_hour": 0, "per_km": 0},
 }
 _MEANING = {"g": "route geometry", "c": "plan mode"}
 

@@ -22,6 +22,9 @@ def amounts(
         keys = ("amount", "") if kind == "delivery" else ("", "amount")
     else:
         keys = ("delivery" if task.keys() & {"delivery", "pickup"} else "amount", "pickup")
+        old = whole_numbers(source, task, "amount", where)
+        if any(old) and old != whole_numbers(source, task, keys[0], where):
+            source.warn("as in VROOM, a job's amount is ignored if it has a delivery or a pickup")
     found = [whole_numbers(source, task, key, where) or (0,) * dimensions for key in keys]
     for key, amount in zip(keys, found, strict=True):
         if len(amount) != dimensions:

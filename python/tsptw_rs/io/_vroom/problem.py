@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -14,7 +15,8 @@ from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import FLEET_HINT, Source, quoted
 from tsptw_rs.io._vroom.keys import Keys, check_is_vroom
-from tsptw_rs.io._vroom.step import ANY_TIME, Step, task_step
+from tsptw_rs.io._vroom.setups import warn_of_margins, with_setups
+from tsptw_rs.io._vroom.step import ANY_TIME, Step, is_in_degrees, task_step
 from tsptw_rs.io._vroom.travel import TRAVEL_OPTIONS, matrices_from_options, own_matrices
 from tsptw_rs.io._vroom.vehicle import Vehicle, read_vehicle
 
@@ -39,6 +41,14 @@ class VroomProblem:
     tasks: list[Step]  # a delivery follows its pickup
     matrices: dict[str, Floats]  # by location
     decimals: int  # of an answer; clients expect integers, unless they gave decimals themselves
+    has_margins: bool  # for setups, so that the instance may rule out a route that VROOM allows
+
+    def without_margins(self) -> "VroomProblem":
+        instance, _ = _instance(self.vehicle, self.tasks, self.matrices, margins=False)
+        return replace(self, instance=instance, has_margins=False)
+
+    def tasks_of(self, tour: Sequence[int]) -> list[Step]:
+        return [self.tasks[node - 1] for node in tour if 0 < node <= len(self.tasks)]
 
     def in_full(self) -> Instance:
         """The instance with its amounts and shipments, even where they rule out no tour."""
@@ -52,8 +62,9 @@ def read_vroom(source: Source, options: Options) -> Instance:
 
 def vroom_problem(source: Source, options: Options) -> VroomProblem:
     (vehicle,), tasks, matrices, decimals = read_request(source, options, for_fleet=False)
-    instance = _instance(source, vehicle, tasks, matrices)
-    return VroomProblem(instance, vehicle, tasks, matrices, decimals)
+    instance, inexact = _instance(vehicle, tasks, matrices, margins=True)
+    warn_of_margins(source, inexact)
+    return VroomProblem(instance, vehicle, tasks, matrices, decimals, bool(inexact))
 
 
 def read_request(source: Source, options: Options, *, for_fleet: bool) -> Request:
@@ -82,17 +93,19 @@ def read_request(source: Source, options: Options, *, for_fleet: bool) -> Reques
 
 
 def _instance(
-    source: Source, vehicle: Vehicle, tasks: list[Step], matrices: dict[str, Floats]
-) -> Instance:
+    vehicle: Vehicle, tasks: list[Step], matrices: dict[str, Floats], *, margins: bool
+) -> tuple[Instance, list[Step]]:
+    """The instance, and the tasks whose setups need a margin."""
     # A shift limits even an open route, so that end is then a node, at no distance from any stop.
     start, end = vehicle.start, vehicle.end
     open_route = end.row is None and end.windows == (ANY_TIME,)
     round_trip = start.row == end.row
     nodes = [start, *tasks] if open_route or round_trip else [start, *tasks, end]
-    source.check_node_count(len(nodes))
-    times = between(nodes, matrices["durations"])
+    drives = between(nodes, matrices["durations"])
+    times, windows, service, (breaks,), inexact = with_setups(
+        nodes, drives, [vehicle], margins=margins
+    )
     costs = between(nodes, matrices.get("costs", matrices["durations"]))
-    service = place_setups(source, nodes, times, bool(vehicle.breaks))
     beyond = [not vehicle.can_do(node) for node in nodes]
     times[:, beyond] = costs[:, beyond] = math.inf
     pairs = [(i, i + 1) for i, node in enumerate(nodes) if node.type == "pickup"]
@@ -101,24 +114,34 @@ def _instance(
         if _may_fill(vehicle, tasks)
         else {"precedences": pairs}
     )
-    # An open end borrows a point. Schedules draw it at the stop beside it.
-    points = [node.point for node in nodes if node.row is not None]
-    located = all(points)
-    return Instance(
+    instance = Instance(
         times,
-        [node.windows if len(node.windows) > 1 else node.windows[0] for node in nodes],
+        windows,
         service,
         costs=None if np.array_equal(costs, times) else costs,
         end=None if open_route or round_trip else len(nodes) - 1,
         open_route=open_route,
         names=[node.name for node in nodes],
-        coordinates=[node.point or points[0] for node in nodes] if located else None,
-        geographic=located,
-        clock=Clock("number", "seconds"),
-        distances=between(nodes, matrices["distances"]) / 1000 if "distances" in matrices else None,
-        breaks=vehicle.break_rows or (),
+        breaks=breaks,
+        **shown_keywords(nodes, matrices),
         **order,
     )
+    return instance, inexact
+
+
+def shown_keywords(nodes: list[Step], matrices: dict[str, Floats]) -> dict[str, Any]:
+    """The keywords of an instance that change no route: its clock, distances and coordinates."""
+    keywords: dict[str, Any] = {"clock": Clock("number", "seconds")}
+    if "distances" in matrices:
+        keywords["distances"] = between(nodes, matrices["distances"]) / 1000
+    points = [node.point for node in nodes if node.row is not None and node.point]
+    if len(points) == sum(node.row is not None for node in nodes):
+        # An open end borrows a point. Schedules draw it at the stop beside it.
+        pairs = np.array([node.point or points[0] for node in nodes], dtype=float)
+        geographic = all(map(is_in_degrees, points))
+        keywords |= {"coordinates": pairs if geographic else pairs[:, ::-1]}
+        keywords |= {"geographic": geographic}
+    return keywords
 
 
 def _limits_tasks(vehicle: Vehicle, tasks: list[Step]) -> bool:
@@ -164,8 +187,7 @@ def _supported_parts(
         keys.refuse("a fleet", f"{len(vehicles)} vehicles; {FLEET_HINT}")
     vehicles = [keys.checked(v, "vehicle", f"vehicles[{i}]") for i, v in enumerate(vehicles)]
     for i, vehicle in enumerate(vehicles):
-        kind = "fleet costs" if for_fleet else "costs"
-        vehicle["costs"] = keys.checked(vehicle.get("costs", {}), kind, f"vehicles[{i}].costs")
+        vehicle["costs"] = keys.checked(vehicle.get("costs", {}), "costs", f"vehicles[{i}].costs")
 
     tasks = []
     for i, job in enumerate(listed(source, problem.get("jobs", []), "jobs")):
@@ -176,8 +198,11 @@ def _supported_parts(
         for kind in ("pickup", "delivery"):
             where = f"shipments[{i}].{kind}"
             tasks.append((kind, keys.checked(pair.get(kind), "step", where) | shared, where))
+    types = {str(vehicle.get("type", "")) for vehicle in vehicles}
+    for _, task, where in tasks:
+        _settle_times_per_type(source, keys, task, where, types)
 
-    profile, *others = (str(vehicle.get("profile", "car")) for vehicle in vehicles)
+    profile, *others = (str(vehicle.get("profile") or "car") for vehicle in vehicles)
     profiles = mapping(source, problem.get("matrices", {}), "matrices")
     if "matrix" in problem:
         if profiles:
@@ -198,32 +223,20 @@ def _supported_parts(
     return vehicles, tasks, matrices
 
 
+def _settle_times_per_type(
+    source: Source, keys: Keys, task: dict[str, Any], where: str, types: set[str]
+) -> None:
+    """Put in ``task`` the setup and the service of these types of vehicle, which must agree."""
+    for key in ("setup", "service"):
+        per_type = mapping(source, task.get(f"{key}_per_type", {}), f"{where}.{key}_per_type")
+        task[key], *others = [per_type.get(type, task.get(key, 0)) for type in types]
+        if any(other != task[key] for other in others):
+            keys.refuse(f"a {key}_per_type that differs among the vehicles", where)
+
+
 def between(nodes: list[Step], by_location: Floats) -> Floats:
     at = [node.row or 0 for node in nodes]
     matrix = by_location[np.ix_(at, at)]
     nowhere = [node.row is None for node in nodes]
     matrix[nowhere, :] = matrix[:, nowhere] = 0
     return matrix
-
-
-def place_setups(source: Source, nodes: list[Step], times: Floats, has_breaks: bool) -> list[float]:
-    """Return the service times, adding to `times` each setup that depends on the last stop.
-
-    VROOM spends a setup after any waiting, and only on coming from another location. Where no
-    other node could come first at the same location, it is part of the service. Otherwise it
-    belongs to the arcs from elsewhere, which is exact only if the stop has no window and no break
-    could interrupt it.
-    """
-    sharing = Counter(node.row for node in nodes if node.type != "end")
-    service = []
-    for to, node in enumerate(nodes):
-        shared = node.setup > 0 and sharing[node.row] > 1
-        if shared and (has_breaks or node.windows != (ANY_TIME,)):
-            raise source.error(
-                f"a setup is not supported on a stop that shares its location, with a time window "
-                f"or with breaks ({node.type} {node.id}); add the setup to the service"
-            )
-        if shared:
-            times[[n.row != node.row for n in nodes], to] += node.setup
-        service.append(node.service + (0 if shared else node.setup))
-    return service

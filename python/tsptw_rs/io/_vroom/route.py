@@ -41,19 +41,8 @@ def route_answer(
 
     It ends as soon as it can, and leaves as late as still does. ``matrices`` are by location.
     """
-    legs = []
-    for position, (here, to) in enumerate(pairwise([vehicle.start, *tasks, vehicle.end]), 1):
-        taken = zip(vehicle.breaks, schedule.breaks, strict=True)
-        breaks = [
-            step for step, at in taken if min(max(at.position, 1), len(tasks) + 1) == position
-        ]
-        is_open = here.row is None or to.row is None
-        lengths = {
-            key: 0.0 if is_open else float(cells[here.row, to.row])
-            for key, cells in matrices.items()
-        }
-        legs.append(_Leg(breaks, to, 0 if to.row == here.row else to.setup, lengths))
-    opens = vehicle.start.windows[0][0]
+    legs = _legs(vehicle, tasks, schedule, matrices)
+    opens = vehicle.shift[0]
     *_, soonest = _forward(vehicle.start, legs, opens)
     timed = list(_forward(vehicle.start, legs, max(_departure(legs, soonest.arrival), opens)))
 
@@ -82,6 +71,32 @@ def route_answer(
         **{key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")},
     )
     return route | {"steps": steps, "violations": []}
+
+
+def is_on_time(
+    vehicle: Vehicle, tasks: Sequence[Step], schedule: Schedule, matrices: Mapping[str, Floats]
+) -> bool:
+    """Whether every step of such a route starts within a window, by VROOM's rules."""
+    timed = _forward(vehicle.start, _legs(vehicle, tasks, schedule, matrices), vehicle.shift[0])
+    return all(own.arrival <= own.step.windows[-1][1] + _NOISE for own in timed)
+
+
+def _legs(
+    vehicle: Vehicle, tasks: Sequence[Step], schedule: Schedule, matrices: Mapping[str, Floats]
+) -> list[_Leg]:
+    legs = []
+    for position, (here, to) in enumerate(pairwise([vehicle.start, *tasks, vehicle.end]), 1):
+        taken = zip(vehicle.breaks, schedule.breaks, strict=True)
+        breaks = [
+            step for step, at in taken if min(max(at.position, 1), len(tasks) + 1) == position
+        ]
+        is_open = here.row is None or to.row is None
+        lengths = {
+            key: 0.0 if is_open else float(cells[here.row, to.row])
+            for key, cells in matrices.items()
+        }
+        legs.append(_Leg(breaks, to, 0 if to.row == here.row else to.setup, lengths))
+    return legs
 
 
 def _forward(start: Step, legs: list[_Leg], now: float) -> Iterator[_Timed]:

@@ -12,7 +12,7 @@ from tsptw_rs._model.schedule import Schedule, evaluate
 from tsptw_rs._solving.solve import options_from
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, StrPath
-from tsptw_rs.io._vroom.choice import best_choice
+from tsptw_rs.io._vroom.choice import best_answer, best_choice
 from tsptw_rs.io._vroom.problem import VROOM_OPTIONS, VroomProblem, vroom_problem
 from tsptw_rs.io._vroom.route import route_answer
 from tsptw_rs.io._vroom.summary import with_summary
@@ -47,7 +47,7 @@ def vroom_solution(
     if result.schedule is None:
         if result.closest is not None:
             _check_belongs(problem, result.closest, problem_path)
-        chosen = best_choice(problem, search)
+        chosen = (best_answer if problem.has_margins else best_choice)(problem, search)
         return answer(
             problem, chosen.schedule, loading, result.stats.seconds + chosen.stats.seconds
         )
@@ -89,8 +89,7 @@ def answer(
     problem: VroomProblem, schedule: Schedule | None, loading: float, solving: float
 ) -> dict[str, Any]:
     """The answer of a feasible schedule, or of none. As in VROOM, no task means no route."""
-    nodes = () if schedule is None else schedule.tour
-    served = [problem.tasks[node - 1] for node in nodes if 0 < node <= len(problem.tasks)]
+    served = [] if schedule is None else problem.tasks_of(schedule.tour)
     routes = []
     if schedule is not None and (served or not problem.tasks):
         matrices, decimals = problem.matrices, problem.decimals

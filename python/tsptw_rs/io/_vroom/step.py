@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from tsptw_rs._core import MAX_NODES
-from tsptw_rs.io._common.json_values import amount, index, listed, position
+from tsptw_rs.io._common.json_values import amount, index, listed
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._vroom.loads import Amount, amounts, whole_numbers
 
 Window = tuple[float, float]
+Point = tuple[float, float]  # latitude and longitude, or y and x
 ANY_TIME = (0.0, math.inf)
 ID_LIMIT = 2**64
 _TOP_PRIORITY = 100
+_FAR = 1e150  # Beyond this, the square of a coordinate overflows.
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Step:
     type: str
     row: int | None  # in the matrices; an open end has none
     location_index: int | None  # as the problem gives it
-    point: tuple[float, float] | None
+    point: Point | None
     windows: tuple[Window, ...]  # one or more, in order of time
     id: int | None = None
     description: str | None = None
@@ -109,9 +111,21 @@ def _window(source: Source, value: Any, where: str) -> Window:
 
 def _place(
     source: Source, owner: dict[str, Any], key: str, where: str, size: int | None
-) -> tuple[int | None, tuple[float, float] | None]:
+) -> tuple[int | None, Point | None]:
     at = owner.get(f"{key}_index")
     if size is None and at is None:
-        return None, position(source, owner.get(key), f"{where}.{key}")
+        return None, _point(source, owner.get(key), f"{where}.{key}")
     at = index(source, at, f"{where}.{key}_index", size or MAX_NODES)
-    return at, position(source, owner[key], f"{where}.{key}") if key in owner else None
+    return at, _point(source, owner[key], f"{where}.{key}") if key in owner else None
+
+
+def _point(source: Source, value: Any, where: str) -> Point:
+    """As in VROOM, an altitude may follow, and the two numbers need not be degrees."""
+    match value:
+        case [int() | float() as x, int() | float() as y, *_] if abs(x) < _FAR and abs(y) < _FAR:
+            return y, x
+    raise source.error(f"{where} must be [longitude, latitude], not {quoted(value)}")
+
+
+def is_in_degrees(point: Point) -> bool:
+    return abs(point[0]) <= 90 and abs(point[1]) <= 180

@@ -13,7 +13,7 @@ from tsptw_rs.io._common.options import MILLISECONDS, Options
 from tsptw_rs.io._common.source import Source
 from tsptw_rs.io._tables.matrices.places import Places
 from tsptw_rs.io._tables.matrices.read import read_travel_times
-from tsptw_rs.io._vroom.step import Step
+from tsptw_rs.io._vroom.step import Step, is_in_degrees
 
 TRAVEL_OPTIONS = ("speed", "rounding", "decimals", "matrix", "matrix_unit", "delimiter", "decimal")
 
@@ -44,7 +44,12 @@ def matrices_from_options(
         steps = [replace(step, row=step.point and rows[step.point]) for step in steps]
     source.check_node_count(count)
     places = Places(count)
-    if len(points) == count:
+    on_a_plane = next((point for point in points.values() if not is_in_degrees(point)), None)
+    if on_a_plane and options.matrix is None:
+        raise source.error(
+            f"without a matrix, a location must be [longitude, latitude], not {[*on_a_plane[::-1]]}"
+        )
+    if len(points) == count and not on_a_plane:
         places = Places(count, None, np.array([points[row] for row in range(count)], dtype=float))
 
     if options.matrix is None:

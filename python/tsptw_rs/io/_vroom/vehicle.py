@@ -8,7 +8,7 @@ from tsptw_rs.io._common.json_values import amount, index, listed
 from tsptw_rs.io._common.source import Source
 from tsptw_rs.io._vroom.keys import Keys
 from tsptw_rs.io._vroom.loads import AMOUNT_LIMIT, Amount, whole_numbers
-from tsptw_rs.io._vroom.step import ID_LIMIT, Step, description, vehicle_step, windows
+from tsptw_rs.io._vroom.step import ID_LIMIT, Step, Window, description, vehicle_step, windows
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,10 @@ class Vehicle:
 
     def can_do(self, task: Step) -> bool:
         return task.skills <= self.skills
+
+    @property
+    def shift(self) -> Window:
+        return self.start.windows[0]
 
     @property
     def break_rows(self) -> list[tuple[float, float, float]]:
