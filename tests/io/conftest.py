@@ -66,6 +66,24 @@ TIME_WINDOW_SECTION
 2 10 20
 3 0 50
 """
+LI_LIM = """\
+2 10 1
+0 0 0 0 0 500 0 0 0
+1 0 30 8 0 100 5 0 2
+2 40 30 -8 0 300 5 1 0
+3 40 0 8 0 300 5 0 4
+4 20 0 -8 0 400 5 3 0
+"""
+CORDEAU = """\
+2 1 3 2
+0 10
+0 12
+1 0 30 5 6 1 2 1 2
+2 100 30 5 6 1 2 1 2
+3 100 40 5 6 1 2 1 2
+4 0 0 0 0 0 0
+5 100 0 0 0 0 0
+"""
 DURATIONS = [[0, 300, 420], [330, 0, 240], [400, 250, 0]]
 VROOM = {
     "vehicles": [{"id": 7, "start_index": 0, "end_index": 0, "time_window": [0, 9000]}],
@@ -100,6 +118,8 @@ def samples():
         "matrix": MATRIX,
         "dumas": "!! three\n" + CUSTOMERS.format(1, 2, 3) + "999 0 0 0 0 0 0\n",
         "solomon": "T3\n\nVEHICLE\nNUMBER CAPACITY\n2 10\n\nCUSTOMER\n" + CUSTOMERS.format(0, 1, 2),
+        "li_lim": LI_LIM,
+        "cordeau": CORDEAU,
         "lkh": LKH,
         "vrplib": VRPLIB,
         "vroom": json.dumps(VROOM, indent=1, ensure_ascii=False),

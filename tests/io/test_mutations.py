@@ -92,12 +92,35 @@ def stored(load, samples, save):
 
 
 @pytest.mark.parametrize(
-    "format", ["matrix", "dumas", "solomon", "lkh", "vrplib", "vroom", "osrm", "json", "table"]
+    "format",
+    ["matrix", "dumas", "solomon", "li_lim", "lkh", "vrplib", "vroom", "osrm", "json", "table"],
 )
 @given(edits=EDITS, named=st.booleans())
 def test_instances(load, samples, format, edits, named):
     options = {"format": format if named else None, "speed": 30 if format == "table" else None}
     survives(tw.Instance, load, mutated(samples[format], edits), **options)
+
+
+VRPLIB_FLEETS = [
+    "CAPACITY_SECTION\n1 9\n2 16\nVEHICLES_DEPOT_SECTION\n1 1\n2 1\nDEPOT_SECTION\n1\n-1\n",
+    "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2 3\nVEHICLES_FIXED_COST_SECTION\n1 5\n2 0\n",
+    "DISTANCE: 30\nVEHICLES_MAX_DISTANCE: 40\nVEHICLES_UNIT_DISTANCE_COST: 2\n",
+    "TYPE: VRPB\nBACKHAUL_SECTION\n3 -1\nPRIZE_SECTION\n1 0\n2 5\n3 0\n",
+    "TYPE: VRPSPD\nCAPACITY: 20\nBACKHAUL_SECTION\n1 0\n2 5\n3 0\n",
+    "TYPE: PDPTW\nPICKUP_AND_DELIVERY_SECTION\n1 0 0 99 0 0 0\n2 4 0 50 1 0 3\n3 -4 0 60 1 2 0\n",
+]
+
+
+@pytest.mark.parametrize("format", ["solomon", "li_lim", "cordeau", "vroom", *VRPLIB_FLEETS])
+@given(edits=EDITS, named=st.booleans())
+def test_fleets(save, samples, format, edits, named):
+    text = samples.get(format)
+    if text is None:
+        text = f"{format}DIMENSION: 3\nVEHICLES: 2\nEDGE_WEIGHT_SECTION\n0 5 1\n5 0 4\n1 4 0\n"
+        text += "DEMAND_SECTION\n1 0\n2 7\n3 9\n" * ("PDPTW" not in format)
+        format = "vrplib"
+    assert isinstance(tw.read_fleet(save(text)), tw.Fleet)
+    survives(tw.Fleet, tw.read_fleet, save(mutated(text, edits)), format=format if named else None)
 
 
 @given(edits=EDITS)
@@ -113,6 +136,7 @@ def test_timestamps(load, edits):
         "0\n1,0\n2,3,0\n",
         "from,to,min,km\nA,B,1.5,1\nA,C,2,1\nB,C,inf,1\n",
         '[{"originIndex": 1, "duration": "5s"}, {"destinationIndex": 1, "condition": 2}]',
+        '[{"originIndex": 1, "duration": {"seconds": "5", "nanos": 1}}, {"destinationIndex": 1}]',
         '{"sources_to_targets": [[{"time": 0, "to_index": 0}]], "sources": [{"lat": 1, "lon": 2}]}',
         '{"status": "OK", "rows": [{"elements": [{"duration": {"value": 0}, "distance": {}}]}]}',
     ],

@@ -6,7 +6,7 @@ from itertools import islice
 from tsptw_rs.io._classic.customers import HEADER, is_customer
 from tsptw_rs.io._common.numbers import is_number
 from tsptw_rs.io._common.options import Options
-from tsptw_rs.io._common.source import Parsed, Source
+from tsptw_rs.io._common.source import Line, Parsed, Source
 from tsptw_rs.io._services.read import service_of
 from tsptw_rs.io._tables.headers.header import csv_header, what_was_found
 from tsptw_rs.io._tables.sources.memory import is_records, key_of_stops
@@ -16,6 +16,13 @@ _TSPLIB = re.compile(r"^[ \t]*(DIMENSION[ \t]*[: \t][ \t]*\d|[A-Z_]+_SECTION[ \t
 _IN_TSPLIB = re.compile(r"^[ \t]*(EDGE_WEIGHT|NODE_COORD|TOUR_SECTION)", re.I | re.M)
 _IN_JSON = re.compile(r"""[{,]\s*["'][^"'\n]*["']\s*:|\A\s*\[\s*[\[{]""")
 _VEHICLES = re.compile(r"^[ \t]*(VEHICLE|NUMBER[ \t]+CAPACITY)[ \t]*$", re.I | re.M)
+# The formats that are known by how many numbers their first two lines hold.
+_BY_FIRST_ROWS: dict[tuple[int, ...], str] = {
+    (2, 9): "li_lim",
+    (3, 9): "li_lim",
+    (4, 2): "cordeau",
+    (5, 2): "cordeau",
+}
 
 
 def is_json(source: Source) -> bool:
@@ -50,6 +57,8 @@ def detect(source: Source, options: Options) -> str:
     if is_tsplib(source) and (_IN_TSPLIB.search(head) or not _is_table(source, options)):
         return "lkh"
     lines = list(islice(source.lines(comment=("#", "!!")), 10))
+    if name := _BY_FIRST_ROWS.get(tuple(map(_count_of_numbers, lines[:2]))):
+        return name
     depot = next(filter(is_customer, lines), None)
     headed = HEADER.search(head) or _VEHICLES.search(head)
     if (headed and (depot or not _is_table(source, options))) or (lines and is_customer(lines[0])):
@@ -72,6 +81,12 @@ def detect(source: Source, options: Options) -> str:
         * (len(header.row.cells) > 1),
         header.row.number if len(header.row.cells) > 1 else lines[0].number if lines else None,
     )
+
+
+def _count_of_numbers(line: Line) -> int:
+    """Up to ten, or 0 if the line holds anything else."""
+    words = line.text.split(maxsplit=10)[:10]
+    return len(words) * all(map(is_number, words))
 
 
 def json_format(source: Source) -> str:

@@ -13,10 +13,11 @@ from tsptw_rs._errors import FormatError, OptionError
 from tsptw_rs._model.instance import Instance
 from tsptw_rs._model.result import Result
 from tsptw_rs.io._classic.dumas import read_dumas
+from tsptw_rs.io._classic.li_lim import read_li_lim
 from tsptw_rs.io._classic.matrix import read_matrix
 from tsptw_rs.io._classic.solomon import read_solomon
 from tsptw_rs.io._common.options import Options, node_index
-from tsptw_rs.io._common.source import Parsed, Readable, Records, Source, StrPath
+from tsptw_rs.io._common.source import FLEET_HINT, Parsed, Readable, Records, Source, StrPath
 from tsptw_rs.io._day import DAY_OPTIONS, DayOptions, with_day
 from tsptw_rs.io._detect import detect, holds_json, json_format
 from tsptw_rs.io._services.read import SERVICES, read_service
@@ -36,6 +37,10 @@ def _read_json(source: Source, options: Options) -> Instance:
     return source.stored(Instance.from_json)
 
 
+def _refuse_cordeau(source: Source, options: Options) -> Instance:
+    raise source.error(f"this is a fleet in Cordeau's format; {FLEET_HINT}")
+
+
 _ROUTE = ("encoding", "start", "end", "open_route")
 _DISTANCES = (*_ROUTE, "rounding", "decimals")
 # Each format's reader, and the options that apply to it.
@@ -43,6 +48,8 @@ _FORMATS: dict[str, tuple[Callable[[Source, Options], Instance], tuple[str, ...]
     "matrix": (read_matrix, _ROUTE),
     "dumas": (read_dumas, _ROUTE),
     "solomon": (read_solomon, _DISTANCES),
+    "li_lim": (read_li_lim, _DISTANCES),
+    "cordeau": (_refuse_cordeau, _DISTANCES),
     "lkh": (read_lkh, _DISTANCES),
     "json": (_read_json, _ROUTE),
     "vroom": (read_vroom, VROOM_OPTIONS),
@@ -63,9 +70,9 @@ def read(
     Args:
         path: A path or an open file; parsed JSON; or a table of stops, as a pandas or Polars
             frame, a list of dictionaries or a dictionary of columns.
-        format: "matrix", "dumas", "solomon", "lkh" (or "vrplib"), "json", "vroom", "osrm",
-            "valhalla", "openrouteservice", "google" or "table" (or "csv", "xlsx"), to override
-            the recognition.
+        format: "matrix", "dumas", "solomon", "li_lim", "lkh" (or "vrplib"), "json", "vroom",
+            "osrm", "valhalla", "openrouteservice", "google" or "table" (or "csv", "xlsx"), to
+            override the recognition. "cordeau" is for `read_fleet` alone.
         **options: `encoding` of a text file. `start` and `end`, each a name or an index, and
             `open_route`. `rounding` and `decimals` of times that come from coordinates. For a
             table of stops: `columns` (such as ``{"close": "Deliver by"}``), `depot`, `shift`,

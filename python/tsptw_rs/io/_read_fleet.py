@@ -41,7 +41,7 @@ def read_fleet(
     # Reading a single route should not wait for these.
     from tsptw_rs._fleet.fleet import Fleet
     from tsptw_rs.io._fleets import read as fleets
-    from tsptw_rs.io._fleets.classic import READERS
+    from tsptw_rs.io._fleets.classic import READERS, classic_fleet
     from tsptw_rs.io._vroom.fleet import FleetProblem
 
     day: dict[str, Any] = {k: v for k, v in options.items() if k in DAY_OPTIONS and v is not None}
@@ -67,7 +67,7 @@ def read_fleet(
         if name == "table":
             instance, skills = fleets.table_of_stops(source, checked, day, given)
         elif name in READERS:
-            instance, own = READERS[name](source, checked)
+            instance, own, skills = classic_fleet(name, source, checked, day | {"vehicles": given})
         else:
             instance = reader(source, checked)
         instance = with_day(instance if name == "table" else rerouted(instance, checked), day)

@@ -1,1 +1,1 @@
-"""The plain-text formats of the classic benchmarks: matrix, Dumas and Solomon."""
+"""The classic benchmarks' plain-text formats: matrix, Dumas, Solomon, Li and Lim, Cordeau."""

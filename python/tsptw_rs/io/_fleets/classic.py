@@ -1,49 +1,62 @@
-"""Solomon's and VRPLIB's fleets: one depot, and vehicles that are all alike."""
+"""The fleets of the benchmark formats: Solomon's, Li and Lim's, Cordeau's and VRPLIB."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
+from tsptw_rs._errors import OptionError
 from tsptw_rs._fleet.vehicle import Vehicle
-from tsptw_rs._model.instance import Instance
-from tsptw_rs.io._classic.customers import customer_rows
-from tsptw_rs.io._classic.solomon import read_solomon
-from tsptw_rs.io._common.numbers import row
+from tsptw_rs.io._classic.cordeau import cordeau_fleet
+from tsptw_rs.io._classic.li_lim import li_lim_instance
+from tsptw_rs.io._classic.solomon import solomon_instance, solomon_vehicles
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source
-from tsptw_rs.io._tsplib.instance import demands, lkh_instance, parse_instance
+from tsptw_rs.io._common.vehicles import FleetParts
+from tsptw_rs.io._tsplib.fleet import vrplib_fleet
 
-# The two numbers stand under their headings, or each beside its own.
-_SOLOMON = re.compile(
-    r"NUMBER[:\s]+(?:CAPACITY\s+(\d{1,9})|(\d{1,9})\s+CAPACITY:?)\s+(\d+(?:\.\d*)?)\s", re.I
-)
+_OF_VEHICLES = ("vehicles", "capacity", "breaks", "start", "end", "open_route")
 
 
-def solomon_fleet(source: Source, options: Options) -> tuple[Instance, list[Vehicle] | None]:
-    instance = replace(read_solomon(source, options), deliveries=customer_rows(source)[:, 3])
-    if found := _SOLOMON.search(source.text):
-        return replace(instance, capacity=float(found[3])), [Vehicle(int(found[1] or found[2]))]
+def _solomon_fleet(source: Source, options: Options) -> FleetParts:
+    instance, demands = solomon_instance(source, options)
+    if vehicles := solomon_vehicles(source):
+        count, capacity = vehicles
+        return FleetParts(
+            replace(instance, deliveries=demands, capacity=capacity), [Vehicle(count)]
+        )
     if "CAPACITY" in source.text.upper():
         raise source.error("expected the number of vehicles and their capacity under VEHICLE")
-    return instance, None
+    return FleetParts(replace(instance, deliveries=demands), None)
 
 
-def vrplib_fleet(source: Source, options: Options) -> tuple[Instance, list[Vehicle] | None]:
-    """A file with a capacity that does not count its vehicles may use any number."""
-    file = parse_instance(source)
-    instance = lkh_instance(file, options, for_fleet=True)
-    counts = [file.whole(key) for key in ("VEHICLES", "SALESMEN") if key in file.keywords]
-    if "DEMAND_SECTION" in file.sections or "CAPACITY" in file.keywords:
-        instance = replace(instance, deliveries=demands(file, len(instance)))
-    if "CAPACITY" in file.keywords:
-        (capacity,) = row(source, file.keywords["CAPACITY"], 1, "CAPACITY")
-        instance = replace(instance, capacity=capacity)
-        counts.append(max(len(instance) - 1, 1))
-    return instance, [Vehicle(counts[0])] if counts else None
+def _li_lim_fleet(source: Source, options: Options) -> FleetParts:
+    instance, count = li_lim_instance(source, options)
+    return FleetParts(instance, [Vehicle(count)])
 
 
-# By format: the stops of a file, and its vehicles if it names any.
-READERS: dict[str, Callable[[Source, Options], tuple[Instance, list[Vehicle] | None]]] = {
-    "solomon": solomon_fleet,
+READERS: dict[str, Callable[[Source, Options], FleetParts]] = {
+    "solomon": _solomon_fleet,
+    "li_lim": _li_lim_fleet,
+    "cordeau": cordeau_fleet,
     "lkh": vrplib_fleet,
 }
+
+
+def classic_fleet(
+    format: str, source: Source, options: Options, others: Mapping[str, Any]
+) -> FleetParts:
+    """The fleet in a file. ``others`` are the vehicles option and those that add to the day.
+
+    Options may change vehicles that the file only counts. If it says more of them, such as their
+    depots or their costs, an option that changed them would drop that.
+    """
+    parts = READERS[format](source, options)
+    is_described = any(own != Vehicle(own.count) for own in parts.vehicles or ())
+    if is_described or any(parts.skills or ()):
+        for option in _OF_VEHICLES:
+            if others.get(option, getattr(options, option, None)) is not None:
+                raise OptionError(
+                    f"the {option} option does not apply to {source.path}, which describes each "
+                    "of its vehicles"
+                )
+    return parts

@@ -1,6 +1,5 @@
 """LKH-3 and VRPLIB instances."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,22 +14,15 @@ from tsptw_rs.io._common.numbers import (
     check_window,
     numbers,
     row,
-    whole_number,
 )
 from tsptw_rs.io._common.options import Options
-from tsptw_rs.io._common.source import FLEET_HINT, Source, quoted
+from tsptw_rs.io._common.source import FLEET_HINT, Source
+from tsptw_rs.io._tsplib.keywords import FLEET_KEYWORDS, FLEET_TYPES, ROUTE_TYPES, parse_instance
 from tsptw_rs.io._tsplib.stand_ins import StandIns
-from tsptw_rs.io._tsplib.syntax import Tsplib, parse_tsplib
+from tsptw_rs.io._tsplib.syntax import Tsplib
 from tsptw_rs.io._tsplib.weights import METRICS, degrees, metric_matrix, take_precedences
 
-_KEYS_AND_SECTIONS = """
-    NAME TYPE DIMENSION EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT NODE_COORD_TYPE DISPLAY_DATA_TYPE
-    SERVICE_TIME CAPACITY VEHICLES SALESMEN EDGE_WEIGHT_SECTION NODE_COORD_SECTION DEPOT_SECTION
-    DISPLAY_DATA_SECTION TIME_WINDOW_SECTION SERVICE_TIME_SECTION DEMAND_SECTION SCALE
-"""
 _ROUTE = ("encoding", "start", "end", "open_route")
-_FLEET_TYPES = ("VRPTW", "CVRPTW")
-_TYPES = ("TSPTW", "TSP", "ATSP", "SOP", *_FLEET_TYPES)
 _ROUNDING = {"EUC_2D": "nearest", "FLOOR_2D": "floor", "CEIL_2D": "ceil", "EXACT_2D": "none"}
 # Whether the triangle is the lower one when read by rows, and whether it has the diagonal.
 _TRIANGLES = {
@@ -46,34 +38,37 @@ _TRIANGLES = {
 
 
 def read_lkh(source: Source, options: Options) -> Instance:
-    return lkh_instance(parse_instance(source), options)
+    file = parse_instance(source)
+    if (kind := file.word("TYPE", "")) in FLEET_TYPES:
+        message = f"TYPE {kind!r} is not supported for one route; {FLEET_HINT}"
+        raise source.error(message, file.line("TYPE"))
+    if keys := [key for key in file.keywords if key in FLEET_KEYWORDS]:
+        message = f"{' and '.join(keys)} cannot be honoured for one route; {FLEET_HINT}"
+        raise source.error(message, file.line(keys[0]))
+    instance = nodes_of(file, options, file.choice("TYPE", ROUTE_TYPES, ""))
+    if len(depots := depots_of(file)) > 1:
+        message = f"DEPOT_SECTION must list one depot, not {len(depots)}; {FLEET_HINT}"
+        raise source.error(message, file.line("DEPOT_SECTION"))
+    _check_fleet(file, kind, len(instance))
+    return instance
 
 
-def parse_instance(source: Source) -> Tsplib:
-    if "TOUR_SECTION" in source.text[:2000].upper().split():
-        raise source.error("this is a tour, not an instance")
-    return parse_tsplib(source, _KEYS_AND_SECTIONS.split())
-
-
-def lkh_instance(file: Tsplib, options: Options, *, for_fleet: bool = False) -> Instance:
-    """Without the demands and the vehicles, which a fleet's reader adds."""
-    source = file.source
-    kind = _choice(file, "TYPE", "TSPTW", (*_TYPES, *["CVRP", "ACVRP"] * for_fleet))
-    count = file.whole("DIMENSION")
+def nodes_of(file: Tsplib, options: Options, kind: str) -> Instance:
+    """The instance from the first depot, without the loads and the vehicles. `kind` is its TYPE."""
+    source, count = file.source, file.whole("DIMENSION")
     source.check_node_count(count, file.line("DIMENSION"))
     explicit = "EDGE_WEIGHT_SECTION" in file.sections
     computed = () if explicit or kind == "SOP" else (*_ROUNDING, *METRICS)
-    weights = _choice(file, "EDGE_WEIGHT_TYPE", "EXPLICIT", ("EXPLICIT", *computed))
+    weights = file.choice("EDGE_WEIGHT_TYPE", ("EXPLICIT", *computed), "EXPLICIT")
     times = _matrix(file, count, kind == "SOP") if weights == "EXPLICIT" else None
 
-    keywords: dict[str, Any] = {"start": _depot(file, count)}
-    if kind.endswith("TW") or "TIME_WINDOW_SECTION" in file.sections:
-        windows = _per_node(file, "TIME_WINDOW_SECTION", count, 2, check_window)
+    keywords: dict[str, Any] = {"start": depots_of(file)[0]}
+    needs_windows = kind.endswith("TW") and "PICKUP_AND_DELIVERY_SECTION" not in file.sections
+    if needs_windows or "TIME_WINDOW_SECTION" in file.sections:
+        windows = file.table("TIME_WINDOW_SECTION", count, 2, check_window)
     else:
         windows = None
     service = _service(file, count)
-    if not for_fleet:
-        _check_fleet(file, kind, count)
     keywords |= read_labels(source, file.comments)
     if times is None:
         times, places = _from_coordinates(file, count, weights, options)
@@ -86,7 +81,7 @@ def lkh_instance(file: Tsplib, options: Options, *, for_fleet: bool = False) -> 
     options.allow_only(_ROUTE, "a file with a matrix")
     for name in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"):
         if name in file.sections:
-            keywords.setdefault("coordinates", _per_node(file, name, count, 2, check_point))
+            keywords.setdefault("coordinates", file.table(name, count, 2, check_point))
     return Instance(times, windows, service, **keywords)
 
 
@@ -97,7 +92,7 @@ def _from_coordinates(
     if "SCALE" in file.keywords and file.whole("SCALE") != 1:
         message = "SCALE is not supported with coordinates; use the rounding and decimals options"
         raise file.source.error(message, file.line("SCALE"))
-    points = _per_node(file, "NODE_COORD_SECTION", count, 2, check_point)
+    points = file.table("NODE_COORD_SECTION", count, 2, check_point)
     if weights in _ROUNDING:
         exact = Instance.from_coordinates(points, **options.distances(_ROUNDING[weights]))
         return exact.travel_times, {"coordinates": points}
@@ -107,17 +102,9 @@ def _from_coordinates(
     return metric_matrix(weights, points), {"coordinates": points, "geographic": geographic}
 
 
-def _choice(file: Tsplib, key: str, default: str, choices: tuple[str, ...]) -> str:
-    word = file.word(key, default)
-    if word not in choices:
-        message = f"{key} {quoted(word)} is not supported here; use {', '.join(choices)}"
-        raise file.source.error(message, file.line(key))
-    return word
-
-
 def _matrix(file: Tsplib, count: int, ordered: bool) -> Floats:
     """If `ordered`, as in SOP, -1 is a precedence, and the count may be repeated first."""
-    layout = _choice(file, "EDGE_WEIGHT_FORMAT", "FULL_MATRIX", ("FULL_MATRIX", *_TRIANGLES))
+    layout = file.choice("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES), "FULL_MATRIX")
     lines = file.section("EDGE_WEIGHT_SECTION")
     parts = [numbers(file.source, line) for line in lines]
     ends = np.cumsum([0, *map(len, parts)])
@@ -153,51 +140,27 @@ def _matrix(file: Tsplib, count: int, ordered: bool) -> Floats:
     return matrix
 
 
-def _per_node(
-    file: Tsplib, name: str, count: int, width: int, check: Callable[..., None] | None
-) -> Floats:
-    """A section with a line for each node, in any order."""
-    source = file.source
-    found: dict[int, Floats] = {}
-    for line in file.section(name):
-        values = row(source, line, width + 1, f"a line of {name}")[1:]
-        node = whole_number(source, line.text.split()[0], "a node", line.number)
-        if node in found or not 1 <= node <= count:
-            fault = "appears twice" if node in found else f"is not from 1 to {count}"
-            raise source.error(f"node {node} {fault} in {name}", line.number)
-        if check:
-            check(source, values if width > 1 else values[0], f"node {node}", line.number)
-        found[node] = values
-    if len(found) < count:
-        raise source.error(f"{name} has {len(found)} of the {count} nodes", file.line(name))
-    return np.array([found[node + 1] for node in range(count)])
-
-
-def _depot(file: Tsplib, count: int) -> int:
-    depots = file.node_list("DEPOT_SECTION", count) if "DEPOT_SECTION" in file.sections else [0]
-    if len(depots) != 1:
-        message = f"DEPOT_SECTION must list one depot, not {len(depots)}"
-        raise file.source.error(message, file.line("DEPOT_SECTION"))
-    return depots[0]
+def depots_of(file: Tsplib) -> list[int]:
+    if "DEPOT_SECTION" not in file.sections:
+        return [0]
+    depots = list(dict.fromkeys(file.node_list("DEPOT_SECTION", file.whole("DIMENSION"))))
+    if not depots:
+        raise file.source.error("DEPOT_SECTION lists no depot", file.line("DEPOT_SECTION"))
+    return depots
 
 
 def _service(file: Tsplib, count: int) -> Floats | None:
-    line = file.keywords.get("SERVICE_TIME")
-    if "SERVICE_TIME_SECTION" in file.sections:
-        if line:
-            raise file.source.error("SERVICE_TIME_SECTION gives the service too", line.number)
-        return _per_node(file, "SERVICE_TIME_SECTION", count, 1, check_service)[:, 0]
-    if line is None:
+    key = file.one_of("SERVICE_TIME", "SERVICE_TIME_SECTION")
+    if key is None:
         return None
+    if key in file.sections:
+        return file.table(key, count, 1, check_service)[:, 0]
+    line = file.keywords[key]
     (time,) = row(file.source, line, 1, "SERVICE_TIME")
     check_service(file.source, time, "every node", line.number)
     service = np.full(count, time)
-    service[_depot(file, count)] = 0
+    service[depots_of(file)] = 0
     return service
-
-
-def demands(file: Tsplib, count: int) -> Floats:
-    return _per_node(file, "DEMAND_SECTION", count, 1, None)[:, 0]
 
 
 def _check_fleet(file: Tsplib, kind: str, count: int) -> None:
@@ -207,12 +170,12 @@ def _check_fleet(file: Tsplib, kind: str, count: int) -> None:
     ]
     if "CAPACITY" in file.keywords and "DEMAND_SECTION" in file.sections:
         (capacity,) = row(file.source, file.keywords["CAPACITY"], 1, "CAPACITY")
-        if sum(map(abs, demands(file, count).tolist())) > capacity:
+        if sum(map(abs, file.table("DEMAND_SECTION", count, 1)[:, 0].tolist())) > capacity:
             binding.append("CAPACITY")
     if not binding:
         return
     keys, line = " and ".join(binding), file.line(binding[0])
-    if kind not in _FLEET_TYPES:
+    if kind not in ("VRPTW", "CVRPTW"):
         raise file.source.error(
             f"{keys} cannot be honoured: there is one vehicle, of any size; {FLEET_HINT}", line
         )
