@@ -9,6 +9,7 @@ keeps its customers, so loads do not change and each route is a problem of its o
 import argparse
 import re
 import sys
+import warnings
 from pathlib import Path
 
 import tsptw_rs as tw
@@ -62,6 +63,8 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=1.0, help="seconds for each route")
     arguments = parser.parse_args()
     try:
+        # The reader warns that it leaves out the vehicles, which the plan has already loaded.
+        warnings.filterwarnings("ignore", ".*read as all its customers")
         resequence(tw.read(arguments.instance), read_plan(arguments.plan), arguments.time_limit)
     except (tw.InputError, OSError) as error:
         sys.exit(f"error: {error}")
