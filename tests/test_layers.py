@@ -9,7 +9,7 @@ import tsptw_rs as tw
 PACKAGE = Path(tw.__file__).parent
 # A part may import from itself and from the rows above its own. A new part needs a place here.
 LAYERS = [
-    "_core _errors _record",
+    "_containers _core _errors _record",
     "_text",
     "_checks",
     "_clock",

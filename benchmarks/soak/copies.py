@@ -17,6 +17,8 @@ Rules = Mapping[str, Callable[[Any], Any]]
 
 NODE_KEYWORDS = ("start", "end", "open_route", "precedences")
 AMOUNTS = ("capacity", "deliveries", "pickups")
+TIMES = ("travel_times", "time_windows", "service_times", "breaks")
+NARROW_HORIZON = 20_000
 SHIFTS = (1, 977, 1_700_000_000)
 FACTORS = (0.001, 0.1, 0.25, 3, 7, 1000)
 
@@ -49,6 +51,14 @@ def random_copy(day: Day, rng: Generator) -> Copy:
         factor = float(rng.choice(FACTORS))
         keywords = _scaled(keywords, factor)
         changes.append(f"scaled by {factor:g}")
+    elif rng.random() < 0.7:
+        horizon = _largest(keywords, TIMES)
+        # A float32 tells apart the multiples of a fraction only up to a few million of them.
+        kind = np.float32 if rng.random() < 0.5 and horizon < NARROW_HORIZON else np.float64
+        divisor = int(rng.choice([7, 60, horizon if 0 < horizon < NARROW_HORIZON else 3600]))
+        loads = int(rng.choice([1, 7, 60, _largest(keywords, AMOUNTS) or 1]))
+        keywords, factor = _divided(keywords, divisor, loads, kind), 1 / divisor
+        changes.append(f"times over {divisor} and loads over {loads} in {kind.__name__}")
     return Copy(keywords, factor, tuple(changes))
 
 
@@ -135,4 +145,24 @@ def _scaled(keywords: Keywords, factor: float) -> Keywords:
         "shipments": lambda triples: [(a, b, scale(amount)) for a, b, amount in triples],
     }
     # A late penalty is a price for each unit of time, so what is paid scales with the times.
+    return _changed(keywords, rules, kept=(*NODE_KEYWORDS, "late_penalty"))
+
+
+def _largest(keywords: Keywords, names: tuple[str, ...]) -> int:
+    values = np.concatenate([[0], *(np.ravel(keywords.get(name, ())) for name in names)])
+    return int(values[np.isfinite(values)].max())
+
+
+def _divided(keywords: Keywords, divisor: int, loads: int, kind: type[np.floating]) -> Keywords:
+    """Whole times and loads as fractions, such as minutes as hours, in floats of this ``kind``."""
+
+    def over(steps: int) -> Callable[[Any], Any]:
+        return lambda values: np.asarray(values, dtype=kind) / kind(steps)
+
+    rules: Rules = {
+        **dict.fromkeys(TIMES, over(divisor)),
+        **dict.fromkeys(("costs", "skip_penalty"), lambda values: np.divide(values, divisor)),
+        **dict.fromkeys(AMOUNTS, over(loads)),
+        "shipments": lambda triples: [(a, b, over(loads)(amount)) for a, b, amount in triples],
+    }
     return _changed(keywords, rules, kept=(*NODE_KEYWORDS, "late_penalty"))

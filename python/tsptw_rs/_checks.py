@@ -8,6 +8,7 @@ from typing import Any, Literal, SupportsIndex, TypeAlias, TypeVar, get_args
 
 import numpy as np
 
+from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs._text import brief, join_words
 
@@ -75,7 +76,7 @@ def whole(name: str, value: Any, low: int, high: int = MAX_UINT64) -> int:
 
 def _as_float(value: Any) -> float:
     """NaN, which fails every range check, unless ``value`` is a real number."""
-    if not is_real(value):
+    if not is_real(value := unwrapped(value)):
         return math.nan
     try:
         return float(value)
@@ -127,11 +128,11 @@ def node_indices(
 
 def listed_nodes(name: str, values: object, error: type[InputError]) -> list[Any]:
     """The entries of what should be a sequence of nodes."""
-    if isinstance(values, np.ndarray):
+    if isinstance(values := unwrapped(values), np.ndarray):
         values = values.tolist()
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise error(f"{name} must be a sequence of node indices or names, not {brief(values)}")
-    return list(values)
+    return [value if type(value) is int else unwrapped(value) for value in values]
 
 
 def _composed(text: str) -> str:

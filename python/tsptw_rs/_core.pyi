@@ -25,6 +25,11 @@ def parse_numbers(text: str) -> NDArray[np.float64] | None:
 def shortened_once(distances: NDArray[np.float64]) -> NDArray[np.float64]:
     """The Dumas pass over a symmetric matrix of whole numbers. The rows come back end to end."""
 
+def widen(
+    narrow: Sequence[tuple[NDArray[np.float64], int]], wide: Sequence[NDArray[np.float64]]
+) -> None:
+    """Rewrite arrays that came from floats of so many bytes, beside the others of their kind."""
+
 @type_check_only
 class RawSchedule(TypedDict):
     # Packed floats on the caller's clock: for each position of the tour, the arrival, wait, start,
@@ -65,6 +70,7 @@ class RawResult(TypedDict):
     closest: list[int] | None  # the least-late tour, when there is no feasible one
     conflict: list[int] | None  # when infeasible; empty if start to end alone is impossible
     conflict_minimal: bool
+    may_be_rounding: bool  # that alone may have made it infeasible
 
 @type_check_only
 class RawOneTree(TypedDict):
@@ -93,6 +99,8 @@ class Problem:
     def cost_resolution(self) -> float: ...
     @property
     def warning(self) -> CoreInputError | None: ...  # that rounding is coarse
+    @property
+    def rounding(self) -> tuple[float, list[float]]: ...  # the steps of times and loads; 0 if exact
     def refusal(self, objective: str) -> CoreInputError | None: ...  # too coarse to solve
     # `leave` is earliest | just_in_time | latest.
     def schedule(self, tour: Sequence[int], leave: str, objective: str) -> RawSchedule: ...
@@ -151,6 +159,12 @@ class FleetProblem:
         depots: Sequence[int],
         kinds: Sequence[Kind],
     ) -> FleetProblem: ...
+    @property
+    def warning(self) -> CoreInputError | None: ...
+    @property
+    def refusal(self) -> CoreInputError | None: ...
+    @property
+    def rounding(self) -> tuple[float, list[float]]: ...  # the steps of times and loads; 0 if exact
     def schedule(self, route: tuple[int, Sequence[int]], rule: str) -> RawSchedule: ...
     def solve(
         self,

@@ -130,5 +130,14 @@ def test_duration_is_the_least_over_every_departure(instance):
 
 
 def test_longer_numbers_count_to_six_places():
-    check = check_tour(Instance([[0, 0.1 + 0.2], [2 / 3, 0]], [None, (0, 0.3)]), (0, 1, 0))
-    assert (check.problems, check.travel) == ((), 0.966667)
+    instance = Instance([[0, 0.3000004], [2**0.5, 0]], [None, (0, 0.3)])
+    check = check_tour(instance, (0, 1, 0))
+    assert (check.problems, check.makespan, check.travel) == ((), 1.714214, 0.3000004 + 2**0.5)
+
+
+def test_fractions_are_exact():
+    instance = Instance(np.full((4, 4), 1 / 6), [(8, 12), *[(8, 8.5)] * 3])
+    check = check_tour(instance, (0, 1, 2, 3, 0))
+    assert (check.problems, check.makespan) == ((), 2 / 3)
+    late = check_tour(Instance(np.full((2, 2), 1 / 3), [None, (0, 1 / 6)]), (0, 1, 0))
+    assert late.problems == (f"node 1 is reached at {1 / 3} but closes at {1 / 6}",)

@@ -116,3 +116,9 @@ def test_instances_shrink():
 def test_an_impossible_request_is_refused_at_once(options, message):
     with pytest.raises(OptionError, match=message):
         instances(**options)
+
+
+@given(instances(min_nodes=3, fractions=True, service=True, loads=True))
+def test_fractions_are_no_short_decimals(instance):
+    assert (instance.travel_times.round(6) != instance.travel_times).any()
+    assert instance.resolution > 1e-4

@@ -1,17 +1,20 @@
 """Stops, and the vehicles that may serve them."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Any, Never, Self
 
 from tsptw_rs import _checks
+from tsptw_rs._containers import unwrapped
 from tsptw_rs._core import CoreInputError, FleetProblem
 from tsptw_rs._errors import InstanceError
 from tsptw_rs._fleet import storage
 from tsptw_rs._fleet.kinds import Kind, resolve
 from tsptw_rs._fleet.vehicle import Skill, Skills, Vehicle, as_skills
-from tsptw_rs._model import day
+from tsptw_rs._model import day, limits
 from tsptw_rs._model.instance import Instance, require_instance
 from tsptw_rs._record import Converted, Record
+from tsptw_rs._storage.document import opened
 from tsptw_rs._text import brief, core_message, label
 
 Needs = Iterable[Skills] | Mapping[Any, Skills] | None
@@ -38,6 +41,7 @@ class Fleet(Record):
         _problem: FleetProblem
         _kinds: tuple[Kind, ...]  # one for each vehicle
         _depots: frozenset[int]
+        _refusal: str | None  # why it cannot be solved, if it was stored before a limit was stated
 
     def __init__(
         self,
@@ -50,7 +54,8 @@ class Fleet(Record):
         if unknown:
             raise _checks.unknown_option(unknown, Fleet)
         names = require_instance(instance).names
-        listed, needs = _vehicles(vehicles), _needs(skills, instance)
+        listed = tuple(vehicle._beside(instance) for vehicle in _vehicles(vehicles))
+        needs = _needs(unwrapped(skills), instance)
         keys = ("skip_penalty", "late_penalty", "deliveries", "pickups", "shipments")
         found = {key: getattr(instance, key) for key in keys if key in instance._features}
         nodes = day.for_core(found, instance.time_windows, names)
@@ -76,6 +81,14 @@ class Fleet(Record):
             problem = FleetProblem(*matrices, precedences, nodes, sorted(depots), kinds)
         except CoreInputError as error:
             raise InstanceError(core_message(error, names)) from None
+        refusal = limits.refusal(
+            limits.too_many_windows(instance.time_windows, names),
+            *(limits.too_many_breaks(kind.label, kind.breaks) for kind in kinds),
+            None if problem.refusal is None else core_message(problem.refusal, names),
+        )
+        # The instance has warned of its own rounding.
+        if problem.warning is not None and instance._problem.warning is None:
+            warnings.warn(core_message(problem.warning, names), stacklevel=2)
         self.__dict__.update(
             instance=instance,
             vehicles=listed,
@@ -83,6 +96,7 @@ class Fleet(Record):
             _problem=problem,
             _kinds=tuple(kinds),
             _depots=depots,
+            _refusal=refusal,
         )
 
     @property
@@ -98,7 +112,7 @@ class Fleet(Record):
     def from_json(cls, text: str | bytes) -> Self:
         """The fleet that `to_json` wrote."""
         instance, vehicles, skills = storage.fleet_arguments(text)
-        return cls(instance, vehicles, skills=skills)
+        return opened(cls, instance, vehicles, skills=skills)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return unpickle_v2, (self.instance, self.vehicles, self.skills)
@@ -110,7 +124,7 @@ class Fleet(Record):
 
 def unpickle_v2(instance: Instance, vehicles: Iterable[Vehicle], skills: Needs) -> Fleet:
     """Stored pickles refer to this function by its module and name: keep both."""
-    return Fleet(instance, vehicles, skills=skills)
+    return opened(Fleet, instance, vehicles, skills=skills)
 
 
 def require_fleet(value: object) -> Fleet:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from time import perf_counter
@@ -9,12 +10,14 @@ from typing import Any, Literal, Never, TypeAlias, get_args
 
 from tsptw_rs import _checks
 from tsptw_rs._checks import Leave, Node
-from tsptw_rs._errors import OptionError
+from tsptw_rs._containers import unwrapped
+from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._fleet import routes
 from tsptw_rs._fleet.fleet import Fleet, require_fleet
 from tsptw_rs._fleet.plan import Plan, PlanProgress
 from tsptw_rs._model.result import Stats, Status
 from tsptw_rs._solving import solve as single
+from tsptw_rs._solving.conflict import rounding_note
 from tsptw_rs._solving.options import Options, Signal
 from tsptw_rs._text import brief, label
 
@@ -68,7 +71,7 @@ def prepare(keywords: Mapping[str, Any]) -> tuple[Options, Callable[..., Plan]]:
         raise _checks.unknown_option(unknown, solve_fleet)
     shared = {**_DEFAULTS, **keywords}
     method = _checks.choice("method", shared.pop("method"), get_args(Method))
-    start = shared.pop("initial_plan")
+    start = unwrapped(shared.pop("initial_plan"))
     if start is not None and not isinstance(start, Plan):
         if isinstance(start, str | bytes | Mapping) or not isinstance(start, Iterable):
             raise OptionError(f"initial_plan must be a Plan or a list of tours, not {brief(start)}")
@@ -83,6 +86,8 @@ def run(
     """`solve_fleet` with checked options. The time limit counts from ``began``, or from now."""
     began = perf_counter() if began is None else began
     size, limit = len(require_fleet(fleet).instance), options.time_limit
+    if fleet._refusal is not None:
+        raise InstanceError(fleet._refusal)
     initial = [] if start is None else _initial(fleet, start)
     if limit is not None:
         limit -= perf_counter() - began + min(size * _SECONDS_PER_STOP, limit / 2)
@@ -105,6 +110,9 @@ def run(
     leave = options.leave or "earliest"
     schedules = tuple(routes.schedule_of(fleet, *route, leave) for route in found)
     omissions = routes.omissions_of(fleet, raw["reasons"])
+    if raw["may_be_rounding"]:
+        note = rounding_note(*fleet._problem.rounding)
+        omissions = tuple(replace(own, message=own.message + note) for own in omissions)
     is_complete, seconds = raw["value"] is not None, perf_counter() - began
     return Plan(
         Status(raw["status"]),

@@ -1,28 +1,34 @@
-"""Turns whatever holds numbers into a private, read-only array of float64.
+"""Turns whatever holds numbers into a private array. Every array argument comes through here.
 
-Types and shapes are checked here, before anything is allocated. The core checks the values.
+Types and shapes are checked here, and the core checks the values. The ``read_`` functions leave a
+float32 as it is, for `floats.widened`. The ``as_`` functions give float64. Either way, an array of
+float64 is a read-only copy.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tsptw_rs._checks import is_real
+from tsptw_rs._containers import unwrapped
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs._errors import InstanceError
 from tsptw_rs._model import frames
+from tsptw_rs._model.floats import WIDE, Reals, as_given, widened
+from tsptw_rs._model.floats import Floats as Floats
 from tsptw_rs._text import brief, label
 
-Floats = np.ndarray[Any, np.dtype[np.float64]]  # as NDArray, without importing numpy.typing
 Names = tuple[str, ...] | None
 
-_EXACT_DECIMALS = 6
-_BLOCK = 1 << 16  # entries widened at a time, to keep the temporaries in cache
 _ROWS = frozenset({np.ndarray, list, tuple})
+_LISTS = frozenset({list, tuple})
 _USUAL_TYPES = (np.dtype(np.float64), np.dtype(np.int64))
 _PLAIN = frozenset({int, float, np.float64, np.int64})
+_NARROW: dict[type, int] = {np.float32: 4, np.float16: 2}  # with their bytes
+_SCALARS = _PLAIN.union(_NARROW)
 # Past 2**53 a float skips whole numbers. This leaves room for the longest route after an opening.
 _LATEST_OPENING = 2.0**52
 
@@ -49,16 +55,26 @@ def count_nodes(name: str, value: Any) -> int:
         raise InstanceError(f"{name} must have a row for each node, not be {brief(value)}")
     if size == 0:
         raise InstanceError(f"{name} is empty: an instance needs at least one node")
+    if len(shape := getattr(value, "shape", ())) > 2:
+        raise InstanceError(
+            f"{name} has shape {tuple(shape)}, but one instance has a square matrix, or a pair for "
+            "each node; for a batch, make an instance of each entry and call solve_many"
+        )
     if size > MAX_NODES:
         raise InstanceError(f"{name} has {size} nodes, and the limit is {MAX_NODES}")
     return size
 
 
-def as_matrix(name: str, value: Any, size: int, names: Names) -> Floats:
+def read_matrix(name: str, value: Any, size: int, names: Names) -> Reals:
     """A square matrix. Only its diagonal may be empty."""
     if type(value) not in _ROWS:
         value = frames.matrix_by_name(name, value, names)
     return _convert(value, (size, size), _Field(name, names, _empty_arc, is_matrix=True))
+
+
+def as_matrix(name: str, value: Any, size: int, names: Names) -> Floats:
+    """`read_matrix`, for a matrix that is a kind of its own."""
+    return widened(read_matrix(name, value, size, names))[0]
 
 
 def as_distances(value: Any, size: int, names: Names) -> Floats:
@@ -73,54 +89,59 @@ def as_distances(value: Any, size: int, names: Names) -> Floats:
     return matrix
 
 
-def as_windows(value: Any, size: int, names: Names) -> Floats:
+def read_windows(value: Any, size: int, names: Names) -> Reals:
     """``(open, close)`` for each node, infinite on a side that has no limit.
 
     If some node has several, the shape is ``(size, most, 2)``, and a node repeats its last one.
     """
+    field = _Field("time_windows", names, _empty_side)
     if value is None:
         value = np.broadcast_to((-math.inf, math.inf), (size, 2))
-    elif length(value) == size and getattr(value, "ndim", 1) != 2:  # a sequence of windows
-        value = frames.rows_by_name("time_windows", value, names)
-        value = [(None, None) if window is None else window for window in value]
-        if any(map(_is_nested, value)):
-            return _several_windows(value, names)
-    field = _Field("time_windows", names, _empty_side)
-    windows = _convert(value, (size, 2), field)
-    latest = int(windows[:, 0].argmax())
-    if _LATEST_OPENING < windows[latest, 0] < math.inf:
+    elif type(value) is not np.ndarray:
+        value = unwrapped(frames.rows_by_name(field.name, value, names))
+    if getattr(value, "ndim", 1) != 2 and length(value) == size:  # a sequence of windows
+        value = [(None, None) if window is None else unwrapped(window) for window in value]
+    if type(value) is list and len(value) == size and any(map(_is_nested, value)):
+        windows = _several_windows(value, field)
+    else:
+        windows = _convert(value, (size, 2), field)
+    openings = windows[:, 0] if windows.ndim == 2 else windows[:, -1, 0]
+    latest = int(openings.argmax())
+    if _LATEST_OPENING < float(openings[latest]) < math.inf:
         raise field.refuse(
             (latest,),
-            f"the opening {windows[latest, 0]:g} is too large to hold exactly (the limit is "
+            f"the opening {openings[latest]:g} is too large to hold exactly (the limit is "
             "2**52); use a coarser unit, or count from a nearer origin",
         )
     return windows
 
 
 def _is_nested(window: Any) -> bool:
-    if type(window) in (tuple, list) and window and type(window[0]) in _PLAIN:
+    if type(window) in _LISTS and window and type(window[0]) in _SCALARS:
         return False
     return length(window) is not None and length(next(iter(window), ())) is not None
 
 
-def _several_windows(value: list[Any], names: Names) -> Floats:
-    field = _Field("time_windows", names, _empty_side)
-    lists = []
+def _several_windows(value: list[Any], field: _Field) -> Reals:
+    lists, sizes = [], []
     for node, given in enumerate(value):
-        pairs = given if _is_nested(given) else [given]
-        windows = [tuple(_numbers(pair, (2,), field, (node,)).tolist()) for pair in pairs]
-        if not windows:
+        pairs = list(given) if _is_nested(given) else [given]
+        if not pairs:
             raise field.refuse((node,), "the list of windows is empty; None stands for any time")
+        own = _from_rows(pairs, 2, field, [(node,)] * len(pairs))
+        windows = list(map(tuple, own.tolist()))
         while isinstance(given, np.ndarray) and windows[-2:-1] == windows[-1:]:
             windows.pop()
-        lists.append(sorted(windows))
         if len(set(windows)) < len(windows):
             raise field.refuse((node,), "its windows overlap: one is given twice")
-    as_windows(np.array([windows[-1] for windows in lists]), len(lists), names)
+        lists.append(sorted(windows))
+        sizes.append([[own.itemsize]])
     most = max(map(len, lists))
-    array = np.array([windows + windows[-1:] * (most - len(windows)) for windows in lists])
+    padded = np.array([windows + windows[-1:] * (most - len(windows)) for windows in lists])
+    array = as_given(padded, sizes)
+    array = array if most > 1 else array.reshape(-1, 2)
     array.setflags(write=False)
-    return array if most > 1 else array[:, 0]
+    return array
 
 
 def windows_of(time_windows: Floats, node: int) -> tuple[tuple[float, float], ...]:
@@ -128,35 +149,69 @@ def windows_of(time_windows: Floats, node: int) -> tuple[tuple[float, float], ..
     return tuple(dict.fromkeys(map(tuple, time_windows[node].reshape(-1, 2).tolist())))
 
 
-def as_number(what: str, value: Any, empty: float | None = None) -> float:
-    """One number. ``empty`` is what None stands for, if it is allowed."""
-    if value is None and empty is not None:
-        return empty
-    if isinstance(value, np.float32 | np.float16):
-        return float(_widen(np.array([value]))[0])
-    if not is_real(value):
-        raise InstanceError(f"{what}: {brief(value)} is not a real number")
-    try:
-        return float(value)
-    except (OverflowError, ValueError):
-        raise InstanceError(f"{what}: {brief(value)} does not fit in a float") from None
+def read_numbers(entries: Iterable[tuple[str, Any, float | None]]) -> Reals:
+    """Single numbers, each with what it is and what None stands for, if None is allowed."""
+    numbers = []
+    for what, value, empty in entries:
+        number = empty if value is None and empty is not None else _number(value)
+        if isinstance(number, str):
+            raise InstanceError(f"{what}: {number}")
+        numbers.append(number)
+    return _packed(numbers)
 
 
-def as_vector(name: str, value: Any, size: int, names: Names, empty: float | None = None) -> Floats:
+def read_vector(
+    name: str, value: Any, size: int, names: Names, empty: float | None = None
+) -> Reals:
     """A number for each node, or one for all. None is zeros, and an entry of None is ``empty``."""
     if value is None:
         zeros = np.zeros(size)
         zeros.setflags(write=False)
         return zeros
-    if type(value) is not np.ndarray and is_real(value):
-        value = [value] * size
+    if not getattr(value, "ndim", 0) and is_real(number := unwrapped(value)):
+        value = [number] * size
     return _convert(value, (size,), _Field(name, names, lambda index: empty))
+
+
+def as_vector(name: str, value: Any, size: int, names: Names, empty: float | None = None) -> Floats:
+    """`read_vector`, for numbers that are a kind of their own."""
+    return widened(read_vector(name, value, size, names, empty))[0]
+
+
+def read_amounts(name: str, value: Any, size: int, names: Names) -> Reals:
+    """A row for each node and a column for each dimension. None, or a bare 0, is nothing at all."""
+    rows = unwrapped(frames.rows_by_name(name, value, names))
+    if length(rows) != size:
+        return read_vector(name, rows, size, names).reshape(size, 1)
+    field = _Field(name, names, lambda index: 0.0)
+    if isinstance(rows, np.ndarray) and rows.ndim <= 2 and rows.size and rows.dtype.kind != "O":
+        return _convert(rows, rows.shape, field).reshape(size, -1)
+    rows = [unwrapped(row) for row in rows]
+    rows = [row if length(row) is not None else (row,) for row in rows]
+    widths = {node: len(row) for node, row in enumerate(rows) if not _is_nothing(row)}
+    first, width = next(iter(widths.items()), (0, 1))
+    for node, own in widths.items():
+        if own == 0:
+            raise InstanceError(
+                f"{name}, {label(node, names)} is empty: give a number, or one for each dimension"
+            )
+        if own != width:
+            raise InstanceError(
+                f"{name}: amounts must all have one length, but that of {label(first, names)} "
+                f"is {width} and that of {label(node, names)} is {own}"
+            )
+    rows = [row if node in widths else (0,) * width for node, row in enumerate(rows)]
+    return _convert(rows, (size, width), field)
+
+
+def _is_nothing(amount: Sequence[Any]) -> bool:
+    return len(amount) == 1 and (amount[0] is None or (is_real(amount[0]) and amount[0] == 0))
 
 
 def as_coordinates(value: Any, size: int, names: Names, geographic: bool) -> Floats:
     """A finite pair for each node; if ``geographic``, a latitude and a longitude."""
     field = _Field("coordinates", names)
-    points = _convert(value, (size, 2), field)
+    (points,) = widened(_convert(value, (size, 2), field))
     valid = np.abs(points) <= (90, 180) if geographic else np.isfinite(points)
     if not valid.all():
         node = int(valid.all(axis=1).argmin())
@@ -180,37 +235,55 @@ def length(value: Any) -> int | None:
     try:
         return len(value)
     except TypeError:
-        return None
+        is_scalar = value is None or type(value) in _SCALARS
+        held = value if is_scalar else unwrapped(value)
+        return len(held) if getattr(held, "ndim", 0) else None
 
 
-def _convert(value: Any, shape: tuple[int, ...], field: _Field) -> Floats:
-    array: Floats
+def _convert(value: Any, shape: tuple[int, ...], field: _Field) -> Reals:
+    array: Reals
     if type(value) is np.ndarray and value.shape == shape and value.dtype in _USUAL_TYPES:
         array = value.astype(np.float64, order="C")  # the usual case, without the questions
     else:
         if field.names is not None and not field.is_matrix:
             value = frames.rows_by_name(field.name, value, field.names)
         array = _numbers(value, shape, field, ())
-    array.setflags(write=False)
+    if array.itemsize == WIDE:
+        array.setflags(write=False)
     return array
 
 
-def _numbers(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int, ...]) -> Floats:
-    """A new array of ``shape``. ``at`` is where ``value`` lies in the whole argument."""
-    if hasattr(value, "__array__"):
-        found = np.shape(value)
+def _numbers(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int, ...]) -> Reals:
+    """An array of ``shape``, new unless it is narrow. ``at`` is where it lies in the argument."""
+    if type(value) not in _LISTS:
+        if (found := getattr(value, "shape", shape)) == shape:  # before anything is allocated
+            value = unwrapped(value)
+            found = getattr(value, "shape", shape)
         if found != shape:
-            raise _wrong_shape(field, at, f"has shape {found}", shape)
-        return _from_array(value, shape, field, at)
+            raise _wrong_shape(field, at, f"has shape {tuple(found)}", shape)
+        if isinstance(value, np.ndarray):
+            return _from_array(value, field, at)
     _check_length(value, shape, field, at)
     if len(shape) == 1:
         return _from_entries(list(value), field, at)
-    for index, row in enumerate(value):
-        _check_length(row, shape[1:], field, (index,))
-    array = np.empty(shape)
-    for index, row in enumerate(value):
-        array[index] = _numbers(row, shape[1:], field, (index,))
-    return array
+    return _from_rows(value, shape[1], field, [(index,) for index in range(shape[0])])
+
+
+def _from_rows(
+    rows: Sequence[Any], width: int, field: _Field, places: Sequence[tuple[int, ...]]
+) -> Reals:
+    for row, at in zip(rows, places, strict=True):
+        if type(row) not in _LISTS or len(row) != width:
+            _check_length(row, (width,), field, at)
+    if _LISTS.issuperset(map(type, rows)):
+        array = _of_one_type(rows, set(map(type, chain.from_iterable(rows))))
+        if array is not None:
+            return array
+    values, sizes = np.empty((len(rows), width)), []
+    for index, (row, at) in enumerate(zip(rows, places, strict=True)):
+        values[index] = own = _numbers(row, (width,), field, at)
+        sizes.append([own.itemsize])
+    return as_given(values, sizes)
 
 
 def _check_length(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int, ...]) -> None:
@@ -231,70 +304,68 @@ def _wrong_shape(
     )
 
 
-def _from_array(value: Any, shape: tuple[int, ...], field: _Field, at: tuple[int, ...]) -> Floats:
+def _from_array(value: np.ndarray[Any, Any], field: _Field, at: tuple[int, ...]) -> Reals:
     mask = None
     if type(value) is not np.ndarray:
-        if hasattr(value, "iloc") and len(shape) == 2 and len(set(value.dtypes)) > 1:
-            # A common type would turn booleans into numbers and spoil float32 decimals.
-            columns = [np.asarray(value.iloc[:, column]) for column in range(shape[1])]
-            return _numbers(list(zip(*columns, strict=True)), shape, field, at)
-        if isinstance(value, np.ma.MaskedArray):
-            mask = np.ma.getmaskarray(value)
-        value = np.asarray(value)
+        value, mask = np.asarray(value), np.ma.getmaskarray(value)
     kind = value.dtype.kind
     if kind == "O":
         entries = value if mask is None else np.where(mask, np.array(None), value)
-        return _numbers(entries.tolist(), shape, field, at)
+        return _numbers(entries.tolist(), value.shape, field, at)
     if kind not in "fiu":
         hint = "; divide by a unit, such as np.timedelta64(1, 's')" if kind == "m" else ""
         raise InstanceError(f"{field.name} must hold real numbers, not {value.dtype.name}{hint}")
-    array: Floats
-    if kind == "f" and value.itemsize < 8:
-        array = _widen(value)
-    else:
-        array = value.astype(np.float64, order="C")
-    if mask is not None:
-        for index in zip(*np.nonzero(mask), strict=True):
-            array[index] = _entry(None, field, (*at, *map(int, index)))
+    is_narrow = kind == "f" and value.itemsize < WIDE
+    if is_narrow and mask is None:
+        return value
+    array: Reals = value.astype(value.dtype if is_narrow else np.float64, order="C")
+    for index in () if mask is None else zip(*np.nonzero(mask), strict=True):
+        array[index] = _entry(None, field, (*at, *map(int, index)))
     return array
 
 
-def _widen(narrow: np.ndarray[Any, Any]) -> Floats:
-    """Read each float32 or float16 as the shortest decimal that it stands for."""
-    wide = narrow.astype(np.float64, order="C")
-    flat = wide.reshape(-1)
-    with np.errstate(all="ignore"):
-        for first in range(0, flat.size, _BLOCK):
-            block = flat[first : first + _BLOCK]
-            exact = block.copy()
-            for decimals in range(_EXACT_DECIMALS, -1, -1):
-                rounded = exact.round(decimals)
-                np.copyto(block, rounded, where=rounded.astype(narrow.dtype) == exact)
-    return wide
+def _from_entries(entries: Sequence[Any], field: _Field, at: tuple[int, ...]) -> Reals:
+    array = _of_one_type(entries, set(map(type, entries)))
+    if array is not None:
+        return array
+    return _packed([_entry(entry, field, (*at, index)) for index, entry in enumerate(entries)])
 
 
-def _from_entries(entries: Sequence[Any], field: _Field, at: tuple[int, ...]) -> Floats:
-    if _PLAIN.issuperset(map(type, entries)):
+def _of_one_type(entries: Sequence[Any], types: set[type]) -> Reals | None:
+    """The array of entries of these ``types``, if they need no look one by one."""
+    if _PLAIN.issuperset(types):
         try:
             return np.array(entries, dtype=np.float64)
         except OverflowError:
-            pass  # The slow path below finds the entry and names it.
-    return np.array([_entry(entry, field, (*at, index)) for index, entry in enumerate(entries)])
+            return None  # The slow path finds the entry and names it.
+    return np.array(entries, dtype=types.pop()) if len(types) == 1 and types <= _SCALARS else None
 
 
-def _entry(value: Any, field: _Field, index: tuple[int, ...]) -> float:
-    if isinstance(value, np.float32 | np.float16):
-        return float(_widen(np.array([value]))[0])
-    if is_real(value):
-        try:
-            return float(value)
-        except (OverflowError, ValueError):
-            problem = f"{brief(value)} does not fit in a float"
-    elif value is None:
-        problem = "the value is missing" + ("; inf forbids an arc" if field.is_matrix else "")
-    else:
-        problem = f"{brief(value)} is not a real number"
+def _packed(numbers: Sequence[Any]) -> Reals:
+    values = np.array(numbers, dtype=np.float64)
+    if _NARROW.keys().isdisjoint(map(type, numbers)):
+        return values
+    return as_given(values, [_NARROW.get(type(number), WIDE) for number in numbers])
+
+
+def _number(value: Any) -> Any:
+    """A float, or a narrow float as it is, or else a sentence that says what is wrong."""
+    if type(value := unwrapped(value)) in _NARROW:
+        return value
+    if not is_real(value):
+        return f"{brief(value)} is not a real number"
+    try:
+        return float(value)
+    except (OverflowError, ValueError):
+        return f"{brief(value)} does not fit in a float"
+
+
+def _entry(value: Any, field: _Field, index: tuple[int, ...]) -> Any:
+    if value is None:
+        number = "the value is missing" + ("; inf forbids an arc" if field.is_matrix else "")
+    elif not isinstance(number := _number(value), str):
+        return number
     fallback = field.empty(index)
     if fallback is not None and (value is None or field.is_matrix):
         return fallback
-    raise field.refuse(index, problem)
+    raise field.refuse(index, number)

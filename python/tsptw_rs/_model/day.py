@@ -13,9 +13,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from tsptw_rs import _checks
+from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InstanceError
-from tsptw_rs._model import arrays, frames
-from tsptw_rs._model.arrays import Floats, Names
+from tsptw_rs._model import arrays
+from tsptw_rs._model.arrays import Names
+from tsptw_rs._model.floats import Floats, Reals, widened_by_column
 from tsptw_rs._text import brief, label
 
 if TYPE_CHECKING:
@@ -37,22 +39,46 @@ class CoreDay(NamedTuple):
 
 
 def attributes(given: Mapping[str, Any], size: int, names: Names) -> dict[str, Any]:
-    """Those of the keywords in ``given`` that say anything, as the instance holds them."""
+    """Those of the keywords in ``given`` that say anything, as the instance holds them.
+
+    The breaks are times, so the caller has read them with the others: they are an array.
+    """
     found: dict[str, Any] = {}
     for key in ("skip_penalty", "late_penalty"):
-        if given[key] is not None:
+        if given[key] is not None and given[key] is not math.inf:
             values = arrays.as_vector(key, given[key], size, names, empty=math.inf)
-            found[key] = None if (values == math.inf).all() else values
+            if (values != math.inf).any():
+                found[key] = values
+    found |= _loads(given, size, names)
+    if len(given["breaks"]):
+        found["breaks"] = rows_of(given["breaks"])
+    return found
+
+
+def _loads(given: Mapping[str, Any], size: int, names: Names) -> dict[str, Any]:
+    """The capacity, the deliveries, the pickups and the shipments, where there are any."""
+    tables = {}
     if given["capacity"] is not None:
-        found["capacity"] = _amount("capacity", given["capacity"], empty=math.inf)
+        tables["capacity"] = read_amount("capacity", given["capacity"], empty=math.inf)
     for key in ("deliveries", "pickups"):
         if given[key] is not None:
-            found[key] = _amounts(key, given[key], size, names)
-    shipments = _rows("shipments", given["shipments"], "(pickup, delivery, amount)")
-    found["shipments"] = tuple(_shipment(row, size, names) for row in shipments) or None
-    breaks = _rows("breaks", given["breaks"], "(open, close, length)")
-    found["breaks"] = tuple(_break(*numbered) for numbered in enumerate(breaks)) or None
-    return {key: value for key, value in found.items() if value is not None}
+            tables[key] = arrays.read_amounts(key, given[key], size, names)
+    rows = _rows("shipments", given["shipments"], "(pickup, delivery, amount)")
+    pairs = [_pair(row, size, names) for row in rows]
+    shipped = [
+        read_amount(_shipment_name(*pair, names), row[2])
+        for pair, row in zip(pairs, rows, strict=True)
+    ]
+    wide = iter(widened_by_column(*tables.values(), *shipped))
+    found: dict[str, Any] = {}
+    for key, table in zip(tables, wide, strict=False):
+        table.setflags(write=False)
+        column = table if table.shape[1] > 1 else table[:, 0]
+        found[key] = amount_of(table) if key == "capacity" else column
+    if pairs:
+        amounts = zip(pairs, map(amount_of, wide), strict=True)
+        found["shipments"] = tuple((*pair, amount) for pair, amount in amounts)
+    return found
 
 
 def for_core(found: Mapping[str, Any], time_windows: Floats, names: Names) -> CoreDay:
@@ -98,44 +124,42 @@ def subset(instance: Instance, new: Mapping[int, int]) -> dict[str, Any]:
     }
 
 
-def _amount(what: str, value: Any, empty: float | None = None) -> Amount:
-    """One number, or a tuple of several."""
+def read_amount(what: str, value: Any, empty: float | None = None) -> Reals:
+    """One number, or one for each dimension, as a table of one row."""
+    value = unwrapped(value)
     entries = [value] if arrays.length(value) is None else list(value)
-    numbers = tuple(arrays.as_number(what, entry, empty) for entry in entries)
-    if not numbers:
+    if not entries:
         raise InstanceError(f"{what} is empty: give a number, or one for each dimension")
+    return arrays.read_numbers((what, entry, empty) for entry in entries).reshape(1, -1)
+
+
+def amount_of(table: Floats) -> Amount:
+    """What `read_amount` read: one number, or a tuple of several."""
+    (numbers,) = rows_of(table)
     return numbers[0] if len(numbers) == 1 else numbers
 
 
-def _amounts(key: str, value: Any, size: int, names: Names) -> Floats:
-    """Shape ``(size,)`` in one dimension, and ``(size, dimensions)`` in more."""
-    if arrays.length(value) != size:
-        return arrays.as_vector(key, value, size, names)
-    value = frames.rows_by_name(key, value, names)
-    entries = value.to_numpy(dtype=object) if hasattr(value, "iloc") else value
-    rows = [_amount(f"{key}, {label(node, names)}", row, 0.0) for node, row in enumerate(entries)]
-    # A bare 0 is nothing, in any number of dimensions.
-    lengths = {node: np.size(row) for node, row in enumerate(rows) if row != 0}
-    first, dimensions = next(iter(lengths.items()), (0, 1))
-    for node, length in lengths.items():
-        if length != dimensions:
-            raise InstanceError(
-                f"{key}: amounts must all have one length, but that of {label(first, names)} "
-                f"is {dimensions} and that of {label(node, names)} is {length}"
-            )
-    array = np.zeros((size, dimensions) if dimensions > 1 else size)
-    for node in lengths:
-        array[node] = rows[node]
-    array.setflags(write=False)
-    return array
+def read_breaks(value: Any) -> Reals:
+    """A row of ``(open, close, length)`` for each break."""
+    parts = {"opening": -math.inf, "close": math.inf, "length": None}
+    return arrays.read_numbers(
+        (f"the {part} of break {index}", entry, empty)
+        for index, row in enumerate(_rows("breaks", value, "(open, close, length)"))
+        for (part, empty), entry in zip(parts.items(), row, strict=True)
+    ).reshape(-1, 3)
+
+
+def rows_of(table: Floats) -> tuple[tuple[float, ...], ...]:
+    """A tuple of floats for each row."""
+    return tuple(map(tuple, table.tolist()))
 
 
 def _rows(key: str, value: Any, shape: str) -> list[list[Any]]:
-    if value is None:
+    if (value := unwrapped(value)) is None:
         return []
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise InstanceError(f"{key} must be a list of {shape}, not {brief(value)}")
-    rows = list(value.to_numpy(dtype=object) if hasattr(value, "to_numpy") else value)
+    rows = [unwrapped(row) for row in value]
     for row in rows:
         if arrays.length(row) != 3:
             raise InstanceError(f"{key} must be a list of {shape}, but it holds {brief(row)}")
@@ -146,14 +170,8 @@ def _shipment_name(pickup: int, delivery: int, names: Names) -> str:
     return f"the shipment from {label(pickup, names)} to {label(delivery, names)}"
 
 
-def _shipment(row: list[Any], size: int, names: Names) -> tuple[int, int, Amount]:
-    pickup, delivery = _checks.node_indices("a shipment", row[:2], size, InstanceError, names)
-    return pickup, delivery, _amount(_shipment_name(pickup, delivery, names), row[2])
-
-
-def _break(index: int, row: list[Any]) -> tuple[float, float, float]:
-    return (
-        arrays.as_number(f"the opening of break {index}", row[0], -math.inf),
-        arrays.as_number(f"the close of break {index}", row[1], math.inf),
-        arrays.as_number(f"the length of break {index}", row[2]),
-    )
+def _pair(row: list[Any], size: int, names: Names) -> tuple[int, int]:
+    """The stops of a shipment. In an array with the amounts, their indices are floats too."""
+    stops = [int(s) if isinstance(s, np.floating) and s.is_integer() else s for s in row[:2]]
+    pickup, delivery = _checks.node_indices("a shipment", stops, size, InstanceError, names)
+    return pickup, delivery

@@ -11,11 +11,13 @@ import numpy as np
 from tsptw_rs import _checks
 from tsptw_rs._checks import Node
 from tsptw_rs._clock import Clock
+from tsptw_rs._containers import unwrapped
 from tsptw_rs._core import CoreInputError, Problem
 from tsptw_rs._errors import InputError, InstanceError, OptionError
 from tsptw_rs._model import arrays
 from tsptw_rs._model.arrays import Floats, Names
 from tsptw_rs._model.details import Columns, as_details
+from tsptw_rs._model.floats import widened
 from tsptw_rs._record import Converted, Record
 from tsptw_rs._text import brief, core_message, join_words, label
 
@@ -114,6 +116,7 @@ class Instance(Record):
         _features: tuple[str, ...]  # by name, all that it uses beyond a plain route
         _spans: Floats  # each node's first opening and last close
         _last: int | None  # the node that every tour ends at, or None on an open route
+    _refusal = None  # why it cannot be solved, if it was stored before a limit was stated
     if TYPE_CHECKING:
         skip_penalty: Converted[Floats | float, Any]
         late_penalty: Converted[Floats | float, Any]
@@ -175,9 +178,18 @@ class Instance(Record):
         elif geographic:
             raise InstanceError("geographic describes the coordinates, but none were given")
         pairs = _precedences(precedences, size, names)
-        time_windows = arrays.as_windows(time_windows, size, names)
-        service_times = arrays.as_vector("service_times", service_times, size, names)
-        travel_times = arrays.as_matrix("travel_times", travel_times, size, names)
+        times = [
+            arrays.read_windows(time_windows, size, names),
+            arrays.read_vector("service_times", service_times, size, names),
+            arrays.read_matrix("travel_times", travel_times, size, names),
+        ]
+        given = skip_penalty, late_penalty, capacity, deliveries, pickups, shipments, breaks
+        is_day = times[0].ndim == 3 or any(map(operator.is_not, given, _NO_DAY.values()))
+        if is_day:
+            from tsptw_rs._model import day, limits
+
+            times.append(day.read_breaks(breaks))
+        time_windows, service_times, travel_times, *pauses = widened(*times)
         if costs is not None:
             costs = arrays.as_matrix("costs", costs, size, names)
         if distances is not None:
@@ -185,11 +197,13 @@ class Instance(Record):
         last = None if open_route else start if end is None else end
         spans, core_day = time_windows, None
         features: tuple[str, ...] = ()
-        given = skip_penalty, late_penalty, capacity, deliveries, pickups, shipments, breaks
-        if time_windows.ndim == 3 or any(map(operator.is_not, given, _NO_DAY.values())):
-            from tsptw_rs._model import day
-
-            found = day.attributes(dict(zip(_NO_DAY, given, strict=True)), size, names)
+        if is_day:
+            self.__dict__["_refusal"] = limits.refusal(
+                limits.too_many_breaks("the vehicle", pauses[0]),
+                limits.too_many_windows(time_windows, names),
+            )
+            keywords = dict(zip(_NO_DAY, given, strict=True), breaks=pauses[0])
+            found = day.attributes(keywords, size, names)
             self.__dict__.update(found)
             features = tuple(found)
             if time_windows.ndim == 3:
@@ -263,12 +277,12 @@ class Instance(Record):
 
     @property
     def resolution(self) -> float:
-        """The step to which times are rounded."""
+        """The step in which times are counted, such as 1/60 for minutes given as hours."""
         return self._problem.resolution
 
     @property
     def cost_resolution(self) -> float:
-        """The step to which ``costs`` are rounded; `resolution` if there are none."""
+        """The step in which ``costs`` are counted; `resolution` if there are none."""
         return self._problem.cost_resolution
 
     def windows(self, node: Node) -> tuple[tuple[float, float], ...]:
@@ -318,9 +332,9 @@ class Instance(Record):
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         """The instance that `to_json` wrote."""
-        from tsptw_rs._storage import instance
+        from tsptw_rs._storage import document, instance
 
-        return cls(**instance.arguments(text))
+        return document.opened(cls, **instance.arguments(text))
 
     def __reduce__(self) -> tuple[Any, ...]:
         from tsptw_rs._storage import instance
@@ -398,11 +412,11 @@ def _same(first: Floats | None, second: Floats | None, *, skip_diagonal: bool = 
 
 
 def _names(names: object, size: int) -> Names:
-    if names is None:
+    if (names := unwrapped(names)) is None:
         return None
     if isinstance(names, str | bytes | Mapping | Set) or not isinstance(names, Iterable):
         raise InstanceError(f"names must list a name for each node, not be {brief(names)}")
-    listed = list(names)
+    listed = [name if type(name) is str else unwrapped(name) for name in names]
     if len(listed) != size:
         raise InstanceError(f"names has length {len(listed)}, but there are {size} nodes")
     for node, name in enumerate(listed):
@@ -412,7 +426,7 @@ def _names(names: object, size: int) -> Names:
 
 
 def _precedences(precedences: object, size: int, names: Names) -> tuple[tuple[int, int], ...]:
-    if not isinstance(precedences, Iterable):
+    if not isinstance(precedences := unwrapped(precedences), Iterable):
         raise InstanceError(f"precedences must list pairs, not be {brief(precedences)}")
     given = []
     for pair in precedences:

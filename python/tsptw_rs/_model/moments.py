@@ -8,9 +8,14 @@ from contextlib import suppress
 from datetime import datetime, time, timedelta
 from typing import TYPE_CHECKING, SupportsFloat, TypeAlias
 
+import numpy as np
+
 from tsptw_rs import _checks
 from tsptw_rs._clock import Clock, _zone
+from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import OptionError
+from tsptw_rs._model.arrays import read_numbers
+from tsptw_rs._model.floats import widened
 from tsptw_rs._text import brief
 
 if TYPE_CHECKING:
@@ -28,8 +33,10 @@ _FORMS = {
 
 def moment(name: str, value: object, instance: Instance) -> float:
     """A number as it is, or else a time of the kind that the instance's clock prints."""
-    if _checks.is_real(value):
-        return _checks.real(name, value, 0)
+    if _checks.is_real(value := unwrapped(value)):
+        _checks.real(name, value, 0)
+        step = np.array([instance.resolution])  # which tells what a float32 stands for
+        return float(widened(read_numbers([(name, value, None)]), step)[0][0])
     clock, number = instance.clock, math.nan
     if clock is not None and clock.kind == "clock":
         number = _since_midnight(value, clock, instance)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from tsptw_rs._text import label
 if TYPE_CHECKING:
     from tsptw_rs._model.instance import Instance
 
-_DECIMALS = 6  # amounts are exact to these, so rounding takes only the noise out of a sum
+_FINEST = 10**6  # no amount is exact in more steps than these
 
 
 def subset(whole: Instance, stops: object) -> dict[str, Any]:
@@ -102,20 +103,35 @@ def _on_board(
     size, done = len(part["names"]), set(served)
     # A shipment under way is now a delivery, and one that has to be made.
     if under_way := [(new[b], load) for a, b, load in whole.shipments if a in done and b in new]:
-        deliveries = np.zeros((size, *np.shape(under_way[0][1]))) + part.get("deliveries", 0)
+        deliveries = _exact(
+            np.zeros((size, *np.shape(under_way[0][1]))) + part.get("deliveries", 0)
+        )
         penalties = np.zeros(size) + part.get("skip_penalty", math.inf)
         for node, load in under_way:
-            deliveries[node] += load
+            deliveries[node] += _exact(load)
             penalties[node] = math.inf
-        changes = {"deliveries": deliveries.round(_DECIMALS), "skip_penalty": penalties}
+        changes = {"deliveries": deliveries.astype(float), "skip_penalty": penalties}
         changes["shipments"] = [shipment for shipment in part["shipments"] if shipment[0] != 0]
     # Pickups stay to the end, so they take their room for good.
     if whole.capacity is not None and whole.pickups is not None:
-        room = np.round(whole.capacity - whole.pickups[served].sum(axis=0), _DECIMALS)
-        if (room < 0).any():
+        room = np.array(_exact(whole.capacity) - _exact(whole.pickups[served]).sum(axis=0), float)
+        # Each pickup may have been rounded down, by up to half a step.
+        if (room < -(len(served) + 1) / 2 * np.array(whole._problem.rounding[1])).any():
             raise InstanceError("the pickups of the stops served are more than the capacity")
-        changes["capacity"] = room.tolist()
+        changes["capacity"] = np.maximum(room, 0).tolist()
     return changes
+
+
+def _exact(amounts: Any) -> Any:
+    """The fractions that ``amounts`` stand for, so that their sums have no noise."""
+
+    def fraction(amount: float) -> Fraction | float:
+        if amount == math.inf:
+            return amount
+        nearest = Fraction(amount).limit_denominator(_FINEST)
+        return nearest if math.isclose(nearest, amount) else Fraction(amount)
+
+    return np.frompyfunc(fraction, 1, 1)(amounts)
 
 
 def _breaks_left(whole: Instance, now: float, taken: object) -> list[tuple[float, float, float]]:

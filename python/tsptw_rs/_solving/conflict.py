@@ -7,23 +7,29 @@ import numpy as np
 
 from tsptw_rs._clock import format_time
 from tsptw_rs._display.day import load_text
+from tsptw_rs._model.floats import Floats
 from tsptw_rs._model.instance import Instance
 from tsptw_rs._model.result import Conflict
 from tsptw_rs._text import format_number, join_words, printable
 
 # A longer sentence helps nobody, and Conflict.stops has them all.
 _MOST_DESCRIBED, _MOST_NAMED = 4, 8
+_NOISE = 1e-15  # of a sum of floats, as a part of it
 
 
-def describe_conflict(instance: Instance, stops: Sequence[int], minimal: bool) -> Conflict:
+def describe_conflict(
+    instance: Instance, stops: Sequence[int], minimal: bool, may_be_rounding: bool = False
+) -> Conflict:
     """The conflict among ``stops``, with a sentence that gives their names and times."""
+    among = set(stops)
+    capacity = _capacity(instance, among)
+    loads = _loads(instance) if capacity else None
     if len(stops) > _MOST_DESCRIBED:
-        claim = f"can serve {_crowd(instance, stops)}"
+        claim = f"can serve {_crowd(instance, stops, loads)}"
     else:
         quantity = {1: "", 2: "both "}.get(len(stops), "all of ")
-        words = join_words([_stop(instance, node) for node in stops])
+        words = join_words([_stop(instance, node, loads) for node in stops])
         claim = f"can serve {quantity}{words}" if stops else "is possible"
-    among = set(stops)
     pairs = [*instance.precedences, *(shipment[:2] for shipment in instance.shipments)]
     pairs = [pair for pair in pairs if among.issuperset(pair)]
     terms = [f"{_name(instance, a)} must come before {_name(instance, b)}" for a, b in pairs]
@@ -31,30 +37,50 @@ def describe_conflict(instance: Instance, stops: Sequence[int], minimal: bool) -
         terms = [f"{len(terms)} pairs of them have an order"]
     if _has_forbidden_arc(instance, stops[:_MOST_NAMED] or [instance.start]):
         terms.append("some arcs are forbidden")
-    terms += _load(instance, among) + _breaks(instance)
+    terms += capacity + _breaks(instance)
     given = f", given that {join_words(terms)}" if terms else ""
-    return Conflict(tuple(stops), minimal, f"No route {_ends(instance)} {claim}{given}.")
+    doubt = rounding_note(*instance._problem.rounding) if may_be_rounding else ""
+    return Conflict(tuple(stops), minimal, f"No route {_ends(instance)} {claim}{given}.{doubt}")
 
 
-def _crowd(instance: Instance, stops: Sequence[int]) -> str:
+def rounding_note(time_step: float, load_steps: Sequence[float]) -> str:
+    """A sentence to add where rounding may have decided. A step of 0 means none."""
+    steps = {"times": time_step, "loads": max(load_steps, default=0.0)}
+    facts = [f"{kind} are rounded to steps of {step:g}" for kind, step in steps.items() if step]
+    return f" Rounding alone may have decided this, since {join_words(facts)}."
+
+
+def _crowd(instance: Instance, stops: Sequence[int], loads: Floats | None) -> str:
     """Many stops: how many, the hours that they share, and a few names."""
     spans = instance._spans[list(stops)]
     facts = [_window(instance, float(spans[:, 0].min()), float(spans[:, 1].max()))]
     if service := float(instance.service_times[list(stops)].sum()):
         facts.append(f"service {_length(instance, service)} in all")
+    if loads is not None:
+        facts.append(f"load {load_text(tuple(loads[list(stops)].sum(axis=0)))} in all")
     named = stops if len(stops) <= _MOST_NAMED else stops[:3]
     words = [_name(instance, node) for node in named]
     words += [f"{len(stops) - len(named)} more"] * (len(stops) > len(named))
     return f"all of these {len(stops)} stops ({', '.join(facts)}): {join_words(words)}"
 
 
-def _load(instance: Instance, stops: set[int]) -> list[str]:
-    """The capacity, if these stops could pass it."""
+def _loads(instance: Instance) -> Floats:
+    """What each node adds to the load on some part of the route, in each dimension."""
+    loads = np.zeros((len(instance), np.size(instance.capacity or 0)))
+    for amounts in (instance.deliveries, instance.pickups):
+        loads += 0 if amounts is None else amounts.reshape(loads.shape)
+    for pickup, _, amount in instance.shipments:
+        loads[pickup] += amount
+    return loads
+
+
+def _capacity(instance: Instance, stops: set[int]) -> list[str]:
+    """The capacity, if the loads of these stops could pass it once they are rounded."""
     if instance.capacity is None:
         return []
-    amounts = [instance.deliveries, instance.pickups]
-    most = sum(column[list(stops)].sum(axis=0) for column in amounts if column is not None)
-    most += sum(np.array(amount) for a, b, amount in instance.shipments if {a, b} & stops)
+    pickups = {pickup for pickup, delivery, _ in instance.shipments if delivery in stops}
+    most = _loads(instance)[list(stops | pickups)].sum(axis=0) * (1 - _NOISE)
+    most += np.multiply(instance._problem.rounding[1], len(stops) + len(instance.shipments) + 1)
     limit = load_text(tuple(np.ravel(instance.capacity)))
     return [f"the capacity is {limit}"] if np.any(most > np.array(instance.capacity)) else []
 
@@ -88,12 +114,14 @@ def _window(instance: Instance, opens: float, closes: float) -> str:
     return f"by {until}" if math.isfinite(closes) else "any time"
 
 
-def _stop(instance: Instance, node: int) -> str:
+def _stop(instance: Instance, node: int, loads: Floats | None) -> str:
     window = " or ".join(_window(instance, *pair) for pair in instance.windows(node))
     if _may_be_late(instance, node):
         window += " or late"
     if service := float(instance.service_times[node]):
         window += f", service {_length(instance, service)}"
+    if loads is not None and loads[node].any():
+        window += f", load {load_text(tuple(loads[node]))}"
     return f"{_name(instance, node)} ({window})"
 
 

@@ -9,14 +9,15 @@ from typing import Any, Never
 
 from tsptw_rs import _checks
 from tsptw_rs._checks import Node
+from tsptw_rs._containers import unwrapped
 from tsptw_rs._core import CoreInputError
-from tsptw_rs._errors import InputError, InstanceError, OptionError
+from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs._model.instance import Instance, require_instance
 from tsptw_rs._model.moments import Moment, moment
 from tsptw_rs._model.result import Result, Status
 from tsptw_rs._record import Record
 from tsptw_rs._solving.options import Options, Signal
-from tsptw_rs._solving.solve import options_from, run
+from tsptw_rs._solving.solve import options_from, require_solvable, run
 from tsptw_rs._text import brief, core_message, label
 
 Slot = tuple[float, float]
@@ -140,15 +141,16 @@ class _Limits:
 
 
 def _windows(slots: object, instance: Instance) -> list[Slot]:
+    slots = unwrapped(slots)
     if isinstance(slots, str | bytes | Mapping | Set) or not isinstance(slots, Iterable):
         raise OptionError(f"slots must list (open, close) pairs, not be {brief(slots)}")
     windows = []
-    for index, slot in enumerate(slots):
+    for index, slot in enumerate(map(unwrapped, slots)):
         name = f"slots[{index}]"
         is_listed = isinstance(slot, Iterable) and not isinstance(slot, str | bytes | Mapping | Set)
         if not is_listed or len(pair := tuple(slot)) != 2:
             raise OptionError(f"{name} must be a pair (open, close), not {brief(slot)}")
-        first, last = pair
+        first, last = map(unwrapped, pair)
         has_opening = first is not None and not (_checks.is_real(first) and first == -math.inf)
         opens = moment(f"the opening of {name}", first, instance) if has_opening else -math.inf
         closes = math.inf if last is None else moment(f"the close of {name}", last, instance)
@@ -188,8 +190,7 @@ def _with_slot(instance: Instance, stop: int, slot: Slot) -> Instance:
             changes[key] = getattr(instance, key).copy()
             changes[key][stop] = math.inf
     day = replace(instance, **changes)
-    if (refusal := day._problem.refusal("travel")) is not None:
-        raise InstanceError(core_message(refusal, day.names))
+    require_solvable(day, "travel")
     return day
 
 
@@ -225,5 +226,5 @@ def _extra_travel(instance: Instance, tour: Tour, plan: Tour) -> float | None:
     extra = math.fsum(
         [*(costs[arc] for arc in new - old), *(-costs[a, b] for a, b in old - new if a != b)]
     )
-    decimals = round(-math.log10(instance.cost_resolution))
-    return round(extra, decimals) + 0.0 if math.isfinite(extra) else None
+    steps = round(1 / instance.cost_resolution)  # in 1
+    return round(extra * steps) / steps if math.isfinite(extra) else None

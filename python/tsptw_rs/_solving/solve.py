@@ -105,8 +105,7 @@ def run(instance: Instance, options: Options, began: float | None = None) -> Res
         require_plain(instance, "method='lagrangean'", OptionError)
         if objective == "penalty":
             raise OptionError("method='lagrangean' cannot honour objective='penalty'")
-    if (refusal := problem.refusal(objective)) is not None:
-        raise InstanceError(core_message(refusal, instance.names))
+    require_solvable(instance, objective)
     initial = None
     if options.initial_tour is not None:
         size, names = len(instance), instance.names
@@ -142,7 +141,9 @@ def run(instance: Instance, options: Options, began: float | None = None) -> Res
     if stops is not None:
         from tsptw_rs._solving.conflict import describe_conflict  # keeps the first import quick
 
-        conflict = describe_conflict(instance, stops, raw["conflict_minimal"])
+        conflict = describe_conflict(
+            instance, stops, raw["conflict_minimal"], raw["may_be_rounding"]
+        )
     seconds = perf_counter() - began
     return Result(
         Status(raw["status"]),
@@ -156,6 +157,14 @@ def run(instance: Instance, options: Options, began: float | None = None) -> Res
         conflict,
         closest,
     )
+
+
+def require_solvable(instance: Instance, objective: str) -> None:
+    """Refuse an instance that may be stored, but for which no answer could be trusted."""
+    if (refusal := instance._problem.refusal(objective)) is not None:
+        raise InstanceError(core_message(refusal, instance.names))
+    if instance._refusal is not None:
+        raise InstanceError(instance._refusal)
 
 
 def _reporter(

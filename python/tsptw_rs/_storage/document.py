@@ -2,8 +2,9 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import datetime
 from typing import Any, NoReturn, TypeVar
 
@@ -15,6 +16,17 @@ from tsptw_rs._text import brief
 VERSIONS = (1, 2)
 Document = dict[str, Any]
 T = TypeVar("T")
+
+is_opening = ContextVar("is_opening", default=False)
+
+
+def opened(build: Callable[..., T], *values: Any, **named: Any) -> T:
+    """Build what was stored. A limit that was stated since then stops only a solve of it."""
+    token = is_opening.set(True)
+    try:
+        return build(*values, **named)
+    finally:
+        is_opening.reset(token)
 
 
 def dumps(kind: str, body: Document, version: int = 1) -> str:

@@ -15,6 +15,7 @@ from tsptw_rs._storage.document import (
     clock_version,
     dumps,
     loads,
+    opened,
     reading,
 )
 from tsptw_rs._text import brief
@@ -124,4 +125,4 @@ def unpickle_v1(cls: type[Instance], state: Document) -> Instance:
         if state.get(key) is not None:
             shape, content = state[key]
             keywords[key] = np.frombuffer(content, "<f8").reshape(shape)
-    return cls(**keywords)
+    return opened(cls, **keywords)

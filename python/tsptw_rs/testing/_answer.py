@@ -4,25 +4,17 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
-import numpy as np
-
 from tsptw_rs._checks import Objective
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES, Optimum, brute_force
 from tsptw_rs.testing._checker import check_tour
-from tsptw_rs.testing._rules import DECIMALS, require_objective
+from tsptw_rs.testing._rules import Rules, require_objective
 
 if TYPE_CHECKING:
     from tsptw_rs._model.instance import Instance
 
 Requirement = Literal["sound", "complete", "optimal"]
 
-# A claimed value may be a float sum. Feasibility gets no such allowance.
-_RELATIVE_ERROR = 1e-12
-_SUMMED = (
-    *("travel_times", "time_windows", "service_times", "costs"),
-    *("skip_penalty", "late_penalty", "breaks"),
-)
 _STATUSES = (None, "optimal", "feasible", "infeasible", "unknown")
 
 
@@ -120,21 +112,18 @@ def _false_claims(
     elif value is None:
         if require != "sound":
             yield f"no tour was found, but {optimum.tour} is feasible"
-    elif value > optimum.value and (status == "optimal" or require == "optimal"):
+    elif "optimal" in (status, require) and is_worse(instance, value, optimum.value):
         yield f"the tour's value {value} is not optimal: {witness}"
 
 
 def agree(instance: "Instance", claimed: float, true: float) -> bool:
-    """Whether a claimed value is the true one, but for the rounding of a sum."""
-    numbers = (
-        float(number)
-        for name in _SUMMED
-        if (array := getattr(instance, name)) is not None
-        for number in np.ravel(array)
-    )
-    allowance = _RELATIVE_ERROR
-    # A heuristic may have summed the digits that the checker rounds away.
-    if any(abs(round(number, DECIMALS) - number) > 0 for number in numbers):
-        rates = np.broadcast_to(instance.late_penalty, len(instance))
-        allowance = (len(instance) + 1) * (1 + rates[np.isfinite(rates)].sum()) / 10**DECIMALS
-    return math.isclose(claimed, true, rel_tol=_RELATIVE_ERROR, abs_tol=allowance)
+    """Whether a claimed value is the true one, but for rounding. Feasibility has no allowance."""
+    return claimed == true or Rules(instance).numbers.agree(claimed, true, len(instance))
+
+
+def is_worse(instance: "Instance", value: float, optimum: float) -> bool:
+    """Whether a tour's true value is above the optimum, by more than rounding can hide."""
+    if value <= optimum:
+        return False
+    numbers = Rules(instance).numbers
+    return numbers.are_exact or not numbers.agree(value, optimum, len(instance))

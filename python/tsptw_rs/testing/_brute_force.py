@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from tsptw_rs._checks import Objective
 from tsptw_rs._errors import InstanceError
 from tsptw_rs.testing._cargo import load_problems, order_problems
-from tsptw_rs.testing._rules import NEVER, ZERO, Rules, Step, add, require_objective
+from tsptw_rs.testing._numbers import add
+from tsptw_rs.testing._rules import NEVER, ZERO, Rules, Step, require_objective
 from tsptw_rs.testing._timing import can_end, departures, onward, price
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def brute_force(instance: "Instance", objective: Objective = "travel") -> Optimu
         found = add(skip_cost, price(rules, route, lasts, objective).total), last.travel
         if found < best:
             best, tour = found, nodes
-    return None if tour is None else Optimum(tour, float(best[0]), float(best[1]))
+    return None if tour is None else Optimum(tour, *map(rules.numbers.caller, best))
 
 
 def feasible_routes(rules: Rules) -> Iterator[Route]:

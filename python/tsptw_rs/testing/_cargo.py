@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 
-from tsptw_rs.testing._rules import ZERO, Rules, add, subtract
+from tsptw_rs.testing._numbers import add, shown, subtract
+from tsptw_rs.testing._rules import ZERO, Rules
 
 Label = Callable[[int], str]
 
@@ -25,7 +26,9 @@ def load_problems(rules: Rules, nodes: Sequence[int], label: Label = str) -> Ite
         for node, load in zip(nodes, loads(rules, nodes, dimension), strict=True):
             if load > capacity:
                 where = f" in dimension {dimension}" if len(rules.capacity) > 1 else ""
-                yield f"the load{where} on leaving {label(node)} is {load}, over {capacity}"
+                unit = rules.numbers.loads[dimension].denominator
+                figures = f"{shown(load, unit)}, over {shown(capacity, unit)}"
+                yield f"the load{where} on leaving {label(node)} is {figures}"
                 break
 
 

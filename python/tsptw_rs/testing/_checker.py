@@ -8,9 +8,11 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from tsptw_rs._checks import Node, Objective, node_indices
+from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InputError
 from tsptw_rs.testing._cargo import Label, load_problems, order_problems
-from tsptw_rs.testing._rules import OBJECTIVES, Rules, add, require_objective
+from tsptw_rs.testing._numbers import add, shown
+from tsptw_rs.testing._rules import OBJECTIVES, Rules, require_objective
 from tsptw_rs.testing._timing import Price, departures, endings, price
 
 if TYPE_CHECKING:
@@ -53,7 +55,7 @@ def check_tour(instance: "Instance", tour: Iterable[Node]) -> TourCheck:
     Whatever is wrong with it is reported in ``problems``, not raised.
     """
     rules = Rules(instance)
-    entries: list[Any] = list(tour)
+    entries: list[Any] = [unwrapped(entry) for entry in unwrapped(tour)]
     if instance.names is not None and any(isinstance(entry, str) for entry in entries):
         try:
             entries = node_indices("tour", entries, rules.size, InputError, instance.names)
@@ -71,8 +73,9 @@ def check_tour(instance: "Instance", tour: Iterable[Node]) -> TourCheck:
         return _without_values(problems)
     skipped = tuple(sorted(set(rules.stops).difference(nodes)))
     skip_cost = rules.skip_cost(skipped)
-    values = {name: float(add(skip_cost, own.total)) for name, own in prices.items()}
-    travel, makespan, duration, _ = (float(prices[name].objective) for name in OBJECTIVES)
+    caller = rules.numbers.caller
+    values = {name: caller(add(skip_cost, own.total)) for name, own in prices.items()}
+    travel, makespan, duration, _ = (caller(prices[name].objective) for name in OBJECTIVES)
     return TourCheck(
         travel, makespan, duration, tuple(problems), values["penalty"], skipped, values
     )
@@ -94,9 +97,10 @@ def check_route(
             return problems, {}
         route.append(step)
         if rules.is_late(step):
-            problems.append(
-                f"{label(node)} is reached at {step.arrival} but closes at {rules.closes[node]}"
+            arrival, close = (
+                shown(x, rules.numbers.unit) for x in (step.arrival, rules.closes[node])
             )
+            problems.append(f"{label(node)} is reached at {arrival} but closes at {close}")
     if lasts := endings(rules, nodes, departures(rules, route[0].ready)):
         return problems, {name: price(rules, route, lasts, name) for name in OBJECTIVES}
     if not any(map(rules.is_late, route[1:])):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.testing._brute_force import feasible_routes
 from tsptw_rs.testing._draft_day import Cargo, Extras, all_windows, penalties
+from tsptw_rs.testing._numbers import DECIMALS
 from tsptw_rs.testing._rules import Rules
 from tsptw_rs.testing._traits import Traits
 
@@ -150,7 +151,7 @@ class Draft:
         earliest: dict[int, int] = {}
         for route in feasible_routes(rules):
             for step in route[1:]:
-                arrival = round(float(step.arrival) * self.scale)
+                arrival = round(rules.numbers.caller(step.arrival) * self.scale)
                 earliest[step.node] = min(arrival, earliest.get(step.node, arrival))
         departure = max(self.windows[0][0], 0)
         victims = [node for node, arrival in earliest.items() if arrival > departure]
@@ -176,6 +177,7 @@ class Draft:
             "non_metric": self._has_shortcut(),
             "zero_arcs": 0 in times,
             "decimals": any(time % self.scale for time in times if time < math.inf),
+            "fractions": any(time * 10**DECIMALS % self.scale for time in times if time < math.inf),
             "service": any(self.nodes[stop].service for stop in self.stops),
             "forbidden_arcs": any(math.inf in row for row in self.times + (self.costs or [])),
             "missing_windows": any(math.isinf(side) for row in self.windows for side in row),
@@ -189,6 +191,7 @@ class Draft:
 
     def instance(self, start: int) -> Instance:
         """The instance, its nodes rotated so that the start has the number `start`."""
+        rate_scale = 12 if self.traits.fractions else 4
         old = [(new - start) % self.size for new in range(self.size)]
 
         def matrix(rows: list[list[float]]) -> list[list[float]]:
@@ -207,6 +210,6 @@ class Draft:
             open_route=self.traits.open_route,
             precedences=[(old.index(a), old.index(b)) for a, b in self._precedences()],
             breaks=in_units(self.breaks),
-            **penalties([self.extras[node] for node in old], self.scale),
+            **penalties([self.extras[node] for node in old], self.scale, rate_scale),
             **self.cargo.keywords(old, self.scale),
         )

@@ -12,7 +12,7 @@ class Extras(NamedTuple):
     earlier: tuple[int, int] | None = None
     later: tuple[int, int] | None = None
     skip_penalty: int | None = None
-    late_penalty: int | None = None  # in quarters, for a unit of time
+    late_penalty: int | None = None  # for a unit of time, in ticks of its own
     delivery: Sequence[int] = ()
     pickup: Sequence[int] = ()
     shipment: tuple[int, Sequence[int]] | None = None  # the other stop, counted round; the amount
@@ -69,9 +69,9 @@ class Cargo:
         return keywords
 
 
-def penalties(extras: Sequence[Extras], scale: int) -> dict[str, Any]:
+def penalties(extras: Sequence[Extras], scale: int, rate_scale: int) -> dict[str, Any]:
     """The two keywords for `Instance`."""
     return {
         name: [math.inf if (ticks := getattr(own, name)) is None else ticks / per for own in extras]
-        for name, per in (("skip_penalty", scale), ("late_penalty", 4))
+        for name, per in (("skip_penalty", scale), ("late_penalty", rate_scale))
     }

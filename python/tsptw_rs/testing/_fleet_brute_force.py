@@ -9,7 +9,8 @@ from tsptw_rs._errors import InstanceError
 from tsptw_rs.testing._brute_force import feasible_routes
 from tsptw_rs.testing._fleet_checker import judge_route
 from tsptw_rs.testing._fleet_rules import FleetRules, VehicleRules
-from tsptw_rs.testing._rules import NEVER, ZERO, add
+from tsptw_rs.testing._numbers import add
+from tsptw_rs.testing._rules import NEVER, ZERO
 
 if TYPE_CHECKING:
     from tsptw_rs._fleet.fleet import Fleet
@@ -50,7 +51,7 @@ def brute_force_fleet(fleet: "Fleet") -> FleetOptimum | None:
         (add(value, rules.day.skip_cost({*rules.stops} - served)), routes)
         for served, (value, routes) in plans.items()
     )
-    return None if value == NEVER else FleetOptimum(routes, float(value))
+    return None if value == NEVER else FleetOptimum(routes, rules.numbers.caller(value))
 
 
 def _best_tours(rules: VehicleRules) -> dict[frozenset[int], tuple[Decimal, Tour]]:

@@ -8,12 +8,13 @@ from decimal import Decimal
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+from tsptw_rs._containers import unwrapped
 from tsptw_rs._fleet.plan import Plan
-from tsptw_rs.testing._answer import agree
 from tsptw_rs.testing._cargo import Label
 from tsptw_rs.testing._checker import check_route
 from tsptw_rs.testing._fleet_rules import FleetRules, VehicleRules
-from tsptw_rs.testing._rules import NEVER, ZERO, add
+from tsptw_rs.testing._numbers import add
+from tsptw_rs.testing._rules import NEVER, ZERO
 
 if TYPE_CHECKING:
     from tsptw_rs._fleet.fleet import Fleet
@@ -44,25 +45,22 @@ def check_plan(fleet: "Fleet", plan: Plan | Iterable[tuple[int, Iterable[int]]])
         plan: A `Plan`, whose ``value`` and ``skipped`` are checked too, or pairs of an index in
             ``fleet.vehicles`` and a tour by index, with its depots.
     """
+    rules = FleetRules(fleet)
     if not isinstance(plan, Plan):
-        return _check(fleet, [(vehicle, list(tour)) for vehicle, tour in plan])
+        return _check(fleet, rules, [(vehicle, list(unwrapped(tour))) for vehicle, tour in plan])
     tours = [list(route.tour) for route in plan.routes or plan.closest or ()]
-    check = _check(fleet, list(zip(plan.vehicles, tours, strict=True)))
+    check = _check(fleet, rules, list(zip(plan.vehicles, tours, strict=True)))
     false = []
     if sorted(plan.skipped) != list(check.skipped):
         false.append(f"skipped is given as {plan.skipped}, but the plan's is {check.skipped}")
     claimed = math.inf if plan.value is None else plan.value
-    if (
-        check.feasible
-        and claimed != check.value
-        and not agree(fleet.instance, claimed, check.value)
-    ):
+    if check.feasible and not rules.numbers.agree(claimed, check.value, 2 * rules.day.size):
         false.append(f"the value is given as {plan.value}, but the plan's is {check.value}")
     return PlanCheck(math.inf, (*check.problems, *false), check.skipped) if false else check
 
 
-def _check(fleet: "Fleet", routes: Sequence[tuple[int, list[int]]]) -> PlanCheck:
-    rules, names = FleetRules(fleet), fleet.instance.names
+def _check(fleet: "Fleet", rules: FleetRules, routes: Sequence[tuple[int, list[int]]]) -> PlanCheck:
+    names = fleet.instance.names
 
     def label(node: int) -> str:
         if node == rules.day.size:
@@ -94,7 +92,7 @@ def _check(fleet: "Fleet", routes: Sequence[tuple[int, list[int]]]) -> PlanCheck
     skipped = tuple(stop for stop in rules.stops if stop not in visits)
     problems += [f"{label(s)} is never visited" for s in skipped if s in rules.day.required]
     value = NEVER if problems else add(value, rules.day.skip_cost(skipped))
-    return PlanCheck(float(value), tuple(problems), skipped)
+    return PlanCheck(rules.numbers.caller(value), tuple(problems), skipped)
 
 
 def judge_route(

@@ -1,12 +1,12 @@
 """The rules of a fleet, as those of a single route for each vehicle."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from tsptw_rs.testing._rules import NEVER, ZERO, Rules, exact
+from tsptw_rs.testing._numbers import Numbers
+from tsptw_rs.testing._rules import NEVER, ZERO, Rules
 
 if TYPE_CHECKING:
     from tsptw_rs._fleet.fleet import Fleet
@@ -34,42 +34,34 @@ class VehicleRules(Rules):
     An open route ends at an extra node, which every arc reaches at once. It closes with the shift.
     """
 
-    def __init__(self, fleet: "Fleet", vehicle: "Vehicle", stops: Sequence[int]) -> None:
-        super().__init__(instance := fleet.instance)
+    def __init__(
+        self, fleet: "Fleet", vehicle: "Vehicle", stops: Sequence[int], numbers: Numbers
+    ) -> None:
+        super().__init__(instance := fleet.instance, numbers)
         self.start, end = ends_of(instance, vehicle)
-        self.is_open, self.fixed_cost = end is None, exact(vehicle.fixed_cost)
+        self.is_open = end is None
+        self.fixed_cost = numbers.fixed.read(vehicle.fixed_cost, numbers.unit)
         self.end = self.size if end is None else end
         self.finish, self.required = (self.end,), frozenset()
         self.stops = [stop for stop in stops if fleet.skills[stop] <= vehicle.skills]
         self.precedences = tuple(pair for pair in self.precedences if {*pair} <= {*stops})
         self.service = [*self.service, ZERO]
         self.service[self.end] = ZERO
-        self.late_penalty = (*self.late_penalty, NEVER)
+        self.late_penalty = [*self.late_penalty, NEVER]
         if vehicle.breaks is not None:
-            self.breaks = [tuple(map(exact, pause)) for pause in vehicle.breaks]
-        self._keep_to(vehicle.shift or (0, np.inf))
+            self.breaks = [tuple(map(numbers.time, pause)) for pause in vehicle.breaks]
+        self._keep_to(vehicle.shift or (0, math.inf))
         if vehicle.capacity is not None:
-            self._carry(instance, tuple(map(exact, np.ravel(vehicle.capacity))))
+            self.capacity = self.limits(vehicle.capacity)
 
     def _keep_to(self, shift: tuple[float, float]) -> None:
-        first, last = map(exact, shift)
+        first, last = map(self.numbers.time, shift)
         self.windows.append([(ZERO, NEVER)])
         for depot in (self.start, self.end):
             self.windows[depot] = [(a, min(b, last)) for a, b in self.windows[depot] if a <= last]
         self.windows[self.start] = [(max(a, first), b) for a, b in self.windows[self.start]]
         self.opens = [windows[0][0] for windows in self.windows]
         self.closes = [windows[-1][1] for windows in self.windows]
-
-    def _carry(self, instance: "Instance", capacity: tuple[Decimal, ...]) -> None:
-        def each(amount: object) -> tuple[Decimal, ...]:
-            return tuple(map(exact, np.broadcast_to(np.asarray(amount), len(capacity))))
-
-        self.capacity = capacity
-        self.deliveries, self.pickups = (
-            [each(0 if amounts is None else amounts[node]) for node in range(self.size)]
-            for amounts in (instance.deliveries, instance.pickups)
-        )
-        self.shipments = [(a, b, each(amount)) for a, b, amount in instance.shipments]
 
     def arc(self, tail: int, head: int) -> tuple[Decimal, Decimal] | None:
         """The arc's time and cost, or None if it is forbidden."""
@@ -81,10 +73,12 @@ class FleetRules:
 
     def __init__(self, fleet: "Fleet") -> None:
         instance = fleet.instance
-        self.day = Rules(instance)
         depots = {node for own in fleet.vehicles for node in ends_of(instance, own)}
-        self.stops = [stop for stop in self.day.stops if stop not in depots]
-        self.vehicles = [VehicleRules(fleet, own, self.stops) for own in fleet.vehicles]
+        depots |= {instance.start, instance.end}
+        self.stops = [node for node in range(len(instance)) if node not in depots]
+        self.numbers = numbers = Numbers(instance, self.stops, fleet.vehicles)
+        self.day = Rules(instance, numbers)
+        self.vehicles = [VehicleRules(fleet, own, self.stops, numbers) for own in fleet.vehicles]
 
     def parted(self, some: Collection[int], others: Collection[int]) -> Iterator[tuple[int, int]]:
         """The precedences and shipments that have a stop on either side."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from tsptw_rs._checks import Objective
 from tsptw_rs._errors import OptionError
 from tsptw_rs._model.instance import Instance
-from tsptw_rs.testing._answer import Requirement, judge, require_known
+from tsptw_rs.testing._answer import Requirement, is_worse, judge, require_known
 from tsptw_rs.testing._brute_force import brute_force
 from tsptw_rs.testing._counterexample import CounterexampleError
 from tsptw_rs.testing._hypothesis import hypothesis, st
@@ -80,7 +80,8 @@ def check_heuristic(
             raise CounterexampleError(instance, answer, problems)
         counts["examples"] += 1
         if optimum is not None:
-            counts.update(feasible=1, solved=value is not None, optimal=value == optimum.value)
+            is_best = value is not None and not is_worse(instance, value, optimum.value)
+            counts.update(feasible=1, solved=value is not None, optimal=is_best)
 
     run()
     return HeuristicReport(

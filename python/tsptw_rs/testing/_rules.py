@@ -1,13 +1,14 @@
 """The rules of a route, stated a second time in exact decimals. Nothing here calls the core."""
 
-from collections.abc import Iterable
-from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from tsptw_rs._errors import OptionError
+from tsptw_rs.testing._numbers import Numbers, add, subtract
 
 if TYPE_CHECKING:
     from tsptw_rs._model.instance import Instance
@@ -15,20 +16,6 @@ if TYPE_CHECKING:
 OBJECTIVES = ("travel", "makespan", "duration", "penalty")
 ZERO = Decimal(0)
 NEVER = Decimal("Infinity")
-DECIMALS = 6  # an instance's numbers count to this many places
-_LAST_PLACE = Decimal(f"1e-{DECIMALS}")
-
-# A context of our own: sums never round, whatever precision the caller has set.
-_EXACT = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
-add, subtract, multiply = _EXACT.add, _EXACT.subtract, _EXACT.multiply
-
-
-def exact(number: float) -> Decimal:
-    """The number as written, to six places: 0.1 is one tenth, not a binary fraction near it."""
-    written = Decimal(repr(float(number)))
-    if round(float(number), DECIMALS) == number:
-        return written
-    return _EXACT.quantize(written, _LAST_PLACE)
 
 
 def require_objective(objective: str) -> None:
@@ -50,9 +37,9 @@ class Step(NamedTuple):
 
 
 class Rules:
-    """An instance in exact numbers. Arcs are read on demand, so one tour costs O(n)."""
+    """An instance in exact numbers, which `numbers` counts. Arcs are read on demand."""
 
-    def __init__(self, instance: "Instance") -> None:
+    def __init__(self, instance: "Instance", numbers: Numbers | None = None) -> None:
         self._times = instance.travel_times
         self._costs = self._times if instance.costs is None else instance.costs
         self._arcs: dict[tuple[int, int], tuple[Decimal, Decimal] | None] = {}
@@ -62,30 +49,40 @@ class Rules:
         self.finish: tuple[int, ...] = () if instance.open_route else (self.end,)
         ends = {self.start, *self.finish}
         self.stops = [node for node in range(size) if node not in ends]
+        self.numbers = numbers = numbers or Numbers(instance, self.stops)
+        time = numbers.time
         self.windows = [
-            [(max(exact(opening), ZERO), exact(close)) for opening, close in instance.windows(node)]
+            [(max(time(opening), ZERO), time(close)) for opening, close in instance.windows(node)]
             for node in range(size)
         ]
         self.opens = [windows[0][0] for windows in self.windows]
         self.closes = [windows[-1][1] for windows in self.windows]
         self.service = [
-            ZERO if node in ends else exact(service)
+            ZERO if node in ends else time(service)
             for node, service in enumerate(instance.service_times)
         ]
-        self.skip_penalty = _each(instance.skip_penalty, size)
-        self.late_penalty = _each(instance.late_penalty, size)
+        skips, rates = (_each(own, size) for own in (instance.skip_penalty, instance.late_penalty))
+        self.skip_penalty = [numbers.skips.read(penalty, numbers.unit) for penalty in skips]
+        self.late_penalty = [numbers.rate(rate) for rate in rates]
         self.required = frozenset(stop for stop in self.stops if self.skip_penalty[stop] == NEVER)
-        self.breaks = [_each(pause, 3) for pause in instance.breaks]
-        # With no capacity there is no dimension, and the amounts bind nothing.
-        width = 0 if instance.capacity is None else np.size(instance.capacity)
-        self.capacity = _each(instance.capacity, width)
+        self.breaks = [tuple(map(time, pause)) for pause in instance.breaks]
+        self.capacity = self.limits(instance.capacity)
         self.deliveries, self.pickups = (
-            [_each(0 if amounts is None else amounts[node], width) for node in range(size)]
+            [self._amounts(0 if amounts is None else amounts[node]) for node in range(size)]
             for amounts in (instance.deliveries, instance.pickups)
         )
-        self.shipments = [(a, b, _each(amount, width)) for a, b, amount in instance.shipments]
+        self.shipments = [(a, b, self._amounts(amount)) for a, b, amount in instance.shipments]
         ordered = [*instance.precedences, *((a, b) for a, b, _ in self.shipments)]
         self.precedences = tuple(dict.fromkeys(ordered))
+
+    def limits(self, capacity: Any) -> list[Decimal]:
+        """A capacity in each dimension, or in none if it is None."""
+        loads = () if capacity is None else self.numbers.loads
+        return [of.capacity(x) for of, x in zip(loads, _each(capacity, len(loads)), strict=False)]
+
+    def _amounts(self, amount: Any) -> list[Decimal]:
+        loads = self.numbers.loads
+        return [of.amount(x) for of, x in zip(loads, _each(amount, len(loads)), strict=False)]
 
     @cached_property
     def has_plain_times(self) -> bool:
@@ -98,7 +95,8 @@ class Rules:
         if tail == head:
             return ZERO, ZERO
         if (tail, head) not in self._arcs:
-            arc = exact(self._times[tail, head]), exact(self._costs[tail, head])
+            cost = self.numbers.costs.read(self._costs[tail, head], self.numbers.unit)
+            arc = self.numbers.time(self._times[tail, head]), cost
             self._arcs[tail, head] = None if NEVER in arc else arc
         return self._arcs[tail, head]
 
@@ -133,7 +131,7 @@ class Rules:
             latest = min(latest, subtract(self.closes[node], busy))
         elif start > self.closes[node]:
             lateness = subtract(start, self.closes[node])
-            late_cost = add(late_cost, multiply(lateness, self.late_penalty[node]))
+            late_cost = add(late_cost, self.numbers.late_cost(lateness, self.late_penalty[node]))
         service, travel = self.service[node], add(step.travel, cost)
         ready, busy = add(start, service), add(busy, service)
         return Step(node, arrival, ready, travel, busy, latest, late_cost, step.breaks + breaks)
@@ -159,8 +157,6 @@ class Rules:
         return reduce(add, (self.skip_penalty[stop] for stop in skipped), ZERO)
 
 
-def _each(numbers: Any, count: int) -> tuple[Decimal, ...]:
-    """`count` exact numbers, from as many or from one for all."""
-    if count == 0:
-        return ()
-    return tuple(map(exact, numbers)) if np.ndim(numbers) else (exact(numbers),) * count
+def _each(numbers: Any, count: int) -> Sequence[float]:
+    """`count` numbers, from as many or from one for all."""
+    return list(numbers) if isinstance(numbers, tuple | np.ndarray) else [numbers] * count

@@ -9,7 +9,7 @@ from tsptw_rs._model.instance import Instance
 from tsptw_rs.testing._draft import Draft, Node
 from tsptw_rs.testing._draft_day import Extras
 from tsptw_rs.testing._hypothesis import hypothesis, st
-from tsptw_rs.testing._rules import DECIMALS
+from tsptw_rs.testing._numbers import DECIMALS
 from tsptw_rs.testing._traits import Traits, fewest_nodes
 
 _LONGEST_LEG = 20
@@ -17,6 +17,8 @@ _TIGHT_SLACK = 2
 _WIDE_SLACK = 5 * _LONGEST_LEG
 # Up to this size, a draw that may be infeasible can afford to miss by exactly one tick.
 _NEAR_MISS_NODES = 7
+# Thirds, days of the week, minutes and seconds as hours, and some day's horizon.
+_DENOMINATORS = st.sampled_from([3, 7, 60, 3600]) | st.integers(3, 2000).filter(lambda q: 10**6 % q)
 
 
 def instances(
@@ -29,6 +31,7 @@ def instances(
     non_metric: bool | None = None,
     zero_arcs: bool | None = None,
     decimals: bool | None = None,
+    fractions: bool | None = False,
     any_start: bool | None = False,
     distinct_end: bool | None = False,
     open_route: bool | None = False,
@@ -59,6 +62,7 @@ def instances(
         non_metric: Some detour is quicker than the direct arc.
         zero_arcs: Some arc takes no time.
         decimals: Numbers have up to six decimal places.
+        fractions: Numbers are multiples of a fraction that is no decimal, such as 1/60.
         any_start: The start is not node 0.
         distinct_end: The route ends at another node.
         open_route: The route ends at its last stop.
@@ -95,6 +99,7 @@ def instances(
         "loads": loads,
         "shipments": shipments,
         "breaks": breaks,
+        "fractions": fractions,
     }
     for name, wanted in request.items():
         if wanted is not None and not isinstance(wanted, bool):
@@ -115,6 +120,8 @@ def _instances(
         aims["distinct_end" if request["open_route"] else "open_route"] = False
     traits = Traits(**aims)
     scale = 10 ** draw(st.integers(1, DECIMALS)) if traits.decimals else 1
+    if traits.fractions:
+        scale = draw(_DENOMINATORS)
     dimensions = draw(st.integers(1, 2)) if traits.loads else 1
     nodes = draw(_nodes(traits, scale, dimensions, min_nodes, max_nodes))
 

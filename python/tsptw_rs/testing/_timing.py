@@ -9,7 +9,8 @@ from decimal import Decimal
 from itertools import accumulate, combinations_with_replacement
 from typing import NamedTuple
 
-from tsptw_rs.testing._rules import NEVER, ZERO, Rules, Step, add, subtract
+from tsptw_rs.testing._numbers import add, subtract
+from tsptw_rs.testing._rules import NEVER, ZERO, Rules, Step
 
 
 class Price(NamedTuple):

@@ -30,6 +30,7 @@ class Traits(NamedTuple):
     loads: bool
     shipments: bool
     breaks: bool
+    fractions: bool
 
 
 _FEWEST_NODES = {"non_metric": 3, "forbidden_arcs": 4, "precedences": 3, "shipments": 3}

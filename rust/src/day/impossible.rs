@@ -109,17 +109,40 @@ pub fn closest(
 pub fn conflict(day: &Day, search: &mut Search) -> Conflict {
     let costing = day.costing(Objective::Penalty);
     let stops = (1..day.plain.end()).filter(|&node| costing.is_required(node)).collect();
-    let mut conflict = Conflict { stops, minimal: false };
+    let loose = day.loosened(&mut []);
+    let mut conflict = Conflict { stops, minimal: false, may_be_rounding: loose.is_some() };
     let effort = TUNING.turns.thorough + 8 * search.budget.work();
     let n = day.plain.size();
     if 8 * n * n <= search.budget.memory && (n as u64).pow(3) / 3 < effort {
         // The conflict is true after every step, so a limit can end this anywhere.
         let _ = search.within(effort, |search| {
             let times = shortest(&day.plain.time, n, search)?;
-            shrink(day, &times, &mut conflict, effort / SUBSETS_IN_EFFORT, search)
+            let effort = effort / SUBSETS_IN_EFFORT;
+            shrink(day, &times, &mut conflict, effort, search)?;
+            if let Some(loose) = &loose {
+                let verdict = is_servable(loose, &conflict.stops, &times, effort, search)?;
+                conflict.may_be_rounding = verdict != Some(false);
+            }
+            Ok(())
         });
     }
     conflict
+}
+
+/// Whether some route serves `stops` with `times` between them; `None` if `effort` does not tell.
+fn is_servable(
+    day: &Day,
+    stops: &[usize],
+    times: &Matrix,
+    effort: u64,
+    search: &mut Search,
+) -> Result<Option<bool>, Stop> {
+    search.charge(1000 + 10 * stops.len().pow(2))?;
+    let part = day.part(stops, times);
+    let costing = part.costing(Objective::Penalty);
+    let (tour, is_proved) =
+        solve_aside(costing, &Settings::new(Objective::Penalty), effort, search);
+    Ok(is_proved.then_some(tour.is_some()))
 }
 
 /// Drops runs of stops, latest first and ever shorter, while the rest still cannot be served.
@@ -130,14 +153,7 @@ fn shrink(
     effort: u64,
     search: &mut Search,
 ) -> Result<(), Stop> {
-    let mut is_servable = |stops: &[usize]| {
-        search.charge(1000 + 10 * stops.len().pow(2))?;
-        let part = day.part(stops, times);
-        let costing = part.costing(Objective::Penalty);
-        let (tour, is_proved) =
-            solve_aside(costing, &Settings::new(Objective::Penalty), effort, search);
-        Ok(is_proved.then_some(tour.is_some()))
-    };
+    let mut is_servable = |stops: &[usize]| is_servable(day, stops, times, effort, search);
     let with_partners = |stops: &[usize]| -> Vec<usize> {
         stops.iter().flat_map(|&node| day.partners[node].iter().copied().chain([node])).collect()
     };

@@ -112,16 +112,11 @@ impl<'a> Herald<'a> {
 
     /// Both bounds now, and the plan.
     pub fn standing(&self, elapsed: Duration) -> (Progress, Plan) {
-        let (fleet, (plan, mut lower_bound)) = (self.board.fleet, self.board.known().clone());
+        let (plan, lower_bound) = self.board.known().clone();
         let value = (plan.score.missing == 0).then_some(plan.score.value);
-        let true_travel = value.and_then(|_| fleet.true_value(&plan));
-        if fleet.day.plain.true_costs.is_some() && value != Some(lower_bound) {
-            // Each arc may be rounded up by half a unit. Those of a single route are allowed for
-            // when a bound is shown beside a true value.
-            let arcs = fleet.most_routes() + if value.is_none() { fleet.stops.len() } else { 0 };
-            lower_bound = (lower_bound - arcs.div_ceil(2) as i64 * fleet.prices.travel).max(0);
-        }
-        (Progress { elapsed, value, lower_bound, true_travel }, plan)
+        let costs = value.and(self.observer.own_costs());
+        let own_value = costs.and_then(|costs| self.board.fleet.own_value(&plan, costs));
+        (Progress { elapsed, value, lower_bound, own_value }, plan)
     }
 
     /// Passes on the board's news, if it has any.

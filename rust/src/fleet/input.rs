@@ -31,7 +31,16 @@ pub struct FleetInput<'a> {
 impl FleetInput<'_> {
     /// Builds the fleet, or says what is wrong with the input.
     pub fn build(&self) -> Result<Fleet, InputError> {
-        let (day, vehicles) = self.day()?;
+        let (mut day, vehicles) = self.day()?;
+        let refusal = || {
+            let template = "the fixed costs and penalties are so large, or so finely given, that a \
+                            plan's value could overflow: use smaller ones or fewer decimals";
+            InputError::new(template, &[])
+        };
+        let prices = day.prices(Objective::Travel).with_fixed_costs(self.fixed_costs, MAX_VALUE);
+        let (prices, fixed, doubt) = prices.ok_or_else(refusal)?;
+        day.plain.doubts.extend(doubt);
+
         let plain = &day.plain;
         let but = |left_out: &[usize]| {
             let mut is_kept = vec![true; plain.caller.len()];
@@ -41,19 +50,12 @@ impl FleetInput<'_> {
         };
         let is_stop = but(&[]);
         let stops: Vec<_> = (0..plain.size()).filter(|&node| is_stop[node]).collect();
-
-        let refusal = || {
-            let template = "the fixed costs and penalties are so large, or so finely given, that a \
-                            plan's value could overflow: use smaller ones or fewer decimals";
-            InputError::new(template, &[])
-        };
-        let prices = day.prices(Objective::Travel).with_charges(self.fixed_costs, MAX_VALUE);
-        let (prices, fixed) = prices.ok_or_else(refusal)?;
         let kinds: Vec<_> = (vehicles.into_iter().enumerate())
             .map(|(index, vehicle)| Kind {
                 vehicle,
                 count: self.counts[index].min(stops.len()),
                 fixed: fixed[index],
+                own_fixed: self.fixed_costs[index],
                 serves: but(&self.barred[index]),
             })
             .collect();
@@ -161,7 +163,7 @@ fn is_plain(day: &Day, kinds: &[Kind], stops: &[usize]) -> bool {
 }
 
 /// See [`Fleet::fewest_routes`].
-fn fewest_routes(day: &Day, kinds: &[Kind], is_required: &[bool]) -> usize {
+pub(super) fn fewest_routes(day: &Day, kinds: &[Kind], is_required: &[bool]) -> usize {
     let required = || (0..is_required.len()).filter(|&stop| is_required[stop]);
     let mut fewest = usize::from(required().next().is_some());
     for (index, of) in day.loads.dimensions.iter().enumerate() {

@@ -12,6 +12,7 @@ mod model;
 mod pool;
 mod prover;
 mod reasons;
+mod rounding;
 mod search;
 mod solve;
 #[cfg(test)]
@@ -21,4 +22,5 @@ mod turns;
 pub use input::FleetInput;
 pub use model::{Fleet, Kind, Plan, Route, Score};
 pub use reasons::Reason;
+pub use rounding::may_be_rounding;
 pub use solve::{Method, Outcome, Settings, solve};

@@ -1,6 +1,6 @@
 //! A fleet in integers, and the value of a plan. Every plan that is reported has passed here.
 
-use crate::model::{Costing, Day, Matrix, Prices, Vehicle};
+use crate::model::{Costing, Day, Matrix, OwnSum, Prices, Vehicle};
 
 /// Vehicles that are all alike.
 #[derive(Clone, Debug)]
@@ -11,6 +11,8 @@ pub struct Kind {
     pub count: usize,
     /// The price of using one.
     pub fixed: i64,
+    /// That price as the caller states it.
+    pub own_fixed: f64,
     /// Whether each node is a stop that they have the skills for.
     pub serves: Vec<bool>,
 }
@@ -21,7 +23,7 @@ pub struct Kind {
 pub struct Fleet {
     /// The nodes.
     pub day: Day,
-    /// The prices of travel and of the penalties.
+    /// The prices of travel and of the penalties. Their units count as rounded if the fixed costs are.
     pub prices: Prices,
     /// The vehicles.
     pub kinds: Vec<Kind>,
@@ -147,20 +149,32 @@ impl Fleet {
         self.stops.iter().copied().filter(|&stop| !is_served[stop]).collect()
     }
 
-    /// The value of a plan as the caller's own numbers sum it, if rounding may tell.
-    pub fn true_value(&self, best: &Plan) -> Option<f64> {
-        let plain = &self.day.plain;
-        plain.true_costs.as_ref()?;
-        let (mut travel, mut others) = (0.0, best.score.value);
-        for path in best.routes.iter().map(|route| self.path(route)) {
-            travel += plain.true_travel(&path)?;
-            others -= self.prices.travel * plain.cost.along(&path);
+    /// The value of a plan summed from the caller's own numbers, if some of them are rounded.
+    /// `costs` is the caller's matrix.
+    pub fn own_value(&self, plan: &Plan, costs: &[f64]) -> Option<f64> {
+        let is_rounded = self.day.plain.cost_units.is_rounded()
+            || self.prices.own.is_some()
+            || self.prices.units.is_rounded();
+        is_rounded.then(|| {
+            let mut sum = OwnSum::new(&self.prices, plan.score.value);
+            for route in &plan.routes {
+                sum.route(self.costing(route.kind), &self.path(route), costs);
+            }
+            self.replace_fixed_costs(&plan.routes, &mut sum);
+            sum.skipping(&self.skipped(&plan.routes));
+            sum.total()
+        })
+    }
+
+    /// Puts the caller's own fixed costs for `routes` into `sum`, if the solver's are rounded.
+    pub fn replace_fixed_costs(&self, routes: &[Route], sum: &mut OwnSum) {
+        for route in routes.iter().filter(|_| self.prices.units.is_rounded()) {
+            sum.replace(self.kinds[route.kind].fixed, self.kinds[route.kind].own_fixed);
         }
-        Some(travel + self.prices.units.caller_amount(others))
     }
 
     /// The most routes that a plan can have.
-    pub(super) fn most_routes(&self) -> usize {
+    pub fn most_routes(&self) -> usize {
         self.kinds.iter().map(|kind| kind.count).sum::<usize>().min(self.stops.len())
     }
 }

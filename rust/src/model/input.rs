@@ -1,10 +1,9 @@
 //! Checks the caller's numbers and builds the integer problem from them.
 
-use super::scan::{Rounding, Scan, fault, median, overflow, typical_arc};
-use super::units::Units;
-use super::{FORBIDDEN, InputError, Matrix, Problem};
+use super::numbers::{Scan, fault, median, overflow, typical_arc};
+use super::{Doubt, FORBIDDEN, InputError, Matrix, Objective, Problem, Units};
 
-/// The most nodes an instance may have. With `units::MAX_TOTAL` it keeps every sum in an `i64`.
+/// The most nodes an instance may have. With `numbers::MAX_TOTAL` it keeps every sum in an `i64`.
 pub const MAX_NODES: usize = 8000;
 /// Past this, floats no longer hold every whole number.
 const MAX_INSTANT: f64 = (1u64 << 53) as f64;
@@ -71,19 +70,11 @@ impl Input<'_> {
         let n = self.service.len();
         let travel = Scan::of(self.travel, n, "travel time")?;
         let (time_units, latest) = self.time_units(&travel, more)?;
-        let time_rounding = self.judge_times(&travel, time_units);
-        let mut cost_rounding = Rounding::Fine;
-        let tells = time_units.is_squeezed() || !matches!(time_rounding, Rounding::Fine);
-        let mut true_costs = tells.then_some(self.travel);
-        let mut cost_units = time_units;
-        if let Some(costs) = self.costs {
-            let (scan, typical) = (Scan::of(costs, n, "cost")?, typical_arc(costs, n));
-            let refusal =
-                || overflow("the cost from {0} to {1}", (scan.largest.0, &scan.largest.1));
-            cost_units = scan.places.cost_units(scan.total, typical).ok_or_else(refusal)?;
-            true_costs = cost_units.is_rounded().then_some(costs);
-            cost_rounding = scan.judge(cost_units, true_costs.and(typical), "arc", "cost");
-        }
+        let mut doubts = Vec::from_iter(self.judge_times(&travel, time_units));
+        let cost_units = match self.costs {
+            Some(costs) => cost_units(costs, n, &mut doubts)?,
+            None => time_units,
+        };
 
         let caller = self.order();
         let size = caller.len() + usize::from(self.end.is_none());
@@ -126,9 +117,7 @@ impl Input<'_> {
             caller,
             time_units,
             cost_units,
-            true_costs: true_costs.map(Into::into),
-            time_rounding,
-            cost_rounding,
+            doubts,
         };
         Ok((problem, latest))
     }
@@ -207,20 +196,13 @@ impl Input<'_> {
         let latest =
             origin + ahead.0 + route + 2.0 * (self.service.len() + more.lengths.len()) as f64;
 
-        let mut places = travel.places;
-        for stop in stops() {
-            places.observe(service_at(stop));
-            places.observe(self.open(stop).max(origin));
-            if self.close(stop) <= latest {
-                places.observe(self.close(stop));
-            }
-        }
-        let moments = more.windows.iter().flat_map(|&(_, (open, close))| [open, close]);
-        moments
-            .filter(|&time| time <= latest)
-            .for_each(|time| places.observe(time.max(more.floor)));
-        more.lengths.iter().for_each(|&length| places.observe(length));
-        let units = places.units(ahead.0 + behind.0 + route, origin).ok_or_else(|| {
+        let own = stops().flat_map(|stop| [self.open(stop).max(origin), self.close(stop)]);
+        let others = more.windows.iter().flat_map(|&(_, (open, close))| [open, close]);
+        let moments = own.chain(others.map(|time| time.max(more.floor)));
+        let lengths = stops().map(service_at).chain(more.lengths.iter().copied());
+        let times = lengths.chain(moments.filter(|&time| time <= latest));
+        let step = travel.step(times, Some(travel.largest.0));
+        let units = step.units(ahead.0 + behind.0 + route, None).ok_or_else(|| {
             let service = largest(&service_at);
             let window = if ahead.0 > behind.0 { ahead } else { behind };
             if window.0 > route && window.1 == usize::MAX {
@@ -238,24 +220,20 @@ impl Input<'_> {
                 overflow("the travel time from {0} to {1}", (travel.largest.0, &travel.largest.1))
             }
         })?;
-        Ok((units, latest))
+        Ok((units.counted_from(origin), latest))
     }
 
     /// Judges the rounding of times beside a typical arc and a typical window.
-    fn judge_times(&self, travel: &Scan, units: Units) -> Rounding {
-        // Arcs that are all tiny pass for exact zeros.
-        if !units.is_rounded() && units.amount(travel.largest.0) > 0 {
-            return Rounding::Fine;
+    fn judge_times(&self, travel: &Scan, units: Units) -> Option<Doubt> {
+        if !units.is_rounded() {
+            return None;
         }
         let n = self.service.len();
         let widths = (0..n).map(|stop| self.close(stop) - self.open(stop));
         let window = median(widths.filter(|&width| width > 0.0 && width.is_finite()));
-        match travel.judge(units, typical_arc(self.travel, n), "arc", "travel time") {
-            Rounding::Fine if units.is_rounded() => {
-                travel.judge(units, window, "window", "travel time")
-            }
-            verdict => verdict,
-        }
+        let rounded = travel.rounded("travel time", units, units.is_squeezed());
+        let about_arcs = rounded.judge("a typical arc", typical_arc(self.travel, n));
+        about_arcs.or_else(|| rounded.judge("a typical window", window))
     }
 
     /// The caller's index of each node. Stops that are close in time end up close in memory.
@@ -327,6 +305,19 @@ impl Input<'_> {
             &stops,
         ))
     }
+}
+
+/// The units of a matrix of costs. Any doubt about them joins `doubts`.
+fn cost_units(costs: &[f64], n: usize, doubts: &mut Vec<Doubt>) -> Result<Units, InputError> {
+    let (scan, typical) = (Scan::of(costs, n, "cost")?, typical_arc(costs, n));
+    let refusal = || overflow("the cost from {0} to {1}", (scan.largest.0, &scan.largest.1));
+    let units =
+        scan.step([].into_iter(), typical).units(scan.total, typical).ok_or_else(refusal)?;
+    if units.is_rounded() {
+        let doubt = scan.rounded("cost", units, true).judge("a typical arc", typical);
+        doubts.extend(doubt.map(|doubt| Doubt { objective: Some(Objective::Travel), ..doubt }));
+    }
+    Ok(units)
 }
 
 /// A cycle of nodes, each required before the next.

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{BitMatrix, Hours, InputError, Rounding, Units, Window};
+use super::{BitMatrix, Doubt, Hours, InputError, Units, Window, careful_sum};
 
-/// The time and cost of a missing arc. It exceeds every real route (see `units::MAX_TOTAL`), so
+/// The time and cost of a missing arc. It exceeds every real route (see `numbers::MAX_TOTAL`), so
 /// the local search can price such an arc like any other and is sure to prefer a real one.
 pub const FORBIDDEN: i64 = 1 << 48;
 
@@ -91,12 +91,8 @@ pub struct Problem {
     pub time_units: Units,
     /// The units of cost.
     pub cost_units: Units,
-    /// The caller's own matrix for the travel objective, where rounding may tell in its sums.
-    pub true_costs: Option<Arc<[f64]>>,
-    /// What rounding does to times.
-    pub time_rounding: Rounding,
-    /// What it does to costs that are not times.
-    pub cost_rounding: Rounding,
+    /// Any rounding that is not harmless, of these numbers or of a day's.
+    pub doubts: Vec<Doubt>,
 }
 
 impl Problem {
@@ -124,12 +120,15 @@ impl Problem {
 
     /// Why a solve under `objective` would mean nothing, if rounding is that coarse.
     pub fn refusal(&self, objective: Objective) -> Option<&InputError> {
-        match (&self.time_rounding, &self.cost_rounding, objective) {
-            (Rounding::TooCoarse(why), ..) | (_, Rounding::TooCoarse(why), Objective::Travel) => {
-                Some(why)
-            }
-            _ => None,
-        }
+        let applies = |doubt: &&Doubt| doubt.objective.is_none_or(|own| own == objective);
+        Some(&self.doubts.iter().filter(applies).find(|doubt| doubt.is_fatal)?.message)
+    }
+
+    /// What to warn of on building the problem. A refusal under just one objective waits for a
+    /// solve that asks for it.
+    pub fn warning(&self) -> Option<&InputError> {
+        let waits = |doubt: &Doubt| doubt.is_fatal && doubt.objective.is_some();
+        Some(&self.doubts.iter().find(|doubt| !waits(doubt))?.message)
     }
 
     /// The window of `node`.
@@ -153,12 +152,13 @@ impl Problem {
             && path.iter().all(|&node| unseen.get_mut(node).is_some_and(std::mem::take))
     }
 
-    /// The travel of a path as the caller's own numbers sum it, if rounding may tell.
-    pub fn true_travel(&self, path: &[usize]) -> Option<f64> {
-        let (costs, n) = (self.true_costs.as_ref()?, self.caller_size());
-        let stops = self.caller_path(path);
-        let arcs = stops.windows(2).filter(|arc| arc[0] != arc[1]);
-        Some(arcs.fold(0.0, |sum, arc| sum + costs[arc[0] * n + arc[1]]))
+    /// The travel of a path, summed from the caller's matrix `costs`, if its arcs are rounded here.
+    pub fn own_travel(&self, path: &[usize], costs: &[f64]) -> Option<f64> {
+        let n = costs.len().isqrt();
+        let stop = |node: usize| self.caller.get(node).copied();
+        let arcs = path.windows(2).filter_map(|arc| stop(arc[0]).zip(stop(arc[1])));
+        let own = arcs.filter(|(from, to)| from != to).map(|(from, to)| costs[from * n + to]);
+        self.cost_units.is_rounded().then(|| careful_sum(own))
     }
 
     /// The number of nodes as the caller counts them.

@@ -7,7 +7,7 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
-use crate::model::{InputError, Objective, Problem, Schedule, Totals, Units, Visit};
+use crate::model::{Day, InputError, Objective, Prices, Problem, Schedule, Totals, Units, Visit};
 use crate::search::{Progress, Stop};
 use crate::solve::{Outcome, Status, TreeReport};
 
@@ -23,6 +23,18 @@ macro_rules! dict {
         $(dict.set_item(intern!($py, $key), $value)?;)*
         Ok(dict)
     }};
+}
+
+/// The error that a refusal would raise, as a value.
+pub fn complaint(py: Python<'_>, why: Option<&InputError>) -> Option<Py<PyAny>> {
+    why.map(|why| PyErr::from(why.clone()).into_value(py).into_any())
+}
+
+/// The step to which times are rounded and that of each dimension of load, with 0 where exact.
+pub fn rounding(problem: &Problem, day: Option<&Day>) -> (f64, Vec<f64>) {
+    let step = |units: Units| if units.is_rounded() { units.resolution() } else { 0.0 };
+    let dimensions = day.iter().flat_map(|day| &day.loads.dimensions);
+    (step(problem.time_units), dimensions.map(|of| step(of.units)).collect())
 }
 
 pub fn row_order<'a>(array: &'a PyReadonlyArray2<'_, f64>) -> PyResult<&'a [f64]> {
@@ -53,19 +65,44 @@ pub fn pairs(
     pairs.into_iter().filter_map(|(i, j)| stop(i).zip(stop(j))).collect()
 }
 
-/// Seconds, value and lower bound. Where rounding may tell, the value is the true one, and a bound
-/// short of a proof allows for half a unit on each arc.
-pub fn progress(problem: &Problem, units: Units, progress: Progress) -> (f64, Option<f64>, f64) {
-    let Progress { elapsed, value, lower_bound, true_travel } = progress;
-    let bound = match true_travel {
-        Some(travel) if value == Some(lower_bound) => travel,
-        Some(_) => {
-            let allowance = problem.size() as i64 / 2 * units.per(problem.cost_units);
-            units.caller_amount((lower_bound - allowance).max(0))
-        }
-        None => units.caller_amount(lower_bound),
-    };
-    (elapsed.as_secs_f64(), true_travel.or(value.map(|value| units.caller_amount(value))), bound)
+/// How the values and bounds of one solve read in the caller's terms.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    units: Units,
+    /// The most units that rounding can have added to the arcs of an answer.
+    allowance: i64,
+    /// The largest part of any price that rounding has added.
+    excess: f64,
+}
+
+impl Reading {
+    /// For a problem with no prices of its own.
+    pub fn plain(problem: &Problem, objective: Objective) -> Self {
+        let travel = i64::from(objective == Objective::Travel);
+        let allowance = Self::allowance(problem, travel, problem.size() - 1);
+        Self { units: problem.units(objective), allowance, excess: 0.0 }
+    }
+
+    /// For answers of at most so many `arcs`, under `prices`.
+    pub fn priced(problem: &Problem, prices: &Prices, arcs: usize) -> Self {
+        let allowance = Self::allowance(problem, prices.travel, arcs);
+        Self { units: prices.units, allowance, excess: prices.excess }
+    }
+
+    /// Each arc may be rounded up by half a unit.
+    fn allowance(problem: &Problem, travel: i64, arcs: usize) -> i64 {
+        if problem.cost_units.is_rounded() { arcs.div_ceil(2) as i64 * travel } else { 0 }
+    }
+
+    /// Seconds, value and lower bound. A bound short of a proof allows for the rounding.
+    pub fn progress(self, progress: Progress) -> (f64, Option<f64>, f64) {
+        let Progress { elapsed, value, lower_bound, own_value } = progress;
+        let shown = own_value.or(value.map(|value| self.units.caller_amount(value)));
+        let bound = shown.filter(|_| value == Some(lower_bound)).unwrap_or_else(|| {
+            self.units.caller_amount((lower_bound - self.allowance).max(0)) * (1.0 - self.excess)
+        });
+        (elapsed.as_secs_f64(), shown, bound)
+    }
 }
 
 pub fn schedule<'py>(
@@ -73,6 +110,7 @@ pub fn schedule<'py>(
     problem: &Problem,
     tour: &[usize],
     schedule: &Schedule,
+    costs: &[f64],
 ) -> PyResult<Bound<'py, PyDict>> {
     let Schedule { visits, totals, forbidden_arcs, broken_precedences } = schedule;
     let time = problem.time_units;
@@ -92,12 +130,12 @@ pub fn schedule<'py>(
     let total = |units: Units, read: &dyn Fn(Totals) -> i64| {
         totals.map_or(f64::INFINITY, |totals| units.caller_amount(read(totals)))
     };
-    let true_travel = totals.and_then(|_| problem.true_travel(tour));
+    let own_travel = totals.and_then(|_| problem.own_travel(tour, costs));
     let service: i64 = tour.iter().map(|&node| problem.service[node]).sum();
     dict!(py,
         "timings" => PyBytes::new(py, timings.as_flattened().as_flattened()),
-        "travel" => true_travel.unwrap_or_else(|| total(problem.cost_units, &|totals| totals.travel)),
-        "travel_time" => true_travel
+        "travel" => own_travel.unwrap_or_else(|| total(problem.cost_units, &|totals| totals.travel)),
+        "travel_time" => own_travel
             .filter(|_| problem.cost_is_time)
             .unwrap_or_else(|| total(time, &|_| problem.time.along(tour) - service)),
         "service" => time.caller_amount(service),
@@ -114,7 +152,7 @@ pub fn schedule<'py>(
 pub fn outcome<'py>(
     py: Python<'py>,
     problem: &Problem,
-    units: Units,
+    reading: Reading,
     outcome: &Outcome,
 ) -> PyResult<Bound<'py, PyDict>> {
     let path = |nodes: &Vec<usize>| problem.caller_path(nodes);
@@ -124,9 +162,9 @@ pub fn outcome<'py>(
         elapsed: Duration::ZERO,
         value: outcome.value,
         lower_bound: outcome.lower_bound,
-        true_travel: outcome.true_value,
+        own_value: outcome.own_value,
     };
-    let (_, value, lower_bound) = progress(problem, units, last);
+    let (_, value, lower_bound) = reading.progress(last);
     dict!(py,
         "status" => match outcome.status {
             Status::Optimal => "optimal",
@@ -148,9 +186,10 @@ pub fn outcome<'py>(
         },
         "iterations" => outcome.iterations,
         "work" => outcome.work,
-        "history" => outcome.history.iter().map(|&step| progress(problem, units, step)).collect::<Vec<_>>(),
+        "history" => outcome.history.iter().map(|&step| reading.progress(step)).collect::<Vec<_>>(),
         "closest" => outcome.closest.as_ref().map(path),
         "conflict" => conflict.map(|conflict| sorted(path(&conflict.stops))),
+        "may_be_rounding" => conflict.is_some_and(|conflict| conflict.may_be_rounding),
         "conflict_minimal" => conflict.is_some_and(|conflict| conflict.minimal),
     )
 }

@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::convert;
-use crate::model::{Costing, Day, DayInput, Input, InputError, Leave};
+use crate::model::{Costing, Day, DayInput, Input, InputError, Leave, OwnSum};
 
 /// The fields of [`DayInput`], from an object that has them as attributes.
 #[derive(FromPyObject)]
@@ -47,26 +47,38 @@ pub fn timetable<'py>(
     costing: Costing,
     tour: &[usize],
     leave: Leave,
+    costs: &[f64],
 ) -> PyResult<Bound<'py, PyDict>> {
     let (day, prices, plain) = (costing.day, costing.prices, &costing.day.plain);
     let table = costing.timetable(tour, leave);
     let (time, is_whole) = (plain.time_units, table.schedule.totals.is_some());
     let count = plain.caller_path(tour).len();
-    let dict = convert::schedule(py, plain, tour, &table.schedule)?;
+    let dict = convert::schedule(py, plain, tour, &table.schedule, costs)?;
     let whole = |value: f64| if is_whole { value } else { f64::INFINITY };
-    let money = |value: i64| prices.units.caller_amount(value);
+    let afresh = |value: i64, replace: &dyn Fn(&mut OwnSum)| {
+        let mut sum = OwnSum::new(prices, value);
+        replace(&mut sum);
+        sum.total()
+    };
 
     let waits: Vec<_> = table.waits.iter().map(|&wait| time.caller_amount(wait)).collect();
     let visits = tour.iter().zip(&table.schedule.visits);
-    let late: Vec<_> =
-        visits.map(|(&node, visit)| money(costing.late_cost(node, visit.start))).collect();
+    let late = visits.map(|(&node, visit)| {
+        afresh(costing.late_cost(node, visit.start), &|sum| sum.late(costing, node, visit.lateness))
+    });
+    let late: Vec<_> = late.collect();
     let loads: Vec<Vec<_>> = (day.loads.dimensions.iter())
         .map(|of| of.along(tour).take(count).map(|load| of.units.caller_amount(load)).collect())
         .collect();
     let rests = table.rests.iter().map(|rest| {
         (time.caller_instant(rest.start), time.caller_instant(rest.end), rest.position.min(count))
     });
-    let skip_cost: i64 = day.skipped(tour).iter().filter_map(|&node| prices.skip[node]).sum();
+    let skipped = day.skipped(tour);
+    let skip_cost: i64 = skipped.iter().filter_map(|&node| prices.skip[node]).sum();
+    let penalty = afresh(skip_cost + table.late_cost, &|sum| {
+        sum.skipping(&skipped);
+        sum.lateness(costing, tour);
+    });
 
     dict.set_item("waits", waits)?;
     dict.set_item("waiting", time.caller_amount(table.waits.iter().sum()))?;
@@ -76,9 +88,9 @@ pub fn timetable<'py>(
     dict.set_item("late_costs", late)?;
     dict.set_item("loads", loads)?;
     dict.set_item("breaks", rests.collect::<Vec<_>>())?;
-    dict.set_item("skip_cost", money(skip_cost))?;
-    dict.set_item("late_cost", whole(money(table.late_cost)))?;
-    dict.set_item("penalty", whole(money(skip_cost + table.late_cost)))?;
+    dict.set_item("skip_cost", afresh(skip_cost, &|sum| sum.skipping(&skipped)))?;
+    dict.set_item("late_cost", whole(afresh(table.late_cost, &|sum| sum.lateness(costing, tour))))?;
+    dict.set_item("penalty", whole(penalty))?;
     dict.set_item("overloads", table.overloads)?;
     dict.set_item("broken_shipments", convert::pairs(plain, table.broken_shipments))?;
     Ok(dict)

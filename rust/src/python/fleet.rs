@@ -2,14 +2,15 @@
 
 use std::time::Duration;
 
-use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use super::convert::Reading;
 use super::observer::Callbacks;
 use super::{choose, convert, day, guarded, leave};
 use crate::fleet::{self, Fleet, FleetInput, Method, Reason, Route, Settings};
-use crate::model::{Input, InputError, Objective, VehicleInput};
+use crate::model::{Input, Objective, OwnSum, VehicleInput};
 use crate::search::Limits;
 use crate::solve;
 
@@ -28,13 +29,19 @@ struct Kind {
     barred: Vec<usize>,
 }
 
-/// A fleet, and the node of each of the caller's.
+/// A fleet, and what it takes to answer in the caller's terms.
 #[pyclass(frozen, module = "tsptw_rs._core")]
-pub struct FleetProblem(Fleet, Vec<usize>);
+pub struct FleetProblem {
+    fleet: Fleet,
+    /// The node of each of the caller's.
+    node_of: Vec<usize>,
+    /// The caller's matrix that travel sums.
+    costs: Py<PyArray2<f64>>,
+}
 
 impl FleetProblem {
     fn route(&self, (kind, stops): &(usize, Vec<usize>)) -> Route {
-        Route { kind: *kind, stops: stops.iter().map(|&stop| self.1[stop]).collect() }
+        Route { kind: *kind, stops: stops.iter().map(|&stop| self.node_of[stop]).collect() }
     }
 }
 
@@ -83,13 +90,26 @@ impl FleetProblem {
             barred: &kinds.iter().map(|kind| kind.barred.clone()).collect::<Vec<_>>(),
         };
         let fleet = guarded(py, || input.build())??;
-        if let Some(why) = fleet.day.plain.refusal(Objective::Travel) {
-            return Err(InputError::clone(why).into());
-        }
         let caller = &fleet.day.plain.caller;
         let mut node_of = vec![0; caller.len()];
         caller.iter().enumerate().for_each(|(node, &stop)| node_of[stop] = node);
-        Ok(Self(fleet, node_of))
+        let costs = Bound::clone(costs.as_ref().unwrap_or(&travel_times)).unbind();
+        Ok(Self { fleet, node_of, costs })
+    }
+
+    #[getter]
+    fn warning(&self, py: Python<'_>) -> Option<Py<PyAny>> {
+        convert::complaint(py, self.fleet.day.plain.warning())
+    }
+
+    #[getter]
+    fn rounding(&self) -> (f64, Vec<f64>) {
+        convert::rounding(&self.fleet.day.plain, Some(&self.fleet.day))
+    }
+
+    #[getter]
+    fn refusal(&self, py: Python<'_>) -> Option<Py<PyAny>> {
+        convert::complaint(py, self.fleet.day.plain.refusal(Objective::Travel))
     }
 
     fn schedule<'py>(
@@ -98,8 +118,9 @@ impl FleetProblem {
         route: (usize, Vec<usize>),
         rule: &str,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let path = self.0.path(&self.route(&route));
-        day::timetable(py, self.0.costing(route.0), &path, leave(rule)?)
+        let path = self.fleet.path(&self.route(&route));
+        let costs = self.costs.bind(py).try_readonly()?;
+        day::timetable(py, self.fleet.costing(route.0), &path, leave(rule)?, costs.as_slice()?)
     }
 
     #[pyo3(signature = (*, method, time_limit, stall_limit, work_limit, gap, memory_limit, seed,
@@ -120,7 +141,10 @@ impl FleetProblem {
         is_cancelled: Option<Py<PyAny>>,
         check_signals: bool,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let (fleet, plain, units) = (&self.0, &self.0.day.plain, self.0.prices.units);
+        let (fleet, plain) = (&self.fleet, &self.fleet.day.plain);
+        let reading =
+            Reading::priced(plain, &fleet.prices, fleet.stops.len() + fleet.most_routes());
+        let costs = self.costs.bind(py).try_readonly()?;
         let span = |seconds: f64| Duration::try_from_secs_f64(seconds.max(0.0)).ok();
         let (time, stall) = (time_limit.and_then(span), stall_limit.and_then(span));
         let limits = Limits { time, stall, work: work_limit, memory: memory_limit };
@@ -129,9 +153,20 @@ impl FleetProblem {
         let initial = initial.iter().map(|route| self.route(route)).collect();
         let settings = Settings { method, limits, gap, seed, threads, initial };
         let timed = solve::Settings { limits, ..solve::Settings::new(Objective::Travel) };
-        let mut callbacks =
-            Callbacks::new((plain, units), &timed, on_progress, None, is_cancelled, check_signals);
-        let outcome = guarded(py, || fleet::solve(fleet, &settings, &mut callbacks))?;
+        let mut callbacks = Callbacks::new(
+            (plain, costs.as_slice()?, reading),
+            &timed,
+            on_progress,
+            None,
+            is_cancelled,
+            check_signals,
+        );
+        let (outcome, may_be_rounding) = guarded(py, || {
+            let outcome = fleet::solve(fleet, &settings, &mut callbacks);
+            let may_be_rounding =
+                fleet::may_be_rounding(fleet, &settings, &outcome, &mut callbacks);
+            (outcome, may_be_rounding)
+        })?;
         callbacks.into_result()?;
 
         let fleet::Outcome { status, plan, standing, stop, iterations, work, history } = outcome;
@@ -139,7 +174,7 @@ impl FleetProblem {
             status,
             tour: None,
             value: standing.value,
-            true_value: standing.true_travel,
+            own_value: standing.own_value,
             lower_bound: standing.lower_bound,
             stop,
             iterations,
@@ -148,7 +183,7 @@ impl FleetProblem {
             closest: None,
             conflict: None,
         };
-        let dict = convert::outcome(py, plain, units, &shared)?;
+        let dict = convert::outcome(py, plain, reading, &shared)?;
         let routes = plan.routes.iter().map(|route| (route.kind, plain.caller_path(&route.stops)));
         let reason = |stop| match fleet.reason(stop) {
             Reason::Skills => "skills",
@@ -160,10 +195,14 @@ impl FleetProblem {
         let reasons = skipped.iter().map(|&stop| (plain.caller[stop], reason(stop)));
         let fixed = plan.routes.iter().map(|route| fleet.kinds[route.kind].fixed).sum();
         let skip_cost = skipped.iter().filter_map(|&stop| fleet.prices.skip[stop]).sum();
+        let [mut fixed, mut skip_cost] = [fixed, skip_cost].map(|x| OwnSum::new(&fleet.prices, x));
+        fleet.replace_fixed_costs(&plan.routes, &mut fixed);
+        skip_cost.skipping(&skipped);
+        dict.set_item("may_be_rounding", may_be_rounding)?;
         dict.set_item("routes", routes.collect::<Vec<_>>())?;
         dict.set_item("reasons", reasons.collect::<Vec<_>>())?;
-        dict.set_item("fixed_cost", units.caller_amount(fixed))?;
-        dict.set_item("skip_cost", units.caller_amount(skip_cost))?;
+        dict.set_item("fixed_cost", fixed.total())?;
+        dict.set_item("skip_cost", skip_cost.total())?;
         Ok(dict)
     }
 }

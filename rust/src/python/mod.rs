@@ -8,16 +8,20 @@ mod observer;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{
+    PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArrayDyn,
+    PyReadwriteArrayDyn,
+};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::construct::Insertion;
-use crate::model::{self, Day, Input, InputError, Leave, MAX_NODES, Objective, Rounding};
+use crate::model::{self, Day, Input, InputError, Leave, MAX_NODES, Narrow, Objective};
 use crate::relax::StepRule;
 use crate::search::Limits;
 use crate::solve::{self, LagrangeanConfig, Method, Settings};
+use convert::Reading;
 use observer::Callbacks;
 
 pyo3::create_exception!(tsptw_rs._core, CoreInputError, PyValueError, "A refused input.");
@@ -65,7 +69,12 @@ type Preprocessed = (Vec<(f64, f64)>, Vec<(usize, usize)>);
 
 /// A plain problem, and the true day if that is only its relaxation.
 #[pyclass(frozen, module = "tsptw_rs._core")]
-struct Problem(model::Problem, Option<Day>);
+struct Problem {
+    plain: model::Problem,
+    day: Option<Day>,
+    /// The caller's matrix that the travel objective sums.
+    costs: Py<PyArray2<f64>>,
+}
 
 #[pymethods]
 #[expect(
@@ -97,35 +106,39 @@ impl Problem {
         };
         let small = input.service.len() < DETACH_FROM;
         let build = || match &day {
-            Some(day) => day.build(input).map(|day| Self(day.plain.clone(), Some(day))),
-            None => input.build().map(|problem| Self(problem, None)),
+            Some(day) => day.build(input).map(|day| (day.plain.clone(), Some(day))),
+            None => input.build().map(|problem| (problem, None)),
         };
-        Ok(if small { build() } else { py.detach(build) }?)
+        let (plain, day) = if small { build() } else { py.detach(build) }?;
+        Ok(Self {
+            plain,
+            day,
+            costs: Bound::clone(costs.as_ref().unwrap_or(&travel_times)).unbind(),
+        })
     }
 
     #[getter]
     fn resolution(&self) -> f64 {
-        self.0.time_units.resolution()
+        self.plain.time_units.resolution()
     }
 
     #[getter]
     fn cost_resolution(&self) -> f64 {
-        self.0.cost_units.resolution()
+        self.plain.cost_units.resolution()
     }
 
     #[getter]
     fn warning(&self, py: Python<'_>) -> Option<Py<PyAny>> {
-        match (&self.0.time_rounding, &self.0.cost_rounding) {
-            (Rounding::Coarse(why) | Rounding::TooCoarse(why), _) | (_, Rounding::Coarse(why)) => {
-                Some(PyErr::from(why.clone()).into_value(py).into_any())
-            }
-            _ => None,
-        }
+        convert::complaint(py, self.plain.warning())
+    }
+
+    #[getter]
+    fn rounding(&self) -> (f64, Vec<f64>) {
+        convert::rounding(&self.plain, self.day.as_ref())
     }
 
     fn refusal(&self, py: Python<'_>, objective: &str) -> PyResult<Option<Py<PyAny>>> {
-        let why = self.0.refusal(self::objective(objective)?);
-        Ok(why.map(|why| PyErr::from(why.clone()).into_value(py).into_any()))
+        Ok(convert::complaint(py, self.plain.refusal(self::objective(objective)?)))
     }
 
     fn schedule<'py>(
@@ -135,20 +148,26 @@ impl Problem {
         leave: &str,
         objective: &str,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let leave = self::leave(leave)?;
-        if let Some(day) = &self.1 {
+        let (leave, costs) = (self::leave(leave)?, self.costs.bind(py).try_readonly()?);
+        if let Some(day) = &self.day {
             let costing = day.costing(self::objective(objective)?);
-            return day::timetable(py, costing, &day.read_tour(&tour)?, leave);
+            return day::timetable(py, costing, &day.read_tour(&tour)?, leave, costs.as_slice()?);
         }
-        let tour = self.0.read_tour(&tour)?;
-        convert::schedule(py, &self.0, &tour, &self.0.schedule(&tour, leave))
+        let tour = self.plain.read_tour(&tour)?;
+        convert::schedule(
+            py,
+            &self.plain,
+            &tour,
+            &self.plain.schedule(&tour, leave),
+            costs.as_slice()?,
+        )
     }
 
     fn complete(&self, py: Python<'_>, path: Vec<usize>) -> PyResult<Vec<usize>> {
-        let path = self.0.read_path(&path)?;
-        Ok(self.0.caller_path(&py.detach(|| match &self.1 {
+        let path = self.plain.read_path(&path)?;
+        Ok(self.plain.caller_path(&py.detach(|| match &self.day {
             Some(day) => crate::day::completed(day, &path),
-            None => solve::completed(&self.0, path),
+            None => solve::completed(&self.plain, path),
         })))
     }
 
@@ -189,15 +208,20 @@ impl Problem {
             gap,
             seed,
             threads,
-            initial_tour: initial_tour.map(|tour| self.0.read_path(&tour)).transpose()?,
+            initial_tour: initial_tour.map(|tour| self.plain.read_path(&tour)).transpose()?,
         };
-        let is_bare = self.1.is_none() && settings.objective == Objective::Penalty;
-        let bare = is_bare.then(|| Day::from(self.0.clone()));
-        let day = self.1.as_ref().or(bare.as_ref());
-        let units = day
-            .map_or(self.0.units(settings.objective), |day| day.prices(settings.objective).units);
+        let is_bare = self.day.is_none() && settings.objective == Objective::Penalty;
+        let bare = is_bare.then(|| Day::from(self.plain.clone()));
+        let day = self.day.as_ref().or(bare.as_ref());
+        let reading = match day {
+            Some(day) => {
+                Reading::priced(&day.plain, day.prices(settings.objective), day.plain.end())
+            }
+            None => Reading::plain(&self.plain, settings.objective),
+        };
+        let costs = self.costs.bind(py).try_readonly()?;
         let mut callbacks = Callbacks::new(
-            (&self.0, units),
+            (&self.plain, costs.as_slice()?, reading),
             &settings,
             on_progress,
             on_trace,
@@ -206,15 +230,15 @@ impl Problem {
         );
         let outcome = guarded(py, || match day {
             Some(day) => crate::day::solve(day, &settings, &mut callbacks),
-            None => solve::solve(&self.0, &settings, &mut callbacks),
+            None => solve::solve(&self.plain, &settings, &mut callbacks),
         })?;
         callbacks.into_result()?;
-        convert::outcome(py, &self.0, units, &outcome)
+        convert::outcome(py, &self.plain, reading, &outcome)
     }
 
     fn nearest_feasible_neighbour(&self, py: Python<'_>, objective: &str) -> PyResult<Vec<usize>> {
         let objective = self::objective(objective)?;
-        Ok(self.0.caller_path(&py.detach(|| solve::nearest_neighbour(&self.0, objective))))
+        Ok(self.plain.caller_path(&py.detach(|| solve::nearest_neighbour(&self.plain, objective))))
     }
 
     fn insertion(&self, py: Python<'_>, path: Vec<usize>, rule: &str) -> PyResult<Vec<usize>> {
@@ -223,8 +247,8 @@ impl Problem {
             rule,
             &[("cheapest", Insertion::Cheapest), ("waiting", Insertion::Waiting)],
         )?;
-        let path = self.0.read_path(&path)?;
-        Ok(self.0.caller_path(&py.detach(|| solve::insertion(&self.0, path, rule))?))
+        let path = self.plain.read_path(&path)?;
+        Ok(self.plain.caller_path(&py.detach(|| solve::insertion(&self.plain, path, rule))?))
     }
 
     fn one_tree<'py>(
@@ -235,7 +259,7 @@ impl Problem {
         w: Vec<f64>,
         repair: bool,
     ) -> PyResult<Option<Bound<'py, PyDict>>> {
-        let problem = &self.0;
+        let problem = &self.plain;
         let (per_cost, per_time) = (1.0 / self.cost_resolution(), 1.0 / self.resolution());
         let multipliers =
             [convert::per_node(problem, &u, per_cost)?, convert::per_node(problem, &v, per_cost)?]
@@ -246,7 +270,7 @@ impl Problem {
     }
 
     fn preprocess(&self) -> Option<Preprocessed> {
-        let (problem, graph) = (&self.0, solve::preprocessed(&self.0)?);
+        let (problem, graph) = (&self.plain, solve::preprocessed(&self.plain)?);
         let instant = |time| problem.time_units.caller_instant(time);
         let mut windows = vec![(0.0, 0.0); problem.caller_size()];
         for (node, &stop) in problem.caller.iter().enumerate() {
@@ -275,6 +299,20 @@ fn shortened_once<'py>(
     Ok(PyArray1::from_vec(py, py.detach(|| model::shortened_once(distances))))
 }
 
+#[pyfunction]
+#[expect(clippy::needless_pass_by_value, reason = "Python's signature")]
+fn widen(
+    mut narrow: Vec<(PyReadwriteArrayDyn<'_, f64>, usize)>,
+    wide: Vec<PyReadonlyArrayDyn<'_, f64>>,
+) -> PyResult<()> {
+    let narrow = narrow.iter_mut().map(|(values, bytes)| {
+        Ok((values.as_slice_mut()?, if *bytes == 2 { Narrow::Half } else { Narrow::Single }))
+    });
+    let wide = wide.iter().map(PyReadonlyArrayDyn::as_slice).collect::<Result<Vec<_>, _>>()?;
+    model::widen(&mut narrow.collect::<PyResult<Vec<_>>>()?, &wide);
+    Ok(())
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -282,6 +320,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("CoreInputError", module.py().get_type::<CoreInputError>())?;
     module.add_function(wrap_pyfunction!(parse_numbers, module)?)?;
     module.add_function(wrap_pyfunction!(shortened_once, module)?)?;
+    module.add_function(wrap_pyfunction!(widen, module)?)?;
     module.add_class::<fleet::FleetProblem>()?;
     module.add_class::<Problem>()
 }

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 
-use crate::model::{Problem, Units};
+use super::convert::Reading;
+use crate::model::Problem;
 use crate::search::{Observer, Progress, Stop, Trace};
 use crate::solve::Settings;
 
@@ -15,7 +16,8 @@ const QUIET_ENDING: Duration = Duration::from_millis(10);
 
 pub struct Callbacks<'a> {
     problem: &'a Problem,
-    units: Units,
+    costs: &'a [f64],
+    reading: Reading,
     on_progress: Option<Py<PyAny>>,
     on_trace: Option<Py<PyAny>>,
     is_cancelled: Option<Py<PyAny>>,
@@ -28,7 +30,7 @@ pub struct Callbacks<'a> {
 
 impl<'a> Callbacks<'a> {
     pub fn new(
-        (problem, units): (&'a Problem, Units),
+        (problem, costs, reading): (&'a Problem, &'a [f64], Reading),
         settings: &Settings,
         on_progress: Option<Py<PyAny>>,
         on_trace: Option<Py<PyAny>>,
@@ -45,7 +47,8 @@ impl<'a> Callbacks<'a> {
         });
         Self {
             problem,
-            units,
+            costs,
+            reading,
             on_progress,
             on_trace,
             is_cancelled,
@@ -90,7 +93,7 @@ impl Observer for Callbacks<'_> {
         if self.on_progress.is_none() {
             return Ok(());
         }
-        let (seconds, value, bound) = super::convert::progress(self.problem, self.units, progress);
+        let (seconds, value, bound) = self.reading.progress(progress);
         let tour = tour.map(|tour| self.problem.caller_path(tour));
         self.consult(|this, py| match &this.on_progress {
             Some(callback) => callback.call1(py, (seconds, value, bound, tour)).map(drop),
@@ -98,12 +101,16 @@ impl Observer for Callbacks<'_> {
         })
     }
 
+    fn own_costs(&self) -> Option<&[f64]> {
+        Some(self.costs)
+    }
+
     fn is_tracing(&self) -> bool {
         self.on_trace.is_some()
     }
 
     fn trace(&mut self, Trace { turn, stage, work, progress, arcs }: Trace) -> Result<(), Stop> {
-        let (seconds, value, bound) = super::convert::progress(self.problem, self.units, progress);
+        let (seconds, value, bound) = self.reading.progress(progress);
         self.consult(|this, py| match &this.on_trace {
             Some(callback) => {
                 callback.call1(py, (turn, stage, work, seconds, value, bound, arcs)).map(drop)

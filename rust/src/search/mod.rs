@@ -10,6 +10,6 @@ mod team;
 
 pub use bound::Bound;
 pub use budget::{Budget, Limits, Stop};
-pub use observer::{Observer, Progress, Trace, Unobserved};
+pub use observer::{Observer, PollOnly, Progress, Trace, Unobserved};
 pub use state::{Goal, Incumbent, Search};
 pub use team::{Inbox, Team, with_helpers};

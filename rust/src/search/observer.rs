@@ -13,8 +13,8 @@ pub struct Progress {
     pub value: Option<i64>,
     /// No tour is better than this.
     pub lower_bound: i64,
-    /// The incumbent's travel, and penalties, as the caller's own numbers sum it, if rounding may tell.
-    pub true_travel: Option<f64>,
+    /// That value summed from the caller's own numbers, if some of them are rounded.
+    pub own_value: Option<f64>,
 }
 
 /// What one stage did with its work.
@@ -39,6 +39,12 @@ pub trait Observer {
         Ok(())
     }
 
+    /// The caller's matrix of costs, if it wants values summed from its own numbers. The problem
+    /// keeps no copy, which would double its size.
+    fn own_costs(&self) -> Option<&[f64]> {
+        None
+    }
+
     /// Called many times a millisecond.
     fn poll(&mut self, _elapsed: Duration) -> Result<(), Stop> {
         Ok(())
@@ -60,7 +66,7 @@ pub struct Unobserved;
 impl Observer for Unobserved {}
 
 /// Passes on polls, but not another problem's progress.
-pub(super) struct PollOnly<'a>(pub &'a mut dyn Observer);
+pub struct PollOnly<'a>(pub &'a mut dyn Observer);
 
 impl Observer for PollOnly<'_> {
     fn poll(&mut self, elapsed: Duration) -> Result<(), Stop> {

@@ -314,15 +314,16 @@ impl<'a> Search<'a> {
     }
 
     fn progress(&self, best: Option<(i64, &[usize])>, lower_bound: i64) -> Progress {
-        let priced = best.filter(|_| self.objective == Objective::Travel);
+        let own = |((value, tour), costs)| match self.day {
+            Some(day) => day.own_value(tour, value, costs),
+            None if self.objective == Objective::Travel => self.problem.own_travel(tour, costs),
+            None => None,
+        };
         Progress {
             elapsed: self.budget.elapsed(),
             value: best.map(|(value, _)| value),
             lower_bound,
-            true_travel: priced.and_then(|(value, tour)| match self.day {
-                Some(day) => day.true_value(tour, value),
-                None => self.problem.true_travel(tour),
-            }),
+            own_value: best.zip(self.observer.own_costs()).and_then(own),
         }
     }
 

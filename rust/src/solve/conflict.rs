@@ -21,17 +21,25 @@ pub struct Conflict {
     pub stops: Vec<usize>,
     /// Whether it is proved that none of them can be left out.
     pub minimal: bool,
+    /// Whether rounding alone may have decided that they cannot all be served.
+    pub may_be_rounding: bool,
 }
 
 /// Explains a problem that is proved infeasible. At worst, the answer is every stop.
 pub fn find(search: &mut Search) -> Conflict {
     let problem = search.problem;
-    let mut conflict = Conflict { stops: (1..problem.end()).collect(), minimal: false };
+    let stops = (1..problem.end()).collect();
+    let mut conflict = Conflict { stops, minimal: false, may_be_rounding: false };
     let effort = TUNING.turns.thorough + 8 * search.budget.work();
     let mut explainer =
         Explainer { judge: Judge::new(problem), effort: effort / SUBSETS_IN_EFFORT };
     // The conflict is true after every step, so a limit can end this anywhere.
     let _ = search.within(effort, |search| explainer.explain(&mut conflict, search));
+    if let Some(loose) = problem.loosened() {
+        let verdict =
+            Judge::new(&loose).is_servable(&conflict.stops, Times::Shortest, effort, search);
+        conflict.may_be_rounding = verdict != Ok(Some(false));
+    }
     conflict
 }
 
@@ -44,7 +52,7 @@ struct Explainer<'a> {
 impl Explainer<'_> {
     fn explain(&mut self, conflict: &mut Conflict, search: &mut Search) -> Result<(), Stop> {
         if let Some(stops) = self.smallest(search)? {
-            *conflict = Conflict { stops, minimal: true };
+            (conflict.stops, conflict.minimal) = (stops, true);
             return Ok(());
         }
         if let Some(stops) = Parts::new(search)?.refute(self.effort, search)? {

@@ -4,7 +4,7 @@
 //! is judged on shortest paths through all stops. If it fails even then, so does every real tour.
 
 use super::auto;
-use crate::model::{BitMatrix, FORBIDDEN, Matrix, Problem, Rounding};
+use crate::model::{BitMatrix, FORBIDDEN, Matrix, Problem};
 use crate::search::{Search, Stop};
 
 /// The times between the stops of a subset. A failure on direct ones is only a hint.
@@ -90,9 +90,7 @@ impl<'a> Judge<'a> {
             horizon,
             max_cost: horizon,
             caller: (0..n).collect(),
-            true_costs: None,
-            time_rounding: Rounding::Fine,
-            cost_rounding: Rounding::Fine,
+            doubts: Vec::new(),
             ..*problem
         })
     }

@@ -103,8 +103,8 @@ pub struct Outcome {
     pub tour: Option<Vec<usize>>,
     /// Its value.
     pub value: Option<i64>,
-    /// That value as the caller's own numbers sum it, if rounding may tell.
-    pub true_value: Option<f64>,
+    /// That value summed from the caller's own numbers, if some of them are rounded.
+    pub own_value: Option<f64>,
     /// No tour is better than this.
     pub lower_bound: i64,
     /// Why the solve ended.
@@ -127,7 +127,7 @@ impl Outcome {
         Self {
             status: Status::of(&search),
             value: search.value(),
-            true_value: search.standing().true_travel,
+            own_value: search.standing().own_value,
             lower_bound: search.lower_bound(),
             stop: if search.is_proved() { Stop::Proof } else { stop },
             iterations: search.iterations,

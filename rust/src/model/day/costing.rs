@@ -125,11 +125,4 @@ impl<'a> Costing<'a> {
         let penalties = skipped.iter().map(|&node| self.prices.skip[node]).sum::<Option<i64>>();
         Some(penalties.filter(|_| is_path)? + self.route_value(path)?)
     }
-
-    /// The `value` of a plan as the caller's own numbers sum it, if rounding may tell.
-    pub fn true_value(&self, path: &[usize], value: i64) -> Option<f64> {
-        let (plain, prices) = (&self.day.plain, self.prices);
-        let travel = plain.true_travel(path).filter(|_| prices.objective == Objective::Travel)?;
-        Some(travel + prices.units.caller_amount(value - prices.travel * plain.cost.along(path)))
-    }
 }

@@ -2,7 +2,7 @@
 
 use super::{Day, Loads, Prices, Vehicle};
 use crate::model::input::{MoreTimes, window_fault};
-use crate::model::scan::fault;
+use crate::model::numbers::fault;
 use crate::model::{Break, FORBIDDEN, Hours, Input, InputError, Problem, Window};
 
 /// A day as the caller states it. Nodes are the caller's, and amounts are in row order.
@@ -73,7 +73,7 @@ impl DayInput<'_> {
         }
         let earliest_close = windows.iter().map(|windows| windows.as_slice().close()).min();
         let lateness = horizon - earliest_close.unwrap_or(0).min(0);
-        let prices = Prices::all(&plain, (self.skip_penalty, self.late_penalty), lateness)?;
+        let prices = Prices::all(&mut plain, (self.skip_penalty, self.late_penalty), lateness)?;
         if prices[0].late[end].is_some() {
             plain.close[end] = horizon;
         }
@@ -81,14 +81,14 @@ impl DayInput<'_> {
             window: Window { open: instant(open, horizon), close: instant(close, 2 * FORBIDDEN) },
             length: units.amount(length),
         });
-        let (loads, capacity) = Loads::new(self, &plain, &node_of)?;
+        let loads = Loads::new(self, &mut plain, &node_of)?;
         let vehicle = Vehicle {
             start: 0,
             end,
             departure: plain.window(0),
             arrival: windows[end].clone(),
             breaks: Break::in_turn(breaks.collect(), plain.window(0))?,
-            capacity,
+            capacity: loads.limits(self.capacity),
         };
         let shipments: Vec<_> =
             self.shipments.iter().map(|&(from, to)| (node_of[from], node_of[to])).collect();

@@ -1,9 +1,8 @@
 //! What is on board.
 
 use super::DayInput;
-use crate::model::scan::fault;
-use crate::model::units::Places;
-use crate::model::{FORBIDDEN, InputError, Problem, Units};
+use crate::model::numbers::{Rounded, Step, fault, median};
+use crate::model::{Doubt, FORBIDDEN, InputError, Problem, Units};
 
 /// The amounts of one dimension, such as weight, for each node.
 #[derive(Clone, Debug)]
@@ -42,14 +41,14 @@ pub struct Loads {
 }
 
 impl Loads {
-    /// Checks and scales the caller's amounts. The capacity comes back with them.
+    /// Checks and scales the caller's amounts. Any doubt about their rounding joins those of `plain`.
     pub(super) fn new(
         input: &DayInput,
-        plain: &Problem,
+        plain: &mut Problem,
         node_of: &[usize],
-    ) -> Result<(Self, Vec<i64>), InputError> {
+    ) -> Result<Self, InputError> {
         let count = input.capacity.len();
-        let (mut dimensions, mut capacities) = (Vec::new(), Vec::new());
+        let mut dimensions = Vec::new();
         for (index, &capacity) in input.capacity.iter().enumerate() {
             if let Some(fault) = fault(capacity) {
                 return Err(InputError::new(format!("the capacity {fault}"), &[]));
@@ -57,35 +56,14 @@ impl Loads {
             let column = |all: &[f64]| all.iter().skip(index).step_by(count).copied().collect();
             let [deliveries, pickups, shipped]: [Vec<f64>; 3] =
                 [input.deliveries, input.pickups, input.amounts].map(column);
-            let customers = || plain.caller[1..plain.end()].iter().copied();
+            let stops = &plain.caller[1..plain.end()];
+            let customers = || stops.iter().copied();
             let amounts = (customers().map(|stop| ("delivery to", stop, deliveries[stop])))
                 .chain(customers().map(|stop| ("pickup at", stop, pickups[stop])))
                 .chain(
                     input.shipments.iter().zip(&shipped).map(|(s, &x)| ("shipment from", s.0, x)),
                 );
-            let (mut places, mut total, mut largest) = (Places::default(), 0.0, ("", 0, 0.0));
-            for (what, stop, amount) in amounts {
-                let infinite = || amount.is_infinite().then(|| "is infinite".to_owned());
-                if let Some(fault) = fault(amount).or_else(infinite) {
-                    return Err(InputError::new(format!("the {what} {{0}} {fault}"), &[stop]));
-                }
-                places.observe(amount);
-                total += amount;
-                largest = if amount > largest.2 { (what, stop, amount) } else { largest };
-            }
-            let can_bind = capacity < 2.0 * total;
-            if can_bind {
-                places.observe(capacity);
-            }
-            let (what, stop, amount) = largest;
-            let units = places.cost_units(total, Some(amount).filter(|&amount| amount > 0.0));
-            let units = units.ok_or_else(|| {
-                let template = format!(
-                    "the {what} {{0}} ({amount:e}) is so large that a load could overflow: use \
-                     coarser units or fewer decimals"
-                );
-                InputError::new(template, &[stop])
-            })?;
+            let units = units_of(&amounts.collect::<Vec<_>>(), &mut plain.doubts)?;
             let by_node = |values: &[f64]| {
                 let mut scaled = vec![0; plain.size()];
                 customers().for_each(|stop| scaled[node_of[stop]] = units.amount(values[stop]));
@@ -98,9 +76,14 @@ impl Loads {
                 gain[node_of[to]] -= units.amount(amount);
             }
             dimensions.push(Dimension { delivery, pickup, gain, units });
-            capacities.push(if can_bind { units.amount(capacity) } else { 2 * FORBIDDEN });
         }
-        Ok((Self { dimensions }, capacities))
+        Ok(Self { dimensions })
+    }
+
+    /// The caller's `capacity` in the units of each dimension.
+    pub fn limits(&self, capacity: &[f64]) -> Vec<i64> {
+        let each = self.dimensions.iter().zip(capacity);
+        each.map(|(dimension, &most)| dimension.units.at_most(most).min(2 * FORBIDDEN)).collect()
     }
 
     /// The dimensions in which `capacity` can be exceeded, each with its limit.
@@ -120,4 +103,30 @@ impl Loads {
         positions.dedup();
         positions
     }
+}
+
+/// Checks the amounts of one dimension, each with what it is and its stop, and finds their units.
+fn units_of(amounts: &[(&str, usize, f64)], doubts: &mut Vec<Doubt>) -> Result<Units, InputError> {
+    for &(what, stop, amount) in amounts {
+        let infinite = || amount.is_infinite().then(|| "is infinite".to_owned());
+        if let Some(fault) = fault(amount).or_else(infinite) {
+            return Err(InputError::new(format!("the {what} {{0}} {fault}"), &[stop]));
+        }
+    }
+    let values = amounts.iter().map(|entry| entry.2);
+    let typical = median(values.clone().filter(|&amount| amount > 0.0));
+    let blame = |article: &str, fault: &str| {
+        let largest = amounts.iter().rev().max_by(|a, b| a.2.total_cmp(&b.2));
+        let (what, stop, amount) = largest.copied().unwrap_or_default();
+        InputError::new(format!("{article} {what} {{0}} ({amount:e}) {fault}"), &[stop])
+    };
+    let overflow = "is so large that a load could overflow: use coarser units or fewer decimals";
+    let units = Step::of(values.clone(), typical).units(values.sum(), typical);
+    let units = units.ok_or_else(|| blame("the", overflow))?;
+    if units.is_rounded() {
+        let culprit = Some(blame("The", "leaves no room for finer steps: use a smaller one"));
+        let rounded = Rounded { name: "loads".to_owned(), resolution: units.resolution(), culprit };
+        doubts.extend(rounded.judge("a typical one", typical));
+    }
+    Ok(units)
 }

@@ -3,6 +3,7 @@
 mod costing;
 mod input;
 mod loads;
+mod own;
 mod part;
 mod prices;
 mod timetable;
@@ -11,6 +12,7 @@ mod vehicles;
 pub use costing::Costing;
 pub use input::DayInput;
 pub use loads::{Dimension, Loads};
+pub use own::OwnSum;
 pub use prices::Prices;
 pub use timetable::{Rest, Timetable};
 pub use vehicles::VehicleInput;

@@ -1,7 +1,7 @@
 //! Some of a day's stops, as a day of their own.
 
 use super::{Day, Dimension, Loads, Prices, Vehicle};
-use crate::model::{FORBIDDEN, Matrix, Objective, Problem, Rounding};
+use crate::model::{FORBIDDEN, Matrix, Objective, Problem};
 
 impl Day {
     /// The day on which just `stops` must be served, at no price, with `times` between them. They
@@ -35,9 +35,7 @@ impl Day {
             predecessors: renumber(&self.plain.predecessors),
             cost_is_time: false,
             caller: (0..n).collect(),
-            true_costs: None,
-            time_rounding: Rounding::Fine,
-            cost_rounding: Rounding::Fine,
+            doubts: Vec::new(),
             ..self.plain
         };
         let dimension = |of: &Dimension| Dimension {

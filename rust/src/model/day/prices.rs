@@ -1,8 +1,9 @@
 //! What each thing that a route does adds to its value, in one integer unit.
 
-use crate::model::scan::{fault, overflow};
-use crate::model::units::{MAX_TOTAL, Places};
-use crate::model::{InputError, Objective, Problem, Units};
+use std::sync::Arc;
+
+use crate::model::numbers::{MAX_TOTAL, PriceList, fault};
+use crate::model::{Doubt, InputError, Objective, Problem, Units};
 
 /// A value may be this many times larger than a time or a cost, which leaves four bits to spare.
 const HEADROOM: f64 = 2048.0;
@@ -24,43 +25,32 @@ pub struct Prices {
     pub units: Units,
     /// No plan's value is more.
     pub ceiling: i64,
+    /// The caller's own penalties, if these are rounded.
+    pub own: Option<Arc<OwnPenalties>>,
+    /// The largest part of any price that rounding has added.
+    pub excess: f64,
 }
 
-/// One kind of penalty as the caller states it, for each node.
-struct Penalties<'a> {
-    name: &'a str,
-    values: Vec<f64>,
-    /// The most of it that one node can incur.
-    quantity: f64,
+/// The penalties of each node as the caller states them.
+#[derive(Debug)]
+pub struct OwnPenalties {
+    /// For leaving it out.
+    pub skip: Vec<f64>,
+    /// For a unit of the caller's time late.
+    pub late: Vec<f64>,
 }
 
-impl Penalties<'_> {
-    fn finite(&self) -> impl Iterator<Item = f64> {
-        self.values.iter().copied().filter(|value| value.is_finite())
-    }
+/// The sum of the finite `values`.
+fn finite_sum(values: &[f64]) -> f64 {
+    values.iter().filter(|value| value.is_finite()).sum()
+}
 
-    fn total(&self) -> f64 {
-        self.finite().sum::<f64>() * self.quantity
-    }
-
-    fn units(&self, total: f64) -> Option<Units> {
-        let mut places = Places::default();
-        self.finite().for_each(|value| places.observe(value));
-        let least = self.finite().filter(|&value| value > 0.0).min_by(f64::total_cmp);
-        places.cost_units(total / HEADROOM, least)
-    }
-
-    fn refusal(&self, plain: &Problem) -> InputError {
-        let size = |node: usize| Some(self.values[node]).filter(|value| value.is_finite());
-        let nodes = (0..plain.caller.len()).filter_map(|node| Some((size(node)?, node)));
-        let (value, node) = nodes.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-        let template = format!(
-            "the {} of {{0}} ({value:e}) is so large, or so finely given, that a plan's value could \
-             overflow: use a smaller one or fewer decimals, and inf for a rule that must hold",
-            self.name
-        );
-        InputError::new(template, &[plain.caller[node]])
-    }
+/// Names the largest finite penalty in `values`, which has one for each node.
+fn largest(name: &str, values: &[f64], plain: &Problem) -> InputError {
+    let nodes = values.iter().copied().zip(plain.caller.iter().copied());
+    let finite = nodes.filter(|(value, _)| value.is_finite());
+    let (value, stop) = finite.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    InputError::new(format!("{name} of {{0}} ({value:e})"), &[stop])
 }
 
 impl Prices {
@@ -73,13 +63,13 @@ impl Prices {
         };
         let (skip, late) = (vec![None; plain.size()], vec![None; plain.size()]);
         let ceiling = travel * plain.max_cost + time * plain.horizon;
-        Self { objective, travel, time, skip, late, units, ceiling }
+        Self { objective, travel, time, skip, late, units, ceiling, own: None, excess: 0.0 }
     }
 
     /// The prices under each objective, from the caller's penalties. No stop can be more than
-    /// `lateness` late.
+    /// `lateness` late. Any doubt about their rounding joins those of `plain`.
     pub(super) fn all(
-        plain: &Problem,
+        plain: &mut Problem,
         (skip, late): (&[f64], &[f64]),
         lateness: i64,
     ) -> Result<[Self; 4], InputError> {
@@ -90,52 +80,70 @@ impl Prices {
                 }
             }
         }
-        let time = plain.time_units;
         let by_node = |values: &[f64], last: usize| -> Vec<f64> {
             let stop = |node| plain.caller.get(node).filter(|_| (1..=last).contains(&node));
             (0..plain.size()).map(|node| stop(node).map_or(f64::INFINITY, |&s| values[s])).collect()
         };
-        let skip = Penalties {
-            name: "skip_penalty",
-            values: by_node(skip, plain.end() - 1),
-            quantity: 1.0,
-        };
-        let quantity = time.caller_amount(lateness.max(1));
-        let late = Penalties { name: "late_penalty", values: by_node(late, plain.end()), quantity };
+        let (skip, late) = (by_node(skip, plain.end() - 1), by_node(late, plain.end()));
+        let mut all = Objective::ALL.map(|objective| Self::plain(plain, objective));
+        let [may_skip, may_be_late] = [&skip, &late].map(|all| all.iter().any(|x| x.is_finite()));
+        if !may_skip && !may_be_late {
+            return Ok(all);
+        }
 
-        let bare = Objective::ALL.map(|objective| Self::plain(plain, objective));
-        let most = bare.iter().map(|prices| prices.units.caller_amount(prices.ceiling.max(1)));
-        let total = most.fold(0.0, f64::max) + skip.total() + late.total();
-        let refusal = || match (skip.finite().count(), late.finite().count()) {
-            (0, 0) => overflow("the longest route", (total, &[])),
-            (_, 0) => skip.refusal(plain),
-            (1.., _) if skip.total() > late.total() => skip.refusal(plain),
-            _ => late.refusal(plain),
+        let route = all.iter().map(|prices| prices.units.caller_amount(prices.ceiling.max(1)));
+        let (route, skipping) = (route.fold(0.0, f64::max), finite_sum(&skip));
+        let delay = finite_sum(&late) * plain.time_units.caller_amount(lateness.max(1));
+        let room = HEADROOM * MAX_TOTAL / (route + skipping + delay);
+        let blamed = if !may_be_late || skipping > delay {
+            largest("skip_penalty", &skip, plain)
+        } else {
+            largest("late_penalty", &late, plain)
         };
-        let has_lateness = late.finite().count() > 0;
-        if !has_lateness && skip.finite().count() == 0 {
-            return Ok(bare);
+        let blame = |article: &str, fault: &str| {
+            let advice = "use a smaller one or fewer decimals, and inf for a rule that must hold";
+            InputError::new(
+                format!("{article} {} {fault}: {advice}", blamed.template),
+                &blamed.nodes,
+            )
+        };
+        let culprit = if route > skipping.max(delay) {
+            InputError::new(format!("A route may come to {route:.1e}: use a coarser unit"), &[])
+        } else {
+            blame("The", "leaves no room for finer steps")
+        };
+        let overflow = "is so large, or so finely given, that a plan's value could overflow";
+
+        let own = Arc::new(OwnPenalties { skip, late });
+        let time = if may_be_late { plain.time_units } else { Units::WHOLE };
+        let lists = [
+            &PriceList { name: "skip penalties", values: &own.skip, per: Units::WHOLE },
+            &PriceList { name: "late penalties", values: &own.late, per: time },
+        ];
+        for prices in &mut all {
+            let scaled = PriceList::scale_all(lists, prices.units, room, &culprit);
+            let (units, [skip, late]) = scaled.ok_or_else(|| blame("the", overflow))?;
+            prices.refine(units);
+            let sum = |amounts: &[Option<i64>]| amounts.iter().flatten().sum::<i64>();
+            prices.ceiling += sum(&skip.amounts) + sum(&late.amounts) * lateness;
+            (prices.skip, prices.late) = (skip.amounts, late.amounts);
+            if let Some(excess) = skip.excess.into_iter().chain(late.excess).reduce(f64::max) {
+                (prices.own, prices.excess) = (Some(own.clone()), excess);
+            }
+            let doubts = skip.doubt.into_iter().chain(late.doubt);
+            let objective = Some(prices.objective);
+            plain.doubts.extend(doubts.map(|doubt| Doubt { objective, ..doubt }));
         }
-        let skip_units = skip.units(total).ok_or_else(refusal)?;
-        let rate_units = late.units(total / time.resolution()).ok_or_else(refusal)?;
-        let late_units = if has_lateness { rate_units.times(time) } else { Units::WHOLE };
-        if bare.iter().any(|prices| total / prices.units.resolution() >= HEADROOM * MAX_TOTAL) {
-            return Err(refusal());
-        }
-        Ok(bare.map(|bare| {
-            let units = bare.units.finer(skip_units).finer(late_units);
-            let scaled = |penalties: &Penalties, own: Units, factor: i64| -> Vec<_> {
-                let price = |&value: &f64| value.is_finite().then(|| own.amount(value) * factor);
-                penalties.values.iter().map(price).collect()
-            };
-            let skip = scaled(&skip, skip_units, units.per(skip_units));
-            let late = scaled(&late, rate_units, units.per(late_units));
-            let sum = |prices: &[Option<i64>]| prices.iter().flatten().sum::<i64>();
-            let factor = units.per(bare.units);
-            let ceiling = bare.ceiling * factor + sum(&skip) + sum(&late) * lateness;
-            let (travel, time) = (bare.travel * factor, bare.time * factor);
-            Self { travel, time, skip, late, units, ceiling, ..bare }
-        }))
+        Ok(all)
+    }
+
+    /// Changes to `units`, which divide the present ones.
+    pub(super) fn refine(&mut self, units: Units) {
+        let factor = units.per(self.units);
+        let penalties = self.skip.iter_mut().chain(&mut self.late).flatten();
+        let all = penalties.chain([&mut self.travel, &mut self.time, &mut self.ceiling]);
+        all.for_each(|price| *price *= factor);
+        self.units = units;
     }
 
     /// Prices that allow the same plans, and give each the value 0.
@@ -143,7 +151,8 @@ impl Prices {
     pub fn for_feasibility(&self) -> Self {
         let free = |prices: &[Option<i64>]| prices.iter().map(|price| price.and(Some(0))).collect();
         let (skip, late, objective) = (free(&self.skip), free(&self.late), Objective::Penalty);
-        Self { objective, travel: 0, time: 0, skip, late, units: Units::WHOLE, ceiling: 0 }
+        let (units, own, excess) = (Units::WHOLE, None, 0.0);
+        Self { objective, travel: 0, time: 0, skip, late, units, ceiling: 0, own, excess }
     }
 
     /// Every plan's value is a multiple of this.

@@ -2,9 +2,9 @@
 
 use super::{Costing, Day, DayInput, Dimension, Loads, Prices, Vehicle};
 use crate::model::input::MoreTimes;
-use crate::model::units::Places;
+use crate::model::numbers::PriceList;
 use crate::model::{
-    Break, FORBIDDEN, InputError, Matrix, Objective, Problem, Rounding, Units, Window,
+    Break, Doubt, FORBIDDEN, InputError, Matrix, Objective, Problem, Units, Window,
 };
 
 /// A vehicle as the caller states it. Its nodes are ordinary nodes of the day.
@@ -59,14 +59,13 @@ impl DayInput<'_> {
         let build = |vehicle: &VehicleInput| {
             let departure = window(&vehicle.departure);
             let breaks = Break::in_turn(vehicle.breaks.iter().map(pause).collect(), departure);
-            let limits = day.loads.dimensions.iter().zip(&vehicle.capacity);
             Ok(Vehicle {
                 start: node(vehicle.start),
                 end: vehicle.end.map_or(plain.end(), node),
                 departure,
                 arrival: vehicle.arrival.iter().map(window).collect(),
                 breaks: breaks.map_err(|error| about(vehicle, error))?,
-                capacity: limits.map(|(dimension, &most)| limit(dimension.units, most)).collect(),
+                capacity: day.loads.limits(&vehicle.capacity),
             })
         };
         let vehicles = vehicles.iter().map(build).collect::<Result<_, InputError>>()?;
@@ -74,40 +73,23 @@ impl DayInput<'_> {
     }
 }
 
-/// The greatest load within `capacity`, which may have more decimals than any amount.
-fn limit(units: Units, capacity: f64) -> i64 {
-    let nearest = units.amount(capacity).min(2 * FORBIDDEN);
-    let is_over = !units.is_rounded() && units.caller_amount(nearest) > capacity * (1.0 + 1e-14);
-    nearest - i64::from(is_over)
-}
-
 impl Prices {
-    /// The same prices in units that hold `charges` too, and the charges in them. `None` if a
-    /// value could pass `most` units.
-    pub fn with_charges(&self, charges: &[f64], most: f64) -> Option<(Self, Vec<i64>)> {
-        let mut places = Places::default();
-        for &charge in charges {
-            places.observe(charge);
-        }
-        let least = charges.iter().copied().filter(|&charge| charge > 0.0).min_by(f64::total_cmp);
-        let total: f64 = charges.iter().sum();
-        let own = places.cost_units(total, least)?;
-        let units = self.units.finer(own);
-        if (self.units.caller_amount(self.ceiling) + total) / units.resolution() >= most {
-            return None;
-        }
-        let factor = units.per(self.units);
-        let scaled = |all: &[Option<i64>]| all.iter().map(|&x| Some(x? * factor)).collect();
-        let prices = Self {
-            travel: self.travel * factor,
-            time: self.time * factor,
-            skip: scaled(&self.skip),
-            late: scaled(&self.late),
-            ceiling: self.ceiling * factor,
-            objective: self.objective,
-            units,
-        };
-        Some((prices, charges.iter().map(|&charge| own.amount(charge) * units.per(own)).collect()))
+    /// The same prices in units that suit `fixed_costs` too, the fixed costs in them, and any doubt
+    /// about their rounding. `None` if a value could pass `most` units.
+    pub fn with_fixed_costs(
+        &self,
+        fixed_costs: &[f64],
+        most: f64,
+    ) -> Option<(Self, Vec<i64>, Option<Doubt>)> {
+        let total = self.units.caller_amount(self.ceiling) + fixed_costs.iter().sum::<f64>();
+        let list = PriceList { name: "fixed costs", values: fixed_costs, per: Units::WHOLE };
+        let advice = format!("A plan may cost {total:.1e}: use smaller fixed costs and penalties");
+        let culprit = InputError::new(advice, &[]);
+        let (units, [fixed]) = PriceList::scale_all([&list], self.units, most / total.abs(), &culprit)?;
+        let mut prices = self.clone();
+        prices.refine(units);
+        prices.excess = prices.excess.max(fixed.excess.unwrap_or(0.0));
+        Some((prices, fixed.amounts.into_iter().flatten().collect(), fixed.doubt))
     }
 }
 
@@ -153,9 +135,7 @@ impl Costing<'_> {
             predecessors: renumber(&whole.predecessors),
             horizon,
             caller: (0..n).collect(),
-            true_costs: None,
-            time_rounding: Rounding::Fine,
-            cost_rounding: Rounding::Fine,
+            doubts: Vec::new(),
             ..*whole
         };
         let dimension = |of: &Dimension| Dimension {
@@ -173,7 +153,7 @@ impl Costing<'_> {
             breaks: self.vehicle.breaks.iter().map(pause).collect(),
             capacity: self.vehicle.capacity.clone(),
         };
-        let prices = Prices { skip: vec![None; n], late, ..self.prices.clone() };
+        let prices = Prices { skip: vec![None; n], late, own: None, ..self.prices.clone() };
         let shipments = self.day.shipments.iter().filter_map(|&(a, b)| index[a].zip(index[b]));
         Day {
             plain,

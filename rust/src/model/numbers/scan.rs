@@ -1,18 +1,17 @@
 //! Checks a matrix of the caller's, and finds the units that suit it.
 
-use super::InputError;
-use super::units::{Places, Units};
+use super::step::Places;
+use super::{Rounded, Step, Units};
+use crate::model::InputError;
 
 /// The rows that are sampled for a typical arc.
 const SAMPLED_ROWS: usize = 32;
-/// Rounding is warned of if a typical amount has fewer units than this.
-const COARSE: f64 = 1000.0;
-/// It is refused if a huge value leaves a typical amount fewer units than this.
-const TOO_COARSE: f64 = 100.0;
 
 /// What one pass over a matrix finds.
-pub struct Scan {
-    pub places: Places,
+pub struct Scan<'a> {
+    cells: &'a [f64],
+    n: usize,
+    places: Places,
     /// The sum of each row's largest finite cell, which no route exceeds.
     pub total: f64,
     pub largest: (f64, [usize; 2]),
@@ -34,9 +33,10 @@ pub fn overflow(what: &str, (value, nodes): (f64, &[usize])) -> InputError {
     )
 }
 
-impl Scan {
-    pub fn of(cells: &[f64], n: usize, name: &str) -> Result<Self, InputError> {
-        let mut scan = Self { places: Places::default(), total: 0.0, largest: (0.0, [0, 0]) };
+impl<'a> Scan<'a> {
+    pub fn of(cells: &'a [f64], n: usize, name: &str) -> Result<Self, InputError> {
+        let (places, largest) = (Places::default(), (0.0, [0, 0]));
+        let mut scan = Self { cells, n, places, total: 0.0, largest };
         for (i, row) in cells.chunks_exact(n).enumerate() {
             let mut longest = 0.0;
             for (first, part) in [(0, &row[..i]), (i + 1, &row[i + 1..])] {
@@ -55,6 +55,26 @@ impl Scan {
             }
         }
         Ok(scan)
+    }
+
+    /// The step of the arcs and of `others`, of which one is `typical`.
+    pub fn step(&self, others: impl Iterator<Item = f64> + Clone, typical: Option<f64>) -> Step {
+        let rows = self.cells.chunks_exact(self.n).enumerate();
+        let arcs = rows.flat_map(|(i, row)| row[..i].iter().chain(&row[i + 1..]));
+        Step::with_seen(self.places, arcs.copied().filter(|arc| arc.is_finite()), others, typical)
+    }
+
+    /// How these arcs, each a `name`, are rounded. A huge one is blamed if `is_squeezed`.
+    pub fn rounded(&self, name: &str, units: Units, is_squeezed: bool) -> Rounded {
+        let (largest, arc) = self.largest;
+        let culprit = is_squeezed.then(|| {
+            let advice = "use inf for a forbidden arc, and no huge number";
+            InputError::new(
+                format!("The {name} from {{0}} to {{1}} is {largest:e}: {advice}"),
+                &arc,
+            )
+        });
+        Rounded { name: format!("{name}s"), resolution: units.resolution(), culprit }
     }
 
     /// Takes in the cells of row `i` from column `first` on, one by one.
@@ -90,42 +110,4 @@ pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<_> = values.collect();
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
-}
-
-/// What rounding does to times or to costs.
-#[derive(Clone, Debug, Default)]
-pub enum Rounding {
-    /// Little or nothing.
-    #[default]
-    Fine,
-    /// Enough to warn of.
-    Coarse(InputError),
-    /// So much that a proof would mean nothing. The problem may be stored, but not solved.
-    TooCoarse(InputError),
-}
-
-impl Scan {
-    /// Judges rounding to `units` beside a `typical` amount of `what`. `name` is what this
-    /// matrix holds.
-    pub fn judge(&self, units: Units, typical: Option<f64>, what: &str, name: &str) -> Rounding {
-        let step = units.resolution();
-        let Some(typical) = typical.filter(|&typical| typical < COARSE * step) else {
-            return Rounding::Fine;
-        };
-        let fact = format!(
-            "{name}s are rounded to steps of {step:e}, and a typical {what} is only {typical:.2e}"
-        );
-        if !units.is_squeezed() {
-            return Rounding::Coarse(InputError::new(format!("{fact}: use a smaller unit"), &[]));
-        }
-        let (largest, arc) = self.largest;
-        let advice = "use inf for a forbidden arc, and no huge number";
-        let message = format!("{fact}. The {name} from {{0}} to {{1}} is {largest:e}: {advice}");
-        let message = InputError::new(message, &arc);
-        if typical < TOO_COARSE * step {
-            Rounding::TooCoarse(message)
-        } else {
-            Rounding::Coarse(message)
-        }
-    }
 }
