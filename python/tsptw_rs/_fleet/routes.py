@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -54,19 +55,38 @@ def schedule_of(fleet: Fleet, vehicle: int, stops: Sequence[int], leave: str) ->
 
 
 def names_of(fleet: Fleet, vehicles: Sequence[int]) -> tuple[str, ...]:
-    """``van``, or ``van 1`` and ``van 2`` of several. Those with no name are numbered in turn."""
+    """``van``, or ``van 1`` and ``van 2`` of several. Those with no name are numbered in turn.
+
+    A number is passed over if another vehicle is called so, as beside one named ``van 1``.
+    """
     totals: Counter[str | None] = Counter()
     before = []
     for own in fleet.vehicles:
         before.append(totals[own.name])
         totals[own.name] += own.count
+    single = {name for name, total in totals.items() if name is not None and total == 1}
+    # Those with no name are numbered after those that are called "vehicle".
+    before = [
+        n + totals["vehicle"] * (own.name is None and "vehicle" not in single)
+        for n, own in zip(before, fleet.vehicles, strict=True)
+    ]
     names = []
     for vehicle in vehicles:
         name = fleet.vehicles[vehicle].name
         before[vehicle] += 1
-        is_single = name is not None and totals[name] == 1
-        names.append(f"{name}" if is_single else f"{name or 'vehicle'} {before[vehicle]}")
+        is_single = name is not None and name in single
+        names.append(
+            f"{name}" if is_single else _numbered(name or "vehicle", before[vehicle], single)
+        )
     return tuple(names)
+
+
+def _numbered(name: str, rank: int, taken: set[str]) -> str:
+    """The name with the number that comes at ``rank``, from 1, among those not ``taken``."""
+    ends = (other.removeprefix(f"{name} ") for other in taken if other.startswith(f"{name} "))
+    for number in sorted(int(end) for end in ends if re.fullmatch("[1-9][0-9]{0,17}", end)):
+        rank += number <= rank
+    return f"{name} {rank}"
 
 
 def omissions_of(fleet: Fleet, reasons: Sequence[tuple[int, str]]) -> tuple[Omission, ...]:

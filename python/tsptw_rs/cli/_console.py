@@ -12,7 +12,7 @@ from tsptw_rs._text import printable
 
 # The library names an option as a keyword. Here it is a flag.
 _NAMED_OPTION = re.compile(r"(?<=\bthe )[a-z_]+(?= option\b)")
-_COLUMNS = re.compile(r"(set )?the columns option( to )?")
+_COLUMNS = re.compile(r"(set )?the (vehicle_)?columns option( to )?")
 _LEADING_OPTION = re.compile(r"^[a-z_]{2,}(?= must be )|^initial_tour(?=:)")
 
 
@@ -71,7 +71,8 @@ def describe(error: Exception) -> str:
 
 
 def _as_column_flags(phrase: re.Match[str]) -> str:
-    return "use --column " if phrase[1] and phrase[2] else f"{phrase[1] or ''}--column"
+    flag = "--vehicle-column" if phrase[2] else "--column"
+    return f"use {flag} " if phrase[1] and phrase[3] else f"{phrase[1] or ''}{flag}"
 
 
 def _as_flag(keyword: re.Match[str]) -> str:

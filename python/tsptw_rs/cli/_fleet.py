@@ -12,6 +12,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add, file_name = parser.add_argument, _values.file_name
     add("file", metavar="FILE", type=file_name, help="stops, or a Solomon, VRPLIB or VROOM file")
     add("--vehicles", metavar="N|FILE", type=_vehicles, help="how many, or a table of them")
+    add(
+        "--vehicle-column",
+        metavar="FIELD=HEADER",
+        action="append",
+        type=_reading.choice,
+        help="what a column of the vehicles means, such as capacity, shift, start, skills or "
+        "ignore; may be repeated",
+    )
+    add("--vehicle-sheet", metavar="NAME", help="the workbook's sheet of vehicles")
+    add("--depot-sheet", metavar="NAME", help="the workbook's sheet of depots")
     add("--json", action="store_true", help="print the plan as one JSON object")
     _output.add_outputs(
         parser,

@@ -33,13 +33,15 @@ def run(arguments: Namespace) -> Exit:
     options, runner = prepare(_values.given(arguments, _search.FLEET))
     _output.check_flags(arguments)
     reading = _reading.options(arguments) | _day.options(arguments)
+    reading |= _values.given(arguments, ["vehicles", "vehicle_sheet", "depot_sheet"])
+    reading["vehicle_columns"] = _reading.by_field(arguments.vehicle_column or []) or None
     inputs = [arguments.file, arguments.matrix, str(arguments.vehicles or "") or None]
     targets = [*arguments.output, *filter(None, [arguments.plot])]
     check_targets(targets, inputs)
     if arguments.plot:
         _picture.check(arguments.plot)
     with explained() as account:
-        fleet = read_fleet(arguments.file, vehicles=arguments.vehicles, **reading)
+        fleet = read_fleet(arguments.file, **reading)
     search: Callable[[Options], Plan] = partial(runner, fleet)
     save: Callable[[Plan, str], None] = partial(_save, fleet, arguments.output_format)
     if arguments.output_format == "vroom":

@@ -10,8 +10,8 @@ from tsptw_rs.cli import _console, _day, _values
 from tsptw_rs.io import read
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._read import _ALIASES, _FORMATS
-from tsptw_rs.io._tables.headers.fields import FIELDS
 from tsptw_rs.io._tables.read import explained
+from tsptw_rs.io._tables.stops.schema import FIELDS
 
 _UNITS = "ms, s, min or h"
 _FLAGS: _values.Flags = {
@@ -52,7 +52,7 @@ def add_arguments(parser: ArgumentParser, *, ways_out: bool = True) -> None:
         "--column",
         metavar="FIELD=HEADER",
         action="append",
-        type=_choice,
+        type=choice,
         help=f"what a column means: {', '.join(FIELDS)} or ignore; may be repeated",
     )
     _day.add_arguments(parser, ways_out=ways_out)
@@ -60,7 +60,8 @@ def add_arguments(parser: ArgumentParser, *, ways_out: bool = True) -> None:
     vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
 
 
-def _choice(text: str) -> tuple[str, str | None]:
+def choice(text: str) -> tuple[str, str | None]:
+    """A field and its header."""
     field, equals, header = text.partition("=")
     if not equals:
         raise ArgumentTypeError(f"expected FIELD=HEADER, such as 'close=Deliver by', not {text!r}")
@@ -97,6 +98,9 @@ def tell(account: list[str]) -> None:
 def options(arguments: Namespace) -> dict[str, Any]:
     """The options of `read` that the flags give."""
     given = _values.given(arguments, [*_FLAGS, *_SWITCHES])
-    for field, header in arguments.column or ():
-        given.setdefault("columns", {}).setdefault(field, []).append(header)
-    return given
+    return given | ({"columns": by_field(arguments.column)} if arguments.column else {})
+
+
+def by_field(choices: list[tuple[str, str | None]]) -> dict[str, list[str | None]]:
+    """The headers of a repeated flag, as the columns option takes them."""
+    return {field: [header for own, header in choices if own == field] for field, _ in choices}

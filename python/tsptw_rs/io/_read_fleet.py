@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs.io._common.options import Options
+from tsptw_rs.io._common.options import ColumnChoices, Options, checked_option
 from tsptw_rs.io._common.source import Readable, StrPath
 from tsptw_rs.io._day import DAY_OPTIONS, DayOptions, with_day
 from tsptw_rs.io._read import _ALIASES, _FORMATS, Frame, opened, rerouted
@@ -21,6 +21,9 @@ def read_fleet(
     path: StrPath | Readable | Iterable[Any] | Frame,
     *,
     vehicles: int | Vehicle | StrPath | Readable | Iterable[Any] | Frame | None = None,
+    vehicle_columns: ColumnChoices | None = None,
+    vehicle_sheet: str | None = None,
+    depot_sheet: str | None = None,
     format: str | None = None,
     **options: Unpack[DayOptions],
 ) -> Fleet:
@@ -28,7 +31,12 @@ def read_fleet(
 
     Args:
         path: As for `read`. Solomon's, VRPLIB's and VROOM's files name their own vehicles.
-        vehicles: How many there are, a table of them, or a list of `Vehicle`.
+        vehicles: How many there are, a table of them, or a list of `Vehicle`. A workbook of
+            stops may hold that table as a sheet.
+        vehicle_columns: What the columns of the table of vehicles mean, such as
+            ``{"capacity": "Carries", "ignore": ["Max hours"]}``.
+        vehicle_sheet: The sheet of the vehicles, where a workbook does not show which it is.
+        depot_sheet: The sheet of the depots, likewise.
         format: As for `read`.
         **options: Those of `read`. `capacity`, `breaks`, `shift` and the ends of the route hold
             for each vehicle that does not have its own.
@@ -42,10 +50,17 @@ def read_fleet(
     from tsptw_rs._fleet.fleet import Fleet
     from tsptw_rs.io._fleets import read as fleets
     from tsptw_rs.io._fleets.classic import READERS, classic_fleet
+    from tsptw_rs.io._tables.fleet.read import read_tables
     from tsptw_rs.io._vroom.fleet import FleetProblem
 
+    extra: dict[str, Any] = {
+        "vehicle_columns": vehicle_columns,
+        "vehicle_sheet": vehicle_sheet,
+        "depot_sheet": depot_sheet,
+    }
+    extra = {key: checked_option(key, value) for key, value in extra.items() if value is not None}
     day: dict[str, Any] = {k: v for k, v in options.items() if k in DAY_OPTIONS and v is not None}
-    checked = Options.of(options, besides=(*DAY_OPTIONS, "vehicles"))
+    checked = Options.of(options, besides=(*DAY_OPTIONS, "vehicles", *fleets.FleetOptions._fields))
     if format not in (None, *_FORMATS, *_ALIASES):
         raise OptionError(f"the format option must be one of {', '.join(_FORMATS)}, not {format!r}")
     source, name = opened(path, format and _ALIASES.get(format, format), checked)
@@ -55,7 +70,8 @@ def read_fleet(
         is_stored = name == "json" and isinstance(source.json, dict) and "vehicles" in source.json
         if name == "vroom" or is_stored:
             what = f"{source.path}, which describes each of its vehicles"
-            for option in {"capacity", "breaks"} & {*day} or ["vehicles"] * (vehicles is not None):
+            refused = {"capacity", "breaks"} & {*day} or ["vehicles"] * (vehicles is not None)
+            for option in refused or extra:
                 raise OptionError(f"the {option} option does not apply to {what}")
             if is_stored:
                 checked.allow_only(["encoding"], what)
@@ -63,12 +79,19 @@ def read_fleet(
                 source.stored(Fleet.from_json) if is_stored else FleetProblem(source, checked).fleet
             )
             return replace(whole, instance=with_day(whole.instance, day)) if day else whole
-        given, own, skills = fleets.given_vehicles(vehicles, checked.encoding), None, None
+        own = fleets.FleetOptions(**extra)
+        stops, depots, given = fleets.find_tables(source, vehicles, checked, own)
         if name == "table":
-            instance, skills = fleets.table_of_stops(source, checked, day, given)
-        elif name in READERS:
-            instance, own, skills = classic_fleet(name, source, checked, day | {"vehicles": given})
+            parts = read_tables(stops, depots, fleets.required(given), checked, day.get("capacity"))
+            instance = with_day(parts.instance, day)
+            fleet = fleets.fleet_of(instance, parts.vehicles, parts.skills, checked)
+            fleets.explain_fleet(fleet, parts.loads)
+            return fleet
+        if name in READERS:
+            instance, named, skills = classic_fleet(
+                name, source, checked, day | {"vehicles": given}
+            )
         else:
-            instance = reader(source, checked)
-        instance = with_day(instance if name == "table" else rerouted(instance, checked), day)
-        return Fleet(instance, fleets.vehicles_for(instance, given, own), skills=skills)
+            instance, named, skills = reader(source, checked), None, None
+        instance = with_day(rerouted(instance, checked), day)
+        return fleets.fleet_of(instance, fleets.required(given or named), skills, checked)

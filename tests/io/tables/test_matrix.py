@@ -205,3 +205,15 @@ def test_lengths_of_time_bring_their_unit(load):
 )
 def test_faults_in_memory(refused, matrix, cause):
     refused(STOPS, f"the matrix option.*{cause}", matrix=matrix, matrix_unit="min")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("distance (km)", ("2.5 km", "3 km", "3.5")), ("distance", ("2.5km", "3000 m", "3.5 km"))],
+)
+def test_distances_with_their_units(load, save, header, cells):
+    pairs = f"from,to,minutes,{header}\nA,B,5,{{}}\nA,C,6,{{}}\nB,C,7,{{}}\n"
+    day = load("name\nA\nB\nC\n", matrix=save(pairs.format(*cells), "pairs.csv"))
+    assert day.distances.tolist() == [[0, 2.5, 3], [2.5, 0, 3.5], [3, 3.5, 0]]
+    with pytest.warns(UserWarning, match="line 3: the distances are left out, as 'far'"):
+        load("name\nA\nB\nC\n", matrix=save(pairs.format("1 km", "far", "1 km"), "pairs.csv"))

@@ -12,10 +12,12 @@ from unicodedata import normalize
 
 from tsptw_rs._checks import is_real
 from tsptw_rs._errors import OptionError
+from tsptw_rs._text import printable
 
 Unit: TypeAlias = Literal["milliseconds", "seconds", "minutes", "hours"]
 UnitName: TypeAlias = Unit | Literal["ms", "s", "sec", "min", "h", "hr", "second", "minute", "hour"]
 Rounding: TypeAlias = Literal["none", "nearest", "floor", "ceil"]
+ColumnChoices: TypeAlias = Mapping[str, str | Sequence[str] | None]  # as a caller gives them
 Choices: TypeAlias = tuple[tuple[str, str | None], ...]  # fields and their headers
 
 MILLISECONDS: dict[Unit, int] = {
@@ -45,7 +47,7 @@ class ReadOptions(TypedDict, total=False):
     delimiter: str | None
     decimal: str | None
     sheet: str | None
-    columns: Mapping[str, str | Sequence[str] | None] | None
+    columns: ColumnChoices | None
     matrix: Any
     matrix_unit: UnitName | None
     time_unit: UnitName | None
@@ -94,7 +96,11 @@ class Options:
             if name not in known:
                 raise OptionError(f"unknown option {name!r}{suggestion(name, known)}")
         return cls(
-            **{k: _checked(k, v) for k, v in given.items() if v is not None and k not in besides}
+            **{
+                k: checked_option(k, v)
+                for k, v in given.items()
+                if v is not None and k not in besides
+            }
         )
 
     def allow_only(self, allowed: Iterable[str], what: str) -> None:
@@ -110,6 +116,13 @@ class Options:
         return {"rounding": rounding, "decimals": self.decimals or 0}
 
 
+def name_key(name: str) -> str:
+    """What is left of a name after a sheet has been written, opened, typed in and saved."""
+    words = normalize("NFC", name).removeprefix("'").split()
+    key = printable(" ".join(words)).casefold()
+    return key.lstrip("0") or "0" if key.isdecimal() else key
+
+
 def node_index(option: str, node: int | str, names: Sequence[str] | None, count: int) -> int:
     """The node that `start` or `end` means: a name, or else an index."""
     if isinstance(node, str):
@@ -118,6 +131,9 @@ def node_index(option: str, node: int | str, names: Sequence[str] | None, count:
             if names.count(node) > 1:
                 raise OptionError(f"the {option} option names several stops; give an index")
             return names.index(node)
+        alike = [i for i, name in enumerate(names) if name_key(name) == name_key(node)]
+        if len(alike) == 1 and not node.isdecimal():
+            return alike[0]
         if not (node.isdecimal() and len(node) < 10):
             hint = suggestion(node, names)
             raise OptionError(f"the {option} option names no stop: {node!r}{hint}")
@@ -149,7 +165,8 @@ def _choices(value: Any) -> Choices | None:
     return tuple((field.strip(), header) for field, header in pairs) if valid else None
 
 
-def _checked(name: str, value: Any) -> Any:
+def checked_option(name: str, value: Any) -> Any:
+    """The value in the form that `Options` holds."""
     text = value if isinstance(value, str) else ""
     whole = hasattr(value, "__index__") and not isinstance(value, bool)
     match name:
@@ -175,7 +192,7 @@ def _checked(name: str, value: Any) -> Any:
         case "open_route" | "free_start" | "finish_by_close":
             valid, wanted = isinstance(value, bool), "true or false"
             value = None if value is False else value
-        case "columns":
+        case "columns" | "vehicle_columns":
             choices = _choices(value)
             valid, wanted = choices is not None, "a dictionary such as {'close': 'Deliver by'}"
             value = value if choices is None else choices or None

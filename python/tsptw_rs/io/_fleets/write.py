@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -52,7 +52,9 @@ def sheet_paths(target: Path, names: Iterable[str]) -> list[Path]:
     stem, suffix = stem_and_suffix(target)
     paths: dict[str, Path] = {}
     for name in names:
-        word = re.sub(r"[\W_]+", "-", name).strip("-")[:_LONGEST_NAME] or "vehicle"
+        # Vowel signs and other combining marks are part of a word, though not letters.
+        spaced = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in name)
+        word = "-".join(spaced.split())[:_LONGEST_NAME] or "vehicle"
         own, repeat = word, 1
         while own.casefold() in paths:
             repeat += 1

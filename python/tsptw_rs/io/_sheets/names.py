@@ -1,13 +1,12 @@
 """Finding the stops that a file mentions."""
 
 import difflib
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
 from tsptw_rs._model.instance import Instance
-from tsptw_rs._text import printable
 from tsptw_rs.io._common.numbers import whole_number
+from tsptw_rs.io._common.options import name_key
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._sheets.read import Mention
 
@@ -24,10 +23,10 @@ class Directory:
         self._names = instance.names or tuple(map(str, range(len(instance))))
         self._nodes: dict[str, list[int]] = defaultdict(list)
         for node, name in enumerate(self._names):
-            self._nodes[_key(name)].append(node)
+            self._nodes[name_key(name)].append(node)
 
     def __contains__(self, name: str) -> bool:
-        return _key(name) in self._nodes
+        return name_key(name) in self._nodes
 
     def nodes(self, source: Source, mentions: Iterable[Mention]) -> list[int]:
         """The node of each mention."""
@@ -35,7 +34,7 @@ class Directory:
 
     def _node(self, source: Source, mention: Mention) -> int:
         name, index, line = mention
-        found = self._nodes.get(_key(name), []) if name else []
+        found = self._nodes.get(name_key(name), []) if name else []
         if len(found) > 1:
             found = [node for node in found if self._names[node] == name] or found
         if len(found) == 1:
@@ -61,10 +60,3 @@ def node_index(source: Source, word: str, count: int, line: int) -> int:
     if not 0 <= node < count:
         raise source.error(f"node {node} is not from 0 to {count - 1}", line)
     return node
-
-
-def _key(name: str) -> str:
-    """What is left of a name after a sheet has been written, opened, typed in and saved."""
-    words = unicodedata.normalize("NFC", name).removeprefix("'").split()
-    key = printable(" ".join(words)).casefold()
-    return key.lstrip("0") or "0" if key.isdecimal() else key

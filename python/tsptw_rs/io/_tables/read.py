@@ -16,23 +16,69 @@ from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._tables.cells.decimals import parse_number
 from tsptw_rs.io._tables.cells.points import degrees
 from tsptw_rs.io._tables.headers.columns import listing
+from tsptw_rs.io._tables.headers.header import find_table
+from tsptw_rs.io._tables.headers.layout import Layout
 from tsptw_rs.io._tables.matrices.places import Matrix, Places
 from tsptw_rs.io._tables.matrices.read import read_travel_times
-from tsptw_rs.io._tables.stops.day import break_rows, breaks, day_keywords
-from tsptw_rs.io._tables.stops.route import Route, doubt_the_start, plan_route
-from tsptw_rs.io._tables.stops.table import Stops, find_stops
-from tsptw_rs.io._tables.stops.timetable import Timetable, convert, timetable
+from tsptw_rs.io._tables.stops.day import break_rows, breaks, convert_loads, day_keywords
+from tsptw_rs.io._tables.stops.layout import StopLayout
+from tsptw_rs.io._tables.stops.loads import is_units, take_loads
+from tsptw_rs.io._tables.stops.roles import roles_of
+from tsptw_rs.io._tables.stops.route import (
+    Route,
+    add_start,
+    doubt_the_start,
+    marked_depots,
+    plan_route,
+)
+from tsptw_rs.io._tables.stops.schema import STOPS
+from tsptw_rs.io._tables.stops.table import Stops, stops_of
+from tsptw_rs.io._tables.stops.timetable import Duty, Timetable, convert, timetable
 
 _LIMITS = {"latitude": 90.0, "longitude": 180.0, "x": 1e100, "y": 1e100}
 _EXPLANATIONS: ContextVar[list[str] | None] = ContextVar("explanations", default=None)
 
 
-def read_table(
-    source: Source, options: Options, dimensions: int = 0, besides: Collection[str] = ()
-) -> Instance:
-    """The last two arguments are those of `find_stops`."""
-    stops = find_stops(source, options, dimensions, besides)
-    route = plan_route(stops, options)
+def read_table(source: Source, options: Options, dimensions: int = 0) -> Instance:
+    """`dimensions` are those of the capacity, if one is given."""
+    table = find_table(source, options, STOPS)
+    layout = StopLayout(table, STOPS, options.columns or (), options.matrix is not None)
+    if dimensions:
+        take_loads(layout, [None] * dimensions)
+    stops = stops_of(layout, options)
+    warn_of_unused(layout)
+    convert_loads(stops)
+    depot = add_start(stops, options)
+    if depot is None and options.start is None and len(marked := marked_depots(stops)) == 1:
+        depot = marked[0]
+    instance, _ = instance_of(stops, options, plan_route(stops, options, depot), Duty())
+    if depot is None:
+        doubt_the_start(stops, options, instance)
+    return instance
+
+
+def warn_of_unused(layout: Layout) -> None:
+    """Name the columns that change nothing, and say how to ask for one that looks useful."""
+    unused = [c for c in layout.table.columns if c not in layout.used.values() and not c.is_empty]
+    unused = [column for column in unused if not (roles_of(column) or is_units(column))]
+    hints = []
+    for column in unused:
+        field = STOPS.aliases.get(column.words.plain, column.words.text.replace(" ", "_"))
+        if column.words.has({"demand"}):
+            hints.append(f"; to carry {column.header!r}, set the capacity option")
+        elif field in ("skip_penalty", "late_penalty"):
+            hints.append(f"; to use one, {layout.offer(column, field)}")
+    if unused:
+        headers = listing([column.header for column in unused])
+        message = f"columns not used: {headers}; run sheets show them{''.join(hints[:1])}"
+        layout.table.source.warn(message, layout.table.line)
+
+
+def instance_of(
+    stops: Stops, options: Options, route: Route, duty: Duty, idle: Collection[int] = ()
+) -> tuple[Instance, list[int]]:
+    """The instance, and the rows that are its nodes: all but the breaks and the `idle` ones."""
+    source = stops.source
     rests = break_rows(stops, route)
     if rests and _has_a_place_for_each(stops, options, route):
         rests = []
@@ -45,7 +91,7 @@ def read_table(
         names = [(stops.names or [])[node] for node in placed] if named else None
         places = Places(len(placed), names, points if geographic else None)
         matrix = read_travel_times(options, places)
-        times = timetable(stops, options, matrix.unit, route)
+        times = timetable(stops, options, matrix.unit, route, duty)
         if times.unit and not matrix.unit:
             raise source.error("the matrix has no unit; set the matrix_unit option")
     elif options.matrix_unit:
@@ -54,10 +100,11 @@ def read_table(
         raise source.error(
             "there are no travel times: set the matrix option, or add columns for latitude and "
             "longitude, or for x and y, or name them with the columns option; the headers are "
-            + listing([column.header for column in stops.layout.all])
+            + listing([column.header for column in stops.layout.table.columns])
         )
     else:
-        times = timetable(stops, options, "minutes" if geographic else None, route)
+        times = timetable(stops, options, "minutes" if geographic else None, route, duty)
+        _doubt_the_plane(stops, points[[stops.lines[node] is not None for node in placed]])
         metric = "haversine" if geographic else "euclidean"
         speed = _speed(source, options, times, geographic)
         travel = travel_matrix(points, metric, **options.distances(), speed=speed)
@@ -65,13 +112,18 @@ def read_table(
 
     pauses = breaks(stops, times, rests)
     rested = "".join(f"; {stops.stop(node)} is a break" for node in rests)
-    kept = [node for node in range(len(stops.lines)) if node not in rests]
-    if rests:
+    kept = [node for node in range(len(stops.lines)) if node not in (*rests, *idle)]
+    travel, distances = matrix.times, matrix.distances
+    if idle:
+        wanted = [i for i, node in enumerate(placed) if node not in idle]
+        block = np.ix_(wanted, wanted)
+        travel, distances = travel[block], None if distances is None else distances[block]
+        points = None if points is None else points[wanted]
+    if rests or idle:
         stops.keep(kept)
         route = route.among(kept)
     # A node that is anywhere borrows a point. Schedules draw it at the stop beside it.
     around = (int(0 in route.anywhere), int(route.end in route.anywhere and route.end != 0))
-    travel, distances = matrix.times, matrix.distances
     if route.anywhere:
         travel = np.pad(travel, around)
         distances = None if distances is None else np.pad(distances, around)
@@ -91,9 +143,8 @@ def read_table(
         breaks=pauses or (),
         **day_keywords(stops, times.unit),
     )
-    doubt_the_start(stops, options, instance)
-    _explain(stops, route, rested)
-    return instance
+    _explain_stops(stops, route, rested)
+    return instance, kept
 
 
 def _has_a_place_for_each(stops: Stops, options: Options, route: Route) -> bool:
@@ -123,14 +174,32 @@ def explained() -> Iterator[list[str]]:
         _EXPLANATIONS.reset(token)
 
 
-def _explain(stops: Stops, route: Route, rested: str) -> None:
-    used, lines = stops.layout.used, _EXPLANATIONS.get()
-    is_plain = all(column.words.plain == field for field, column in used.items())
-    if lines is not None and (route.start or rested or not is_plain):
-        in_order = sorted(used, key=lambda field: used[field].index)
-        read = ", ".join(f"{field}={quoted(used[field].header)}" for field in in_order)
+def explain(line: str) -> None:
+    if (lines := _EXPLANATIONS.get()) is not None:
+        lines.append(line)
+
+
+def _explain_stops(stops: Stops, route: Route, rested: str) -> None:
+    is_plain = all(column.words.plain == field for field, column in stops.layout.used.items())
+    if route.start or rested or not is_plain:
         start = "anywhere" if route.start in route.anywhere else f"at {stops.stop(route.start)}"
-        lines.append(f"columns read as {read}; starting {start}{rested}")
+        explain(f"columns read as {stops.layout.reading()}; starting {start}{rested}")
+
+
+def _doubt_the_plane(stops: Stops, points: Floats) -> None:
+    """Degrees within one town are fractions that lie close together, and far from zero."""
+    if "x" not in stops.columns or len(points) < 2 or "x" in stops.layout.settled:
+        return
+    spread, sizes = np.ptp(points, axis=0).max(), np.abs(points).max(axis=0)
+    are_fine = (points.round(1) != points).mean() > 0.5
+    if are_fine and spread < min(3, sizes.max() / 5) and sizes.min() <= 90 and sizes.max() <= 180:
+        x, y = stops.columns["x"], stops.columns["y"]
+        stops.source.warn(
+            f"{quoted(x.header)} and {quoted(y.header)} look like degrees, but are read as a "
+            f"plane; if they are degrees, {stops.layout.offer(y, 'latitude')} and "
+            + stops.layout.offer(x, "longitude"),
+            stops.layout.table.line,
+        )
 
 
 def _points(stops: Stops, nodes: list[int]) -> Floats | None:

@@ -4,7 +4,6 @@ import math
 import re
 from array import array
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import compress
 from operator import itemgetter
@@ -52,7 +51,7 @@ class Layout:
     time: int
     unit: Unit | None = None
     distance: int | None = None
-    km: float = 1  # in each unit of the distance column
+    km: float = 1  # in each unit of the distance column, or NaN if its header has none
 
 
 def layout_of(source: Source, head: list[Row], places: Places) -> Layout | None:
@@ -98,9 +97,8 @@ def layout_of(source: Source, head: list[Row], places: Places) -> Layout | None:
         raise source.error(f"the list has {fault} ({listed}); it needs one", header.number)
     unit = next((UNITS[word] for word in sorted(words[times[0]]) if word in UNITS), None)
     measured = [(c, _LENGTHS[word]) for c in lengths for word in sorted(words[c] & _LENGTHS.keys())]
-    return Layout(
-        header.number + 1, origin, target, times[0], unit, *(measured[0] if measured else ())
-    )
+    distance = next(iter(measured or [(c, math.nan) for c in lengths]), ())
+    return Layout(header.number + 1, origin, target, times[0], unit, *distance)
 
 
 def _words(header: str) -> set[str]:
@@ -173,9 +171,13 @@ def pairs(
         raise source.error(f"the list has no time from {a} to {b}; write inf if there is no road")
     distances = None
     if layout.distance is not None:
-        with suppress(FormatError):  # They change no route.
-            km = _values(source, list(compress(lengths, used.tolist())), lines, mark, delimiter)
-            distances = _completed(_matrix(order, origins, targets, km * layout.km), order)
+        cells = list(compress(lengths, used.tolist()))
+        try:
+            km = _kilometres(source, cells, lines, layout.km, mark, delimiter)
+            distances = _completed(_matrix(order, origins, targets, km), order)
+        except FormatError as error:  # They change no route.
+            fault = error.message.replace("a travel time", "a distance")
+            source.warn(f"the distances are left out, as {fault}", error.line)
     return Matrix(matrix, layout.unit, distances)
 
 
@@ -235,6 +237,28 @@ def _values(
             travel_time(source, _cleaned(cell), mark, line)
             for cell, line in zip(cells[part], lines[part].tolist(), strict=True)
         ]
+    return values
+
+
+def _kilometres(
+    source: Source,
+    cells: list[Cell],
+    lines: Any,
+    km: float,
+    mark: str | None,
+    delimiter: str | None,
+) -> Floats:
+    """`km` are in the header's unit, which a cell such as "800 m" overrides. It may be NaN."""
+    scales = np.full(len(cells), km)
+    if math.isnan(km) or re.search(r"[^\W\d]", "".join(map(label, cells))):
+        for i, cell in enumerate(cells):
+            match = re.fullmatch(r"(.*\d)\s*([^\W\d]+)\.?", label(cell).strip().casefold())
+            if match and match[2] in _LENGTHS:
+                cells[i], scales[i] = match[1], _LENGTHS[match[2]]
+    values = _values(source, cells, lines, mark, delimiter)
+    for i in np.flatnonzero(np.isnan(scales) & np.isfinite(values))[:1].tolist():
+        raise source.error(f"{quoted(label(cells[i]))} has no unit such as km", int(lines[i]))
+    values *= np.nan_to_num(scales, nan=1)
     return values
 
 

@@ -15,6 +15,7 @@ Cell: TypeAlias = str | float | date | time | timedelta | None
 
 # Stands in a cell whose formula was never calculated, which must not pass for an empty one.
 UNCALCULATED = "#UNCALCULATED!"
+NO_VALUE = "a formula with no saved value; open the workbook in a spreadsheet and save it"
 
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.I)
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from tsptw_rs._errors import InputError, OptionError
+from tsptw_rs._errors import FormatError, InputError, OptionError
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._tables.sources.archive import repacked
 from tsptw_rs.io._tables.sources.grid import UNCALCULATED, Cell, Row, trimmed
@@ -20,7 +20,17 @@ _FORMULA = re.compile(rb"[<:]f[\s/>]")
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
-def sheets(source: Source, name: str | None) -> dict[str, list[Row]]:
+class Sheet(Source):
+    """One sheet of a workbook that holds several tables. Its errors and warnings name it."""
+
+    def __init__(self, book: Source, title: str, rows: list[Row]) -> None:
+        self.path, self.data, self.title, self.rows = book.path, book.data, title, rows
+
+    def error(self, message: str, line: int | None = None) -> FormatError:
+        return super().error(f"in the sheet {quoted(self.title)}, {message}", line)
+
+
+def sheets(source: Source, name: str | None, option: str = "sheet") -> dict[str, list[Row]]:
     """The rows that are not blank, of the named sheet or of every visible one."""
     from openpyxl import load_workbook
 
@@ -35,7 +45,7 @@ def sheets(source: Source, name: str | None) -> dict[str, list[Row]]:
             book = load_workbook(packed, read_only=True, data_only=True)
             titles = [sheet.title for sheet in book.worksheets]
             if name is not None and name not in titles:
-                raise OptionError(f"the sheet option must be one of {titles}, not {name!r}")
+                raise OptionError(f"the {option} option must be one of {titles}, not {name!r}")
             found, typed = {}, None
             for sheet in book.worksheets:
                 if sheet.title == name or (name is None and sheet.sheet_state == "visible"):

@@ -3,16 +3,21 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Unit
-from tsptw_rs.io._tables.cells.decimals import parse_number
-from tsptw_rs.io._tables.headers.further import AMOUNTS, kind
+from tsptw_rs.io._tables.cells.amounts import Measure, parse_amount
+from tsptw_rs.io._tables.cells.flags import is_no_limit, is_nothing
+from tsptw_rs.io._tables.headers.schema import kind, nth
 from tsptw_rs.io._tables.sources.grid import label
+from tsptw_rs.io._tables.stops.loads import Amounts, amounts_of, common_unit
+from tsptw_rs.io._tables.stops.roles import PICKUP
 from tsptw_rs.io._tables.stops.route import Route
+from tsptw_rs.io._tables.stops.schema import AMOUNTS, POSITIONS
 from tsptw_rs.io._tables.stops.table import Stops
 from tsptw_rs.io._tables.stops.timetable import Timetable, convert
 
@@ -22,12 +27,11 @@ _A_BREAK = re.compile(
     re.I,
 )
 _A_PICKUP = re.compile(r"pick[ _-]?up|collect(ion)?", re.I)
-_NOTHING = re.compile(r"inf(inity)?|none|null|n/?a|-", re.I)
 
 
 def break_rows(stops: Stops, route: Route) -> list[int]:
     """The rows that are called a break, in any column, and have no position."""
-    places = [stops.cells[key] for key in ("latitude", "longitude", "x", "y") if key in stops.cells]
+    places = [stops.cells[key] for key in POSITIONS if key in stops.cells]
     return [
         node
         for node, line in enumerate(stops.lines)
@@ -55,6 +59,24 @@ def breaks(stops: Stops, times: Timetable, rows: list[int]) -> list[tuple[float,
     return sorted((*times.windows[node][0], float(times.service[node])) for node in rows)
 
 
+def convert_loads(
+    stops: Stops, capacities: Sequence[Amounts | None] = (), *, keep_unit: bool = True
+) -> list[Measure]:
+    """Put the loads of each dimension in one unit, and return those units."""
+    layout, units = stops.layout, []
+    for number in range(1, max(len(layout.each(field)) for field in AMOUNTS) + 1):
+        keys = [key for field in AMOUNTS if (key := nth(field, number)) in layout.used]
+        loads = [amounts_of(layout, layout.used[key]) for key in keys]
+        capacity = capacities[number - 1] if number <= len(capacities) else None
+        units.append(common_unit(loads, stops.mark, capacity, keep_unit))
+        for key, load in zip(keys, loads, strict=True):
+            if {*load.units} != {units[-1]}:
+                for node, value in enumerate(load.exact(stops.mark, units[-1])):
+                    if value is not None and abs(value) < 1e100:
+                        stops.cells[key][node] = float(value)
+    return units
+
+
 def day_keywords(stops: Stops, unit: Unit | None) -> dict[str, Any]:
     """The penalties and the loads, as keywords of an instance whose times are in `unit`."""
     keywords: dict[str, Any] = {}
@@ -77,17 +99,19 @@ def day_keywords(stops: Stops, unit: Unit | None) -> dict[str, Any]:
     for field, values in amounts.items():
         for key, column in zip(keys[field], values.T, strict=True):
             _refuse_negative(stops, key, column)
-        keywords["deliveries" if field == "delivery" else "pickups"] = values
-    return keywords
+    collects = np.array([[role == PICKUP] for role in stops.cells["role"]])
+    if amounts.keys() == {"delivery"} and (collected := amounts["delivery"] * collects).any():
+        amounts = {"delivery": amounts["delivery"] - collected, "pickup": collected}
+    names = {"delivery": "deliveries", "pickup": "pickups"}
+    return keywords | {names[field]: values for field, values in amounts.items()}
 
 
 def _numbers(stops: Stops, key: str, empty: float) -> Floats:
     values = np.full(len(stops.lines), empty, dtype=float)
     for node, cell in stops.filled(key):
-        value = parse_number(cell, stops.mark) if isinstance(cell, str) else cell
-        if isinstance(value, float):
+        if (value := parse_amount(cell, stops.mark)) is not None:
             values[node] = value
-        elif not _NOTHING.fullmatch(label(cell)):
+        elif not (is_nothing(cell) or is_no_limit(cell)):
             raise stops.error(key, node, f"which is not a number with {stops.mark!r} for decimals")
     return values
 
@@ -124,7 +148,8 @@ def _shipments(stops: Stops, amounts: dict[str, Floats]) -> list[tuple[int, int,
 def _loads_up(stops: Stops, amounts: dict[str, Floats], node: int) -> tuple[bool, bool, bool]:
     """Signs of a pickup, the surest first. A single column of demands is negative at a delivery."""
     return (
-        any(_A_PICKUP.fullmatch(text) for text in _texts(stops, node)),
+        stops.cells["role"][node] == PICKUP
+        or any(_A_PICKUP.fullmatch(text) for text in _texts(stops, node)),
         "pickup" in amounts and bool(amounts["pickup"][node].sum() > 0),
         not any(values[node].sum() < 0 for values in amounts.values()),
     )

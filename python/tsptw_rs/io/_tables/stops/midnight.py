@@ -30,8 +30,13 @@ class Window:
         self.close += _DAY
 
 
-def place_on_days(source: Source, windows: list[Window], start: int, end: int) -> None:
-    """Put each window on the day on which it meets the shift, from the start to the end node."""
+def place_on_days(
+    source: Source, windows: list[Window], start: int, end: int, night: tuple[float, float] | None
+) -> None:
+    """Put each window on the day on which it meets the shift, from the start to the end node.
+
+    `night` spans the shifts of a fleet's vehicles, if any of them works past midnight.
+    """
     for window in windows:
         if window.close == 0 != window.open and not window.dated:  # "until midnight"
             window.close = _DAY
@@ -42,6 +47,8 @@ def place_on_days(source: Source, windows: list[Window], start: int, end: int) -
         elif not window.dated and window.close < begins:
             window.move_to_next_day()
     ends = windows[end].close
+    if night:
+        begins, ends = max(begins, night[0]), min(ends, night[1])
     for node, window in enumerate(windows):
         if node in (start, end) or window.dated:
             continue

@@ -8,19 +8,21 @@ import numpy as np
 
 from tsptw_rs._errors import OptionError
 from tsptw_rs._model.instance import Instance
-from tsptw_rs.io._common.options import Options, node_index
+from tsptw_rs.io._common.options import Options, name_key, node_index
 from tsptw_rs.io._common.source import quoted
 from tsptw_rs.io._tables.cells import windows
 from tsptw_rs.io._tables.cells.points import pair_in
 from tsptw_rs.io._tables.headers.columns import Column
+from tsptw_rs.io._tables.headers.schema import kind
 from tsptw_rs.io._tables.headers.words import words_of
 from tsptw_rs.io._tables.sources.grid import Cell, label
 from tsptw_rs.io._tables.sources.memory import as_cell
+from tsptw_rs.io._tables.stops.loads import load_rank
+from tsptw_rs.io._tables.stops.roles import DEPOT, ORDER, PICKUP
+from tsptw_rs.io._tables.stops.schema import AMOUNTS
 from tsptw_rs.io._tables.stops.table import SIDES, Stops
 
-_A_BASE = re.compile(r"\b(depot|dep[oó]sito|dépôt|warehouse|hub|base|yard|home|start)\b", re.I)
-_MARK_HEADERS = re.compile(r"(is)?depot")
-_KIND_HEADERS = re.compile(r"(node|stop|location|point|site)?(type|kind|role|category)")
+_A_BASE = re.compile(r"\b(depot|dep[oó]sito|dépôt|warehouse|hub|base|yard|home|start|hq)\b", re.I)
 
 
 class Route(NamedTuple):
@@ -41,18 +43,19 @@ class Route(NamedTuple):
         return Route(kept.index(self.start), end, self.open_route, anywhere)
 
 
-def plan_route(stops: Stops, options: Options) -> Route:
-    """Adds to `stops` the nodes and the times that the options give."""
+def add_start(stops: Stops, options: Options) -> int | None:
+    """Adds the nodes that the depot and free_start options give. Returns the depot option's."""
     if options.free_start and options.start is not None:
         raise OptionError("the start option does not apply when the free_start option is set")
-    shift = _shift(options)
     depot = None if options.depot is None else _depot(stops, options)
-    anywhere = []
     if options.free_start:
-        anywhere.append(_insert(stops, 0, "Start"))
-        depot = None if depot is None else depot + 1
-    if depot is None and options.start is None:
-        depot = _marked_depot(stops)
+        stops.insert(0, "Start")
+    return None if depot is None else depot + bool(options.free_start)
+
+
+def plan_route(stops: Stops, options: Options, depot: int | None) -> Route:
+    """Adds to `stops` the times of the shift, and a node for its end if that needs one."""
+    shift, anywhere = _shift(options), [0] * bool(options.free_start)
 
     def node(option: str, given: int | str | None) -> int | None:
         count = len(stops.lines)
@@ -67,7 +70,7 @@ def plan_route(stops: Stops, options: Options) -> Route:
     open_route |= bool(options.free_start) and end is None
     if open_route and end is None and shift[1] is not None:
         # The end of the shift bounds the last stop's service, so it needs a node.
-        end, open_route = _insert(stops, len(stops.lines), "End"), False
+        end, open_route = stops.insert(len(stops.lines), "End"), False
         anywhere.append(end)
     route = Route(start, end, open_route, tuple(anywhere))
     _set_shift(stops, route, shift)
@@ -75,23 +78,9 @@ def plan_route(stops: Stops, options: Options) -> Route:
     return route
 
 
-def _insert(stops: Stops, node: int, name: str) -> int:
-    if stops.names is None:
-        stops.names = [str(row + (node == 0)) for row in range(len(stops.lines))]
-    while name in stops.names:
-        name += "*"
-    stops.names.insert(node, name)
-    stops.lines.insert(node, None)
-    for cells in stops.cells.values():
-        cells.insert(node, None)
-    for texts in stops.details.values():
-        texts.insert(node, "")
-    return node
-
-
 def _depot(stops: Stops, options: Options) -> int:
     depot = options.depot
-    if isinstance(depot, str) and depot in (stops.names or ()):
+    if isinstance(depot, str) and name_key(depot) in map(name_key, stops.names or ()):
         return node_index("depot", depot, stops.names, len(stops.lines))
     point = pair_in(depot) if isinstance(depot, str) else depot
     if point is None:
@@ -100,28 +89,40 @@ def _depot(stops: Stops, options: Options) -> int:
                 "the depot option must be coordinates such as 51.45,-2.6, a stop's name or a "
                 f"label of the matrix, not {quoted(depot)}"
             )
-        return _insert(stops, 0, str(depot))
+        return stops.insert(0, str(depot))
     fields = ("x", "y") if "x" in stops.cells else ("latitude", "longitude")
     if fields[0] not in stops.cells:
         raise OptionError("the stops have no coordinates, so the depot option must be a label")
     if fields[0] == "latitude" and not (abs(point[0]) <= 90 and abs(point[1]) <= 180):
         raise OptionError(f"the depot option must be a latitude and a longitude, not {depot!r}")
-    _insert(stops, 0, "Depot")
-    for field, value in zip(fields, point, strict=True):
-        stops.cells[field][0] = value
-    return 0
+    return stops.insert(0, "Depot", dict(zip(fields, point, strict=True)))
 
 
-def _marked_depot(stops: Stops) -> int | None:
-    """The one row that a column such as "is_depot" or "type" calls the depot."""
-    for header, texts in stops.details.items():
-        plain = words_of(header).plain
-        marks = ("true", "1", "yes", "y") if _MARK_HEADERS.fullmatch(plain) else ("depot",)
-        if _MARK_HEADERS.fullmatch(plain) or _KIND_HEADERS.fullmatch(plain):
-            nodes = [node for node, text in enumerate(texts) if text.casefold() in marks]
-            if len(nodes) == 1:
-                return nodes[0]
-    return None
+def marked_depots(stops: Stops) -> list[int]:
+    """The rows that a column such as "is_depot" or "type" calls a depot."""
+    return [node for node, role in stops.filled("role") if role == DEPOT]
+
+
+def is_named_as_a_base(stops: Stops, node: int) -> bool:
+    return _A_BASE.search(stops.names[node].replace("_", " ") if stops.names else "") is not None
+
+
+def sign_of_an_order(stops: Stops, node: int) -> str | None:
+    """What the row has that a depot would not. A depot may have a time for loading."""
+    name, role = stops.names[node] if stops.names else "", stops.cells["role"][node]
+    if role in (ORDER, PICKUP):
+        return "the type of an order"
+    if role == DEPOT or _A_BASE.fullmatch(name):
+        return None
+    loads = [label(cells[node]) for key, cells in stops.cells.items() if kind(key) in AMOUNTS]
+    shown = (
+        c.header for c in stops.layout.free() if c.header in stops.details and load_rank(c) > 1
+    )
+    if re.search("[1-9]", "".join([*loads, *(stops.details[header][node] for header in shown)])):
+        return "a load"
+    service = label(stops.cells["service"][node]) if "service" in stops.cells else ""
+    is_served = re.search("[1-9]", service) and not is_named_as_a_base(stops, node)
+    return "a service time" if is_served else None
 
 
 def _shift(options: Options) -> list[Cell]:
@@ -144,23 +145,29 @@ def _set_shift(stops: Stops, route: Route, shift: list[Cell]) -> None:
 
 def doubt_the_start(stops: Stops, options: Options, instance: Instance) -> None:
     """Warn if the first row, which is the start for want of another, seems to be an order."""
-    stated = options.start, options.depot, options.free_start, options.shift
-    if any(option is not None for option in stated) or _marked_depot(stops) is not None:
+    if any(each is not None for each in (options.start, options.depot, options.free_start)):
+        return
+    sign = sign_of_an_order(stops, 0)
+    if stops.cells["role"][0] == DEPOT or (is_named_as_a_base(stops, 0) and not sign):
         return
     names = [label(cell) for cell in stops.cells.get("name", [None])]
-    if _A_BASE.search(names[0].replace("_", " ")):
-        return
     what = "the route starts at the first row"
     depots = [node for node, name in enumerate(names) if name.casefold() == "depot"]
     if len(depots) == 1 and depots[0] != instance.end:
         message = f"{what}, not at {stops.stop(depots[0])}; set the start option to change that"
         stops.source.warn(message, stops.lines[0])
-    elif (node := _ruled_out(instance)) is not None:
-        stops.source.warn(
-            f"{what}, {stops.stop(0)}, whose window leaves no time for {stops.stop(node)}; if that "
-            "row is not a depot, set the depot option or the free_start option",
-            stops.lines[0],
-        )
+        return
+    if options.shift is None and (node := _ruled_out(instance)) is not None:
+        why = f"whose window leaves no time for {stops.stop(node)}"
+    elif sign:
+        why = f"which has {sign} but is not served"
+    else:
+        return
+    stops.source.warn(
+        f"{what}, {stops.stop(0)}, {why}; if that row is not a depot, set the depot option or "
+        "the free_start option",
+        stops.lines[0],
+    )
 
 
 def _ruled_out(instance: Instance) -> int | None:

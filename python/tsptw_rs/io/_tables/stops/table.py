@@ -1,30 +1,32 @@
 """The cells of a table of stops, by field."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import time, timedelta
-from itertools import count, islice
+from itertools import count
 
-from tsptw_rs._core import MAX_NODES
 from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._tables.cells import windows
+from tsptw_rs.io._tables.cells.amounts import split_amount
 from tsptw_rs.io._tables.cells.contents import Holds
 from tsptw_rs.io._tables.cells.decimals import decimal_mark
+from tsptw_rs.io._tables.cells.flags import is_nothing
 from tsptw_rs.io._tables.cells.points import pair_in
 from tsptw_rs.io._tables.cells.times import parse_time
 from tsptw_rs.io._tables.headers import words
-from tsptw_rs.io._tables.headers.columns import IGNORE, Column, Layout, listing, offer
-from tsptw_rs.io._tables.headers.further import AMOUNTS, kind, nth, offered
-from tsptw_rs.io._tables.headers.header import Header, find_header, with_units
-from tsptw_rs.io._tables.sources.grid import UNCALCULATED, Cell, Row, label
+from tsptw_rs.io._tables.headers.columns import Column
+from tsptw_rs.io._tables.headers.header import check_widths
+from tsptw_rs.io._tables.headers.layout import Layout
+from tsptw_rs.io._tables.headers.margins import refuse_totals
+from tsptw_rs.io._tables.headers.schema import IGNORE, kind, nth
+from tsptw_rs.io._tables.sources.grid import NO_VALUE, UNCALCULATED, Cell, label
+from tsptw_rs.io._tables.stops.roles import roles_in
+from tsptw_rs.io._tables.stops.schema import AMOUNTS
 
 SIDES = ("open", "close")
-_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.I)
-_HHMM = re.compile(r"hh?mm|24h|military")
-_NO_VALUE = "a formula with no saved value; open the workbook in a spreadsheet and save it"
 
 
 @dataclass
@@ -32,7 +34,7 @@ class Stops:
     source: Source
     layout: Layout
     columns: dict[str, Column]  # by field; a window's is that of both its sides
-    cells: dict[str, list[Cell]]  # by field, then by node
+    cells: dict[str, list[Cell]]  # by field, then by node; "role" has what `roles_in` gives
     lines: list[int | None]  # None for a node that an option adds
     names: list[str] | None = None
     details: dict[str, list[str]] = field(default_factory=dict)
@@ -56,6 +58,35 @@ class Stops:
         self.lines = [self.lines[node] for node in nodes]
         self.names = self.names and [self.names[node] for node in nodes]
 
+    def insert(self, node: int, name: str, cells: Mapping[str, Cell] = {}) -> int:
+        """Add a node that is no row of the table."""
+        if self.names is None:
+            self.names = [str(row + (node == 0)) for row in range(len(self.lines))]
+        while name in self.names:
+            name += "*"
+        for key in cells:
+            self.cells.setdefault(key, [None] * len(self.lines))
+        self.names.insert(node, name)
+        self.lines.insert(node, None)
+        for key, column in self.cells.items():
+            column.insert(node, cells.get(key))
+        for texts in self.details.values():
+            texts.insert(node, "")
+        return node
+
+    def adopt(self, node: int, name: str, other: "Stops", row: int) -> None:
+        """Add a row of another table, such as that of the depots."""
+        cells = {key: each[row] for key, each in other.cells.items() if each[row] is not None}
+        for key in cells.keys() & other.columns.keys():
+            own, theirs = self.columns.setdefault(key, other.columns[key]), other.columns[key]
+            is_number = isinstance(parse_time(cells[key], other.mark, day_first=True), float)
+            if is_number and own.unit != theirs.unit and kind(key) in (*SIDES, "service"):
+                raise other.error(key, row, f"so it needs the unit of {quoted(own.header)}")
+        self.insert(node, name, cells)
+        self.lines[node] = other.lines[row]
+        for header, texts in other.details.items():
+            self.details.setdefault(header, [""] * len(self.lines))[node] = texts[row]
+
     def stop(self, node: int) -> str:
         return quoted(self.names[node]) if self.names else f"stop {node}"
 
@@ -66,27 +97,21 @@ class Stops:
             return OptionError(f"the shift option holds {fault}")
         column = self.columns[field]
         if any(self.layout.used[judged] is column for judged in self.layout.judged):
-            fault += f"; if it was wrongly taken for {field}, {offer(column, IGNORE)}"
+            fault += f"; if it was wrongly taken for {field}, {self.layout.offer(column, IGNORE)}"
         where = f"the column {quoted(column.header)} of {self.stop(node)}"
-        fault = _NO_VALUE if cell == UNCALCULATED else fault
+        fault = NO_VALUE if cell == UNCALCULATED else fault
         return self.source.error(f"{where} is {fault}", self.lines[node])
 
 
-def find_stops(
-    source: Source, options: Options, dimensions: int = 0, besides: Collection[str] = ()
-) -> Stops:
-    """`dimensions` are those of the capacity, if one is given.
-
-    `besides` are the plain headers of columns that the caller will take from the details.
-    """
-    found, rows = find_header(source, options)
-    header, body = _header_and_body(source, found, rows)
-    layout = Layout(source, header, body, options.columns or (), options.matrix is not None)
-    if dimensions:
-        layout.take_loads(dimensions)
-    _check_widths(source, layout, body, found.delimiter)
+def stops_of(layout: Layout, options: Options) -> Stops:
+    table = layout.table
+    # Skills are shown on run sheets, and may be left off the end of a row.
+    read = [column for key, column in layout.used.items() if kind(key) != "skills"]
+    check_widths(table, max((column.index for column in read), default=0) + 1)
     cells = {field: list(column.cells) for field, column in layout.used.items()}
-    stops = Stops(source, layout, dict(layout.used), cells, [row.number for row in body])
+    cells["role"] = roles_in(layout)
+    lines: list[int | None] = [row.number for row in table.rows]
+    stops = Stops(table.source, layout, dict(layout.used), cells, lines)
     if "name" in cells:
         _name(stops)
     if "coordinates" in cells:
@@ -95,42 +120,9 @@ def find_stops(
     _tidy_sides(stops, options)
     if "service" in cells:
         _tidy_service(stops, options)
-    stops.details = _details(source, layout.unused)
-    idle = [c for c in layout.unused if not c.is_empty and c.words.plain not in besides]
-    if left := [column.header for column in idle]:
-        hint = offered(idle)
-        source.warn(f"columns not used: {listing(left)}; run sheets show them{hint}", header.number)
-    stops.mark = options.decimal or _mark(stops, found.delimiter)
+    stops.details = _details(table.source, [c for c in table.columns if c not in read])
+    stops.mark = options.decimal or _mark(stops, table.delimiter)
     return stops
-
-
-def _header_and_body(source: Source, found: Header, rows: Iterator[Row]) -> tuple[Row, list[Row]]:
-    header = found.row
-    # A long list is often printed with its header on each page.
-    body = list(islice((row for row in rows if row.cells != found.row.cells), MAX_NODES + 2))
-    if body and (longer := with_units(header, body[0])):
-        header, body = longer, body[1:]
-    if not body:
-        raise source.error("no stops follow the header", header.number)
-    if len(body) > MAX_NODES:
-        line = body[MAX_NODES].number
-        raise source.error(f"there are more stops than the limit of {MAX_NODES}", line)
-    if found.delimiter is None:  # A workbook's rows end at their last full cell.
-        width = min(max(len(row.cells) for row in body), len(header.cells) + 20)
-        header = Row(header.number, header.cells + [None] * (width - len(header.cells)))
-    return header, body
-
-
-def _check_widths(source: Source, layout: Layout, body: list[Row], delimiter: str | None) -> None:
-    needed = max((column.index for column in layout.used.values()), default=0) + 1
-    width = max(needed, layout.all[-1].index + 1)
-    for number, cells, _ in body:
-        if delimiter and (len(cells) < needed or any(cells[width:])):
-            raise source.error(
-                f"the header has {width} cells but this row has {len(cells)}; keep the delimiters "
-                f"of empty cells, and quote a cell that holds {delimiter!r}",
-                number,
-            )
 
 
 def _name(stops: Stops) -> None:
@@ -138,9 +130,7 @@ def _name(stops: Stops) -> None:
     if UNCALCULATED in cells:
         raise stops.error("name", cells.index(UNCALCULATED), "")
     stops.names = [label(cell) or str(node) for node, cell in enumerate(cells)]
-    if _TOTAL.fullmatch(stops.names[-1]):
-        message = f"the row {quoted(stops.names[-1])} looks like a total; delete it or rename it"
-        raise stops.source.error(message, stops.lines[-1])
+    refuse_totals(stops.source, stops.names[-1:], stops.lines[-1:])
 
 
 def _split_coordinates(stops: Stops) -> None:
@@ -206,7 +196,7 @@ def _doubt_the_day(stops: Stops) -> None:
     """A list for a whole week has a column of dates beside its clock times."""
     cells = (cell for side in SIDES for _, cell in stops.filled(side))
     if isinstance(parse_time(next(cells, None), ".", day_first=True), timedelta):
-        for column in stops.layout.unused:
+        for column in stops.layout.free():
             says = column.words.only(words.NEUTRAL - {"order"}) and column.words.said
             several = len(set(column.cells) - {None}) > 1
             if says and several and column.holds in (Holds.DATES, Holds.MIDNIGHTS):
@@ -219,7 +209,7 @@ def _doubt_the_day(stops: Stops) -> None:
 def _lack_colons(stops: Stops, options: Options, columns: list[Column]) -> bool:
     """Whether 850 means 08:50, as a header or a leading zero shows."""
     cells = [cell for side in stops.sides for _, cell in stops.filled(side)]
-    if any(_HHMM.fullmatch(c.words.note) or c.words.has({"hhmm"}) for c in columns):
+    if any(column.is_hhmm for column in columns):
         return any(re.fullmatch("[0-9]{3,4}", label(cell)) for cell in cells)
     dotted = [c for c in cells if re.fullmatch(r"([01]?[0-9]|2[0-4])\.[0-5][05]", label(c))]
     if cells and dotted == cells and options.time_unit == "minutes":
@@ -248,7 +238,7 @@ def _tidy_service(stops: Stops, options: Options) -> None:
         if (hours or "[h" in style) and "s" not in style and stated not in (None, "hours"):
             shown = re.match(r"0?[1-9][0-9]*:[0-9]+", column.shown[node])
             cells[node] = shown[0] if shown else cell
-        elif isinstance(cell, str) and re.fullmatch(r"(?i)n/?a|none|null|-", cell):
+        elif is_nothing(cell):
             cells[node] = None
 
 
@@ -257,7 +247,7 @@ def _details(source: Source, unused: list[Column]) -> dict[str, list[str]]:
     for column in unused:
         if UNCALCULATED in column.cells:
             line = column.rows[column.cells.index(UNCALCULATED)].number
-            source.warn(f"the column {quoted(column.header)} has {_NO_VALUE}", line)
+            source.warn(f"the column {quoted(column.header)} has {NO_VALUE}", line)
         if not column.is_empty:
             header = column.header
             header += f" (column {column.index + 1})" * (header in details)
@@ -270,7 +260,7 @@ def _mark(stops: Stops, delimiter: str | None) -> str:
     degrees = "".join(cell for cell in stops.cells.get("latitude", []) if isinstance(cell, str))
     hint = next((mark for mark in ",." if mark in degrees), None)
     numeric = (
-        (stops.lines[node] or 0, cell)
+        (stops.lines[node] or 0, split_amount(cell)[0])
         for field in stops.cells
         if kind(field) in ("x", "y", *SIDES, "service", *AMOUNTS, "skip_penalty", "late_penalty")
         for node, cell in stops.filled(field)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
@@ -15,7 +15,7 @@ from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import MILLISECONDS, Options, Unit
 from tsptw_rs.io._common.source import quoted
 from tsptw_rs.io._tables.cells.times import Time, length_in_words, names_its_day, parse_time
-from tsptw_rs.io._tables.headers import further
+from tsptw_rs.io._tables.headers import schema
 from tsptw_rs.io._tables.stops.midnight import Window, place_on_days
 from tsptw_rs.io._tables.stops.route import Route
 from tsptw_rs.io._tables.stops.table import Stops
@@ -24,6 +24,7 @@ _MILLISECOND = timedelta(milliseconds=1)
 _SERIAL_2000 = 36526
 
 _Key: TypeAlias = tuple[str, int]  # a field and a node
+_Kind: TypeAlias = Literal["number", "clock", "timestamp"]
 
 
 class _Amount(NamedTuple):
@@ -39,11 +40,20 @@ class Timetable:
     clock: Clock | None
 
 
-def timetable(stops: Stops, options: Options, travel_unit: Unit | None, route: Route) -> Timetable:
+class Duty(NamedTuple):
+    """What the times of a fleet's vehicles add to those of its stops."""
+
+    times: Sequence[Time] = ()
+    night: tuple[float, float] | None = None  # as `place_on_days` takes it
+
+
+def timetable(
+    stops: Stops, options: Options, travel_unit: Unit | None, route: Route, duty: Duty
+) -> Timetable:
     """`travel_unit` is the unit that the travel times are stated in, if they are."""
     times = _parsed(stops)
     _date_the_shift(stops, times)
-    kind = _kind(stops, times)
+    kind = _kind(stops, times) if times else _kind_of(next(iter(duty.times), 0.0))
     origin = None
     if kind == "number":
         amounts = {
@@ -53,14 +63,15 @@ def timetable(stops: Stops, options: Options, travel_unit: Unit | None, route: R
         }
         _doubt_serials(stops, amounts)
     elif kind == "clock":
-        amounts = _clock_times(stops, times, route.start, route.last)
+        amounts = _clock_times(stops, times, route, duty)
     else:
-        origin, amounts = _timestamps(stops, times)
+        origin, amounts = _timestamps(stops, times, duty)
     services = {node: _service(stops, options, node) for node, _ in stops.filled("service")}
     _doubt_fractions(stops, services)
     amounts |= {("service", node): amount for node, amount in services.items()}
 
-    unit = options.time_unit or _finest([travel_unit, *(a.unit for a in amounts.values())])
+    units = [travel_unit, *(amount.unit for amount in amounts.values())]
+    unit = options.time_unit or _finest(units if kind == "number" else [*units, "minutes"])
     pairs = _pairs(stops)
     table = {"service": np.zeros(len(stops.lines))}
     for pair in pairs:
@@ -92,7 +103,7 @@ def timetable(stops: Stops, options: Options, travel_unit: Unit | None, route: R
 def _pairs(stops: Stops) -> list[tuple[str, str]]:
     """The keys of the two sides of each window."""
     numbers = {1, *(int(side.partition(" ")[2] or 1) for side in stops.sides)}
-    return [(further.nth("open", n), further.nth("close", n)) for n in sorted(numbers)]
+    return [(schema.nth("open", n), schema.nth("close", n)) for n in sorted(numbers)]
 
 
 def _windows_of(
@@ -184,13 +195,16 @@ def _date_the_shift(stops: Stops, times: dict[_Key, Time]) -> None:
             times[key] = localize(wall) if localize else wall.replace(tzinfo=first.tzinfo)
 
 
-def _kind(stops: Stops, times: dict[_Key, Time]) -> Literal["number", "clock", "timestamp"]:
-    kinds: dict[Literal["number", "clock", "timestamp"], _Key] = {}
+def _kind_of(value: Time) -> _Kind:
+    if isinstance(value, date):
+        return "timestamp"
+    return "clock" if isinstance(value, timedelta) else "number"
+
+
+def _kind(stops: Stops, times: dict[_Key, Time]) -> _Kind:
+    kinds: dict[_Kind, _Key] = {}
     for key, value in times.items():
-        if isinstance(value, date):
-            kinds.setdefault("timestamp", key)
-        else:
-            kinds.setdefault("clock" if isinstance(value, timedelta) else "number", key)
+        kinds.setdefault(_kind_of(value), key)
     if len(kinds) > 1:
         (first, (_, node)), (second, key), *_ = sorted(
             kinds.items(), key=lambda kind: kind[1] in stops.shift
@@ -200,7 +214,7 @@ def _kind(stops: Stops, times: dict[_Key, Time]) -> Literal["number", "clock", "
             f"a {second} time, but line {stops.lines[node]} has a {first} time; "
             "write all windows in one way",
         )
-    return next(iter(kinds), "number")
+    return next(iter(kinds))
 
 
 def _doubt_serials(stops: Stops, amounts: dict[_Key, _Amount]) -> None:
@@ -226,7 +240,7 @@ def _doubt_fractions(stops: Stops, services: dict[int, _Amount]) -> None:
 
 
 def _clock_times(
-    stops: Stops, times: dict[_Key, Time], start: int, end: int
+    stops: Stops, times: dict[_Key, Time], route: Route, duty: Duty
 ) -> dict[_Key, _Amount]:
     # Each node's first window, by the node's index, and then the later ones.
     windows = {("", node): Window(stops.stop(node), line) for node, line in enumerate(stops.lines)}
@@ -238,23 +252,26 @@ def _clock_times(
         setattr(window, side, value / _MILLISECOND)
         window.dated |= names_its_day(stops.cells[key][node])
         places[key, node] = window, side
-    place_on_days(stops.source, list(windows.values()), start, end)
+    place_on_days(stops.source, list(windows.values()), route.start, route.last, duty.night)
     return {key: _exact(getattr(*place)) for key, place in places.items()}
 
 
-def _timestamps(stops: Stops, times: dict[_Key, Time]) -> tuple[datetime, dict[_Key, _Amount]]:
+def _timestamps(
+    stops: Stops, times: dict[_Key, Time], duty: Duty
+) -> tuple[datetime, dict[_Key, _Amount]]:
     """The origin, which is the midnight before the earliest, and the times since then."""
     moments: dict[_Key, datetime] = {}
     for key, value in times.items():
         if not isinstance(value, datetime):
-            if further.kind(key[0]) == "close":
+            if schema.kind(key[0]) == "close":
                 raise stops.error(*key, "a date that could mean its start or its end; add the time")
             assert isinstance(value, date)
             value = datetime.combine(value, time())
         if (value.tzinfo is None) != (next(iter(moments.values()), value).tzinfo is None):
             raise stops.error(*key, "but either all timestamps have a UTC offset or none has")
         moments[key] = value
-    first = min(moments.values(), key=_instant)
+    stamps = [*moments.values(), *(at for at in duty.times if isinstance(at, datetime))]
+    first = min((at for at in stamps if bool(at.tzinfo) == bool(stamps[0].tzinfo)), key=_instant)
     origin = first.replace(hour=0, minute=0, second=0, microsecond=0, fold=0)
     return origin, {
         key: _exact((_instant(at) - _instant(origin)) / _MILLISECOND) for key, at in moments.items()

@@ -1,20 +1,10 @@
-"""What a column can mean.
-
-A field is known by its plain names, whatever its cells hold, or else by a judge, which ranks a
-header's words together with what its cells hold. A field with neither is read only on request.
-"""
-
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+"""What a column of a table of stops can mean."""
 
 from tsptw_rs.io._tables.cells.contents import Holds
 from tsptw_rs.io._tables.headers import words as w
+from tsptw_rs.io._tables.headers.schema import Field, Judge, Schema
 from tsptw_rs.io._tables.headers.words import Words
 
-# 0 is no match, and of several columns the highest wins. None stands for cells not yet seen.
-Judge: TypeAlias = Callable[[Words, Holds | None], int]
-
-_IDS = {"id", "no", "nr", "num", "number", "code", "ref", "reference", "key"}
 _NAMES = {"name", "title", "label", "nombre", "nom", "nome"}
 _NOT_A_STOP = w.ELSEWHERE | {"file", "product", "item", "sheet", "user", "zone", "region", "day"}
 _OTHER_NAMES = {"index", "city", "town", "description"}
@@ -22,13 +12,6 @@ _LENGTHS_OF_OTHER_THINGS = (w.RECORD - {"estimated"}) | w.ELSEWHERE | w.SPAN | w
 _BESIDE_SERVICE = w.WORK | w.LENGTH | w.TIME | w.NEUTRAL | {"estimated", "est", "expected", "avg"}
 _BESIDE_AXIS = w.PLACE | w.POSITION | {"km", "m", "mi", "miles", "meters", "metres", "utm", "grid"}
 _OF_A_TIME = w.TIME | {"deliver", "arrive", "available", "release"}
-
-
-class Field(NamedTuple):
-    plain: str = ""  # in lower case, without spaces or punctuation, the best first
-    judge: Judge | None = None
-    rivals: tuple[str, ...] = ()  # fields that say the same thing in another way
-    partner: str | None = None  # a field without which it is of no use
 
 
 def _name(words: Words, holds: Holds | None) -> int:
@@ -41,8 +24,8 @@ def _name(words: Words, holds: Holds | None) -> int:
         return 0
     if words.has(_NAMES):
         return 5 if words.only(w.PLACE | _NAMES) else 3 if len(words.said) <= 3 else 0
-    if words.only(w.PLACE | _IDS | {"external", "tracking", "full"}):
-        return 4 if words.has(_IDS) and words.has(w.PLACE) else 2 * (holds is not Holds.NUMBERS)
+    if words.only(w.PLACE | w.IDS | {"external", "tracking", "full"}):
+        return 4 if words.has(w.IDS) and words.has(w.PLACE) else 2 * (holds is not Holds.NUMBERS)
     return int(words.only(_OTHER_NAMES) and holds is not Holds.NUMBERS)
 
 
@@ -138,7 +121,8 @@ def _service(words: Words, holds: Holds | None) -> int:
     return int(words.has(w.LENGTH - {"length"}) or at_a_stop)
 
 
-_POSITIONS = ("latitude", "longitude", "x", "y")
+AMOUNTS = ("delivery", "pickup")
+POSITIONS = ("latitude", "longitude", "x", "y")
 FIELDS = {
     "name": Field(
         "name stopname customername locationname stop customer client label location place "
@@ -156,13 +140,14 @@ FIELDS = {
     ),
     "x": Field("x xcoord xcoordinate easting", _axis("x"), ("latitude", "coordinates"), "y"),
     "y": Field("y ycoord ycoordinate northing", _axis("y"), ("longitude", "coordinates"), "x"),
-    "coordinates": Field("", _coordinates, _POSITIONS),
+    "coordinates": Field("", _coordinates, POSITIONS),
     "open": Field(
         "open opens opening opentime openingtime opensat earliest earliesttime earlieststart "
         "earliestarrival ready readytime from timefrom start starttime windowstart windowopen "
         "timewindowstart twstart twopen notbefore",
         _side(w.OPEN, w.SURE_OPEN, w.CLOSE),
         ("window",),
+        timed=True,
     ),
     "close": Field(
         "close closes closing closetime closingtime closesat latest latesttime lateststart "
@@ -170,26 +155,32 @@ FIELDS = {
         "windowclose timewindowend twend twclose notafter",
         _side(w.CLOSE, w.SURE_CLOSE, w.OPEN),
         ("window",),
+        timed=True,
     ),
     "window": Field(
-        "window timewindow deliverywindow timeslot openinghours", _window, ("open", "close")
+        "window timewindow deliverywindow timeslot openinghours",
+        _window,
+        ("open", "close"),
+        timed=True,
     ),
     "service": Field(
         "service servicetime serviceduration duration stoptime stopduration dwell dwelltime",
         _service,
+        timed=True,
     ),
-    **dict.fromkeys(("delivery", "pickup", "shipment", "skip_penalty", "late_penalty"), Field()),
+    **dict.fromkeys(AMOUNTS, Field(many=True)),
+    **dict.fromkeys(("shipment", "skip_penalty", "late_penalty"), Field()),
 }
 WINDOW_FIELDS = ("open", "close", "window")
-TIMED_FIELDS = (*WINDOW_FIELDS, "service")
-_PLAIN = {word: name for name, field in FIELDS.items() for word in field.plain.split()}
-RANK = {word: rank for rank, word in enumerate(_PLAIN)}
-
-
-def plain_field(words: Words) -> str | None:
-    """The field that the header names outright, with or without a unit."""
-    if words.plain in _PLAIN:
-        return _PLAIN[words.plain]
-    stem = "".join(words.said).removesuffix("in")
-    field = _PLAIN.get(stem) if words.unit and words.number is None else None
-    return field if field in TIMED_FIELDS else None
+STOPS = Schema(
+    "stops",
+    "columns",
+    "name, latitude, longitude, open, close and service",
+    FIELDS,
+    {
+        "demand": "delivery",
+        "deliveries": "delivery",
+        "pickups": "pickup",
+        "priority": "skip_penalty",
+    },
+)

@@ -4,8 +4,8 @@ from collections.abc import Set
 
 from tsptw_rs.io._tables.cells.contents import Holds
 from tsptw_rs.io._tables.headers import words as w
-from tsptw_rs.io._tables.headers.fields import is_history
 from tsptw_rs.io._tables.headers.words import Words
+from tsptw_rs.io._tables.stops.schema import is_history
 
 _FIRM = {"window", "windows", "tw", "timeslot", "deadline"}
 _TIMELY = w.SPAN | w.TIME | w.NEUTRAL | w.OPEN | w.CLOSE
