@@ -1,4 +1,4 @@
-"""Catch a wrong heuristic with tsptw_rs.testing (pip install 'tsptw_rs[testing]').
+"""Catch a wrong heuristic with tsptw_rs.testing (pip install hypothesis).
 
 Both heuristics drive to the nearest stop that they can reach in time. The first forgets that
 an early vehicle waits for the window to open, so its clock runs behind.

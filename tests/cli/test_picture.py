@@ -64,5 +64,5 @@ def test_a_bad_picture_is_refused_before_the_solve(refusal, flags, cause):
 def test_without_matplotlib_the_extra_is_named(tsptw, refusal, monkeypatch):
     monkeypatch.delitem(sys.modules, "tsptw_rs.plot", raising=False)
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert "pip install 'tsptw_rs[plot]'" in refusal("solve triangle.txt --plot a.png")
+    assert "pip install matplotlib" in refusal("solve triangle.txt --plot a.png")
     assert tsptw("solve triangle.txt").status == 0

@@ -52,4 +52,4 @@ from tsptw_rs.testing import instances
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert run.stdout.strip() == "3.0"
-    assert "pip install 'tsptw_rs[testing]'" in run.stderr.splitlines()[-1]
+    assert "pip install hypothesis" in run.stderr.splitlines()[-1]

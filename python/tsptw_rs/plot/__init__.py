@@ -6,9 +6,7 @@ Each function draws on ``ax``, or on a new figure, and returns the axes.
 try:
     import matplotlib  # noqa: F401
 except ImportError as error:
-    raise ImportError(
-        "plots need matplotlib: pip install 'tsptw_rs[plot]'", name="matplotlib"
-    ) from error
+    raise ImportError("plots need matplotlib: pip install matplotlib", name="matplotlib") from error
 
 from tsptw_rs.plot._convergence import convergence
 from tsptw_rs.plot._plan import routes, shifts

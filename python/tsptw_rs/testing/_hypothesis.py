@@ -5,7 +5,7 @@ try:
     from hypothesis import strategies as st
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
-        "generating instances needs Hypothesis: pip install 'tsptw_rs[testing]'", name=error.name
+        "generating instances needs Hypothesis: pip install hypothesis", name=error.name
     ) from error
 
 __all__ = ["hypothesis", "st"]
