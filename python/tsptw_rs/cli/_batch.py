@@ -22,7 +22,8 @@ from tsptw_rs.cli._interrupt import Cancel, cancel_on_interrupt
 from tsptw_rs.cli._targets import STANDARD_OUTPUT, check_targets, same_file
 
 _POLL_SECONDS = 0.05  # a wait without a timeout does not see Ctrl-C on every system
-_HIDDEN = (".", "~$")  # the second is a spreadsheet's lock file
+# How hidden files' names begin. The second is a spreadsheet's lock file; Windows makes the rest.
+_HIDDEN = (".", "~$", "desktop.ini", "Thumbs.db")
 
 
 class _Outcome(NamedTuple):

@@ -1,5 +1,6 @@
 """Answers go to standard output. Everything else goes to standard error, a line at a time."""
 
+import errno
 import io
 import os
 import re
@@ -9,6 +10,7 @@ from typing import TextIO
 
 from tsptw_rs._errors import InputError, OptionError
 from tsptw_rs._text import printable
+from tsptw_rs.io._common.system import is_closed_pipe
 
 # The library names an option as a keyword. Here it is a flag.
 _NAMED_OPTION = re.compile(r"(?<=\bthe )[a-z_]+(?= option\b)")
@@ -35,7 +37,8 @@ def emit(answer: str | bytes, end: str = "\n") -> None:
             print(answer.decode(), end="", flush=True)
     except OSError as error:
         _abandon(sys.stdout)
-        raise OSError(error.errno, error.strerror, "standard output") from None
+        code = errno.EPIPE if is_closed_pipe(error) else error.errno
+        raise OSError(code, error.strerror, "standard output") from None
 
 
 def note(message: str) -> None:

@@ -29,6 +29,7 @@ from tsptw_rs.cli._interrupt import cancel_on_interrupt
 from tsptw_rs.cli._progress import live_progress
 from tsptw_rs.cli._targets import STANDARD_OUTPUT, check_targets
 from tsptw_rs.io import read_tour
+from tsptw_rs.io._common.system import expand_wildcards
 
 _MAX_WORKERS = 1024
 
@@ -59,6 +60,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     """Solve one file, or a batch."""
     options = _search.options(arguments)
+    arguments.files = expand_wildcards(arguments.files)
     if arguments.workers is not None:
         _checks.whole("workers", arguments.workers, 1, _MAX_WORKERS)
     watched = _console.is_terminal(sys.stderr) and not (arguments.no_progress or arguments.verbose)

@@ -1,11 +1,12 @@
 """Checks of the files that a command is about to write, made before the work."""
 
 import os
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
 from tsptw_rs._errors import OptionError
+from tsptw_rs.io._common.files import check_writable
+from tsptw_rs.io._common.system import write_failure
 
 STANDARD_OUTPUT = "-"
 
@@ -15,14 +16,14 @@ def check_targets(targets: Iterable[str], inputs: Iterable[str | None]) -> None:
     sources = [path for path in inputs if path is not None]
     seen = set()
     for target in targets:
-        place = target if target == STANDARD_OUTPUT else os.path.realpath(target)
+        place = target if target == STANDARD_OUTPUT else os.path.normcase(os.path.realpath(target))
         if place in seen:
             raise OptionError(f"{target} is named for two outputs; one would replace the other")
         seen.add(place)
         if target != STANDARD_OUTPUT:
             if any(same_file(target, source) for source in sources):
                 raise OptionError(f"{target} is an input, and would be overwritten")
-            _check_writable(target, Path(place))
+            _check_writable(target)
 
 
 def same_file(one: str, other: str) -> bool:
@@ -33,18 +34,12 @@ def same_file(one: str, other: str) -> bool:
         return False
 
 
-def _check_writable(target: str, place: Path) -> None:
-    path = Path(target)
-    if path.is_dir() or target.endswith(("/", os.sep)):
+def _check_writable(target: str) -> None:
+    if Path(target).is_dir() or target.endswith(("/", os.sep)):
         raise OptionError(f"cannot write {target}: it names a folder, not a file")
-    if path.exists() and not path.is_file():
-        return  # a pipe or a device, which opening would disturb
     try:
-        if path.exists():
-            path.open("ab").close()
-        # Files are replaced by renaming, so it is the folder that must take a new file.
-        tempfile.TemporaryFile(dir=place.parent).close()
+        check_writable(Path(target))
     except FileNotFoundError:
         raise OptionError(f"cannot write {target}: its folder does not exist") from None
     except OSError as error:
-        raise OptionError(f"cannot write {target}: {error.strerror}") from None
+        raise OptionError(f"cannot write {target}: {write_failure(error)}") from None
