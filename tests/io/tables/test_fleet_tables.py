@@ -127,6 +127,7 @@ def test_a_vehicle_that_is_not_available(header, yes, no):
         (("kg", "1", "2"), "capacity,capacity unit|1.2,t", [1, 2], 1200),
         (("tons", "1", "2"), "capacity_tons|3", [1, 2], 3),
         (("net_weight,gross_weight", "1,5", "2,6"), KG, [5, 6], 1000),
+        (("items,weight,parcel no", "1,5,7", "2,6,8"), "capacity|9", [5, 6], 9),
         (("passengers", "1", "2"), "seats|3", [1, 2], 3),
         (("m³,Mass (kg)", "1,5", "2,6"), "Payload (t),Litres|1,9", [[1e3, 5], [2e3, 6]], (9, 1e3)),
         (
@@ -217,6 +218,8 @@ def test_only_the_first_vehicle_has_the_skills(stops, vehicles):
         (("Chilled", "Y", "N"), "name,body|V,reefer|W,dry", "'skills=body'"),
         (("Requires crane", "Y", "N"), "name|V", "'skills:crane=Requires crane'"),
         (("Region", "North", "South"), "name,Region|V,North|W,South", "'skills=Region'"),
+        (("needs", "gas", ""), "name,Trained in|V,gas|W,oil", "'skills=Trained in'"),
+        (("depot", "1", "1"), "name,depot|V,Yard", "which depot serves"),
         (("Who", "V", "W"), "name|V|W", "which vehicles can serve"),
         (("depot", "Yard", "Other"), "name|V", "which depot serves"),
         (("pickup_address", "Mill St", ""), "name|V", "may hold a pickup"),
@@ -230,7 +233,11 @@ def test_an_orders_rule_is_never_dropped(stops, vehicles, cause):
 
 
 def test_what_holds_no_rule_is_only_shown():
-    stops = orders("demand,priority,Paid,Driver notes,City", "1,2,Y,hi,Leeds", "2,1,N,,York")
+    stops = orders(
+        "demand,priority,Paid,Driver notes,City,Branch,Order source",
+        "1,2,Y,hi,Leeds,a,web",
+        "2,1,N,,York,b,",
+    )
     fleet = read(stops, "name,City,Fridge?|V,Leeds,Y|W,York,N")
     assert (fleet.instance._features, any(fleet.skills)) == ((), False)
 
@@ -296,6 +303,12 @@ def test_a_depot_that_is_left_out_is_taken_from_the_matrix_too():
     assert (fleet.vehicles[0].end, tw.solve_fleet(fleet).value) == (2, 2 + 23)
 
 
+@pytest.mark.parametrize("vehicles", ["shift|22:00-6:00", "start time|22:00", "working hours|22-6"])
+def test_the_small_hours_of_a_night_shift_are_on_the_next_day(vehicles):
+    stops = "lat,lon,window|53.8,-1.55,0:00-23:59|53.83,-1.5,1:00-2:00"
+    assert tw.solve_fleet(read(stops, vehicles, speed=30)).routes[0].stops[1].start == 1500
+
+
 def test_a_night_shift_takes_the_break_option_on_its_own_day():
     fleet = read(TIMED, "shift|22:00-6:00", speed=30, breaks=[("2:00", "3:00", "30min")])
     assert fleet.vehicles[0].breaks == ((1560, 1620, 30),)
@@ -354,6 +367,11 @@ def test_one_workbook_holds_everything(titles, options, step):
         fleet = tw.read_fleet(workbook(Notes="Ring Jo", **dict(sheets)), **options)
     assert (served(fleet), fleet.instance.windows("West")) == (["1", "2", "3"], ((10, 900),))
     assert tw.solve_fleet(fleet).value == 180
+
+
+def test_a_depot_and_an_order_may_share_a_number():
+    book = workbook(Orders=ORDERS, Vans="van,depot|Red,1|Blue,2", Depots="id,x,y|1,0,0|2,200,0")
+    assert tw.solve_fleet(tw.read_fleet(book)).value == 180
 
 
 def test_a_depot_on_two_sheets_is_one_node():

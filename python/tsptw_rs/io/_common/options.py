@@ -118,7 +118,7 @@ class Options:
 
 def name_key(name: str) -> str:
     """What is left of a name after a sheet has been written, opened, typed in and saved."""
-    words = normalize("NFC", name).removeprefix("'").split()
+    words = normalize("NFKC", name).removeprefix("'").split()
     key = printable(" ".join(words)).casefold()
     return key.lstrip("0") or "0" if key.isdecimal() else key
 

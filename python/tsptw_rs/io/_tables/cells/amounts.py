@@ -90,5 +90,7 @@ def parse_amount(cell: Cell, mark: str) -> float | None:
 
 def converted(value: float, unit: Measure, to: Measure) -> Fraction:
     """Exactly, so that 0.6 t is 600 kg. Without both sizes, the number stays as it is."""
-    exact = Fraction(repr(value))
-    return exact * unit.size / to.size if unit.size and to.size else exact
+    if not unit.size or not to.size or unit.size == to.size:
+        return Fraction(repr(value))
+    # A spreadsheet's formula leaves noise beyond the fifteenth digit.
+    return Fraction(f"{value:.15g}") * unit.size / to.size

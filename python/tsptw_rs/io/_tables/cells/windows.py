@@ -124,6 +124,11 @@ def are_four_digit_times(cells: Iterable[Cell]) -> bool:
     return all(_FOUR_DIGITS.fullmatch(label(cell)) for cell in cells)
 
 
+def has_a_leading_zero(text: str) -> bool:
+    """As 0850 has, which no one writes for a number."""
+    return re.search(r"(?<![0-9.,])0[0-9]{3}\b", text) is not None
+
+
 def with_colon(cell: Cell) -> Cell:
     """0850 as 08:50. Any other cell stays as it is."""
     text = label(cell)

@@ -44,6 +44,8 @@ _RULES = {
 ORDERS = replace(SKILLED, fields={**SKILLED.fields, **_RULES})
 _ORIGIN = re.compile(r"\b(pick ?up|collect(ion)?|origin|source|sender|pu)\b")
 _TARGET = re.compile(r"\b(drop( ?off)?|delivery|destination|dest|target|receiver|do)\b")
+_PICKUP = re.compile(r"\b(pick ?up|collect(ion)?|(origin|sender|from) (address|location))\b")
+_DEPOTS = word_set("depot depots warehouse hub")
 _PLACED = (*POSITIONS, "coordinates")
 _LIMITS = word_set("max maximum limit restriction restrictions predecessor predecessors depends")
 _IS_OFF = re.compile(r"cancell?ed|on[ _-]hold|void(ed)?", re.I)
@@ -99,7 +101,7 @@ def add_pickups(stops: Stops, pickups: Stops) -> int:
         node, order = len(stops.lines), stops.names[row] if stops.names else str(row)
         is_named = "name" in pickups.columns and pickups.cells["name"][row] is not None
         name = label(pickups.cells["name"][row]) if is_named else "pickup"
-        stops.adopt(node, f"{order} {name}", pickups, row)
+        stops.fill(stops.insert(node, f"{order} {name}"), pickups, row)
         for key in {"service", "late_penalty"} & stops.cells.keys() - pickups.cells.keys():
             stops.cells[key][node] = stops.cells[key][row]
         if "skip_penalty" in stops.cells and stops.cells["skip_penalty"][row] is not None:
@@ -120,27 +122,28 @@ def refuse_lost_rules(layout: Layout, vehicles: VehicleTable, options: Options) 
         if vehicles.layout.schema.judged_field(column.words, column.holds) == "name"
         for cell in column.values
     }
+    starts = {name_key(label(vehicles.cell("start", row))) for row in vehicles.in_use} - {""}
     for column in layout.free():
         words, values = column.words, {name_key(label(cell)) for cell in column.values}
         if has_loads and is_a_kind(column):
             for text, role in zip_longest(column.shown, roles_of(column)):
-                if not role and _ORIGIN.search(words_of(text).text):
+                if not role and _PICKUP.search(words_of(text).text):
                     what = f"mark pickups, but {quoted(text)} is neither 'pickup' nor 'delivery'"
                     raise layout.doubt(column, what)
         if not values or roles_of(column) or is_units(column) or is_history(words):
             continue
-        if words.has(w.NOTES - {"name"} | {"phone", "email", "contact", "credit"}):
+        if words.has(w.NOTES - {"name"} | {"phone", "email", "contact", "credit", "cash"}):
             continue
         if load_rank(column):
             if has_loads and words.has(w.PICKUP) and "pickup" not in layout.used:
                 raise layout.doubt(column, "hold amounts to pick up", "pickup")
-        elif words.has(w.BASE):
-            if _is_position(replace(column, words=words._replace(said=words.said[-1:]))):
-                if options.depot is None:
-                    raise layout.doubt(column, "place the depot, as the depot option does")
-            elif len(values) > 1 or len(vehicles.layout.used.get("start", column).values) > 1:
+        elif words.has(w.BASE) and words.has(w.LATITUDE | w.LONGITUDE | {"x", "y"}):
+            if options.depot is None:
+                raise layout.doubt(column, "place the depot, as the depot option does")
+        elif words.has(w.BASE) and words.only(w.BASE | _BESIDE_WHO | {"from", "home", "origin"}):
+            if (values & starts or words.has(_DEPOTS)) and len(values | starts) > 1:
                 raise layout.doubt(column, "say which depot serves each order")
-        elif _ORIGIN.search(words.text):
+        elif _PICKUP.search(words.text):
             raise layout.doubt(column, "hold a pickup, which needs a position or a row of its own")
         elif words.has(w.VEHICLE) or (values <= names and not column.is_amounts):
             raise layout.doubt(column, "say which vehicles can serve each order", "skills")
@@ -162,15 +165,17 @@ def _withdraws_orders(column: Column) -> bool:
 
 def _refuse_unpaired(layout: Layout) -> None:
     """A pickup and a delivery with one order's number are most likely a shipment."""
-    roles = roles_in(layout)
-    if PICKUP not in roles or "shipment" in layout.settled:
+    collects = [role == PICKUP for role in roles_in(layout)]
+    if not any(collects) and "pickup" in layout.used:
+        collects = [bool(re.search("[1-9]", text)) for text in layout.used["pickup"].shown]
+    if "shipment" in layout.settled:
         return
     ids = w.IDS | word_set("order shipment job request pair booking consignment")
     for column in layout.table.columns:
         if column.words.said and column.words.only(ids) and column not in layout.ignored:
             rows = defaultdict(list)
-            for cell, role in zip(column.cells, roles, strict=True):
-                rows[cell].append(role == PICKUP)
+            for cell, is_pickup in zip(column.cells, collects, strict=True):
+                rows[cell].append(is_pickup)
             for cell, found in rows.items():
                 if cell is not None and sorted(found) == [False, True]:
                     what = f"tie pickups to deliveries, as two rows share {quoted(label(cell))}"

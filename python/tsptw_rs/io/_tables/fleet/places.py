@@ -2,8 +2,11 @@
 
 import difflib
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
+from itertools import zip_longest
 
 from tsptw_rs._errors import OptionError
 from tsptw_rs.io._common.options import Options, name_key, node_index
@@ -23,7 +26,6 @@ from tsptw_rs.io._tables.vehicles.table import VehicleTable
 
 _ANYWHERE = re.compile(r"anywhere|any|open|last (stop|job|order)", re.I)
 _HOME = re.compile(r"home|start|same( as start)?|depot|base", re.I)
-_AT_HOME = "home"  # the role of a node that only a vehicle's row gives
 
 
 def is_open(table: VehicleTable, row: int, names: Sequence[str] | None) -> bool:
@@ -67,6 +69,24 @@ class Places:
     def __init__(self, stops: Stops, options: Options, indexed: Sequence[int]) -> None:
         """`indexed` are the nodes that an index counts."""
         self._stops, self._options, self._indexed = stops, options, indexed
+        labels = w.PLACE | w.IDS | w.BASE | {"name", "label"}
+        ignored = {column.header for column in stops.layout.ignored}
+        # The rows by their value in each other column that labels them.
+        self._ids = {
+            header: _by_key(texts)
+            for header, texts in stops.details.items()
+            if (words := w.words_of(header)).has(w.IDS | {"name", "label", "address", "location"})
+            if words.only(labels) and header not in ignored
+        }
+        # Rows without a name are called by their number, which is no name.
+        own = stops.cells.get("name", [None] * len(stops.lines))
+        added = (
+            name if line is None else ""
+            for name, line in zip(stops.names or (), stops.lines, strict=False)
+        )
+        self._names = _by_key(
+            label(cell) or name for cell, name in zip_longest(own, added, fillvalue="")
+        )
 
     def given(self, side: str, place: int | str | None) -> int | None:
         """The node of a `Vehicle`'s start or end. `Fleet` will refuse one that is no node."""
@@ -98,7 +118,8 @@ class Places:
             return node
         is_near = difflib.get_close_matches(text[:100], self._stops.names or ())
         if self._options.matrix is not None and not text.isdecimal() and not is_near:
-            return self._stops.insert(len(self._stops.lines), text, {"role": _AT_HOME})
+            self._names[name_key(text)] = [self._stops.insert(len(self._stops.lines), text)]
+            return self._named(text)
         try:
             return self._by_index(side, text)
         except OptionError as error:
@@ -111,31 +132,18 @@ class Places:
     def _named(self, text: str) -> int | None:
         """A depot comes before an order of the same name or number."""
         stops, key = self._stops, name_key(text)
-        labels = [stops.names or [], *self._ids().values()]
-        for node in marked_depots(stops):
-            if any(name_key(each[node]) == key for each in labels if each):
-                return node
-        names = stops.names if "name" in stops.columns or not text.isdecimal() else None
-        found = [node for node, name in enumerate(names or ()) if name_key(name) == key]
-        found = [node for node in found if names and names[node] == text] or found
+        for nodes in (self._names, *self._ids.values()):
+            for node in nodes.get(key, ()):
+                if stops.cells["role"][node] == DEPOT:
+                    return node
+        found = self._names.get(key, [])
+        found = [node for node in found if stops.names and stops.names[node] == text] or found
         return found[0] if len(found) == 1 else None
-
-    def _ids(self) -> dict[str, list[str]]:
-        """The other columns that label each row."""
-        labels = w.PLACE | w.IDS | w.BASE | {"name", "label"}
-        return {
-            header: texts
-            for header, texts in self._stops.details.items()
-            if (words := w.words_of(header)).has(w.IDS | {"name", "label", "address", "location"})
-            if words.only(labels) and header not in {c.header for c in self._stops.layout.ignored}
-        }
 
     def _by_id(self, table: VehicleTable, row: int, side: str, text: str) -> int | None:
         stops, column = self._stops, table.layout.used[side]
-        for header, ids in self._ids().items():
-            found = [
-                node for node, own in enumerate(ids) if own and name_key(own) == name_key(text)
-            ]
+        for header, ids in self._ids.items():
+            found = ids.get(name_key(text), [])
             if len(found) != 1:
                 continue
             if not text.isdecimal() or column.words.has(w.IDS):
@@ -172,12 +180,31 @@ class Places:
         if own and not point.keys() <= {*own}:
             message = f"the vehicles have {' and '.join(point)}, but the stops {' and '.join(own)}"
             raise table.source.error(message, table.line(row))
-        for node, role in enumerate(stops.cells["role"]):
-            is_base = role or node == 0 or is_named_as_a_base(stops, node)
-            if is_base and _is_at(stops, node, point) and not sign_of_an_order(stops, node):
-                return node
-        name = name or f"{table.names[row] or f'vehicle {row + 1}'} {side}"
-        return stops.insert(len(stops.lines), name, {"role": _AT_HOME, **(point if own else {})})
+        place = (*point.values(),)
+        if place not in self._bases:
+            name = name or f"{table.names[row] or f'vehicle {row + 1}'} {side}"
+            self._bases[place] = stops.insert(len(stops.lines), name, point)
+        return self._bases[place]
+
+    @cached_property
+    def _bases(self) -> dict[tuple[float | None, ...], int]:
+        """By position, the nodes that a vehicle's own coordinates may mean."""
+        stops = self._stops
+        return {
+            tuple(
+                _number(stops.cells[f][node], stops.mark) for f in POSITIONS if f in stops.cells
+            ): node
+            for node, role in reversed(list(enumerate(stops.cells["role"])))
+            if role or node == 0 or is_named_as_a_base(stops, node)
+            if not sign_of_an_order(stops, node)
+        }
+
+
+def _by_key(texts: Iterable[str]) -> dict[str, list[int]]:
+    nodes: dict[str, list[int]] = defaultdict(list)
+    for node, text in enumerate(texts):
+        nodes[name_key(text)] += [node] if text else []
+    return nodes
 
 
 def _is_at(stops: Stops, node: int, point: Mapping[str, float | None]) -> bool:
@@ -208,7 +235,7 @@ def choose_depot(
     if depot is None and options.start is None:
         starts = [start for start, _ in ends if start is not None]
         if len(starts) < len(ends) or options.free_start:
-            depot = next((node for node in marked if node not in used), next(iter(marked), None))
+            depot = next(iter(marked), None)
         elif 0 not in used and (marked or _is_an_order(stops, used)):
             depot = starts[0]
         elif 0 not in used and not is_named_as_a_base(stops, 0):
@@ -251,17 +278,10 @@ def add_depots(stops: Stops, depots: Stops) -> int:
     added = 0
     for row in range(len(depots.lines)):
         name = names[row] if names else f"Depot {row + 1}"
-        depots.cells["role"][row] = DEPOT
-        if (twin := _listed_too(stops, added, depots, row)) is None:
-            stops.adopt(added, name, depots, row)
-            added += 1
-            continue
-        # The depots' table adds what the row among the orders lacks.
-        stops.adopt(twin, name, depots, row)
-        for key, cells in stops.cells.items():
-            if key != "role" and cells[twin + 1] is not None:
-                cells[twin] = cells[twin + 1]
-        stops.keep([node for node in range(len(stops.lines)) if node != twin + 1])
+        if (node := _listed_too(stops, added, depots, row)) is None:
+            node, added = stops.insert(added, name), added + 1
+        stops.fill(node, depots, row)
+        stops.cells["role"][node] = DEPOT
     return added
 
 

@@ -1,12 +1,13 @@
 """A fleet from a table of stops, a table of vehicles, or both."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from tsptw_rs._errors import OptionError
 from tsptw_rs._fleet.vehicle import Skill, Vehicle
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.io._common.options import Options, node_index
@@ -79,8 +80,8 @@ def read_tables(
     else:
         assert isinstance(given, list)
         vehicles = [_moved(*pair) for pair in zip(given, ends, strict=True)]
-    if options.shift is not None:
-        vehicles = [_within_the_shift(vehicle, instance) for vehicle in vehicles]
+    if sides := {side for side, _ in stops.shift}:
+        vehicles = [_within_the_shift(vehicle, instance, sides) for vehicle in vehicles]
     known = skills.spellings(skill for vehicle in vehicles for skill in vehicle.skills)
     visited = [node for row, node in nodes.items() if row not in own and node != instance.start]
     needs = skills.needs(stops, known, visited) if stops.layout.each("skills") else None
@@ -250,15 +251,21 @@ def _moved(vehicle: Vehicle, ends: Ends) -> Vehicle:
     return replace(vehicle, **moved) if moved else vehicle
 
 
-def _within_the_shift(vehicle: Vehicle, instance: Instance) -> Vehicle:
-    """The shift option sets the hours of the instance's start and end. It holds elsewhere too."""
+def _within_the_shift(vehicle: Vehicle, instance: Instance, sides: Collection[str]) -> Vehicle:
+    """The shift option sets these `sides` of the instance's own ends, and holds elsewhere too."""
     if (vehicle.start, vehicle.end) == (None, None) and not vehicle.open_route:
         return vehicle
-    last = instance.start if instance.end is None else instance.end
     opens, closes = vehicle.shift or (-math.inf, math.inf)
-    opens = max(opens, instance._spans[instance.start, 0])
-    closes = min(closes, instance._spans[last, 1])
-    return replace(vehicle, shift=(opens, closes)) if opens <= closes else replace(vehicle, count=0)
+    if "open" in sides:
+        opens = max(opens, instance._spans[instance.start, 0])
+    if "close" in sides:
+        closes = min(
+            closes, instance._spans[instance.start if instance.end is None else instance.end, 1]
+        )
+    if closes < opens:
+        who = quoted(vehicle.name) if vehicle.name else "a vehicle"
+        raise OptionError(f"the shift option leaves no time for the shift of {who}")
+    return replace(vehicle, shift=(opens, closes))
 
 
 def _loads_in_words(

@@ -140,6 +140,10 @@ def _refuse_to_lose(orders: Layout, vehicles: Layout, listed: set[str]) -> None:
             _doubt_flags(orders, column, vehicles, spare, has_skills=bool(held))
         elif not column.is_amounts or column.words.has({"zone", "region", "area", "territory"}):
             _doubt_text(orders, column, vehicles, held)
+    lacking = _offered(orders, orders.each("skills").values()) - held
+    for column in vehicles.free():
+        if not column.is_amounts and _offered(vehicles, [column]) & lacking:
+            raise vehicles.doubt(column, "list skills, as an order needs one of them", "skills")
     for column in flags:
         is_skill = _meaning(_named_by(vehicles, column)) in _KNOWN_SKILLS
         is_skill |= column.words.has(word_set("has can with certified trained"))

@@ -13,7 +13,7 @@ from tsptw_rs.io._tables.sources.grid import Row, label
 _OTHER_UNITS = re.compile(r"|deg|degrees|km|m|kmh|text|no|number|count|qty|yn|yesno|kwh")
 _TOTAL = re.compile(r"((grand |sub-?|fleet )?totals?|sum):?", re.I)
 _NOTE = re.compile(
-    r"[*†]|# |\(?[0-9]\) |(notes?|n\.?b\.?|source|key)\s?:|page [0-9]|end of (report|list)"
+    r"[*†]|# |```|\(?[0-9]\) |(notes?|n\.?b\.?|source|key)\s?:|page [0-9]|end of (report|list)"
     r"|(last )?(checked|updated|printed|generated|exported|prepared|created)"
     r"( (by|on|at|from) |:| [0-9])",
     re.I,

@@ -25,6 +25,7 @@ from tsptw_rs.io._tables.stops.schema import AMOUNTS
 
 _PICKED_UP = w.PICKUP | {"returns", "return"}
 _LOADS = w.word_set("demand demands delivery deliveries load loads quantity quantities qty")
+_USUAL = w.word_set("volume units pallets parcels boxes")
 _BESIDE = w.word_set("up total order amount of m gross in no num number cargo")
 _NOT_A_LOAD = w.word_set(
     "price cost rate fee value max maximum limit capacity id code class type zone vehicle truck"
@@ -85,15 +86,16 @@ def is_units(column: Column) -> bool:
 
 
 def load_rank(column: Column) -> int:
-    """2 if the header speaks only of a load, 1 if it also says something else, 0 for no load."""
+    """0 for no load, 1 if the header also says something else, 3 for the usual words alone."""
     words = column.words
-    if words.unit or words.has(_NOT_A_LOAD) or not column.is_amounts:
+    if words.said == ("t",) and not words.note:  # more likely a time than tonnes
+        return 0
+    if words.unit or words.has(_NOT_A_LOAD) or w.IDS & {*words.said[-1:]} or not column.is_amounts:
         return 0
     measures = {word for word in words.said if measure_in(word, whole=True).kind}
-    if words.has(measures | _LOADS | _PICKED_UP) and words.only(
-        measures | _LOADS | _PICKED_UP | _BESIDE
-    ):
-        return 1 if words.said in (("unit",), ("t",), ("l",)) or _is_for_each(column) else 2
+    loads = measures | _LOADS | _PICKED_UP
+    if words.has(loads) and words.only(loads | _BESIDE) and not _is_for_each(column):
+        return 3 if measures <= _USUAL or column.measure.kind == "weight" else 2
     in_cells = any(split_amount(cell)[1].unit for cell in column.values)
     return int(bool(column.measure.kind) or in_cells or words.has({"demand"}))
 
@@ -262,6 +264,7 @@ def common_unit(loads: list[Amounts], mark: str, capacity: Amounts | None, keep:
     return next(filter(is_exact, sorted(units, key=lambda unit: unit.size or 0)), own)
 
 
-def as_limit(value: Fraction, was_converted: bool) -> float:
+def as_limit(value: Fraction, unit: Measure, to: Measure) -> float:
     """A capacity as a float. What a conversion adds beyond the sixth place can hold no load."""
+    was_converted = unit.size and to.size and unit.size != to.size
     return float(Fraction(math.floor(value * _PLACES), _PLACES) if was_converted else value)

@@ -40,6 +40,8 @@ def place_on_days(
     for window in windows:
         if window.close == 0 != window.open and not window.dated:  # "until midnight"
             window.close = _DAY
+        if night and window.open == 0 and _DAY - 60_000 <= window.close <= _DAY:  # always open
+            window.close += _DAY
     begins = max(windows[start].open, 0)
     for window in (windows[start], windows[end]):
         if window.wraps:

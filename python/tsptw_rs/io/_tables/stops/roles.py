@@ -14,7 +14,7 @@ BASE = "base"  # A row of the type "warehouse" may be a depot, or a customer's w
 _KINDS = w.word_set("type kind role category action operation activity direction")
 _BESIDE_KIND = _KINDS | w.PLACE | w.PICKUP | {"service", "row", "record", "of", "or", "up", "off"}
 _ROLES = {
-    DEPOT: re.compile(r"((start|end|main|home) )?d[eé]p[oô]t"),
+    DEPOT: re.compile(r"((start|main|home) )?d[eé]p[oô]t"),
     BASE: re.compile(r"warehouse|hub|base|yard|dc|distribution cent(re|er)"),
     PICKUP: re.compile(r"(pick ?up|collect(ion)?|return)s?"),
     ORDER: re.compile(r"deliver(y|ies)?|drop( ?off)?|customer|client|order|job|stop|visit"),
@@ -43,9 +43,11 @@ def roles_of(column: Column) -> list[str | None]:
     words = column.words
     if column.is_flags and words.only({"is", "up", "flag", "depot"} | w.PICKUP) and words.said:
         role = DEPOT if words.has({"depot"}) else PICKUP if words.has(w.PICKUP) else None
-        # Under "pickup", a column of 0 and 1 may as well hold amounts.
-        if role == DEPOT or words.has({"is", "flag"}) or not column.is_amounts:
-            return [role if flag(cell) else None for cell in column.cells]
+        marks = [role if flag(cell) else None for cell in column.cells]
+        # A bare header over 0 and 1 may as well have amounts, or the numbers of depots.
+        is_clear = words.has({"is", "flag"}) or not column.is_amounts
+        if role and (is_clear or marks.count(DEPOT) == 1):
+            return marks
     texts = {cell: re.sub(r"[\W_]+", " ", label(cell)).casefold() for cell in column.values[:50]}
     roles = {
         cell: next((role for role, said in _ROLES.items() if said.fullmatch(text)), None)

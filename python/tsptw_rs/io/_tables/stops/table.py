@@ -64,8 +64,6 @@ class Stops:
             self.names = [str(row + (node == 0)) for row in range(len(self.lines))]
         while name in self.names:
             name += "*"
-        for key in cells:
-            self.cells.setdefault(key, [None] * len(self.lines))
         self.names.insert(node, name)
         self.lines.insert(node, None)
         for key, column in self.cells.items():
@@ -74,18 +72,19 @@ class Stops:
             texts.insert(node, "")
         return node
 
-    def adopt(self, node: int, name: str, other: "Stops", row: int) -> None:
-        """Add a row of another table, such as that of the depots."""
-        cells = {key: each[row] for key, each in other.cells.items() if each[row] is not None}
-        for key in cells.keys() & other.columns.keys():
-            own, theirs = self.columns.setdefault(key, other.columns[key]), other.columns[key]
-            is_number = isinstance(parse_time(cells[key], other.mark, day_first=True), float)
+    def fill(self, node: int, other: "Stops", row: int) -> None:
+        """Give a node what it lacks from a row of another table, such as that of the depots."""
+        self.lines[node] = self.lines[node] or other.lines[row]
+        for key, theirs in other.columns.items():
+            cell, own = other.cells[key][row], self.columns.setdefault(key, theirs)
+            is_number = isinstance(parse_time(cell, other.mark, day_first=True), float)
             if is_number and own.unit != theirs.unit and kind(key) in (*SIDES, "service"):
                 raise other.error(key, row, f"so it needs the unit of {quoted(own.header)}")
-        self.insert(node, name, cells)
-        self.lines[node] = other.lines[row]
+            cells = self.cells.setdefault(key, [None] * len(self.lines))
+            cells[node] = cell if cells[node] is None else cells[node]
         for header, texts in other.details.items():
-            self.details.setdefault(header, [""] * len(self.lines))[node] = texts[row]
+            shown = self.details.setdefault(header, [""] * len(self.lines))
+            shown[node] = shown[node] or texts[row]
 
     def stop(self, node: int) -> str:
         return quoted(self.names[node]) if self.names else f"stop {node}"
@@ -217,7 +216,7 @@ def _lack_colons(stops: Stops, options: Options, columns: list[Column]) -> bool:
     in_units = any(column.unit not in (None, "hours") for column in columns)
     if in_units or not windows.are_four_digit_times(cells):
         return False
-    if any(re.search(r"(?<![0-9])0[0-9]{3}\b", text) for c in columns for text in c.shown):
+    if any(windows.has_a_leading_zero(text) for c in columns for text in c.shown):
         return True
     numbers = [int(label(cell)) for cell in cells]
     if options.time_unit == "minutes" and numbers and min(numbers) >= 100 and max(numbers) > 1440:

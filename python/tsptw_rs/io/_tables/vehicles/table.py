@@ -134,7 +134,7 @@ class VehicleTable:
             amounts = amounts_of(self.layout, column)
             for row, value in enumerate(amounts.exact(self.mark, unit)):
                 if row in found and value is not None and abs(value) < 1e100:
-                    found[row].append(as_limit(value, amounts.units[row] != unit))
+                    found[row].append(as_limit(value, amounts.units[row], unit))
                 elif row in found:
                     is_free = is_no_limit(column.cells[row])
                     found[row].append(math.inf if is_free else self.number(key, row))

@@ -6,20 +6,21 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from tsptw_rs._clock import format_time
+from tsptw_rs._clock import Clock, format_time
 from tsptw_rs._model.instance import Instance
 from tsptw_rs._model.moments import moment
-from tsptw_rs.io._common.options import Options, Unit
+from tsptw_rs.io._common.options import MILLISECONDS, Options, Unit
 from tsptw_rs.io._common.source import quoted
 from tsptw_rs.io._tables.cells import windows
 from tsptw_rs.io._tables.cells.times import Time, length_in_words, parse_time
 from tsptw_rs.io._tables.headers.columns import FORMS
 from tsptw_rs.io._tables.sources.grid import Cell, label
-from tsptw_rs.io._tables.stops.timetable import Duty, convert
+from tsptw_rs.io._tables.stops.timetable import Duty
 from tsptw_rs.io._tables.vehicles.table import VehicleTable
 
 _DAY = timedelta(days=1)
 _MILLISECOND = timedelta(milliseconds=1)
+_UNIT = "set the time_unit option"
 _SHIFT, _BREAK = ("shift", "open", "close"), ("break", "break_open", "break_close")
 
 Break = tuple[float, float, float]
@@ -38,6 +39,9 @@ class Hours:
 
     def __init__(self, table: VehicleTable, options: Options) -> None:
         self._table, self._options = table, options
+        used = table.layout.used
+        shown = (text for key in (*_SHIFT, *_BREAK) if key in used for text in used[key].shown)
+        self._lacks_colons = any(map(windows.has_a_leading_zero, shown))
         self._shifts = {row: self._window(row, *_SHIFT) for row in table.in_use}
         self._breaks = {row: self._window(row, *_BREAK) for row in table.in_use}
         if column := table.layout.used.get("latest_start"):
@@ -50,16 +54,23 @@ class Hours:
     def duty(self) -> Duty:
         every = [*self._shifts.values(), *self._breaks.values()]
         times = [side.value for window in every for side in window if side]
-        spans = []
-        for window in self._shifts.values():
-            opens, closes = (
-                side.value / _MILLISECOND if side and isinstance(side.value, timedelta) else default
-                for side, default in zip(window, (0, math.inf), strict=True)
-            )
-            spans.append((opens, closes + _DAY / _MILLISECOND * (closes < opens)))
-        is_night = any(_DAY / _MILLISECOND < closes < math.inf for _, closes in spans)
-        night = min(opens for opens, _ in spans), max(closes for _, closes in spans)
+        spans = [
+            (self._since_midnight(a, 0), self._since_midnight(b, math.inf))
+            for a, b in self._shifts.values()
+        ]
+        day = _DAY / _MILLISECOND
+        ends = [closes + day * (closes < opens) for opens, closes in spans]
+        night = min(opens for opens, _ in spans), max(ends)
+        is_night = any(day < end < math.inf for end in ends) or (
+            night[0] > day / 2 and night[1] > day
+        )
         return Duty([at for at in times if not isinstance(at, float)], night if is_night else None)
+
+    def _since_midnight(self, side: _Stated | None, default: float) -> float:
+        """In milliseconds, if `side` is a time of day."""
+        if side and isinstance(side.value, float) and (unit := self._unit(side.field)):
+            return side.value * MILLISECONDS[unit]
+        return side.value / _MILLISECOND if side and isinstance(side.value, timedelta) else default
 
     def arguments(self, row: int, instance: Instance, start: int) -> dict[str, Any]:
         """The shift and the break of the row's `Vehicle`, which leaves from the node `start`."""
@@ -101,9 +112,7 @@ class Hours:
         if cell is None:
             return None
         table, used = self._table, self._table.layout.used
-        shown = (text for key in (*_SHIFT, *_BREAK) if key in used for text in used[key].shown)
-        has_zero = any(re.search(r"(?<![0-9:.,-])0[0-9]{3}\b", text) for text in shown)
-        if used[field].is_hhmm or (has_zero and used[field].unit in (None, "hours")):
+        if used[field].is_hhmm or (self._lacks_colons and used[field].unit in (None, "hours")):
             cell = windows.with_colon(cell)
         # Only an ISO date says which of its numbers is the day.
         value = parse_time(cell, table.mark, day_first=True)
@@ -125,7 +134,7 @@ class Hours:
         if not (is_daily and instance.clock):
             return opens, closes
         day = _DAY / instance.clock._elapsed(1)
-        return on_its_day(opens, closes + day * (closes < opens), within, day)
+        return _on_its_day(opens, closes + day * (closes < opens), within, day)
 
     def _unit(self, field: str) -> Unit | None:
         return self._table.layout.used[field].unit
@@ -138,7 +147,7 @@ class Hours:
             if not unit and not FORMS.fullmatch(self._table.layout.used[field].words.note):
                 raise self._table.error(field, row, "whose unit is not ms, s, min or h")
             if clock and unit:
-                return float(convert(value, unit, clock.unit))  # type: ignore[arg-type]
+                return _in_unit_of(clock, value, unit)
             if kind == "number" and unit in (None, "minutes"):
                 return value
             if not clock:
@@ -210,13 +219,15 @@ class Hours:
             return value
         if (unit := unit or self._options.time_unit) is None:
             raise table.error("break_length", row, "which needs a unit, as in '30 min'")
-        return float(convert(value, unit, clock.unit))  # type: ignore[arg-type]
+        return _in_unit_of(clock, value, unit)
 
 
-_UNIT = "set the time_unit option"
+def _in_unit_of(clock: Clock, value: float, unit: Unit) -> float:
+    """By way of whole milliseconds, so that 8.2 hours are just 492 minutes."""
+    return round(value * MILLISECONDS[unit], 0) / (clock._elapsed(1) / _MILLISECOND)
 
 
-def on_its_day(
+def _on_its_day(
     opens: float, closes: float, within: tuple[float, float], day: float
 ) -> tuple[float, float]:
     """A window in the small hours is the next day's, if it meets `within` only then."""
@@ -229,5 +240,5 @@ def breaks_in_shift(instance: Instance, shift: Iterable[float]) -> list[Break] |
     if instance.clock is None or instance.clock.kind != "clock":
         return None
     day, (first, last) = _DAY / instance.clock._elapsed(1), shift
-    moved = [(*on_its_day(a, b, (first, last), day), length) for a, b, length in instance.breaks]
+    moved = [(*_on_its_day(a, b, (first, last), day), length) for a, b, length in instance.breaks]
     return sorted(moved) if tuple(moved) != instance.breaks else None
