@@ -295,6 +295,16 @@ tuning! {
         // A round's first temperature, in mean arcs, and that for polishing a recombined plan.
         hot: f64 = 1.2,
         warm: f64 = 0.05,
+        // If optional stops are left out: the part of a round that is hot enough to choose among
+        // them, its first scale as a part of the largest prize missed, and what that shrinks to.
+        choosing: f64 = 0.8,
+        choice_heat: f64 = 0.8,
+        choice_cooling: f64 = 0.05,
+        // The prize, in such temperatures, under which a stop may be passed over.
+        least_prize: f64 = 2.0,
+        // How often a ruin is around a stop left out, and how often large prizes go in first.
+        wanted: f64 = 0.3,
+        by_prize: f64 = 0.6,
         // A ruin takes out so many stops on average, in strings of at most this length.
         removed: f64 = 10.0,
         string: f64 = 10.0,

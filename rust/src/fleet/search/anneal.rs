@@ -1,5 +1,6 @@
 //! Ruin and recreate under simulated annealing.
 
+use std::cmp::Reverse;
 use std::time::Duration;
 
 use super::Recombiner;
@@ -8,7 +9,7 @@ use super::insert::Inserter;
 use super::ruin::Ruin;
 use super::trip::Trip;
 use crate::fleet::board::Board;
-use crate::fleet::{Fleet, Plan, Score};
+use crate::fleet::{Fleet, Plan, Route, Score};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 
@@ -36,14 +37,22 @@ pub struct Annealer<'a> {
     pub recombiner: Recombiner<'a>,
     /// The routes of a plan up to this value go to the recombiner.
     good: i64,
+    /// What serving each optional stop saves in skip penalties.
+    prizes: Vec<i64>,
+    /// Half the steps leave out each optional stop with a prize under this, to make room.
+    least_prize: i64,
 }
 
 impl<'a> Annealer<'a> {
     /// The routes that it has seen may take `memory` bytes.
     pub fn new(fleet: &'a Fleet, seed: u64, memory: usize) -> Self {
+        let mut prizes = vec![0; fleet.day.plain.size()];
+        fleet.stops.iter().for_each(|&stop| prizes[stop] = prize(fleet, stop));
         Self {
             recombiner: Recombiner::new(fleet, memory),
             good: 0,
+            prizes,
+            least_prize: 0,
             fleet,
             ruin: Ruin::default(),
             inserter: Inserter::new(seed, TUNING.fleet.blink),
@@ -88,7 +97,9 @@ impl<'a> Annealer<'a> {
                 draft = self.take_up(best);
             }
             let part = f64::from(stretch) / f64::from(STRETCHES);
-            let temperature = mean_arc(&draft) * heat * (1.005 - part);
+            let for_choosing = heat * self.scale_of_choice(best, part, &mut draft);
+            let temperature = for_choosing.max(mean_arc(&draft) * heat * (1.005 - part));
+            self.least_prize = (for_choosing * tuning.least_prize) as i64;
             self.good = (best.score.value as f64 * (1.0 + tuning.good)) as i64;
             while match span {
                 Span::Work(all) => search.budget.work() - work < (all as f64 * part) as u64,
@@ -111,6 +122,38 @@ impl<'a> Annealer<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The scale of a move that changes which stops are served, at this `part` of a round.
+    ///
+    /// Skip penalties may dwarf the arcs. At a temperature that suits the arcs, the search would
+    /// never give up one stop to make room for a better one, so it starts from the largest prize
+    /// that the `best` plan misses.
+    fn scale_of_choice(&self, best: &Plan, part: f64, draft: &mut Draft) -> f64 {
+        let tuning = &TUNING.fleet;
+        if draft.absent.value == 0 || part > tuning.choosing {
+            return 0.0;
+        }
+        draft.scratch.work += 2 * self.prizes.len();
+        let missed = self.fleet.skipped(&best.routes).into_iter().map(|stop| self.prizes[stop]);
+        let cooled = tuning.choice_cooling.powf(part / tuning.choosing);
+        missed.max().unwrap_or(0) as f64 * tuning.choice_heat * cooled
+    }
+
+    /// Sometimes a stop that is not served, drawn in proportion to its prize, to ruin around.
+    fn wanted_stop(&mut self, draft: &mut Draft) -> Option<usize> {
+        let (stops, rng) = (&self.fleet.stops, &mut self.inserter.rng);
+        if draft.absent.value == 0 || rng.f64() >= TUNING.fleet.wanted {
+            return None;
+        }
+        draft.scratch.work += 2 * stops.len();
+        let mut absent = stops.iter().copied().filter(|&stop| !draft.is_served(stop));
+        let total: f64 = absent.clone().map(|stop| self.prizes[stop] as f64).sum();
+        let mut left = total * rng.f64();
+        absent.find(|&stop| {
+            left -= self.prizes[stop] as f64;
+            left < 0.0
+        })
     }
 
     fn take_up(&mut self, plan: &Plan) -> Draft<'a> {
@@ -138,7 +181,8 @@ impl<'a> Annealer<'a> {
         let before = draft.score();
         let allowance = -temperature * (1.0 - self.inserter.rng.f64()).ln();
         let most = before.value.saturating_add(allowance as i64);
-        let is_whole = self.ruin.apply(draft, &mut self.inserter.rng)
+        let wanted = self.wanted_stop(draft);
+        let is_whole = self.ruin.apply(draft, wanted, &mut self.inserter.rng)
             && self.recreate(draft, if before.missing == 0 { most } else { i64::MAX }, search)?;
         let Score { missing, value } = draft.score();
         let mut hardship = 0;
@@ -189,7 +233,12 @@ impl<'a> Annealer<'a> {
         if let (Some(index), Some(&stop)) = (opened, self.ruin.removed.first()) {
             self.inserter.serve(draft, stop, index..index + 1, true);
         }
+        let least =
+            if self.least_prize > 0 && self.inserter.rng.bool() { self.least_prize } else { 0 };
         for &stop in &self.ruin.removed {
+            if self.prizes[stop] < least && !fleet.is_required[stop] {
+                continue;
+            }
             let is_served = draft.is_served(stop)
                 || self.inserter.serve(draft, stop, 0..draft.trips.len(), is_eager);
             draft.scratch.bill(search)?;
@@ -222,9 +271,29 @@ impl<'a> Annealer<'a> {
             (8, _) => stops.sort_by_key(|&stop| -plain.close[stop]),
             _ => {}
         }
-        if draft.absent.value > 0 && rng.bool() {
+        if draft.absent.value > 0 && rng.f64() < TUNING.fleet.by_prize {
+            stops.sort_by_key(|&stop| (!fleet.is_required[stop], Reverse(self.prizes[stop])));
+        } else if draft.absent.value > 0 && rng.bool() {
             stops.sort_by_key(|&stop| !fleet.is_required[stop]);
         }
+    }
+}
+
+/// The skip penalties of an optional stop and of the other end of its shipment. It is 0 if no
+/// vehicle can serve them even on a trip of their own.
+fn prize(fleet: &Fleet, stop: usize) -> i64 {
+    let Some(own) = fleet.prices.skip[stop].filter(|_| !fleet.is_required[stop]) else { return 0 };
+    let bundle = fleet.bundle(stop);
+    let can_serve = |kind| fleet.route_value(&Route { kind, stops: bundle.to_vec() }).is_some();
+    if bundle.len() > 2 {
+        own
+    } else if (0..fleet.kinds.len()).any(can_serve) {
+        own + fleet.day.partners[stop]
+            .iter()
+            .filter_map(|&other| fleet.prices.skip[other])
+            .sum::<i64>()
+    } else {
+        0
     }
 }
 

@@ -17,8 +17,9 @@ pub struct Ruin {
 }
 
 impl Ruin {
-    /// Ruins a part of `draft`. If it returns false, the draft breaks a rule and must be undone.
-    pub fn apply(&mut self, draft: &mut Draft, rng: &mut Rng) -> bool {
+    /// Ruins `draft` around `seed`, or around any stop. If it returns false, the draft breaks a
+    /// rule and must be undone.
+    pub fn apply(&mut self, draft: &mut Draft, seed: Option<usize>, rng: &mut Rng) -> bool {
         let (fleet, tuning) = (draft.fleet, &TUNING.fleet);
         self.removed.clear();
         self.gaps.clear();
@@ -26,7 +27,7 @@ impl Ruin {
         let (used, served) = lengths.fold((0, 0), |sum, len| (sum.0 + 1, sum.1 + len));
         let longest = tuning.string.min(served as f64 / f64::from(used.max(1)));
         let strings = (rng.f64() * (4.0 * tuning.removed / (1.0 + longest) - 1.0)) as usize + 1;
-        let seed = fleet.stops[rng.usize(..fleet.stops.len())];
+        let seed = seed.unwrap_or_else(|| fleet.stops[rng.usize(..fleet.stops.len())]);
         if served < fleet.stops.len() {
             let near = fleet.neighbours[seed].iter().filter(|&&stop| !draft.is_served(stop));
             self.removed.extend(near.take(1 + rng.usize(..tuning.removed as usize)));

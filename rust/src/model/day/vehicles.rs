@@ -85,7 +85,8 @@ impl Prices {
         let list = PriceList { name: "fixed costs", values: fixed_costs, per: Units::WHOLE };
         let advice = format!("A plan may cost {total:.1e}: use smaller fixed costs and penalties");
         let culprit = InputError::new(advice, &[]);
-        let (units, [fixed]) = PriceList::scale_all([&list], self.units, most / total.abs(), &culprit)?;
+        let (units, [fixed]) =
+            PriceList::scale_all([&list], self.units, most / total.abs(), &culprit)?;
         let mut prices = self.clone();
         prices.refine(units);
         prices.excess = prices.excess.max(fixed.excess.unwrap_or(0.0));
