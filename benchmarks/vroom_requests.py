@@ -7,6 +7,7 @@ import json
 import math
 import random
 import tempfile
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -190,7 +191,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args.fleets |= args.overbooked
     make = overbooked_request if args.overbooked else fleet_request if args.fleets else request
     solve = ours_for_a_fleet if args.fleets else ours
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*a setup depends on")  # The answers are checked here.
         path = Path(folder, "request.json")
         for seed in range(args.seed, args.seed + (args.count or (100 if args.fleets else 200))):
             problem = make(seed, max(args.tasks, 3))
