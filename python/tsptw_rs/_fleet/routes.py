@@ -59,25 +59,18 @@ def names_of(fleet: Fleet, vehicles: Sequence[int]) -> tuple[str, ...]:
 
     A number is passed over if another vehicle is called so, as beside one named ``van 1``.
     """
-    totals: Counter[str | None] = Counter()
+    stems = [own.name or "vehicle" for own in fleet.vehicles]
+    totals: Counter[str] = Counter()
     before = []
-    for own in fleet.vehicles:
-        before.append(totals[own.name])
-        totals[own.name] += own.count
-    single = {name for name, total in totals.items() if name is not None and total == 1}
-    # Those with no name are numbered after those that are called "vehicle".
-    before = [
-        n + totals["vehicle"] * (own.name is None and "vehicle" not in single)
-        for n, own in zip(before, fleet.vehicles, strict=True)
-    ]
+    for stem, own in zip(stems, fleet.vehicles, strict=True):
+        before.append(totals[stem])
+        totals[stem] += own.count
+    single = {own.name for own in fleet.vehicles if own.name and own.count == totals[own.name] == 1}
     names = []
     for vehicle in vehicles:
-        name = fleet.vehicles[vehicle].name
         before[vehicle] += 1
-        is_single = name is not None and name in single
-        names.append(
-            f"{name}" if is_single else _numbered(name or "vehicle", before[vehicle], single)
-        )
+        stem = stems[vehicle]
+        names.append(stem if stem in single else _numbered(stem, before[vehicle], single))
     return tuple(names)
 
 

@@ -136,3 +136,31 @@ def test_no_two_routes_share_a_name(fleet):
 def test_a_file_name_keeps_its_vowel_signs(fleet, tmp_path):
     fleet("marks", f"{S} -o {shlex.quote(str(tmp_path / 'day.html'))}")
     assert [path.name for path in tmp_path.iterdir()] == ["day-राहुल.html"]
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        (
+            "vans",
+            ",120,8:00-17:00,12:00-13:30,30 min,60",
+            ",120 kg,8:00-17:00,12:00-13:30,30 min,$60",
+        ),
+        ("vans", "cost\n", "cost\n,vans,kg,hh:mm-hh:mm,hh:mm,min,£/day\n"),
+        ("orders", ",5,1\n", ",5 min,1 kg\n"),
+        ("orders", "parcels\n", "parcels\n,deg,deg,hh:mm,hh:mm,min,kg\n"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*(no other load|read as a count)")
+def test_units_in_the_samples_change_nothing(tmp_path, file, old, new):
+    paths = {
+        name: Path(__file__).parents[3] / f"instances/{name}.csv" for name in ("orders", "vans")
+    }
+    clean, text = (
+        tw.read_fleet(paths["orders"], vehicles=paths["vans"], speed=20),
+        paths[file].read_text(),
+    )
+    assert old in text
+    paths[file] = tmp_path / "edited.csv"
+    paths[file].write_text(text.replace(old, new), encoding="utf-8")
+    assert tw.read_fleet(paths["orders"], vehicles=paths["vans"], speed=20) == clean

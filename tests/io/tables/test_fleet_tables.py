@@ -281,6 +281,25 @@ def test_an_order_never_becomes_a_depot_in_silence():
     ]
 
 
+def test_a_first_row_whose_name_only_sounds_like_a_depot():
+    stops = "name,x,y,service|Care Home,0,0,10|A,1,1,10"
+    with pytest.warns(UserWarning, match="'Care Home', which has a service time but is not served"):
+        read(stops, "name|V")
+    assert served(read(stops, "name,x,y|V,5,5")) == ["Care Home", "A"]
+
+
+def test_shipments_need_a_depot():
+    with pytest.raises(
+        tw.FormatError, match="'K' is part of a shipment, so it cannot be the depot"
+    ):
+        read("name,from_x,from_y,to_x,to_y|K,0,0,1,1", "name|V")
+
+
+def test_one_vehicle_is_told_of_a_second_depot():
+    with pytest.warns(UserWarning, match="'S' is marked as a depot, but is visited"):
+        tw.read(io.StringIO("name,x,y,type\nN,0,0,depot\nS,1,1,depot\nA,2,2,\n"))
+
+
 def test_a_number_under_start_is_an_index_or_an_id():
     stops = "id,name,x,y|1,West,0,0|2,East,9,0|3,Mill,5,5"
     with pytest.raises(tw.FormatError, match="'West' by the column 'id', but 'East' as an index"):

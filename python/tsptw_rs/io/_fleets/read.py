@@ -13,8 +13,8 @@ from tsptw_rs._model.instance import Instance
 from tsptw_rs._text import join_words
 from tsptw_rs.io._common.options import Choices, Options
 from tsptw_rs.io._common.source import Parsed, Source, quoted
-from tsptw_rs.io._tables.fleet.read import vehicles_beside
 from tsptw_rs.io._tables.fleet.sheets import Workbook
+from tsptw_rs.io._tables.fleet.vehicles import vehicles_beside
 from tsptw_rs.io._tables.read import explain
 from tsptw_rs.io._tables.vehicles.table import VehicleTable
 from tsptw_rs.io._tables.vehicles.times import breaks_in_shift

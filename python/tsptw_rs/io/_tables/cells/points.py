@@ -4,6 +4,7 @@ import re
 
 from tsptw_rs.io._tables.cells.decimals import parse_number
 
+DEGREES = ("latitude", "longitude")
 _NUMBER = r"([-+\u2212]?[0-9]+(?:\.[0-9]+)?)°?"
 _PAIR = re.compile(rf"(POINT ?)?[(\[]?\s*{_NUMBER}(?:\s*[,;]\s*|\s+){_NUMBER}\s*[)\]]?", re.I)
 _PART = r"([0-9]+(?:\.[0-9]+)?)"
@@ -19,6 +20,15 @@ def pair_in(text: str) -> tuple[float, float] | None:
         return None
     first, second = (float(part.replace("\u2212", "-")) for part in match.groups()[1:])
     return (second, first) if match[1] else (first, second)
+
+
+def axes_in(header: str, text: str) -> tuple[str, str] | None:
+    """What the two numbers that `pair_in` finds in `text` are, if the header says."""
+    said = re.findall(r"lat|lon|lng|\b[xy]\b", header.lower().replace("_", " "))
+    if not said:
+        return None
+    is_reversed = said[0] in ("lon", "lng") and not text.upper().startswith("POINT")
+    return ("x", "y") if said[0] == "x" else ("longitude", "latitude") if is_reversed else DEGREES
 
 
 def degrees(text: str, compass: str) -> float | None:

@@ -17,7 +17,7 @@ from tsptw_rs.io._tables.headers.schema import Field, says
 from tsptw_rs.io._tables.headers.words import word_set, words_of
 from tsptw_rs.io._tables.sources.grid import label
 from tsptw_rs.io._tables.stops.loads import is_units, load_rank
-from tsptw_rs.io._tables.stops.roles import DEPOT, PICKUP, is_a_kind, roles_in, roles_of
+from tsptw_rs.io._tables.stops.roles import DEPOT, ORDER, PICKUP, is_a_kind, roles_in, roles_of
 from tsptw_rs.io._tables.stops.schema import AMOUNTS, POSITIONS, STOPS, is_history
 from tsptw_rs.io._tables.stops.table import Stops
 from tsptw_rs.io._tables.vehicles.schema import DESCRIPTIVE
@@ -85,8 +85,8 @@ def _is_position(column: Column) -> bool:
     return (is_axis or column.holds is Holds.POINTS) and not words.has(w.ELSEWHERE)
 
 
-def add_pickups(stops: Stops, pickups: Stops) -> int:
-    """Make a shipment of each row that has a pickup's position. Returns how many there are."""
+def add_pickups(stops: Stops, pickups: Stops) -> None:
+    """Make a shipment of each row that has a pickup's position."""
     if "shipment" in stops.cells:
         raise stops.layout.error("a row with a pickup's position is a shipment, and needs no id")
     rows = [
@@ -108,9 +108,8 @@ def add_pickups(stops: Stops, pickups: Stops) -> int:
             stops.cells["skip_penalty"][node] = 0.0
         for header in stops.details.keys() - pickups.details.keys():
             stops.details[header][node] = stops.details[header][row]
-        stops.cells["shipment"][row] = stops.cells["shipment"][node] = order + "\0" + str(row)
-        stops.cells["role"][row], stops.cells["role"][node] = "order", PICKUP
-    return len(rows)
+        stops.cells["shipment"][row] = stops.cells["shipment"][node] = f"{order}, row {row + 1}"
+        stops.cells["role"][row], stops.cells["role"][node] = ORDER, PICKUP
 
 
 def refuse_lost_rules(layout: Layout, vehicles: VehicleTable, options: Options) -> None:

@@ -1,31 +1,32 @@
-"""Where each vehicle starts and ends, and so which rows are depots."""
+"""Where each vehicle starts and ends: at a row of the stops, or at a place of its own."""
 
 import difflib
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import zip_longest
 
 from tsptw_rs._errors import OptionError
+from tsptw_rs._fleet.vehicle import Vehicle
 from tsptw_rs.io._common.options import Options, name_key, node_index
 from tsptw_rs.io._common.source import quoted
 from tsptw_rs.io._tables.cells.amounts import parse_amount
 from tsptw_rs.io._tables.cells.flags import flag
-from tsptw_rs.io._tables.cells.points import degrees, pair_in
+from tsptw_rs.io._tables.cells.points import DEGREES, axes_in, degrees, pair_in
 from tsptw_rs.io._tables.headers import words as w
-from tsptw_rs.io._tables.headers.layout import Layout
 from tsptw_rs.io._tables.sources.grid import Cell, label
-from tsptw_rs.io._tables.stops.roles import BASE, DEPOT
-from tsptw_rs.io._tables.stops.route import is_named_as_a_base, marked_depots, sign_of_an_order
+from tsptw_rs.io._tables.stops.roles import DEPOT
+from tsptw_rs.io._tables.stops.route import is_named_as_a_base, sign_of_an_order
 from tsptw_rs.io._tables.stops.schema import POSITIONS
 from tsptw_rs.io._tables.stops.table import Stops
-from tsptw_rs.io._tables.vehicles.schema import DESCRIPTIVE, RULE_WORDS
 from tsptw_rs.io._tables.vehicles.table import VehicleTable
 
 _ANYWHERE = re.compile(r"anywhere|any|open|last (stop|job|order)", re.I)
 _HOME = re.compile(r"home|start|same( as start)?|depot|base", re.I)
+
+Ends = tuple[int | None, int | None]  # a vehicle's own start and end
 
 
 def is_open(table: VehicleTable, row: int, names: Sequence[str] | None) -> bool:
@@ -42,12 +43,9 @@ def point_of(table: VehicleTable, row: int, side: str) -> dict[str, float]:
     if (cell := table.cell(key := prefix + "coordinates", row)) is not None:
         if (pair := pair_in(label(cell))) is None:
             raise table.error(key, row, "which is not of the form 51.45, -2.6")
-        said = table.layout.used[key].words.text.split()
-        first = next((word for word in said if word in w.LATITUDE | w.LONGITUDE | {"x"}), None)
-        is_reversed = first in w.LONGITUDE and not label(cell).upper().startswith("POINT")
-        fields = POSITIONS[2:] if first == "x" else POSITIONS[:2]
-        return dict(zip(fields, pair[::-1] if is_reversed else pair, strict=True))
-    for fields in (POSITIONS[:2], POSITIONS[2:]):
+        fields = axes_in(table.layout.used[key].header, label(cell)) or DEGREES
+        return dict(sorted(zip(fields, pair, strict=True)))
+    for fields in (DEGREES, ("x", "y")):
         if any(table.cell(prefix + field, row) is not None for field in fields):
             return {field: _coordinate(table, row, prefix, field) for field in fields}
     return {}
@@ -88,7 +86,14 @@ class Places:
             label(cell) or name for cell, name in zip_longest(own, added, fillvalue="")
         )
 
-    def given(self, side: str, place: int | str | None) -> int | None:
+    def of(self, given: list[Vehicle] | VehicleTable) -> list[Ends]:
+        if isinstance(given, list):
+            return [(self._given("start", own.start), self._given("end", own.end)) for own in given]
+        return [
+            (self._of_row(given, r, "start"), self._of_row(given, r, "end")) for r in given.rows
+        ]
+
+    def _given(self, side: str, place: int | str | None) -> int | None:
         """The node of a `Vehicle`'s start or end. `Fleet` will refuse one that is no node."""
         with suppress(OptionError):
             if place is not None:
@@ -100,13 +105,13 @@ class Places:
         names = self._stops.names and [self._stops.names[node] for node in self._indexed]
         return self._indexed[node_index(side, place, names, len(self._indexed))]
 
-    def of_row(self, table: VehicleTable, row: int, side: str) -> int | None:
+    def _of_row(self, table: VehicleTable, row: int, side: str) -> int | None:
         text, point = label(table.cell(side, row)), point_of(table, row, side)
         if side == "end" and is_open(table, row, self._stops.names):
             return None
         node = self._named(text) if text else None
         if node is None and not point and (pair := pair_in(text)):
-            fields = POSITIONS[2:] if "x" in self._stops.cells else POSITIONS[:2]
+            fields = ("x", "y") if "x" in self._stops.cells else DEGREES
             text, point = "", dict(zip(fields, pair, strict=True))
         if point:
             if node is None or not self._may_be(node, point):
@@ -170,7 +175,7 @@ class Places:
         """Whether a row that a vehicle names is the place whose coordinates it gives too."""
         stops = self._stops
         is_placed = any(field in stops.cells for field in POSITIONS)
-        return stops.cells["role"][node] == DEPOT or not is_placed or _is_at(stops, node, point)
+        return stops.cells["role"][node] == DEPOT or not is_placed or is_at(stops, node, point)
 
     def _at(
         self, table: VehicleTable, row: int, side: str, point: dict[str, float], name: str
@@ -192,7 +197,7 @@ class Places:
         stops = self._stops
         return {
             tuple(
-                _number(stops.cells[f][node], stops.mark) for f in POSITIONS if f in stops.cells
+                number_in(stops.cells[f][node], stops.mark) for f in POSITIONS if f in stops.cells
             ): node
             for node, role in reversed(list(enumerate(stops.cells["role"])))
             if role or node == 0 or is_named_as_a_base(stops, node)
@@ -207,91 +212,12 @@ def _by_key(texts: Iterable[str]) -> dict[str, list[int]]:
     return nodes
 
 
-def _is_at(stops: Stops, node: int, point: Mapping[str, float | None]) -> bool:
+def is_at(stops: Stops, node: int, point: Mapping[str, float | None]) -> bool:
     cells = {field: stops.cells[field][node] for field in point if field in stops.cells}
-    return point == {field: _number(cell, stops.mark) for field, cell in cells.items()}
+    return point == {field: number_in(cell, stops.mark) for field, cell in cells.items()}
 
 
-def _number(cell: Cell, mark: str) -> float | None:
+def number_in(cell: Cell, mark: str) -> float | None:
+    """A coordinate, which may have either decimal mark."""
     value = parse_amount(cell, mark)
     return parse_amount(cell, ".,".replace(mark, "")) if value is None else value
-
-
-def choose_depot(
-    stops: Stops, depot: int | None, options: Options, ends: Sequence[tuple[int | None, int | None]]
-) -> tuple[int | None, list[int]]:
-    """The depot of the vehicles that have none, and the depots that nothing uses.
-
-    `depot` is that of the option. None stands for the first row, or for the start option's.
-    """
-    used = [node for pair in ends for node in pair if node is not None]
-    marked = marked_depots(stops)
-    if not marked:
-        bases = (node for node, role in stops.filled("role") if role == BASE)
-        marked = [node for node in bases if not sign_of_an_order(stops, node)]
-        marked = marked if 0 in marked or {*marked} & {*used} else []
-    for node in marked:
-        stops.cells["role"][node] = DEPOT
-    if depot is None and options.start is None:
-        starts = [start for start, _ in ends if start is not None]
-        if len(starts) < len(ends) or options.free_start:
-            depot = next(iter(marked), None)
-        elif 0 not in used and (marked or _is_an_order(stops, used)):
-            depot = starts[0]
-        elif 0 not in used and not is_named_as_a_base(stops, 0):
-            stops.source.warn(
-                f"the first row, {stops.stop(0)}, is taken for a depot that no vehicle uses; if it "
-                f"is an order, set the start option to {stops.stop(starts[0])}",
-                stops.lines[0],
-            )
-    return depot, [node for node in marked if node not in used]
-
-
-def _is_an_order(stops: Stops, depots: Collection[int]) -> bool:
-    """Whether the first row is one, given that no vehicle starts or ends there."""
-    if sign_of_an_order(stops, 0):
-        return True
-    # Where the vehicles bring their own places, the first row need only be like the others.
-    if any(stops.lines[node] is not None for node in depots) or is_named_as_a_base(stops, 0):
-        return False
-    return not all(sign_of_an_order(stops, n) for n, line in enumerate(stops.lines) if n and line)
-
-
-def lay_out_depots(layout: Layout) -> None:
-    """A header such as "depot" names the rows here. A limit on a depot cannot be honoured."""
-    for column in layout.free():
-        words = column.words
-        if words.has(w.BASE) and words.only(w.BASE | w.IDS | {"name"}):
-            if "name" not in layout.used or layout.used["name"].words.has({"address"}):
-                layout.used["name"] = column
-        elif column.values and words.has(RULE_WORDS - w.BASE) and not words.has(DESCRIPTIVE):
-            raise layout.doubt(column, "hold a rule")
-
-
-def add_depots(stops: Stops, depots: Stops) -> int:
-    """Put the rows of a table of depots before the orders. Returns how many nodes that adds."""
-    if len({axis for axis in ("x", "latitude") if axis in stops.cells or axis in depots.cells}) > 1:
-        raise depots.source.error("the depots and the orders must not mix x and y with degrees")
-    if is_named_as_a_base(stops, 0) and not sign_of_an_order(stops, 0):
-        stops.cells["role"][0] = DEPOT
-    names = depots.names if "name" in depots.columns else None
-    added = 0
-    for row in range(len(depots.lines)):
-        name = names[row] if names else f"Depot {row + 1}"
-        if (node := _listed_too(stops, added, depots, row)) is None:
-            node, added = stops.insert(added, name), added + 1
-        stops.fill(node, depots, row)
-        stops.cells["role"][node] = DEPOT
-    return added
-
-
-def _listed_too(stops: Stops, first: int, depots: Stops, row: int) -> int | None:
-    """The row among the orders, which begin at `first`, that is this depot."""
-    name = name_key(depots.names[row]) if depots.names else ""
-    point = {f: _number(depots.cells[f][row], depots.mark) for f in POSITIONS if f in depots.cells}
-    for node in range(first, len(stops.lines)):
-        is_namesake = stops.names and name_key(stops.names[node]) == name and not name.isdecimal()
-        is_there = node == first and point and _is_at(stops, node, point)
-        if (is_namesake or is_there) and not sign_of_an_order(stops, node):
-            return node
-    return None

@@ -32,6 +32,7 @@ class Table(NamedTuple):
     unheaded: list[Column]
     delimiter: str | None  # None unless it is text
     width: int  # up to the last header
+    has_units: bool  # a row of units stands under the header
 
 
 class Header(NamedTuple):
@@ -127,7 +128,14 @@ def find_table(source: Source, options: Options, schema: Schema) -> Table:
     unheaded = [Column(i, f"column {i + 1}", words_of(""), body) for i in blank]
     columns = columns_of(header, body)
     return Table(
-        source, header.number, body, columns, unheaded, found.delimiter, columns[-1].index + 1
+        source,
+        header.number,
+        body,
+        columns,
+        unheaded,
+        found.delimiter,
+        columns[-1].index + 1,
+        header is not found.row,
     )
 
 

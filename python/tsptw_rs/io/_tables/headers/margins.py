@@ -10,7 +10,10 @@ from tsptw_rs.io._tables.cells.amounts import MONEY, unit_named
 from tsptw_rs.io._tables.headers.columns import FORMS
 from tsptw_rs.io._tables.sources.grid import Row, label
 
-_OTHER_UNITS = re.compile(r"|deg|degrees|km|m|kmh|text|no|number|count|qty|yn|yesno|kwh")
+_OTHER_UNITS = re.compile(
+    r"|deg|degrees|km|m|kmh|kwh|text|list|name|no|number|count|qty|each|vehicles|vans|yn|yesno"
+    r"|hh?mmhh?mm|fromto|(per)?day"
+)
 _TOTAL = re.compile(r"((grand |sub-?|fleet )?totals?|sum):?", re.I)
 _NOTE = re.compile(
     r"[*†]|# |```|\(?[0-9]\) |(notes?|n\.?b\.?|source|key)\s?:|page [0-9]|end of (report|list)"

@@ -63,6 +63,14 @@ def amounts_of(layout: Layout, column: Column) -> Amounts:
         units = [own if own.unit else other or own for own, other in zip(units, named, strict=True)]
     stated = [unit for unit in units if unit.unit]
     measure = column.measure
+    if measure.kind == "pieces" and any(unit.kind != "pieces" for unit in stated):
+        # The parcels' weights, if every cell says so. Otherwise a unit typed in by habit.
+        if len(stated) == sum(not is_nothing(cell) for cell in column.cells):
+            measure = Measure()
+        else:
+            message = f"the column {quoted(column.header)} is read as a count, though some cells "
+            layout.table.source.warn(f"{message}say {stated[0].unit}", layout.table.line)
+            units, stated = [Measure()] * len(units), []
     if stated and not measure.unit and measure.kind in (None, stated[0].kind):
         measure = max(dict.fromkeys(stated), key=stated.count)
     amounts = Amounts(layout, column, [unit if unit.unit else measure for unit in units], measure)
@@ -123,6 +131,8 @@ def take_loads(
         loads[field].append(amounts_of(layout, column))
     every = [load for each in loads.values() for load in each]
     wanted = [*capacities, *_needed(optional, capacities, every)]
+    if not is_chosen and len(wanted) == len(every) == 1 and _is_only_noted(wanted[0], every[0]):
+        is_chosen = True
     matched = {
         field: found
         for field, each in loads.items()
@@ -138,6 +148,21 @@ def take_loads(
     for field, found in matched.items():
         layout.used |= {nth(field, n): found[i].column for n, i in enumerate(order, 1)}
     return [wanted[i] for i in order]
+
+
+def _is_only_noted(capacity: Amounts | None, load: Amounts) -> bool:
+    """A plain "capacity" takes the only load, a count of parcels, even if its cells say kg."""
+    if capacity is None or _kind(load) != "pieces" or _kind(capacity) in (None, "pieces"):
+        return False
+    table, words = capacity.layout.table, capacity.column.words
+    if measure_in(" ".join(words.said) if table.has_units else words.text).kind:
+        return False
+    table.source.warn(
+        f"the column {capacity.header} is in {capacity.measure.unit}, but is compared with "
+        f"{load.header}, as there is no other load",
+        table.line,
+    )
+    return True
 
 
 def _needed(

@@ -17,12 +17,13 @@ from tsptw_rs.io._tables.headers.schema import kind
 from tsptw_rs.io._tables.headers.words import words_of
 from tsptw_rs.io._tables.sources.grid import Cell, label
 from tsptw_rs.io._tables.sources.memory import as_cell
-from tsptw_rs.io._tables.stops.loads import load_rank
 from tsptw_rs.io._tables.stops.roles import DEPOT, ORDER, PICKUP
 from tsptw_rs.io._tables.stops.schema import AMOUNTS
 from tsptw_rs.io._tables.stops.table import SIDES, Stops
 
 _A_BASE = re.compile(r"\b(depot|dep[oó]sito|dépôt|warehouse|hub|base|yard|home|start|hq)\b", re.I)
+# Unlike "Care Home" and "Brewery Yard", a name with one of these is seldom a customer's.
+SURELY_A_DEPOT = re.compile(r"(\b|_)(d[eé]p[oô]t|warehouse|hub)(\b|_|\d)", re.I)
 
 
 class Route(NamedTuple):
@@ -115,13 +116,11 @@ def sign_of_an_order(stops: Stops, node: int) -> str | None:
     if role == DEPOT or _A_BASE.fullmatch(name):
         return None
     loads = [label(cells[node]) for key, cells in stops.cells.items() if kind(key) in AMOUNTS]
-    shown = (
-        c.header for c in stops.layout.free() if c.header in stops.details and load_rank(c) > 1
-    )
-    if re.search("[1-9]", "".join([*loads, *(stops.details[header][node] for header in shown)])):
+    loads += [stops.details[h][node] for h in stops.unused_loads if h in stops.details]
+    if re.search("[1-9]", "".join(loads)):
         return "a load"
     service = label(stops.cells["service"][node]) if "service" in stops.cells else ""
-    is_served = re.search("[1-9]", service) and not is_named_as_a_base(stops, node)
+    is_served = re.search("[1-9]", service) and not SURELY_A_DEPOT.search(name)
     return "a service time" if is_served else None
 
 
@@ -147,6 +146,11 @@ def doubt_the_start(stops: Stops, options: Options, instance: Instance) -> None:
     """Warn if the first row, which is the start for want of another, seems to be an order."""
     if any(each is not None for each in (options.start, options.depot, options.free_start)):
         return
+    if len(marked := marked_depots(stops)) > 1:
+        visited = [node for node in marked if node not in (instance.start, instance.end)]
+        for other in visited[:1]:
+            message = f"{stops.stop(other)} is marked as a depot, but is visited as a stop"
+            stops.source.warn(message, stops.lines[other])
     sign = sign_of_an_order(stops, 0)
     if stops.cells["role"][0] == DEPOT or (is_named_as_a_base(stops, 0) and not sign):
         return

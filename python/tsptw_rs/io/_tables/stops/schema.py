@@ -41,7 +41,7 @@ def _degrees(own: frozenset[str], other: frozenset[str]) -> Judge:
 
 def _axis(letter: str) -> Judge:
     def judge(words: Words, holds: Holds | None) -> int:
-        fits = words.has({letter}) and words.only(_BESIDE_AXIS | {letter})
+        fits = words.has({letter}) and words.only(_BESIDE_AXIS | {letter, "to"})
         return int(fits and holds in (None, Holds.NUMBERS))
 
     return judge

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import time, timedelta
+from functools import cached_property
 from itertools import count
 
 from tsptw_rs._errors import InputError, OptionError
@@ -14,7 +15,7 @@ from tsptw_rs.io._tables.cells.amounts import split_amount
 from tsptw_rs.io._tables.cells.contents import Holds
 from tsptw_rs.io._tables.cells.decimals import decimal_mark
 from tsptw_rs.io._tables.cells.flags import is_nothing
-from tsptw_rs.io._tables.cells.points import pair_in
+from tsptw_rs.io._tables.cells.points import DEGREES, axes_in, pair_in
 from tsptw_rs.io._tables.cells.times import parse_time
 from tsptw_rs.io._tables.headers import words
 from tsptw_rs.io._tables.headers.columns import Column
@@ -23,6 +24,7 @@ from tsptw_rs.io._tables.headers.layout import Layout
 from tsptw_rs.io._tables.headers.margins import refuse_totals
 from tsptw_rs.io._tables.headers.schema import IGNORE, kind, nth
 from tsptw_rs.io._tables.sources.grid import NO_VALUE, UNCALCULATED, Cell, label
+from tsptw_rs.io._tables.stops.loads import load_rank
 from tsptw_rs.io._tables.stops.roles import roles_in
 from tsptw_rs.io._tables.stops.schema import AMOUNTS
 
@@ -49,6 +51,11 @@ class Stops:
     def sides(self) -> list[str]:
         """The keys of the windows' sides, such as "open" and "close 2"."""
         return [key for side in SIDES for key in self.cells if kind(key) == side]
+
+    @cached_property
+    def unused_loads(self) -> list[str]:
+        """The headers of the loads that nothing has asked for."""
+        return [column.header for column in self.layout.free() if load_rank(column) > 1]
 
     def keep(self, nodes: list[int]) -> None:
         """Drop the other rows."""
@@ -139,18 +146,14 @@ def _split_coordinates(stops: Stops) -> None:
         if (pair := (None, None) if cell is None else pair_in(label(cell))) is None:
             raise stops.error("coordinates", node, "which is not of the form 51.45, -2.6")
         pairs.append(pair)
-    said = re.findall(r"lat|lon|lng|\b[xy]\b", column.header.lower().replace("_", " "))
-    first = said[0] if said else None
-    written = label(column.cells[0]).upper()
-    fields = ["x", "y"] if first == "x" else ["latitude", "longitude"]
-    if first is None and written.startswith("["):
+    written = label(column.cells[0])
+    fields = axes_in(column.header, written)
+    if fields is None and written.startswith("["):
         stops.source.warn(
             f"{quoted(column.header)} is read as latitude, longitude; if it is the other way "
             "round, as in GeoJSON, call it 'lon_lat'"
         )
-    elif first in words.LONGITUDE and not written.startswith("POINT"):
-        fields.reverse()
-    for name, values in zip(fields, zip(*pairs, strict=True), strict=True):
+    for name, values in zip(fields or DEGREES, zip(*pairs, strict=True), strict=True):
         stops.columns[name], stops.cells[name] = column, list(values)
 
 
