@@ -194,6 +194,8 @@ tuning! {
     days: Days {
         // The work for trying the bare programme at once.
         outright: u64 = 400_000,
+        // The nanoseconds that a timetable may take for each stop and label.
+        label_nanos: u64 = 150,
         // The first turn's work for each node, and how much longer each turn is than the last.
         first: u64 = 30_000,
         turn_growth: f64 = 1.5,
@@ -290,6 +292,21 @@ tuning! {
         least: f64 = 1.0,
         // Listing every route has the annealing's work up to this many stops, and less beyond.
         small: f64 = 16.0,
+        // The part of the time left that a last round takes. The rest is for what follows it.
+        last: f64 = 0.95,
+        // Until this much work is done, one pause could spoil the measured pace. So the pace counts
+        // as at least this much work a second.
+        measured: f64 = 5e7,
+        slowest: f64 = 1e8,
+    }
+    // The nanoseconds that are kept back from a fleet's time limit, for reporting its plan.
+    report: Report {
+        // For each route, and for each stop of the fleet in each route's schedule.
+        route: usize = 100_000,
+        place: usize = 100,
+        // For each stop, and for asking each kind of vehicle why it is left out.
+        stop: usize = 6000,
+        reason: usize = 30,
     }
     fleet: Fleet {
         // A round's first temperature, in mean arcs, and that for polishing a recombined plan.
@@ -315,6 +332,8 @@ tuning! {
         blink: f64 = 0.02,
         // The stops that count as near each stop.
         neighbours: usize = 100,
+        // With more stops than this, a fleet that is not plain gets a hasty first plan.
+        hasty: usize = 200,
         // The single-route solver's work for each stop of a cluster.
         cluster: u64 = 200_000,
         // Routes are kept for recombining from plans within this part of the best, up to so many for
@@ -340,6 +359,8 @@ tuning! {
         depth: f64 = 30.0,
         // The first size of a neighbourhood.
         memory: usize = 4,
+        // The most first neighbourhoods that one stop is in.
+        holders: usize = 64,
         // A route counts as driven above this usage.
         driven: f64 = 0.02,
         // Following a load is ten times the work, so overloads must be this many times the repeats.

@@ -6,7 +6,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -46,11 +45,12 @@ def schedule_of(fleet: Fleet, vehicle: int, stops: Sequence[int], leave: str) ->
         for node, point in zip(tour, instance.coordinates[tour].tolist(), strict=True):
             points[node] = point
     schedule = assemble(instance, tour, raw, (timings, windows.tobytes(), day), points)
+    # Nobody else has the schedule yet, and `dataclasses.replace` would double the time taken here.
+    fields = vars(schedule)
     if instance.names is not None:
-        schedule = replace(schedule, _names=tuple(own(instance.names, "")))
-    if instance.details is not None:
-        details = {header: tuple(own(cells, "")) for header, cells in instance.details.items()}
-        schedule = replace(schedule, _details=details)
+        fields["_names"] = tuple(own(instance.names, ""))
+    if (details := instance.details) is not None:
+        fields["_details"] = {header: tuple(own(cells, "")) for header, cells in details.items()}
     return schedule
 
 

@@ -24,8 +24,6 @@ from tsptw_rs._text import brief, label
 Method: TypeAlias = Literal["auto", "cluster_first"]
 Start: TypeAlias = Plan | Iterable[Iterable[Node]] | None
 
-_SECONDS_PER_STOP = 20e-6  # kept back from the time limit, for making the schedules
-
 
 def solve_fleet(
     fleet: Fleet,
@@ -51,7 +49,8 @@ def solve_fleet(
     Args:
         method: ``"auto"``, or ``"cluster_first"`` for clusters solved as single routes.
         initial_plan: A `Plan` to start from, or a tour for each vehicle in turn. A feasible one
-            is never made worse. Of any other, as much is kept as keeps the rules.
+            is never made worse. If it breaks a rule, stops are removed until it is feasible, and
+            then inserted again.
 
     Raises:
         OptionError: An option is unknown or invalid.
@@ -90,7 +89,7 @@ def run(
         raise InstanceError(fleet._refusal)
     initial = [] if start is None else _initial(fleet, start)
     if limit is not None:
-        limit -= perf_counter() - began + min(size * _SECONDS_PER_STOP, limit / 2)
+        limit -= perf_counter() - began  # The core keeps back time for making the schedules.
     raw = fleet._problem.solve(
         method=method,
         time_limit=limit,

@@ -24,6 +24,9 @@ use turns::Turns;
 pub fn solve(day: &Day, settings: &Settings, observer: &mut dyn Observer) -> Outcome {
     let costing = day.costing(settings.objective);
     let mut search = Search::of_day(costing, Budget::new(settings.limits), observer);
+    // The tour is timed for the caller afterwards. If departures count, so is each better tour.
+    let timetables = if costing.is_departure_free() { 2 } else { 1 };
+    search.budget.keep_back_some(timetables * costing.timetable_time(day.plain.size()));
     search.gap = settings.gap;
     let mut partial = None;
     let stop = run(costing, settings, &mut partial, &mut search).err().unwrap_or(Stop::Proof);

@@ -14,6 +14,8 @@ use crate::search::{Bound, Goal, Search, Stop};
 
 /// The parent of the states at the start.
 const NONE: u32 = u32::MAX;
+/// The expansion of one state looks at the limits after this much work.
+const LONG_EXPANSION: usize = 100_000;
 
 /// What a beam is asked.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +48,8 @@ pub fn run(
         words,
         layers: vec![layer; n],
         trail: Vec::new(),
+        layer_bytes: 0,
+        unchecked: 0,
         cutoff: 0,
         most_travel: i64::MAX,
         open: Vec::new(),
@@ -55,22 +59,21 @@ pub fn run(
     };
     programme.read_incumbent(search);
     programme.start();
-    let (mut dropped, mut held) = (None::<i64>, 0);
+    let mut dropped = None::<i64>;
     for depth in 0..n {
         let mut layer = take(&mut programme.layers[depth]);
         search.charge(layer.trim())?;
+        programme.layer_bytes = layer.bytes();
         for (state, key) in layer.states() {
             if state.bound <= programme.cutoff {
-                let work = programme.expand(state, key, depth, search)?;
-                search.charge(work)?;
-                held += work;
-            }
-            // A state takes more work than it does bytes, so this looks often enough.
-            if held > search.budget.memory / 64 {
-                held = 0;
-                if programme.bytes() + layer.bytes() > search.budget.memory / 2 {
+                let Some(work) = programme.expand(state, key, depth, search)? else {
                     return Ok(Bound::Unknown);
-                }
+                };
+                search.charge(work)?;
+                programme.unchecked += work;
+            }
+            if programme.is_full(search) {
+                return Ok(Bound::Unknown);
             }
         }
         dropped = dropped.into_iter().chain(layer.dropped).min();
@@ -91,6 +94,9 @@ struct Programme<'a> {
     layers: Vec<Layer>,
     /// The parent and the node of each state expanded.
     trail: Vec<(u32, u32)>,
+    /// The size of the layer being expanded, and the work since the memory was last measured.
+    layer_bytes: usize,
+    unchecked: usize,
     /// The largest bound of interest, in the completion's cells, and the most travel.
     cutoff: i64,
     most_travel: i64,
@@ -122,8 +128,14 @@ impl Programme<'_> {
         self.cutoff = self.completion.cutoff(value);
     }
 
-    fn bytes(&self) -> usize {
-        self.layers.iter().map(Layer::bytes).sum::<usize>() + 8 * self.trail.capacity()
+    /// A state takes more work than it does bytes, so the memory need not be measured each time.
+    fn is_full(&mut self, search: &Search) -> bool {
+        if self.unchecked <= search.budget.memory / 64 {
+            return false;
+        }
+        self.unchecked = 0;
+        let layers = self.layers.iter().map(Layer::bytes).sum::<usize>() + self.layer_bytes;
+        layers + 8 * self.trail.capacity() > search.budget.memory / 2
     }
 
     fn start(&mut self) {
@@ -142,14 +154,15 @@ impl Programme<'_> {
             || self.costing.day.partners[node].iter().any(|&other| contains(closed, other))
     }
 
-    /// Tries each next stop, and the end. Returns the work.
+    /// Tries each next stop, and the end. Returns the work not yet charged, or `None` if the memory
+    /// is full.
     fn expand(
         &mut self,
         state: &State,
         key: &[u64],
         depth: usize,
         search: &mut Search,
-    ) -> Result<usize, Stop> {
+    ) -> Result<Option<usize>, Stop> {
         let plain = &self.costing.day.plain;
         let (from, end) = (state.node as usize, plain.end());
         let id = self.trail.len() as u32;
@@ -189,6 +202,14 @@ impl Programme<'_> {
             labels.clear();
             self.costing.step(state.label, from, to, |label| labels.push(label));
             for &label in &labels {
+                // With many windows, one state can have thousands of children for each stop.
+                if work > LONG_EXPANSION {
+                    self.unchecked += work;
+                    search.charge(take(&mut work))?;
+                    if self.is_full(search) {
+                        return Ok(None);
+                    }
+                }
                 let child = State { label, travel, parent: id, node: to as u32, ..*state };
                 work += 40 + 2 * open.len();
                 if let Some((child, lost)) = self.settle(child, key, &open) {
@@ -198,7 +219,7 @@ impl Programme<'_> {
             self.labels = labels;
         }
         self.open = open;
-        Ok(work)
+        Ok(Some(work))
     }
 
     /// Completes a state that has just taken its step from one with `parent` as its key: its own

@@ -38,6 +38,11 @@ impl<'a> Board<'a> {
         self.known().0.score
     }
 
+    /// The number of its routes.
+    pub fn route_count(&self) -> usize {
+        self.known().0.routes.len()
+    }
+
     /// No complete plan is better than this.
     pub fn lower_bound(&self) -> i64 {
         self.known().1

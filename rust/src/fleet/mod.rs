@@ -2,13 +2,15 @@
 //!
 //! `model` says what a plan is worth, and `board` holds the best plan and the best bound. `search`
 //! finds plans, `bound` and `exact` prove things about them under a `prover`, and `turns` gives each
-//! its turn. Recombining and the bound both put prices on a `pool` of routes.
+//! its turn at the `pace` that the limits set. Recombining and the bound both put prices on
+//! a `pool` of routes.
 
 mod board;
 mod bound;
 mod exact;
 mod input;
 mod model;
+mod pace;
 mod pool;
 mod prover;
 mod reasons;

@@ -8,7 +8,7 @@ use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 
 /// The work of each stage for each unit of annealing.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Shares {
     pub exact: f64,
     pub bound: f64,

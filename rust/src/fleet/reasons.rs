@@ -1,6 +1,7 @@
 //! Why a plan leaves out a stop.
 
-use super::{Fleet, Route};
+use super::Fleet;
+use crate::model::Label;
 
 /// What stands in the way of a stop and its partners. Each is a fact about all the vehicles that
 /// the ones before it let through.
@@ -16,39 +17,66 @@ pub enum Reason {
     Room,
 }
 
-impl Fleet {
-    /// What stands between `stop` and the vehicles of one kind.
-    pub(super) fn obstacle(&self, stop: usize, kind: usize) -> Reason {
-        let partners = &self.day.partners[stop];
-        let is_tied = |&other: &usize| other == stop || partners.contains(&other);
-        let stops: Vec<_> = self.bundle(stop).iter().copied().filter(is_tied).collect();
-        let (costing, own) = (self.costing(kind), &self.kinds[kind]);
-        let sum = |amounts: &[i64]| stops.iter().map(|&stop| amounts[stop]).sum::<i64>();
-        let mut limits = self.day.loads.dimensions.iter().zip(&own.vehicle.capacity);
-        if stops.iter().any(|&stop| !own.serves[stop]) {
+/// A stop with its partners, to be put to one kind of vehicle after another.
+pub struct Demand<'a> {
+    fleet: &'a Fleet,
+    stop: usize,
+    /// The least capacity that they need in each dimension.
+    loads: Vec<i64>,
+    front: Vec<Label>,
+}
+
+impl<'a> Demand<'a> {
+    pub fn new(fleet: &'a Fleet, stop: usize) -> Self {
+        let stops = || fleet.day.partners[stop].iter().copied().chain([stop]);
+        let loads = fleet.day.loads.dimensions.iter().map(|of| {
+            // What a stop gains is on board on leaving it, and what it loses on reaching it.
+            let (delivery, pickup, gain) = stops().fold((0, 0, 0), |sum, stop| {
+                (sum.0 + of.delivery[stop], sum.1 + of.pickup[stop], of.gain[stop].abs().max(sum.2))
+            });
+            gain.max(delivery).max(pickup)
+        });
+        Self { fleet, stop, loads: loads.collect(), front: Vec::new() }
+    }
+
+    /// What stands between the stops and the vehicles of one kind.
+    pub fn obstacle(&mut self, kind: usize) -> Reason {
+        let (fleet, stop) = (self.fleet, self.stop);
+        let (own, partners) = (&fleet.kinds[kind], &fleet.day.partners[stop]);
+        if !own.serves[stop] || partners.iter().any(|&other| !own.serves[other]) {
             return Reason::Skills;
         }
-        // What a stop gains is on board on leaving it, and what it loses on reaching it.
-        if limits.any(|(of, &limit)| {
-            sum(&of.delivery).max(sum(&of.pickup)) > limit
-                || stops.iter().any(|&stop| of.gain[stop].abs() > limit)
-        }) {
+        if self.loads.iter().zip(&own.vehicle.capacity).any(|(load, limit)| load > limit) {
             return Reason::Capacity;
         }
-        // Longer chains of shipments can be served in more than one order.
-        let has_one_order = stops.len() <= 2;
-        let mut front = Vec::new();
-        costing.depart(|label| front.push(label));
-        let value = costing.follow(&mut front, self.path(&Route { kind, stops }), &mut 0);
-        if value.is_none() && has_one_order { Reason::Time } else { Reason::Room }
+        let (start, end) = (own.vehicle.start, own.vehicle.end);
+        let path: &[usize] = match partners[..] {
+            [] => &[start, stop, end],
+            [other] if fleet.successors[stop].contains(&other) => &[start, stop, other, end],
+            [other] => &[start, other, stop, end],
+            // Longer chains of shipments can be served in more than one order.
+            _ => return Reason::Room,
+        };
+        let costing = fleet.costing(kind);
+        self.front.clear();
+        costing.depart(|label| self.front.push(label));
+        let value = costing.follow(&mut self.front, path, &mut 0);
+        if value.is_some() { Reason::Room } else { Reason::Time }
+    }
+}
+
+impl Fleet {
+    /// Whether `other` is `stop` or one of its partners.
+    pub(super) fn is_tied(&self, stop: usize, other: usize) -> bool {
+        other == stop || self.day.partners[stop].binary_search(&other).is_ok()
     }
 
     /// Why `stop` may have been left out.
     pub fn reason(&self, stop: usize) -> Reason {
-        let mut nearest = Reason::Skills;
+        let (mut demand, mut nearest) = (Demand::new(self, stop), Reason::Skills);
         for kind in 0..self.kinds.len() {
             if nearest < Reason::Room {
-                nearest = nearest.max(self.obstacle(stop, kind));
+                nearest = nearest.max(demand.obstacle(kind));
             }
         }
         nearest

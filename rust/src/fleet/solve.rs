@@ -4,6 +4,7 @@ use std::thread;
 
 use super::board::{Board, Herald};
 use super::bound;
+use super::pace::reporting_time;
 use super::search::{Sequencer, cluster, resume};
 use super::turns::Turns;
 use super::{Fleet, Plan, Route};
@@ -66,6 +67,7 @@ pub fn solve(fleet: &Fleet, settings: &Settings, observer: &mut dyn Observer) ->
     let stop = Run { fleet, settings, board: &board }.all(&mut search).err();
     let (iterations, work, elapsed) =
         (search.iterations, search.budget.work(), search.budget.elapsed());
+    let is_steered = search.budget.is_steered && settings.threads <= 1;
     let _ = herald.announce(elapsed);
     let (standing, plan) = herald.standing(elapsed);
     let status = match standing.value {
@@ -75,7 +77,14 @@ pub fn solve(fleet: &Fleet, settings: &Settings, observer: &mut dyn Observer) ->
         None => Status::Unknown,
     };
     let is_proved = matches!(status, Status::Optimal | Status::Infeasible);
-    let stop = if is_proved { Stop::Proof } else { stop.unwrap_or(Stop::Iterations) };
+    // A proof or a gap promises the same outcome on every run, so neither is given as the reason
+    // if the clock or the caller has had a part in it.
+    let stop = match stop {
+        Some(stop @ (Stop::TimeLimit | Stop::StallLimit | Stop::Cancelled)) => stop,
+        _ if is_steered => Stop::TimeLimit,
+        _ if is_proved => Stop::Proof,
+        _ => stop.unwrap_or(Stop::Iterations),
+    };
     Outcome { status, plan, standing, stop, iterations, work, history: herald.history }
 }
 
@@ -101,7 +110,10 @@ impl Drop for Closing<'_> {
 impl<'a> Run<'a> {
     fn all(self, search: &mut Search) -> Result<(), Stop> {
         let Self { fleet, settings, board } = self;
-        resume(fleet, &settings.initial, board);
+        // Until there is a plan, the number of its routes is a guess.
+        let routes = settings.initial.len().max(fleet.most_routes().min(fleet.stops.len() / 10));
+        search.budget.keep_back_some(reporting_time(fleet, routes));
+        resume(fleet, &settings.initial, board, search)?;
         search.charge(0)?;
         if fleet.stops.is_empty() {
             return Ok(());
@@ -111,8 +123,9 @@ impl<'a> Run<'a> {
         if settings.method == Method::Auto {
             return self.in_parallel(search);
         }
+        search.budget.keep_back(reporting_time(fleet, board.route_count()));
         // Shorter routes may have room for stops that had none.
-        let mut sequencer = Sequencer::new(fleet, settings.limits);
+        let mut sequencer = Sequencer::new(fleet, settings);
         sequencer.improve(TUNING.fleet.cluster, board, search)?;
         cluster(fleet, board, search)?;
         sequencer.improve(TUNING.fleet.cluster, board, search)

@@ -1,7 +1,8 @@
 //! The heuristics and the whole solve, each against enumeration.
 
 use super::board::Board;
-use super::search::{Annealer, Recombiner, Span, cluster};
+use super::pace::Span;
+use super::search::{Annealer, Recombiner, cluster};
 use super::{Method, Route, Settings, solve};
 use crate::search::{Limits, Unobserved};
 use crate::solve::Status;

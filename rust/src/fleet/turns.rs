@@ -1,10 +1,9 @@
 //! Who runs when: rounds of annealing, each longer than the last, with the proofs between them.
 
-use std::time::Duration;
-
 use super::board::Board;
+use super::pace::{Span, reporting_time, work_in_time_left};
 use super::prover::{Prover, Shares};
-use super::search::{Annealer, Sequencer, Span};
+use super::search::{Annealer, Sequencer};
 use super::{Fleet, Settings};
 use crate::search::{Limits, Search, Stop};
 use crate::tuning::TUNING;
@@ -14,6 +13,8 @@ pub struct Turns<'a> {
     fleet: &'a Fleet,
     board: &'a Board<'a>,
     limits: Limits,
+    /// Whether the caller has asked for a gap.
+    has_gap: bool,
     annealer: Annealer<'a>,
     sequencer: Sequencer<'a>,
     prover: Prover<'a>,
@@ -29,8 +30,9 @@ impl<'a> Turns<'a> {
             fleet,
             board,
             limits,
+            has_gap: settings.gap > 0.0,
             annealer: Annealer::new(fleet, seed, limits.memory / 16 / settings.threads),
-            sequencer: Sequencer::new(fleet, limits),
+            sequencer: Sequencer::new(fleet, settings),
             prover: Prover::new(fleet, board),
             early: if settings.threads > 1 { 0 } else { TUNING.rounds.early },
         }
@@ -45,22 +47,31 @@ impl<'a> Turns<'a> {
         for round in 0.. {
             // Past a length that suits the size, many rounds recombined beat one long one.
             let next = (work * tuning.growth).min((work * 1.1).max(tuning.long * stops * stops));
+            search.budget.keep_back(reporting_time(self.fleet, board.route_count()));
             let left = self.work_left(search);
-            let share = if round < self.early { tuning.early_share } else { tuning.late_share };
             let shares = if proves && round > 0 {
-                self.prover.shares(share, left, self.limits.memory)
+                self.shares(round, work, left, search)
             } else {
                 Shares::default()
             };
             let whole = 1.0 + shares.exact + shares.bound;
             let is_last = left < (work + next / 2.0) * whole;
             let annealing = if is_last { left / whole } else { work };
+            let (spent, most) = (search.budget.work(), left * 0.75);
             let prove = |search: &mut Search| self.prover.run(shares, annealing, search);
-            if search.within((left * 0.75) as u64, prove)? == Some(true) {
+            let outcome = search.within(most as u64, prove);
+            let was_pressed = (search.budget.work() - spent) as f64 > 0.9 * most;
+            search.budget.is_steered |= self.limits.work.is_none() && (is_last || was_pressed);
+            if outcome? == Some(true) {
                 return Ok(());
             }
             let before = board.score();
-            let span = if is_last { self.last_span(search) } else { Span::Work(work as u64) };
+            let span = match (self.limits.work, is_last) {
+                (Some(_), true) => Span::Work((self.work_left(search) * tuning.last) as u64),
+                (Some(_), false) => Span::Work(work as u64),
+                (None, true) => Span::Rest,
+                (None, false) => Span::Timely(work as u64),
+            };
             self.improve(span, work, search)?;
             // With no complete plan to find, the partial one gets rounds for as long as they help.
             if board.is_infeasible() && round > 2 && board.score() == before {
@@ -88,23 +99,28 @@ impl<'a> Turns<'a> {
         search.within(work, |search| self.sequencer.improve(each, board, search)).map(drop)
     }
 
-    /// The work that the limits leave. With a limit on work, the clock has no say.
-    fn work_left(&self, search: &Search) -> f64 {
-        let budget = &search.budget;
-        let by_clock = |all: Duration| {
-            let pace = (budget.work() as f64 + 5e6) / (budget.elapsed().as_secs_f64() + 0.01);
-            pace * all.saturating_sub(budget.elapsed()).as_secs_f64()
-        };
-        let by_work = self.limits.work.map(|all| all.saturating_sub(budget.work()) as f64);
-        by_work.or(self.limits.time.map(by_clock)).unwrap_or(f64::INFINITY)
+    /// The shares of the proofs in a round that anneals for `work`.
+    fn shares(&self, round: usize, work: f64, left: f64, search: &mut Search) -> Shares {
+        let tuning = &TUNING.rounds;
+        let share = if round < self.early { tuning.early_share } else { tuning.late_share };
+        let shares = |left: f64| self.prover.shares(share, left, self.limits.memory);
+        if self.limits.work.is_some() {
+            return shares(left);
+        } else if self.has_gap {
+            // The time left may have no say, so the bound begins once the rounds are long enough.
+            return shares(tuning.growth * work);
+        }
+        search.budget.is_steered |= shares(left) != shares(f64::INFINITY);
+        shares(left)
     }
 
-    /// Nearly all that is left: the rest is for what follows the annealing.
-    fn last_span(&self, search: &Search) -> Span {
-        let (Limits { work, time, .. }, part) = (self.limits, 0.95);
-        match time.filter(|_| work.is_none()) {
-            Some(all) => Span::Time(all.saturating_sub(search.budget.elapsed()).mul_f64(part)),
-            None => Span::Work((self.work_left(search) * part) as u64),
+    /// The work to plan the rounds for. The clock has no say if there is a limit on work, or a gap
+    /// to reach, because a solve that ends by either must go the same way each time.
+    fn work_left(&self, search: &Search) -> f64 {
+        match self.limits.work {
+            Some(all) => all.saturating_sub(search.budget.work()) as f64,
+            None if self.has_gap => f64::INFINITY,
+            None => work_in_time_left(&search.budget),
         }
     }
 }

@@ -4,6 +4,7 @@ mod bits;
 mod day;
 mod dumas;
 mod error;
+mod front;
 mod input;
 mod loosened;
 mod numbers;
@@ -18,8 +19,9 @@ pub use day::{
 };
 pub use dumas::shortened_once;
 pub use error::InputError;
+pub use front::{Walk, keep};
 pub use input::{Input, MAX_NODES};
 pub use numbers::{Doubt, Narrow, Units, careful_sum, widen};
 pub use problem::{FORBIDDEN, Matrix, Objective, Problem};
 pub use schedule::{Leave, Schedule, Totals, Visit};
-pub use step::{Break, Hours, Label, Price, Target, Window, keep};
+pub use step::{Break, Hours, Label, Price, Target, Window};

@@ -73,13 +73,19 @@ impl Hours for &[Window] {
 
     #[inline]
     fn start(self, arrival: i64) -> i64 {
-        self.iter().find(|window| arrival <= window.close).map_or(arrival, |w| w.start(arrival))
+        still_to_close(self, arrival).first().map_or(arrival, |window| window.start(arrival))
     }
 
     #[inline]
     fn latest_arrival(self, start: i64) -> Option<i64> {
-        self.iter().rev().find_map(|window| window.latest_arrival(start))
+        self[..self.partition_point(|window| window.open <= start)].last()?.latest_arrival(start)
     }
+}
+
+/// The `windows` that close at `time` or later.
+#[inline]
+fn still_to_close(windows: &[Window], time: i64) -> &[Window] {
+    &windows[windows.partition_point(|window| window.close < time)..]
 }
 
 /// A break. Its window is narrowed so that each break, started inside it, leaves room for the next.
@@ -144,18 +150,31 @@ impl<P: Price> Label<P> {
     }
 
     /// Emits the ways to serve `stop`, which is `leg` after the start of this service, with each
-    /// number of breaks on the way.
+    /// number of breaks on the way that may be best.
     #[inline]
     pub fn step(mut self, leg: i64, stop: Target<P>, breaks: &[Break], mut emit: impl FnMut(Self)) {
         self.time += leg;
         while let Some(next) = breaks.get(self.breaks) {
             // The next break cannot interrupt the service, so it has to be able to follow it.
-            self.serve(stop, |label| {
-                label.by(next.window.close - stop.service).map(&mut emit);
-            });
+            let last_start = next.window.close - stop.service;
+            if let Some(label) = self.by(last_start) {
+                label.serve(stop, |label| {
+                    label.by(last_start).map(&mut emit);
+                });
+            }
             // To wait for a break gains nothing if the service can be over before it opens.
             if stop.windows.start(self.time + self.slack) + stop.service <= next.window.open {
                 return;
+            }
+            // Nor does a break gain anything before a service that can start on arrival. It would
+            // delay the later stops just as much if it followed.
+            let window = still_to_close(stop.windows, self.time).first();
+            let last_start = window.map_or(last_start, |window| window.close.min(last_start));
+            if window.is_none_or(|window| window.open <= self.time) && self.time <= last_start {
+                if self.time + self.slack <= last_start {
+                    return;
+                }
+                self = self.not_before(last_start + 1);
             }
             self.time += next.length;
             self = self.not_before(next.window.open + next.length);
@@ -167,7 +186,7 @@ impl<P: Price> Label<P> {
     /// Emits a label for each window that an arrival can fall to, and one for being late.
     #[inline]
     fn serve(self, stop: Target<P>, mut emit: impl FnMut(Self)) {
-        for window in stop.windows {
+        for window in still_to_close(stop.windows, self.time) {
             if let Some(label) = self.by(window.close) {
                 emit(label.not_before(window.open));
                 if self.time + self.slack <= window.close {
@@ -212,24 +231,4 @@ impl<P: Price> Label<P> {
         };
         self.time <= other.time && self.breaks >= other.breaks && beats(0) && beats(other.slack)
     }
-}
-
-/// Adds `new` to the entries of `front` from `first` on, unless one of them dominates it, and drops
-/// those that it dominates.
-#[inline]
-pub fn keep<T: Copy, P: Price>(
-    front: &mut Vec<T>,
-    first: usize,
-    new: T,
-    label: impl Fn(&T) -> Label<P>,
-) {
-    if front[first..].iter().any(|old| label(old).dominates(label(&new), false)) {
-        return;
-    }
-    for index in (first..front.len()).rev() {
-        if label(&new).dominates(label(&front[index]), false) {
-            front.swap_remove(index);
-        }
-    }
-    front.push(new);
 }

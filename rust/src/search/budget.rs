@@ -48,6 +48,8 @@ impl Default for Limits {
 pub struct Budget {
     started: Instant,
     time_limit: Option<Duration>,
+    /// The end of the time limit that is not for the search.
+    kept_back: Duration,
     stall_limit: Option<Duration>,
     /// When the last better tour was found.
     improved: Option<Duration>,
@@ -58,6 +60,9 @@ pub struct Budget {
     next_check: u64,
     /// Bytes that the search may hold at once.
     pub memory: usize,
+    /// Whether the clock has changed what the search does, so that another run may go another way.
+    /// Only the solve of a fleet lets it.
+    pub is_steered: bool,
 }
 
 impl Budget {
@@ -67,6 +72,7 @@ impl Budget {
         Self {
             started: Instant::now(),
             time_limit: limits.time,
+            kept_back: Duration::ZERO,
             stall_limit: limits.stall,
             improved: None,
             is_lent: false,
@@ -74,6 +80,7 @@ impl Budget {
             work_limit,
             next_check: 0,
             memory: limits.memory,
+            is_steered: false,
         }
     }
 
@@ -86,6 +93,21 @@ impl Budget {
     /// The time since the solve began.
     pub fn elapsed(&self) -> Duration {
         self.started.elapsed()
+    }
+
+    /// The time that the search still has, if that is limited.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.time_limit.map(|limit| limit.saturating_sub(self.elapsed() + self.kept_back))
+    }
+
+    /// From now on, ends the search `time` before the time limit, for what has to follow it.
+    pub fn keep_back(&mut self, time: Duration) {
+        self.kept_back = time;
+    }
+
+    /// The same, but the search has at least half of the time limit.
+    pub fn keep_back_some(&mut self, time: Duration) {
+        self.kept_back = time.min(self.time_limit.unwrap_or_default() / 2);
     }
 
     /// Allows at most `work` more, and returns the limit to [`Self::restore`] afterwards.
@@ -126,7 +148,7 @@ impl Budget {
             return Err(Stop::WorkLimit);
         }
         let elapsed = self.elapsed();
-        if self.time_limit.is_some_and(|limit| elapsed >= limit) {
+        if self.time_limit.is_some_and(|limit| elapsed + self.kept_back >= limit) {
             return Err(Stop::TimeLimit);
         }
         if self

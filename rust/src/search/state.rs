@@ -106,10 +106,12 @@ impl<'a> Search<'a> {
         if self.budget.add(work) { self.check() } else { Ok(()) }
     }
 
+    /// Looks at the limits now, and asks the observer whether to stop.
+    ///
     /// Another thread's news is shown to the observer here, and may end the search. It never
     /// changes the search: see [`super::Inbox`].
     #[cold]
-    fn check(&mut self) -> Result<(), Stop> {
+    pub fn check(&mut self) -> Result<(), Stop> {
         let elapsed = self.budget.check()?;
         self.observer.poll(elapsed)?;
         let Some((team, seen)) = &mut self.team else { return Ok(()) };
@@ -279,8 +281,12 @@ impl<'a> Search<'a> {
         let Some(day) = self.day else {
             return self.problem.totals(tour).map(|totals| (totals, totals.value(self.objective)));
         };
-        self.budget.add(100 + 10 * tour.len() + 2 * self.problem.size());
-        let (value, travel) = (day.value(tour)?, self.problem.cost.along(tour));
+        let mut steps = 0;
+        let value = day.counted_value(tour, &mut steps);
+        // A few labels for each stop are usual. Many windows or breaks can make thousands.
+        let labels = steps.saturating_sub(4 * tour.len());
+        self.budget.add(100 + 10 * tour.len() + 2 * self.problem.size() + 15 * labels);
+        let (value, travel) = (value?, self.problem.cost.along(tour));
         Some((Totals { travel, makespan: 0, departure: 0, lateness: 0 }, value))
     }
 

@@ -93,9 +93,9 @@ impl Table {
             let is_soft = costing.prices.late[node].is_some();
             let entry = |at: usize| {
                 let (time, next) = (at as i64 * tick - drift, (at as i64 + 1) * tick);
-                let is_open =
-                    windows.iter().any(|window| window.open < next && time <= window.close)
-                        || is_soft && next > windows[windows.len() - 1].close;
+                let first = windows.get(windows.partition_point(|window| window.close < time));
+                let is_open = first.is_some_and(|window| window.open < next)
+                    || is_soft && next > windows[windows.len() - 1].close;
                 if !is_open || next <= reach.earliest[node] || at as i64 > last_tick(node) {
                     return NEVER;
                 }

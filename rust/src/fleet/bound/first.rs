@@ -1,6 +1,7 @@
 //! The bounds that take one look at each arc, and the plain reasons why no plan is complete.
 
 use super::reach;
+use crate::fleet::reasons::Demand;
 use crate::fleet::{Fleet, Reason};
 use crate::model::FORBIDDEN;
 use crate::search::{Search, Stop};
@@ -21,18 +22,28 @@ pub fn first(fleet: &Fleet, search: &mut Search) -> Result<i64, Stop> {
 
 /// Whether some stop that must be served is beyond every vehicle.
 fn has_hopeless_stop(fleet: &Fleet, search: &mut Search) -> Result<bool, Stop> {
+    let obstacle = |stop: usize, kind: usize, search: &mut Search| {
+        let breaks = fleet.kinds[kind].vehicle.breaks.len();
+        search.charge(100 + 2 * fleet.day.partners[stop].len() + 4 * breaks)?;
+        Ok::<_, Stop>(Demand::new(fleet, stop).obstacle(kind))
+    };
     let mut doubtful = fleet.stops.clone();
     doubtful.retain(|&stop| fleet.is_required[stop]);
     for kind in 0..fleet.kinds.len() {
-        search.charge(100 * doubtful.len())?;
-        doubtful.retain(|&stop| fleet.obstacle(stop, kind) != Reason::Room);
+        for stop in std::mem::take(&mut doubtful) {
+            doubtful.extend((obstacle(stop, kind, search)? != Reason::Room).then_some(stop));
+        }
     }
     // A way through other stops may be quicker than a trip for one alone.
     for kind in 0..fleet.kinds.len() {
-        let is_late = |stop| fleet.obstacle(stop, kind) == Reason::Time;
-        if doubtful.iter().any(|&stop| is_late(stop)) {
+        let mut late = Vec::new();
+        for stop in std::mem::take(&mut doubtful) {
+            let is_late = obstacle(stop, kind, search)? == Reason::Time;
+            if is_late { &mut late } else { &mut doubtful }.push(stop);
+        }
+        if !late.is_empty() {
             let windows = reach::windows(fleet, kind, search)?;
-            doubtful.retain(|&stop| !is_late(stop) || windows[stop].open > windows[stop].close);
+            doubtful.extend(late.iter().filter(|&&stop| windows[stop].open > windows[stop].close));
         }
     }
     Ok(!doubtful.is_empty())

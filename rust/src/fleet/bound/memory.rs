@@ -4,6 +4,7 @@ use std::ops::BitOr;
 
 use super::network::{BARRED, LANES, Network};
 use crate::search::{Search, Stop};
+use crate::tuning::TUNING;
 
 /// The most other stops that are remembered at one stop.
 pub const MOST: usize = 12;
@@ -67,12 +68,17 @@ pub struct Memory {
 
 impl Memory {
     /// Each stop remembers the `size` nearest that a route could visit both before and after it.
+    /// Any two stops that remember the same one need a link, so no stop is remembered by very many.
     pub fn new(network: &Network, size: usize) -> Self {
+        let mut holders = vec![0; network.fleet.neighbours.len()];
         let near = |(stop, near): (usize, &Vec<usize>)| {
-            let is_cycle = |&other: &usize| {
+            let is_wanted = |&other: &usize| {
                 network.costs(stop)[other].max(network.costs(other)[stop]) < BARRED
+                    && holders[other] < TUNING.fleet_bound.holders
             };
-            near.iter().copied().filter(is_cycle).take(size).collect()
+            let set: Vec<_> = near.iter().copied().filter(is_wanted).take(size).collect();
+            set.iter().for_each(|&other| holders[other] += 1);
+            set
         };
         Self {
             sets: network.fleet.neighbours.iter().enumerate().map(near).collect(),
@@ -114,20 +120,30 @@ impl Memory {
         has_grown
     }
 
-    /// The arcs out of each node.
-    pub fn exits(&mut self, network: &Network, search: &mut Search) -> Result<&[Exits], Stop> {
+    /// The arcs out of each node. `None` if their links take more than an eighth of the memory.
+    pub fn exits(
+        &mut self,
+        network: &Network,
+        search: &mut Search,
+    ) -> Result<Option<&[Exits]>, Stop> {
         let n = self.sets.len();
         if self.exits.len() < n {
             let mut holders: Vec<_> = (0..n).map(|stop| vec![stop]).collect();
             for (at, set) in self.sets.iter().enumerate() {
                 set.iter().for_each(|&stop| holders[stop].push(at));
             }
+            let mut links: usize = self.exits.iter().map(|exits| exits.links.len()).sum();
             for from in self.exits.len()..n {
                 self.exits.push(self.out(from, &holders, network));
+                links += self.exits[from].links.len();
+                if links * size_of::<Link>() > search.budget.memory / 8 {
+                    self.exits = Vec::new();
+                    return Ok(None);
+                }
                 search.charge(300 + 100 * self.exits[from].links.len())?;
             }
         }
-        Ok(&self.exits)
+        Ok(Some(&self.exits))
     }
 
     /// `holders` has each stop, and those at which it is remembered.
@@ -148,6 +164,7 @@ impl Memory {
             let (bar, tail) = (self.bit(from, to), self.bit(to, from));
             links.push(Link { to, cost: costs[to], bar, tail, kept: Union::new(|k| kept[k]) });
         }
+        links.shrink_to_fit();
         Exits { links, linked, affected: Union::new(|place| affected[place]) }
     }
 }

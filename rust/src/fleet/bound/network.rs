@@ -52,10 +52,10 @@ pub struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    /// The bytes that the network of `fleet` takes, with its links and its pool.
+    /// The bytes that the network of `fleet` takes, with its pool and a usual number of links.
     pub fn bytes(fleet: &Fleet) -> usize {
         let n = fleet.day.plain.size();
-        n * (7 * n + 20_000 + size_of::<Option<Site>>() * fleet.kinds.len())
+        n * (7 * n + 20_000 + (size_of::<Option<Site>>() + size_of::<Window>()) * fleet.kinds.len())
     }
 
     /// `best` only sets the scale of the costs.

@@ -33,7 +33,7 @@ pub fn prove(
     let capped = |(stop, &dual): (usize, &f64)| whole(dual).min(network.absence(stop));
     let prices: Vec<_> = duals.stops.iter().enumerate().map(capped).collect();
     let bonus = whole(duals.bonus).max(0);
-    let exits = memory.exits(network, search)?;
+    let Some(exits) = memory.exits(network, search)? else { return Ok(None) };
     let bound = i64::from(bonus) * fleet.fewest_routes as i64;
     let mut proof =
         Proof { prices: prices.clone(), tolls: vec![], least: vec![], bound, routes: vec![] };
@@ -51,7 +51,13 @@ pub fn prove(
         proof.bound += own.count as i64 * i64::from(pricing.least - toll - bonus);
         proof.tolls.push(toll);
         proof.least.push(pricing.least);
-        proof.routes.extend(pricing.routes().map(|stops| Route { kind, stops }));
+        // Each kind has its share of the memory for routes, which also go into the pool.
+        let mut room = search.budget.memory / 16 / fleet.kinds.len();
+        for stops in pricing.routes() {
+            let Some(left) = room.checked_sub(200 + 20 * stops.len()) else { break };
+            room = left;
+            proof.routes.push(Route { kind, stops });
+        }
     }
     proof.bound += fleet.stops.iter().map(|&stop| i64::from(proof.prices[stop])).sum::<i64>();
     Ok(Some(proof))

@@ -41,8 +41,8 @@ impl<'a> Sieve<'a> {
         search: &mut Search,
     ) -> Result<Option<Self>, Stop> {
         let (network, mut memory) = (network.reversed(), memory.without_exits());
-        let exits = memory.exits(&network, search)?;
-        let mut completions = Vec::new();
+        let Some(exits) = memory.exits(&network, search)? else { return Ok(None) };
+        let (mut completions, mut bytes) = (Vec::new(), 0);
         for (kind, &toll) in proof.tolls.iter().enumerate() {
             let question = Question { kind, prices: &proof.prices, toll, tolerance: 0, depth };
             let Some(pricing) = Pricing::run(&network, exits, question, search)? else {
@@ -59,6 +59,10 @@ impl<'a> Sieve<'a> {
             for list in &mut lists {
                 let work = thin(list);
                 search.charge(work)?;
+                bytes += size_of::<Completion>() * list.capacity();
+            }
+            if bytes > search.budget.memory / 16 {
+                return Ok(None);
             }
             completions.push(lists);
         }

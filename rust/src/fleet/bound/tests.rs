@@ -10,8 +10,9 @@ use super::pricing::{Pricing, Question};
 use super::proof::prove;
 use super::{RouteBound, Sieve, first, reach};
 use crate::fleet::board::Board;
+use crate::fleet::pace::Span;
 use crate::fleet::pool::Duals;
-use crate::fleet::search::{Annealer, Span, cluster};
+use crate::fleet::search::{Annealer, cluster};
 use crate::fleet::{Fleet, Plan};
 use crate::testing::{FleetCase, fleet_cases, unlimited, vans};
 
@@ -135,7 +136,7 @@ fn check_pricing(network: &Network, rng: &mut Rng, scale: i32, cycles: usize) ->
     let depth = scale.saturating_mul(depth).min(DEAREST);
     let question = Question { kind, prices: &prices, toll, tolerance, depth };
     let (least, discounts, routes) = unlimited(fleet, |search| {
-        let exits = memory.exits(network, search).unwrap();
+        let exits = memory.exits(network, search).unwrap().unwrap();
         let pricing = Pricing::run(network, exits, question, search).unwrap().unwrap();
         (i64::from(pricing.least), pricing.discounts.clone(), pricing.routes().collect::<Vec<_>>())
     });
@@ -214,7 +215,7 @@ fn check_sieve(case: &FleetCase, sieve: &Sieve) {
         let mut front = Vec::new();
         costing.depart(|label| front.push(label));
         for (count, &stop) in route.stops.iter().enumerate() {
-            costing.follow(&mut front, path[count..count + 2].iter().copied(), &mut 0);
+            costing.follow(&mut front, &path[count..count + 2], &mut 0);
             let before = sieve.visited(route.stops[..count].iter().copied());
             let bounds =
                 front.iter().map(|to| sieve.bound(route.kind, before, stop, to.time, to.cost));
@@ -298,4 +299,20 @@ fn the_ascent_comes_close_where_windows_or_loads_decide() {
         let (bound, value) = (board.lower_bound(), board.score().value);
         assert!(bound > value - value / 12, "{bound} for {value}");
     }
+}
+
+#[test]
+fn links_stay_few_where_all_stops_have_the_same_nearest_and_keep_within_the_memory() {
+    let fleet = vans(0, 400, 1, 200, 0.0);
+    let links = |memory: usize| {
+        unlimited(&fleet, |search| {
+            search.budget.memory = memory;
+            let network = Network::new(&fleet, &Board::new(&fleet).best(), search).unwrap();
+            let mut memory = Memory::new(&network, 4);
+            let exits = memory.exits(&network, search).unwrap();
+            exits.map(|all| all.iter().map(|exits| exits.links.len()).sum::<usize>())
+        })
+    };
+    assert!(links(1 << 30).is_some_and(|links| links < 400 * 400 / 4), "{:?}", links(1 << 30));
+    assert_eq!(links(1 << 23), None);
 }

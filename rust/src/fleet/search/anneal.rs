@@ -1,7 +1,6 @@
 //! Ruin and recreate under simulated annealing.
 
 use std::cmp::Reverse;
-use std::time::Duration;
 
 use super::Recombiner;
 use super::draft::Draft;
@@ -9,21 +8,10 @@ use super::insert::Inserter;
 use super::ruin::Ruin;
 use super::trip::Trip;
 use crate::fleet::board::Board;
+use crate::fleet::pace::{Span, Stretches};
 use crate::fleet::{Fleet, Plan, Route, Score};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
-
-/// A round is cut into this many stretches, each at one temperature.
-const STRETCHES: u32 = 100;
-
-/// How long a round lasts.
-#[derive(Clone, Copy, Debug)]
-pub enum Span {
-    /// So much work, which a seed fixes.
-    Work(u64),
-    /// So much time.
-    Time(Duration),
-}
 
 /// One thread's search for better plans.
 pub struct Annealer<'a> {
@@ -87,24 +75,22 @@ impl<'a> Annealer<'a> {
         search: &mut Search,
     ) -> Result<(), Stop> {
         let (fleet, tuning) = (self.fleet, &TUNING.fleet);
-        let (began, work) = (search.budget.elapsed(), search.budget.work());
+        search.check()?;
+        let mut stretches = Stretches::new(span, &search.budget);
         let mut draft = self.take_up(best);
         let mut next_offer = 0;
-        for stretch in 1..=STRETCHES {
+        for stretch in 1..=Stretches::COUNT {
             // Another thread is ahead.
             if stretch % 10 == 0 && board.score() < best.score {
                 *best = board.best();
                 draft = self.take_up(best);
             }
-            let part = f64::from(stretch) / f64::from(STRETCHES);
+            let part = stretches.begin(stretch, &mut search.budget);
             let for_choosing = heat * self.scale_of_choice(best, part, &mut draft);
             let temperature = for_choosing.max(mean_arc(&draft) * heat * (1.005 - part));
             self.least_prize = (for_choosing * tuning.least_prize) as i64;
             self.good = (best.score.value as f64 * (1.0 + tuning.good)) as i64;
-            while match span {
-                Span::Work(all) => search.budget.work() - work < (all as f64 * part) as u64,
-                Span::Time(all) => search.budget.elapsed() < began + all.mul_f64(part),
-            } {
+            while !stretches.is_over(&search.budget) {
                 for _ in 0..4 {
                     self.step(&mut draft, temperature, part < 0.5, search)?;
                     if draft.score() < best.score {
@@ -231,7 +217,7 @@ impl<'a> Annealer<'a> {
         let opened = (rng.f64() < TUNING.fleet.opening).then(|| rng.usize(..fleet.kinds.len()));
         let opened = opened.and_then(|kind| draft.spare(kind));
         if let (Some(index), Some(&stop)) = (opened, self.ruin.removed.first()) {
-            self.inserter.serve(draft, stop, index..index + 1, true);
+            self.inserter.serve(draft, stop, index..index + 1, true, search)?;
         }
         let least =
             if self.least_prize > 0 && self.inserter.rng.bool() { self.least_prize } else { 0 };
@@ -240,12 +226,14 @@ impl<'a> Annealer<'a> {
                 continue;
             }
             let is_served = draft.is_served(stop)
-                || self.inserter.serve(draft, stop, 0..draft.trips.len(), is_eager);
+                || self.inserter.serve(draft, stop, 0..draft.trips.len(), is_eager, search)?;
             draft.scratch.bill(search)?;
             if draft.value > most || !is_served && fleet.is_required[stop] && most < i64::MAX {
                 return Ok(false);
             }
         }
+        let partners = self.ruin.removed.iter().map(|&stop| fleet.day.partners[stop].len());
+        draft.scratch.work += partners.sum::<usize>() / 2;
         let is_whole = |&stop: &usize| {
             fleet.day.partners[stop].iter().all(|&other| draft.owner[other] == draft.owner[stop])
         };

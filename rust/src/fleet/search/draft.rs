@@ -1,7 +1,9 @@
 //! A plan under change, which can go back to how it last stood.
 
 use super::trip::{Call, Scratch, Trip};
+use crate::fleet::board::Board;
 use crate::fleet::{Fleet, Route, Score};
+use crate::search::Stop;
 
 /// The owner of a stop that is not served.
 pub const NOBODY: usize = usize::MAX;
@@ -18,6 +20,8 @@ pub struct Draft<'a> {
     /// What the stops that are not served add to that.
     pub absent: Score,
     pub scratch: Scratch,
+    /// Where each stop is on the trip that [`Self::is_lawful`] judges.
+    positions: Vec<usize>,
     /// The trips changed since the last commit, and each trip as it then stood.
     touched: Vec<usize>,
     saved: Vec<Trip>,
@@ -34,6 +38,7 @@ impl<'a> Draft<'a> {
             value: 0,
             absent: Score::default(),
             scratch: Scratch::default(),
+            positions: vec![0; fleet.day.plain.size()],
             touched: Vec::new(),
             saved: Vec::new(),
             committed: (0, Score::default()),
@@ -49,6 +54,19 @@ impl<'a> Draft<'a> {
         }
         draft.commit();
         draft
+    }
+
+    /// Runs `stage` on a draft of `routes`, and offers the board the result however the stage ends.
+    pub fn amend(
+        fleet: &'a Fleet,
+        routes: &[Route],
+        board: &Board,
+        stage: impl FnOnce(&mut Self) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let mut draft = Self::new(fleet, routes);
+        let outcome = stage(&mut draft);
+        board.offer(&draft.routes());
+        outcome
     }
 
     pub fn score(&self) -> Score {
@@ -128,8 +146,13 @@ impl<'a> Draft<'a> {
     /// no longer keeps its times, and all its other stops are taken out and listed too.
     pub fn remove(&mut self, index: usize, removed: &mut Vec<usize>, first: usize) {
         removed[first..].iter().for_each(|&stop| self.set_owner(stop, NOBODY));
-        let gone = &removed[first..];
-        if !self.edit(index, |calls| calls.retain(|call| !gone.contains(&call.node))) {
+        let owner = std::mem::take(&mut self.owner);
+        let is_kept = self.edit(index, |calls| {
+            let stops = 1..calls.len() - 1;
+            calls.extract_if(stops, |call| owner[call.node] == NOBODY).for_each(drop);
+        });
+        self.owner = owner;
+        if !is_kept {
             let first = removed.len();
             removed.extend(self.trips[index].stops());
             self.remove(index, removed, first);
@@ -138,17 +161,17 @@ impl<'a> Draft<'a> {
 
     /// Whether the vehicle of a trip has the skills for its stops, which keep their precedences
     /// and have no relative on another trip.
-    pub fn is_lawful(&self, index: usize) -> bool {
+    pub fn is_lawful(&mut self, index: usize) -> bool {
         let (fleet, trip) = (self.fleet, &self.trips[index]);
-        let is_ordered = |stop: usize| {
-            let is_after =
-                |&next: &usize| trip.position(next).is_none_or(|at| Some(at) > trip.position(stop));
-            fleet.successors[stop].iter().all(is_after)
-        };
+        trip.stops().enumerate().for_each(|(position, stop)| self.positions[stop] = position);
         trip.stops().all(|stop| {
+            let is_later = |&next: &usize| {
+                self.owner[next] != index || self.positions[next] > self.positions[stop]
+            };
+            self.scratch.work += 2 * fleet.successors[stop].len();
             fleet.kinds[trip.kind].serves[stop]
                 && fleet.related(stop).all(|other| [index, NOBODY].contains(&self.owner[other]))
-                && is_ordered(stop)
+                && fleet.successors[stop].iter().all(is_later)
         })
     }
 

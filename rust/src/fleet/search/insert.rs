@@ -8,6 +8,7 @@ use super::draft::{Draft, NOBODY};
 use super::trip::{Call, Scratch, Trip, drive};
 use crate::fleet::Fleet;
 use crate::model::{FORBIDDEN, Hours};
+use crate::search::{Search, Stop};
 
 /// Where a stop could go, and what that adds to the value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,6 +23,9 @@ pub struct Inserter {
     pub rng: Rng,
     /// How often a place is passed over, out of `u32::MAX`.
     blink: u32,
+    /// Whether to take the first place that the true day allows, in the order of the relaxation's
+    /// prices. On a long route that may be late, comparing them all takes far longer.
+    pub is_hasty: bool,
     places: Vec<Place>,
     members: Vec<usize>,
     trial: Trip,
@@ -31,44 +35,52 @@ pub struct Inserter {
 impl Inserter {
     pub fn new(seed: u64, blink: f64) -> Self {
         let (rng, blink) = (Rng::with_seed(seed), (blink * f64::from(u32::MAX)) as u32);
-        Self { rng, blink, places: vec![], members: vec![], trial: Trip::default(), chosen: vec![] }
+        let (places, members, chosen) = (vec![], vec![], vec![]);
+        Self { rng, blink, is_hasty: false, places, members, trial: Trip::default(), chosen }
     }
 
     /// Serves `stop`, with those that must go with it, on one of `trips`, and says whether it did.
-    /// Unless it `is_eager`, it pays no more than leaving them out costs.
+    /// Unless it `is_eager`, it pays no more than leaving them out costs. If a limit ends the
+    /// search meanwhile, the draft is as it was.
     pub fn serve(
         &mut self,
         draft: &mut Draft,
         stop: usize,
         trips: Range<usize>,
         is_eager: bool,
-    ) -> bool {
+        search: &mut Search,
+    ) -> Result<bool, Stop> {
         let fleet = draft.fleet;
         let is_free = is_eager || fleet.is_required[stop];
         let bundle = fleet.bundle(stop);
         if bundle.len() == 1 {
             let limit = fleet.prices.skip[stop].filter(|_| !is_free).unwrap_or(i64::MAX);
             let trips = trips.clone().zip(&draft.trips[trips]);
-            let place = self.cheapest(fleet, &trips, stop, limit, &mut draft.scratch);
-            return place.map(|place| draft.insert(place.trip, place.position, stop)).is_some();
+            let place = self.cheapest(fleet, &trips, stop, limit, &mut draft.scratch, search)?;
+            return Ok(place.map(|place| draft.insert(place.trip, place.position, stop)).is_some());
         }
         // First with all that every plan serves on the same vehicle, and failing that without.
         let mut members = std::mem::take(&mut self.members);
         members.clear();
-        let is_served = [fleet.is_required[stop], false].into_iter().any(|with_required| {
+        let mut is_served = false;
+        for with_required in [fleet.is_required[stop], false] {
             let tried = members.len();
             members.clear();
             members.extend(bundle.iter().filter(|&&other| {
-                let is_tied = other == stop || fleet.day.partners[stop].contains(&other);
-                !draft.is_served(other) && (is_tied || with_required && fleet.is_required[other])
+                !draft.is_served(other)
+                    && (with_required && fleet.is_required[other] || fleet.is_tied(stop, other))
             }));
             draft.scratch.work += 2 * bundle.len();
             let price = members.iter().filter_map(|&other| fleet.prices.skip[other]).sum();
             let limit = if is_free { i64::MAX } else { price };
-            members.len() != tried && self.serve_together(draft, &members, trips.clone(), limit)
-        });
+            is_served = members.len() != tried
+                && self.serve_together(draft, &members, trips.clone(), limit, search)?;
+            if is_served {
+                break;
+            }
+        }
         self.members = members;
-        is_served
+        Ok(is_served)
     }
 
     /// Tries each place for the last of `members`, and then the cheapest for each one before it.
@@ -79,13 +91,16 @@ impl Inserter {
         members: &[usize],
         mut trips: Range<usize>,
         mut limit: i64,
-    ) -> bool {
+        search: &mut Search,
+    ) -> Result<bool, Stop> {
         let fleet = draft.fleet;
         let relatives = members.iter().flat_map(|&stop| fleet.related(stop));
+        draft.scratch.work +=
+            members.iter().map(|&stop| fleet.successors[stop].len()).sum::<usize>();
         for owner in relatives.map(|other| draft.owner[other]).filter(|&owner| owner != NOBODY) {
             trips = trips.start.max(owner)..trips.end.min(owner + 1);
         }
-        let Some((&last, others)) = members.split_last() else { return false };
+        let Some((&last, others)) = members.split_last() else { return Ok(false) };
         let (scratch, mut firsts) = (&mut draft.scratch, Vec::new());
         for index in trips {
             let trip = &draft.trips[index];
@@ -95,6 +110,8 @@ impl Inserter {
                     limit
                 });
             }
+            scratch.work += members.len() / 4;
+            scratch.bill_if_due(search)?;
         }
         firsts.sort_unstable();
         scratch.work += 30 + 8 * firsts.len();
@@ -108,15 +125,19 @@ impl Inserter {
             let trip = &draft.trips[first.trip];
             trial.copy(trip);
             trial.calls.insert(first.position, Call::at(last));
-            let is_placed = trial.refresh(fleet, scratch)
-                && others.iter().rev().all(|&stop| {
-                    let left = limit.saturating_sub(trial.value - trip.value);
-                    let place = self.cheapest(fleet, &[(0, &trial)], stop, left, scratch);
-                    place.is_some_and(|place| {
-                        trial.calls.insert(place.position, Call::at(stop));
-                        trial.refresh(fleet, scratch)
-                    })
+            let mut is_placed = trial.refresh(fleet, scratch);
+            for &stop in others.iter().rev() {
+                if !is_placed {
+                    break;
+                }
+                let left = limit.saturating_sub(trial.value - trip.value);
+                let place = self.cheapest(fleet, &[(0, &trial)], stop, left, scratch, search)?;
+                is_placed = place.is_some_and(|place| {
+                    trial.calls.insert(place.position, Call::at(stop));
+                    trial.refresh(fleet, scratch)
                 });
+            }
+            scratch.bill_if_due(search)?;
             if is_placed && trial.value - trip.value < limit {
                 (limit, best) = (trial.value - trip.value, Some(first.trip));
                 self.chosen.clear();
@@ -124,7 +145,7 @@ impl Inserter {
             }
         }
         self.trial = trial;
-        best.is_some_and(|index| draft.assign(index, &self.chosen))
+        Ok(best.is_some_and(|index| draft.assign(index, &self.chosen)))
     }
 
     /// The place that adds least, if that is under `limit`.
@@ -135,7 +156,8 @@ impl Inserter {
         stop: usize,
         mut limit: i64,
         scratch: &mut Scratch,
-    ) -> Option<Place> {
+        search: &mut Search,
+    ) -> Result<Option<Place>, Stop> {
         let mut best = None;
         self.places.clear();
         scratch.work += 15;
@@ -151,14 +173,17 @@ impl Inserter {
                 limit
             });
         }
+        scratch.bill_if_due(search)?;
         // The true day's step judges the places that the relaxation lets through, best first.
         self.places.sort_unstable();
         scratch.work += 8 * self.places.len();
         for place in &self.places {
-            if place.extra >= limit {
+            if place.extra >= limit || self.is_hasty && best.is_some() {
                 break;
             }
-            let (_, trip) = trips.clone().into_iter().find(|own| own.0 == place.trip)?;
+            let Some((_, trip)) = trips.clone().into_iter().find(|own| own.0 == place.trip) else {
+                continue;
+            };
             scratch.path.clear();
             scratch.path.extend(trip.calls.iter().map(|call| call.node));
             scratch.path.insert(place.position, stop);
@@ -166,8 +191,9 @@ impl Inserter {
             if let Some(extra) = extra.filter(|&extra| extra < limit) {
                 (best, limit) = (Some(Place { extra, ..*place }), extra);
             }
+            scratch.bill_if_due(search)?;
         }
-        best
+        Ok(best)
     }
 }
 
@@ -198,7 +224,8 @@ fn scan(
     let (into, out) = (fleet.cost_into.row(stop), plain.cost.row(stop));
     let (window, service) = (plain.window(stop), plain.service[stop]);
     let fixed = if trip.is_idle() { kind.fixed } else { 0 };
-    let mut work = 8;
+    let relatives = plain.predecessors[stop].len() + fleet.successors[stop].len();
+    let mut work = 8 + relatives * trip.len() / 8;
     for (position, pair) in (first..).zip(trip.calls[(first - 1).min(last)..=last].windows(2)) {
         let (before, after) = (&pair[0], &pair[1]);
         let (there, on) = (into[before.node], out[after.node]);

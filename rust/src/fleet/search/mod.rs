@@ -5,9 +5,13 @@ mod clusters;
 mod draft;
 mod insert;
 mod recombine;
+mod resume;
 mod ruin;
+mod sequence;
 mod trip;
 
-pub use anneal::{Annealer, Span};
-pub use clusters::{Sequencer, cluster, resume};
+pub use anneal::Annealer;
+pub use clusters::cluster;
 pub use recombine::Recombiner;
+pub use resume::resume;
+pub use sequence::Sequencer;

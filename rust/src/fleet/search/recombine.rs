@@ -15,6 +15,8 @@ pub struct Recombiner<'a> {
     pool: Pool<'a>,
     /// The most columns that the memory allows.
     room: usize,
+    /// The bytes that the lists of the search may take, beside the pool.
+    memory: usize,
 }
 
 impl<'a> Recombiner<'a> {
@@ -25,7 +27,7 @@ impl<'a> Recombiner<'a> {
         };
         let room =
             (memory / (200 + 2 * fleet.stops.len())).min(TUNING.fleet.pool * fleet.stops.len());
-        Self { fleet, pool: Pool::new(fleet, absence), room }
+        Self { fleet, pool: Pool::new(fleet, absence), room, memory }
     }
 
     /// Notes a route of a good plan, and returns the work.
@@ -73,6 +75,7 @@ impl<'a> Recombiner<'a> {
             is_decided: vec![false; duals.stops.len()],
             tallies: vec![(0.0, 0); duals.stops.len()],
             chosen: Vec::new(),
+            room: self.memory / size_of::<Choice>(),
         };
         tree.descend(&choices, 0.0, search)
     }
@@ -97,6 +100,8 @@ struct Tree<'a> {
     /// For each node, the least share of an excess that deciding it adds, and its choices.
     tallies: Vec<(f64, u32)>,
     chosen: Vec<&'a Column>,
+    /// How many more choices the memory allows in the lists of the open branches.
+    room: usize,
 }
 
 impl<'a> Tree<'a> {
@@ -125,6 +130,9 @@ impl<'a> Tree<'a> {
         if excess + open().map(|stop| self.tallies[stop].0).sum::<f64>() >= self.cutoff {
             return Ok(());
         }
+        // This branch copies its choices once, and most of them again for the branch below it.
+        let Some(room) = self.room.checked_sub(2 * choices.len()) else { return Ok(()) };
+        let outer = std::mem::replace(&mut self.room, room);
         let (own, others): (Vec<Choice>, Vec<Choice>) =
             choices.iter().partition(|choice| choice.column.stops.contains(&(stop as u16)));
         let mut rest = Vec::new();
@@ -159,6 +167,7 @@ impl<'a> Tree<'a> {
             self.descend(&others, excess + self.absences[stop], search)?;
             self.is_decided[stop] = false;
         }
+        self.room = outer;
         Ok(())
     }
 

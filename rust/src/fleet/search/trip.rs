@@ -141,6 +141,12 @@ impl Scratch {
         search.charge(2 * std::mem::take(&mut self.work))
     }
 
+    /// The same inside a long task, where the work is charged only once there is much of it.
+    #[inline]
+    pub fn bill_if_due(&mut self, search: &mut Search) -> Result<(), Stop> {
+        if self.work > 20_000 { self.bill(search) } else { Ok(()) }
+    }
+
     /// The value of `path` by the true day's step, if times and loads are kept.
     pub fn value(&mut self, fleet: &Fleet, kind: usize) -> Option<i64> {
         let costing = fleet.costing(kind);
@@ -153,8 +159,8 @@ impl Scratch {
         self.front.clear();
         costing.depart(|label| self.front.push(label));
         let mut steps = 2;
-        let value = costing.follow(&mut self.front, self.path.iter().copied(), &mut steps);
-        self.work += 8 * steps;
+        let value = costing.follow(&mut self.front, &self.path, &mut steps);
+        self.work += 8 * steps + 2 * costing.vehicle.breaks.len();
         Some(value? + fleet.kinds[kind].fixed)
     }
 }

@@ -1,7 +1,7 @@
 //! The value of a route of any length. Every tour of a day that the solver reports has passed here.
 
 use super::{Day, Prices, Vehicle};
-use crate::model::{FORBIDDEN, Hours, Label, Objective, Target, Window, keep};
+use crate::model::{FORBIDDEN, Hours, Label, Objective, Target, Walk, Window};
 
 /// A day, a vehicle and prices: all that it takes to judge a route.
 #[derive(Clone, Copy, Debug)]
@@ -76,53 +76,46 @@ impl<'a> Costing<'a> {
 
     /// The least value of going on along `path` from the labels in `front`, which is used up.
     /// Adds the steps taken to `steps`. Only time is judged: not loads, pairs or skipped stops.
-    pub fn follow(
-        &self,
-        front: &mut Vec<Label>,
-        path: impl IntoIterator<Item = usize>,
-        steps: &mut usize,
-    ) -> Option<i64> {
-        let mut path = path.into_iter();
-        let mut from = path.next()?;
-        for to in path {
-            let count = front.len();
-            self.advance(front, 0, from, to);
-            front.drain(..count);
-            *steps += count * front.len().max(1);
-            if front.is_empty() {
+    pub fn follow(&self, front: &mut Vec<Label>, path: &[usize], steps: &mut usize) -> Option<i64> {
+        let (plain, mut travel) = (&self.day.plain, 0);
+        for arc in path.windows(2) {
+            if plain.time.at(arc[0], arc[1]) == FORBIDDEN {
                 return None;
             }
-            from = to;
+            travel += self.prices.travel * plain.cost.at(arc[0], arc[1]);
         }
-        front.iter().map(|&label| self.finish(label)).min()
-    }
-
-    /// Appends the undominated labels at `to` that follow from those at `from`, `labels[first..]`.
-    #[inline]
-    pub fn advance(&self, labels: &mut Vec<Label>, first: usize, from: usize, to: usize) {
-        let last = labels.len();
-        for index in first..last {
-            self.step(labels[index], from, to, |label| keep(labels, last, label, |&label| label));
-        }
+        front.iter_mut().for_each(|label| label.cost += travel);
+        let legs = path.windows(2).map(|arc| (plain.time.at(arc[0], arc[1]), self.stop(arc[1])));
+        Walk { breaks: &self.vehicle.breaks, price: self.prices.time }
+            .least(front, legs, None, steps)
     }
 
     /// The value of one vehicle's route, without the stops that it skips, if it keeps every rule.
     pub fn route_value(&self, path: &[usize]) -> Option<i64> {
+        self.counted_route_value(path, &mut 0)
+    }
+
+    fn counted_route_value(&self, path: &[usize], steps: &mut usize) -> Option<i64> {
         let day = self.day;
         let is_sound = day.loads.overloads(path, &self.vehicle.capacity).is_empty()
             && day.broken_precedences(path).is_empty()
             && day.broken_shipments(path).is_empty();
         let mut front = Vec::new();
         self.depart(|label| front.push(label));
-        self.follow(&mut front, path.iter().copied(), &mut 0).filter(|_| is_sound)
+        self.follow(&mut front, path, steps).filter(|_| is_sound)
     }
 
     /// The value of `path` as the plan of the whole day, if it is a feasible one.
     pub fn value(&self, path: &[usize]) -> Option<i64> {
+        self.counted_value(path, &mut 0)
+    }
+
+    /// [`Self::value`], which adds the steps taken to `steps`.
+    pub fn counted_value(&self, path: &[usize], steps: &mut usize) -> Option<i64> {
         let skipped = self.day.skipped(path);
         let is_path = path.len() + skipped.len() == self.day.plain.size()
             && (path[0], path[path.len() - 1]) == (self.vehicle.start, self.vehicle.end);
         let penalties = skipped.iter().map(|&node| self.prices.skip[node]).sum::<Option<i64>>();
-        Some(penalties.filter(|_| is_path)? + self.route_value(path)?)
+        Some(penalties.filter(|_| is_path)? + self.counted_route_value(path, steps)?)
     }
 }

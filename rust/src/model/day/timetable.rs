@@ -2,11 +2,14 @@
 
 use std::array;
 use std::ops::{Add, Mul};
+use std::time::Duration;
 
-use super::Costing;
+use super::{Costing, Vehicle};
 use crate::model::{
-    FORBIDDEN, Hours, Label, Leave, Objective, Price, Schedule, Target, Totals, Visit, keep,
+    FORBIDDEN, Hours, Label, Leave, Objective, Price, Schedule, Target, Totals, Visit, Walk,
+    Window, keep,
 };
+use crate::tuning::TUNING;
 
 /// What timetables are compared by, in order: forbidden lateness, value, length and departure.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,7 +69,9 @@ pub struct Timetable {
 }
 
 /// The choices that fix every time of a route.
+#[derive(Clone)]
 struct Timing {
+    rank: Rank,
     departure: i64,
     rests: Vec<Rest>,
 }
@@ -80,7 +85,11 @@ impl Costing<'_> {
         let reached =
             &path[..arcs.clone().position(|arc| is_forbidden(&arc)).map_or(path.len(), |p| p + 1)];
 
-        let (earliest, latest) = (self.timing(reached, false), self.timing(reached, true));
+        let earliest = self.timing(reached, self.vehicle.departure);
+        let latest = match self.shorter_departure(reached, &earliest) {
+            Some(time) => self.timing(reached, Window { open: time, close: time }),
+            None => earliest.clone(),
+        };
         let (early, late) = (self.visits(reached, &earliest), self.visits(reached, &latest));
         let valued = if self.prices.objective == Objective::Duration { &late } else { &early };
         let lateness = |visits: &[Visit], price: &dyn Fn(Option<i64>) -> i64| -> i64 {
@@ -140,51 +149,83 @@ impl Costing<'_> {
         }
     }
 
-    /// The best timing that ends soonest or, if `is_free`, that is shortest.
-    fn timing(&self, path: &[usize], is_free: bool) -> Timing {
-        let (vehicle, prices, plain) = (self.vehicle, self.prices, &self.day.plain);
-        let counts_departure = is_free && prices.objective == Objective::Duration;
-        let slope = Rank([0, -prices.time * i64::from(counts_departure), -i64::from(is_free), 1]);
+    /// About the longest that the timetables of routes with `stops` stops in all may take. A solve
+    /// keeps that back from its time limit. It matters only with hundreds of windows or breaks.
+    pub fn timetable_time(&self, stops: usize) -> Duration {
+        let Vehicle { departure, breaks, .. } = self.vehicle;
+        let windows = self.day.windows.iter().map(Vec::len).max().unwrap_or(1);
+        let labels = if departure.open < departure.close { windows + 2 * breaks.len() } else { 1 };
+        Duration::from_nanos(TUNING.days.label_nanos * (stops * labels) as u64)
+    }
+
+    /// `node` as the end of a step that may always be late.
+    fn ranked_stop(&self, node: usize) -> Target<'_, Rank> {
+        let Target { windows, service, late } = self.stop(node);
+        let late = Some(late.map_or(Rank([1, 0, 0, 0]), |rate| Rank([0, rate, 0, 0])));
+        Target { windows, service, late }
+    }
+
+    /// What each unit of the time at which a route ends adds to its rank.
+    fn rank_of_time(&self) -> Rank {
+        Rank([0, self.prices.time, 1, 0])
+    }
+
+    /// The first departure that gives the shortest day, unless that of `earliest` does.
+    fn shorter_departure(&self, path: &[usize], earliest: &Timing) -> Option<i64> {
+        let (vehicle, time) = (self.vehicle, &self.day.plain.time);
+        let price = if self.prices.objective == Objective::Duration { self.prices.time } else { 0 };
+        let saving = Rank([0, -price, -1, 0]);
+        let known = earliest.rank + saving * earliest.departure;
+        let (slope, mut front) = (saving + Rank([0, 0, 0, 1]), Vec::new());
+        Label::depart(vehicle.departure, slope, &vehicle.breaks, |label| front.push(label));
+        let legs = path.windows(2).map(|arc| (time.at(arc[0], arc[1]), self.ranked_stop(arc[1])));
+        let walk = Walk { breaks: &vehicle.breaks, price: self.rank_of_time() };
+        walk.least(&mut front, legs, Some(known), &mut 0).map(|best| best.0[3])
+    }
+
+    /// The best timing that leaves within `departure` and ends soonest.
+    fn timing(&self, path: &[usize], departure: Window) -> Timing {
+        let (breaks, plain) = (&self.vehicle.breaks, &self.day.plain);
         // Each label, with the index of the one that it follows from.
         let mut labels: Vec<(Label<Rank>, usize)> = Vec::new();
-        Label::depart(vehicle.departure, slope, &vehicle.breaks, |label| labels.push((label, 0)));
+        Label::depart(departure, Rank([0, 0, 0, 1]), breaks, |label| labels.push((label, 0)));
         let mut first = 0;
         for arc in path.windows(2) {
-            let Target { windows, service, late } = self.stop(arc[1]);
-            let late = Some(late.map_or(Rank([1, 0, 0, 0]), |rate| Rank([0, rate, 0, 0])));
             let (leg, last) = (plain.time.at(arc[0], arc[1]), labels.len());
             for parent in first..last {
-                labels[parent].0.step(
-                    leg,
-                    Target { windows, service, late },
-                    &vehicle.breaks,
-                    |label| {
-                        keep(&mut labels, last, (label, parent), |entry| entry.0);
-                    },
-                );
+                labels[parent].0.step(leg, self.ranked_stop(arc[1]), breaks, |label| {
+                    keep(&mut labels, last, (label, parent), |entry| entry.0);
+                });
             }
             first = last;
         }
-        let rank = |label: Label<Rank>| label.cost + Rank([0, prices.time, 1, 0]) * label.time;
-        let best = (first..labels.len()).min_by_key(|&index| rank(labels[index].0));
-        let mut index = best.expect("breaks that fit the departure fit any route that may be late");
-        let departure = labels[index].0.cost.0[3];
-        let mut taken = vec![vehicle.breaks.len(); path.len() + 1];
+        let rank = |label: Label<Rank>| label.cost + self.rank_of_time() * label.time;
+        let best = (first..labels.len()).map(|index| (rank(labels[index].0), index)).min();
+        let (rank, mut index) =
+            best.expect("breaks that fit the departure fit any route that may be late");
+        let departure = rank.0[3];
+        let mut taken = vec![breaks.len(); path.len() + 1];
         for count in taken[..path.len()].iter_mut().rev() {
             (*count, index) = (labels[index].0.breaks, labels[index].1);
         }
 
         // Each break starts as soon as it opens and the service before it is over.
-        let mut timing = Timing { departure, rests: Vec::new() };
-        for (index, pause) in vehicle.breaks.iter().enumerate() {
-            let position = taken.partition_point(|&count| count <= index);
-            let served =
-                self.visits(&path[..position], &timing).last().map(|visit| visit.departure);
-            let free = served.max(timing.rests.last().map(|rest| rest.end));
-            let start = pause.window.start(free.unwrap_or(i64::MIN));
-            timing.rests.push(Rest { start, end: start + pause.length, position });
+        let (mut rests, mut visit) = (Vec::<Rest>::new(), None::<Visit>);
+        for (position, &count) in taken.iter().enumerate() {
+            let first = rests.len();
+            for pause in &breaks[first..count] {
+                let free = visit.map(|visit| visit.departure).max(rests.last().map(|r| r.end));
+                let start = pause.window.start(free.unwrap_or(i64::MIN));
+                rests.push(Rest { start, end: start + pause.length, position });
+            }
+            visit = match (visit, path.get(position)) {
+                (Some(last), Some(&to)) => {
+                    Some(self.next_visit(last, path[position - 1], to, &rests[first..]))
+                }
+                _ => Some(leaving(departure)),
+            };
         }
-        timing
+        Timing { rank, departure, rests }
     }
 
     /// `timing` with the last departure that still serves the first stop at `start`.
@@ -206,22 +247,33 @@ impl Costing<'_> {
     }
 
     fn visits(&self, path: &[usize], timing: &Timing) -> Vec<Visit> {
-        let (plain, leave) = (&self.day.plain, timing.departure);
-        let mut visit = Visit { arrival: leave, start: leave, departure: leave, lateness: 0 };
+        let mut visit = leaving(timing.departure);
         let mut visits = Vec::from_iter(path.first().map(|_| visit));
+        let before = |position| timing.rests.partition_point(|rest| rest.position < position);
         for (position, arc) in (1..).zip(path.windows(2)) {
-            let mut arrival = visit.start + plain.time.at(arc[0], arc[1]);
-            let mut rested = arrival;
-            for rest in timing.rests.iter().filter(|rest| rest.position == position) {
-                arrival += if rest.start < arrival { rest.end - rest.start } else { 0 };
-                rested = rest.end;
-            }
-            let stop = self.stop(arc[1]);
-            let start = stop.windows.start(arrival.max(rested));
-            let lateness = stop.windows.lateness(start);
-            visit = Visit { arrival, start, departure: start + stop.service, lateness };
+            let rests = &timing.rests[before(position)..before(position + 1)];
+            visit = self.next_visit(visit, arc[0], arc[1], rests);
             visits.push(visit);
         }
         visits
     }
+
+    /// The visit to `to` after the `last` one, to `from`, with `rests` between them.
+    fn next_visit(&self, last: Visit, from: usize, to: usize, rests: &[Rest]) -> Visit {
+        let mut arrival = last.start + self.day.plain.time.at(from, to);
+        let mut rested = arrival;
+        for rest in rests {
+            arrival += if rest.start < arrival { rest.end - rest.start } else { 0 };
+            rested = rest.end;
+        }
+        let stop = self.stop(to);
+        let start = stop.windows.start(arrival.max(rested));
+        let lateness = stop.windows.lateness(start);
+        Visit { arrival, start, departure: start + stop.service, lateness }
+    }
+}
+
+/// The visit to the start.
+fn leaving(time: i64) -> Visit {
+    Visit { arrival: time, start: time, departure: time, lateness: 0 }
 }
