@@ -35,10 +35,15 @@ def _seconds(action: Callable[[], object]) -> float:
 
 
 def overrun(what: str, runs: Sequence[Run], limit: float) -> Row:
-    """The 99th percentile, rounded up to a run. Proofs made in time would only dilute it."""
+    """The row for ``runs``. Proofs made in time would only dilute it."""
+    late = [run.seconds - limit for run in runs if not run.proved or run.seconds > limit]
+    return overrun_row(what, late, limit)
+
+
+def overrun_row(what: str, late: Sequence[float], limit: float) -> Row:
+    """The 99th percentile of the seconds past the limit, rounded up to a run."""
     allowed = 0.002 + 0.05 * limit
     what = f"Overrun at the 99th percentile: {what}, {limit:g} s"
-    late = [run.seconds - limit for run in runs if not run.proved or run.seconds > limit]
     if not late:
         return Row(what, f"{elapsed(allowed)} or less", "none: all proved in time", True)
     worst = float(np.percentile(late, 99, method="higher"))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from benchmarks import _report as report
 from benchmarks._cases import OBJECTIVES
+from benchmarks._service_fleets import fleet_deadlines
 from benchmarks._service_memory import leaks, memory_limit, scaling
 from benchmarks._service_slots import slots
 from benchmarks._service_time import deadlines, importing, latency, reading, throughput
@@ -11,6 +12,7 @@ from benchmarks._suite import Group, Suite, suite_parser
 
 GROUPS: dict[str, Group] = {
     "deadlines": deadlines,
+    "fleet-deadlines": fleet_deadlines,
     "latency": latency,
     "slots": slots,
     "throughput": throughput,
