@@ -1,13 +1,24 @@
 from math import nan
 from types import SimpleNamespace as Answer
 
+import numpy as np
 import pytest
 
-from tsptw_rs import Instance, InstanceError, OptionError, generate, solve
+from tsptw_rs import Instance, OptionError
 from tsptw_rs.testing import check_answer
 
 INSTANCE = Instance([[0, 0.1, 4], [4, 0, 0.1], [0.1, 4, 0]], [None] * 3)
 BEST, WORSE = (0, 1, 2, 0), (0, 2, 1, 0)
+
+
+class Tensor:
+    """Like a tensor that tracks gradients, it gives its array only once it is detached."""
+
+    def __init__(self, values, dtype=None):
+        self._array = np.array(values, dtype)
+
+    def detach(self):
+        return self._array
 
 
 @pytest.mark.parametrize(
@@ -64,20 +75,49 @@ def test_a_value_may_keep_the_digits_past_six_places(value, faults):
     assert len(check_answer(instance, Answer(tour=(0, 1, 0), value=value))) == faults
 
 
-def test_past_ten_nodes_only_a_claim_about_every_tour_is_refused():
-    day = generate(15)
-    result = solve(day)
-    tour, value = result.tour, result.value
-    assert check_answer(day, tour, require="complete") == check_answer(day, None) == ()
-    assert check_answer(day, Answer(tour=tour, value=value, status="feasible")) == ()
-    assert "never visited" in check_answer(day, (0, *tour[2:]), require="optimal")[0]
-    for lie in ({"value": value - 1}, {"lower_bound": value + 1}, {"status": "infeasible"}):
-        assert len(check_answer(day, Answer(tour=tour, **lie))) == 1
-    for answer, require, claim in (
-        (result, "sound", "the status optimal"),
-        (Answer(tour=tour, lower_bound=1), "sound", "the lower bound"),
-        (tour, "optimal", "require='optimal'"),
-        (None, "complete", "require='complete'"),
-    ):
-        with pytest.raises(InstanceError, match=f"checking {claim} takes brute force"):
-            check_answer(day, answer, require=require)
+@pytest.mark.parametrize(
+    "answer",
+    [
+        BEST[:-1],
+        np.array(BEST, np.uint8),
+        np.array([BEST[:-1]]),
+        [np.array(node) for node in BEST],
+        Tensor(BEST[:-1]),
+        (Tensor(BEST), Tensor([0.3], np.float32)),
+        {"tour": BEST, "value": np.float16(0.3), "lower_bound": np.float32(0.3)},
+        Answer(tour=BEST, value=np.float32(0.3).item()),
+    ],
+)
+def test_answers_are_taken_as_learning_code_gives_them(answer):
+    assert check_answer(INSTANCE, answer, require="optimal") == ()
+
+
+@pytest.mark.parametrize(
+    ("answer", "problem"),
+    [
+        ((BEST, np.float32(0.30001)), "the value is given as 0.30001"),
+        ((BEST, Tensor(0.31, np.float16)), "the value is given as 0.31"),
+        ({"tour": WORSE, "lower_bound": Tensor(0.30001, np.float32)}, "lower bound is 0.30001"),
+        ({"tour": BEST, "value": "short"}, "the value is given as 'short'"),
+        (Tensor(WORSE[:-1]), "12.0 is not optimal"),
+    ],
+)
+def test_narrow_types_excuse_only_their_own_rounding(answer, problem):
+    assert problem in check_answer(INSTANCE, answer, require="optimal")[0]
+
+
+@pytest.mark.parametrize("size", [5, 60, 400])
+def test_a_length_may_be_summed_in_float32_from_float32_coordinates(size):
+    points = (1000 + np.random.default_rng(size).random((size, 2)) * 50).astype(np.float32)
+    legs = np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1)
+    instance, length = Instance.from_coordinates(points), np.cumsum(legs)[-1]
+    assert check_answer(instance, (range(size), length)) == ()
+    assert check_answer(instance, (range(size), length - legs.min())) != ()
+
+
+def test_a_round_float64_is_not_taken_for_a_float32():
+    far = Instance([[0, 4e6], [4e6, 0]])
+    assert check_answer(far, ((0, 1), 8e6 + 1)) != ()
+    epoch = Instance([[0, 6.1], [6.1, 0]], [(1.7e9, None), None])
+    for value in (13.0, np.float32(13)):
+        assert check_answer(epoch, ((0, 1), value), objective="duration") != ()

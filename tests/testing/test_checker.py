@@ -71,9 +71,9 @@ def test_one_node_ignores_the_diagonal(open_route, tour):
     ("tour", "problem"),
     [
         ((), "the tour must start at node 0"),
-        ((0,), "the tour must end at node 0"),
+        ((0,), "node 1 is never visited"),
         ((1, 0, 2, 0), "the tour must start at node 0"),
-        ((0, 1, 2), "the tour must end at node 0"),
+        ((0, 1, 0, 2), "the tour must end at node 0"),
         ((0, 1, 0), "node 2 is never visited"),
         ((0, 1, 2, 1, 0), "node 1 is visited too often"),
         ((0, 1, 0, 2, 0), "node 0 is visited too often"),

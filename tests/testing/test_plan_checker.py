@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import tsptw_rs as tw
@@ -69,3 +70,29 @@ def test_what_cannot_be_done_is_refused():
         testing.brute_force_fleet(tw.Fleet(tw.generate(10), [tw.Vehicle()]))
     with pytest.raises(tw.OptionError, match="max_kinds"):
         testing.fleets(max_kinds=0)
+
+
+@pytest.mark.parametrize(
+    "routes",
+    [
+        [(0, (0, 1)), (np.int64(0), np.array([0, 2, 3]))],
+        [[1], [2, 3]],
+        [["a", "b"], ["c", "d", "a"]],
+        np.array([[0, 1, 0, 0, 0], [0, 2, 3, 0, 0]]),
+        [1, 0, 2, 3],
+        np.array([[0, 1, 0, 2, 3, 0, 0]]),
+    ],
+)
+def test_each_form_of_a_plan_is_read(routes):
+    day = fleet(names=["a", "b", "c", "d"])
+    assert testing.check_plan(day, routes) == testing.PlanCheck(8, (), ())
+    assert testing.check_answer(day, (routes, np.float32(8))) == ()
+    (problem,) = testing.check_answer(day, {"routes": routes, "status": "optimal"})
+    assert "the plan's value 8.0 is not optimal" in problem
+
+
+def test_bare_tours_go_to_the_vehicles_in_turn():
+    day = tw.Fleet(tw.Instance(LINE), [tw.Vehicle(fixed_cost=10), tw.Vehicle(start=3)])
+    assert testing.check_plan(day, [[], [2, 1]]).value == 4
+    assert testing.check_plan(day, [[1], [2]]).value == 14
+    assert "but a count of 1" in testing.check_plan(day, [[], [1], [2]]).problems[0]

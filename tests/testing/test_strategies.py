@@ -5,7 +5,7 @@ import pytest
 from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
-from tsptw_rs import Instance, OptionError
+from tsptw_rs import Instance, OptionError, solve
 from tsptw_rs.testing import brute_force, instances
 from tsptw_rs.testing._counterexample import as_code
 
@@ -46,6 +46,7 @@ TRAITS = {
     "shipments": lambda instance: len(instance.shipments) > 0,
     "breaks": lambda instance: len(instance.breaks) > 0,
 }
+SHOWN = {name: shows for name, shows in TRAITS.items() if name != "feasible"}
 FEWER = settings(max_examples=settings().max_examples // 10)
 
 
@@ -122,3 +123,18 @@ def test_an_impossible_request_is_refused_at_once(options, message):
 def test_fractions_are_no_short_decimals(instance):
     assert (instance.travel_times.round(6) != instance.travel_times).any()
     assert instance.resolution > 1e-4
+
+
+@FEWER
+@given(st.data())
+def test_each_trait_is_as_asked_at_any_size(data):
+    wanted = {name: data.draw(st.booleans()) for name in SHOWN}
+    wanted["open_route"] &= not wanted["distinct_end"]
+    instance = data.draw(instances(min_nodes=20, max_nodes=100, **wanted))
+    assert 20 <= len(instance) <= 100
+    assert {name: bool(shows(instance)) for name, shows in SHOWN.items()} == wanted
+
+
+@given(instances(max_nodes=14, feasible=True, coordinates=None, **dict.fromkeys(SHOWN)))
+def test_a_map_that_is_said_to_be_feasible_is_so(instance):
+    assert solve(instance, gap=1).tour is not None

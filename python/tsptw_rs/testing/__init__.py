@@ -1,4 +1,7 @@
-"""Verify a heuristic against code that shares nothing with the solver's core.
+"""Verify a heuristic: its tours and plans, its values, and its claims about the optimum.
+
+The checkers and brute force share nothing with the solver's core. Past brute force, the optimum
+comes from the solver's proof, and the solver's own tour is checked before it is used.
 
 The strategies and `check_heuristic` need Hypothesis (the ``testing`` extra); the rest does not.
 """

@@ -1,21 +1,31 @@
-"""Check a heuristic's answer to one instance against brute force."""
+"""Check all that a heuristic's answer says about one instance or one fleet."""
 
-import math
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
 
-from tsptw_rs._checks import Objective
+from tsptw_rs._checks import Objective, whole
 from tsptw_rs._errors import InstanceError, OptionError
-from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES, Optimum, brute_force
-from tsptw_rs.testing._checker import check_tour
-from tsptw_rs.testing._rules import Rules, require_objective
+from tsptw_rs.testing._cases import Case, Checked, agrees, case_of, is_worse
+from tsptw_rs.testing._claims import Claims, Figure, read_claims
+from tsptw_rs.testing._oracle import Knowledge, consult
+from tsptw_rs.testing._rules import require_objective
 
 if TYPE_CHECKING:
+    from tsptw_rs._fleet.fleet import Fleet
     from tsptw_rs._model.instance import Instance
 
 Requirement = Literal["sound", "complete", "optimal"]
 
-_STATUSES = (None, "optimal", "feasible", "infeasible", "unknown")
+_STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+
+
+class Verdict(NamedTuple):
+    """What is wrong with an answer, and what was found out on the way."""
+
+    problems: tuple[str, ...]
+    own: Checked | None = None  # the answer's solution, if it has a feasible one
+    known: Knowledge = Knowledge(None)
+    open_claim: str | None = None  # a claim that was neither confirmed nor refuted
 
 
 def require_known(require: str) -> None:
@@ -24,106 +34,108 @@ def require_known(require: str) -> None:
 
 
 def check_answer(
-    instance: "Instance",
+    instance: "Instance | Fleet",
     answer: object,
     *,
     objective: Objective = "travel",
     require: Requirement = "sound",
+    work_limit: int = 2_000_000_000,
 ) -> tuple[str, ...]:
-    """What is wrong with an answer to an instance; empty if nothing is.
+    """A sentence for each thing that is wrong with an answer; empty if nothing is.
 
-    A tour and its value are checked at any size. A claim about every tour, such as a lower bound,
-    takes brute force, and so is refused past ten nodes unless the answer is wrong already.
+    The tour and its value are checked by the kit's own code. A claim about every tour, such as a
+    lower bound, is checked by brute force up to ten nodes, and against the solver above that.
 
     Args:
-        instance: The instance that was solved.
-        answer: A tour, None for no tour, or an object with a ``tour``, such as a `Result`. Its
-            ``value``, ``lower_bound`` and ``status`` are checked too, where it has them.
+        instance: The instance or the fleet that was solved.
+        answer: A tour, None for no tour, a pair ``(tour, value)``, or an object or a dict with a
+            ``tour``, such as a `Result`. Its ``value``, ``lower_bound`` and ``status`` are checked
+            too, where it has them. For a fleet, ``routes`` take the place of the tour.
         objective: What the value, the bound and the optimum measure.
         require: ``"sound"``: all that the answer says is true. ``"complete"``: it also has a
             tour whenever there is one. ``"optimal"``: that tour is also a best one.
+        work_limit: The solver's limit, as in `solve`. The default is several seconds' work.
+
+    Raises:
+        InstanceError: No fault was found, but a claim was not confirmed within ``work_limit``.
     """
     require_known(require)
     require_objective(objective)
-    if len(instance) <= BRUTE_FORCE_NODES:
-        return judge(instance, answer, objective, require, brute_force(instance, objective))[0]
-    problems, value = judge(instance, answer, objective, require, None)
-    if value is not None:  # The answer's own tour may refute what it says of every tour.
-        own = Optimum(tuple(getattr(answer, "tour", ())), value, math.nan)
-        problems = tuple(_false_claims(instance, answer, value, require, own))
-    if not problems and (claim := _claim_about_every_tour(answer, value, require)):
+    work_limit = whole("work_limit", work_limit, 1)
+    verdict = judge(case_of(instance, objective), answer, require, work_limit)
+    if verdict.open_claim and not verdict.problems:
         raise InstanceError(
-            f"checking {claim} takes brute force, which takes at most {BRUTE_FORCE_NODES} nodes, "
-            f"not {len(instance)}; a tour alone is checked at any size"
+            f"{verdict.open_claim} could be neither confirmed nor refuted: the solver found no "
+            f"proof within work_limit={work_limit:_}, and nothing else is wrong with the answer"
         )
-    return problems
-
-
-def _claim_about_every_tour(answer: object, value: float | None, require: str) -> str | None:
-    status, bound = getattr(answer, "status", None), getattr(answer, "lower_bound", None)
-    if value == 0:  # No value is negative, so this one is the optimum.
-        return None
-    if require == "optimal" or (require == "complete" and value is None):
-        return f"require={require!r}"
-    if status in ("optimal", "infeasible"):
-        return f"the status {status}"
-    return "the lower bound" if bound is not None and bound > 0 else None
+    return verdict.problems
 
 
 def judge(
-    instance: "Instance",
-    answer: object,
-    objective: Objective,
-    require: str,
-    optimum: Optimum | None,
-) -> tuple[tuple[str, ...], float | None]:
-    """The answer's faults, and the true value of its tour if it has a feasible one."""
-    tour: Any = getattr(answer, "tour", answer)
-    if tour is None:
-        return tuple(_false_claims(instance, answer, None, require, optimum)), None
-    if not isinstance(tour, Iterable):
-        return (f"{tour!r} is not a tour",), None
-    check = check_tour(instance, tour)
-    if not check.feasible:
-        return check.problems, None
-    value = check.value(objective)
-    return tuple(_false_claims(instance, answer, value, require, optimum)), value
+    case: Case, answer: object, require: str, work_limit: int, *, needs_optimum: bool = False
+) -> Verdict:
+    """Judge an answer, with no more search than its claims need.
+
+    With ``needs_optimum``, the search goes on to a proof if the answer has no fault.
+    """
+    claims = read_claims(answer, case.key)
+    own = None if claims.solution is None else case.check(claims.solution)
+    if own and own.problems:
+        return Verdict(own.problems)
+    misreported = tuple(_misreported(case, claims, own))
+    for known in consult(case, own, work_limit):
+        refuted = tuple(_refuted(case, claims, own, require, known))
+        open_claim = _open_claim(case, claims, own, require, known)
+        # Brute force is quick, so it may add to the faults of an answer that is wrong already.
+        is_over = refuted or (misreported and not case.suits_brute_force)
+        if is_over or not (open_claim or (needs_optimum and not misreported)):
+            break
+    return Verdict((*misreported, *refuted), own, known, open_claim)
 
 
-def _false_claims(
-    instance: "Instance", answer: object, value: float | None, require: str, optimum: Optimum | None
+def _misreported(case: Case, claims: Claims, own: Checked | None) -> Iterator[str]:
+    """What the answer says falsely about its own solution."""
+    if claims.status not in (None, *_STATUSES):
+        yield f"the status {claims.status!r} is none of {', '.join(_STATUSES)}"
+    if own is None and claims.status in ("optimal", "feasible"):
+        yield f"the status is {claims.status}, but there is no {case.noun}"
+    if own and claims.value and not agrees(case, claims.value, own.value):
+        yield f"the value is given as {claims.value.text}, but the {case.noun}'s is {own.value}"
+
+
+def _refuted(
+    case: Case, claims: Claims, own: Checked | None, require: str, known: Knowledge
 ) -> Iterator[str]:
-    status, claimed, bound = (
-        getattr(answer, name, None) for name in ("status", "value", "lower_bound")
-    )
-    if status not in _STATUSES:
-        yield f"the status {status!r} is none of {', '.join(map(str, _STATUSES[1:]))}"
-    if value is None and status in ("optimal", "feasible"):
-        yield f"the status is {status}, but there is no tour"
-    if value is not None and claimed is not None and not agree(instance, claimed, value):
-        yield f"the value is given as {claimed}, but the tour's is {value}"
-    if optimum is None:
+    """The claims that the best solution known shows to be false."""
+    if (best := known.best) is None:
         return
-    witness = f"{optimum.tour} has the value {optimum.value}"
-    if bound is not None and not (bound <= optimum.value or agree(instance, bound, optimum.value)):
-        yield f"the lower bound is {bound}, but {witness}"
-    if status == "infeasible":
-        yield f"the status is infeasible, but {optimum.tour} is feasible"
-    elif value is None:
+    witness = f"{best.solution} has the value {best.value}"
+    if claims.bound and not _is_at_most(case, claims.bound, best.value):
+        yield f"the lower bound is {claims.bound.text}, but {witness}"
+    if claims.status == "infeasible":
+        yield f"the status is infeasible, but {best.solution} is feasible"
+    elif own is None:
         if require != "sound":
-            yield f"no tour was found, but {optimum.tour} is feasible"
-    elif "optimal" in (status, require) and is_worse(instance, value, optimum.value):
-        yield f"the tour's value {value} is not optimal: {witness}"
+            yield f"no {case.noun} was found, but {best.solution} is feasible"
+    elif "optimal" in (claims.status, require) and is_worse(case, own.value, best.value):
+        yield f"the {case.noun}'s value {own.value} is not optimal: {witness}"
 
 
-def agree(instance: "Instance", claimed: float, true: float) -> bool:
-    """Whether a claimed value is the true one, but for rounding. Feasibility has no allowance."""
-    return claimed == true or Rules(instance).numbers.agree(claimed, true, len(instance))
+def _open_claim(
+    case: Case, claims: Claims, own: Checked | None, require: str, known: Knowledge
+) -> str | None:
+    """The name of a claim about every solution that the known bound does not confirm."""
+    if known.proof:
+        return None
+    if own is None or is_worse(case, own.value, known.bound):
+        if require == "optimal" or (require == "complete" and own is None):
+            return f"require={require!r}"
+        if claims.status in ("optimal", "infeasible"):
+            return f"the status {claims.status}"
+    if claims.bound and not _is_at_most(case, claims.bound, known.bound):
+        return "the lower bound"
+    return None
 
 
-def is_worse(instance: "Instance", value: float, optimum: float) -> bool:
-    """Whether a tour's true value is above the optimum, by more than rounding can hide."""
-    if value <= optimum:
-        return False
-    numbers = Rules(instance).numbers
-    return numbers.are_exact or not numbers.agree(value, optimum, len(instance))
+def _is_at_most(case: Case, bound: Figure, value: float) -> bool:
+    return bound.number <= value or agrees(case, bound, value)

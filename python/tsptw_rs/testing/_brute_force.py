@@ -1,6 +1,6 @@
 """Solve a small instance by trying every order of every choice of stops."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,15 +9,18 @@ from tsptw_rs._errors import InstanceError
 from tsptw_rs.testing._cargo import load_problems, order_problems
 from tsptw_rs.testing._numbers import add
 from tsptw_rs.testing._rules import NEVER, ZERO, Rules, Step, require_objective
+from tsptw_rs.testing._shortcuts import Dominance, Floor, misses_a_deadline
 from tsptw_rs.testing._timing import can_end, departures, onward, price
 
 if TYPE_CHECKING:
     from tsptw_rs._model.instance import Instance
 
-# 9! orders take seconds; each further node multiplies that by ten or more.
+# Where no shortcut applies, 9! orders take seconds, and each further node is ten times as slow.
 BRUTE_FORCE_NODES = 10
 
 Route = tuple[Step, ...]
+# Whether to go on from a path, given the ways to be at its last node and the stops that are left.
+Filter = Callable[[Route, list[Step], frozenset[int]], bool]
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,22 @@ def brute_force(instance: "Instance", objective: Objective = "travel") -> Optimu
         raise InstanceError(
             f"brute force takes at most {BRUTE_FORCE_NODES} nodes, not {len(instance)}"
         )
-    rules = Rules(instance)
+    return best_tour(Rules(instance), objective)
+
+
+def best_tour(rules: Rules, objective: str) -> Optimum | None:
+    """`brute_force`, for an instance that has been read."""
     best, tour = (NEVER, NEVER), None
-    for route, lasts in _feasible(rules):
+    bound, dominance = Floor(rules, objective), Dominance(rules, objective)
+
+    def may_be_best(path: Route, steps: list[Step], left: frozenset[int]) -> bool:
+        return (
+            not misses_a_deadline(rules, steps[0], left)
+            and (bound.of(steps, left), path[-1].travel) < best
+            and dominance.is_new(path, steps, left)
+        )
+
+    for route, lasts in _feasible(rules, may_be_best):
         nodes = tuple(step.node for step in route)
         skip_cost = rules.skip_cost(set(rules.stops).difference(nodes))
         last = route[-1]
@@ -51,21 +67,26 @@ def brute_force(instance: "Instance", objective: Objective = "travel") -> Optimu
     return None if tour is None else Optimum(tour, *map(rules.numbers.caller, best))
 
 
-def feasible_routes(rules: Rules) -> Iterator[Route]:
-    """Every feasible tour. A path is dropped only once it has broken a rule."""
-    return (route for route, _ in _feasible(rules))
+def feasible_routes(rules: Rules, is_wanted: Filter | None = None) -> Iterator[Route]:
+    """Every feasible tour. A path is dropped only once it has broken a rule, or is not wanted."""
+    return (route for route, _ in _feasible(rules, is_wanted))
 
 
-def _feasible(rules: Rules) -> Iterator[tuple[Route, list[Step]]]:
+def _feasible(rules: Rules, is_wanted: Filter | None) -> Iterator[tuple[Route, list[Step]]]:
     """Each feasible tour as the soonest step at each node, and the ways in which it can end."""
 
     def completions(
         path: Route, steps: list[Step], left: frozenset[int]
     ) -> Iterator[tuple[Route, list[Step]]]:
+        if is_wanted and not is_wanted(path, steps, left):
+            return
         owed = left & rules.required
         if not owed:
             yield from ended(path, steps)
         blocked = {after for before, after in rules.precedences if before in owed}
+        blocked |= {
+            before for before, after in rules.precedences if after in stops and after not in left
+        }
         for node in sorted(left - blocked):
             if ways := onward(rules, steps, node):
                 yield from completions((*path, ways[0]), ways, left - {node})
@@ -82,4 +103,5 @@ def _feasible(rules: Rules) -> Iterator[tuple[Route, list[Step]]]:
             yield path, lasts
 
     first = departures(rules, rules.opens[rules.start])
-    return completions((first[0],), first, frozenset(rules.stops))
+    stops = frozenset(rules.stops)
+    return completions((first[0],), first, stops)

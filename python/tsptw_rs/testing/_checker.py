@@ -11,6 +11,7 @@ from tsptw_rs._checks import Node, Objective, node_indices
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InputError
 from tsptw_rs.testing._cargo import Label, load_problems, order_problems
+from tsptw_rs.testing._claims import entries_of
 from tsptw_rs.testing._numbers import add, shown
 from tsptw_rs.testing._rules import OBJECTIVES, Rules, require_objective
 from tsptw_rs.testing._timing import Price, departures, endings, price
@@ -51,19 +52,40 @@ class TourCheck:
 def check_tour(instance: "Instance", tour: Iterable[Node]) -> TourCheck:
     """Check a tour in exact arithmetic, without the solver's core.
 
-    The tour lists both ends, or ends at its last stop on an open route, by index or by name.
-    Whatever is wrong with it is reported in ``problems``, not raised.
+    The tour lists its nodes from the start on, by index or by name, in a list, an array or a
+    tensor. As for `evaluate`, the end may be left out. Whatever is wrong with the tour is reported
+    in ``problems``, not raised.
     """
     rules = Rules(instance)
-    entries: list[Any] = [unwrapped(entry) for entry in unwrapped(tour)]
+    nodes, problems = read_tour(instance, rules, tour)
+    return _without_values(problems) if problems else judge_tour(instance, rules, nodes)
+
+
+def read_tour(instance: "Instance", rules: Rules, tour: Any) -> tuple[list[int], list[str]]:
+    """The tour's nodes with its end, or else the reasons why it is not a tour of the instance."""
+    if not isinstance(unwrapped(tour), Iterable):
+        return [], [f"{tour!r} is not a tour"]
+    entries = entries_of(tour)
     if instance.names is not None and any(isinstance(entry, str) for entry in entries):
         try:
             entries = node_indices("tour", entries, rules.size, InputError, instance.names)
         except InputError as error:
-            return _without_values([str(error)])
-    if problems := _shape_problems(rules, entries):
-        return _without_values(problems)
+            return [], [str(error)]
+    if strangers := [entry for entry in entries if not is_index(entry, rules.size)]:
+        return [], [f"{entry!r} is not a node" for entry in strangers]
     nodes = [int(entry) for entry in entries]
+    if nodes and rules.end not in nodes[1:]:
+        nodes += rules.finish
+    return nodes, _shape_problems(rules, nodes)
+
+
+def is_index(entry: Any, size: int) -> bool:
+    """Whether ``entry`` is a whole number that is less than ``size`` and not negative."""
+    return isinstance(entry, Integral) and not isinstance(entry, bool) and 0 <= int(entry) < size
+
+
+def judge_tour(instance: "Instance", rules: Rules, nodes: Sequence[int]) -> TourCheck:
+    """`check_tour`, for nodes in which `read_tour` found nothing wrong."""
 
     def label(node: int) -> str:
         return f"node {node}" + (f" ({instance.names[node]})" if instance.names else "")
@@ -114,13 +136,7 @@ def _without_values(problems: Iterable[str]) -> TourCheck:
 
 
 def _shape_problems(rules: Rules, tour: list[int]) -> list[str]:
-    problems = [
-        f"{entry!r} is not a node"
-        for entry in tour
-        if isinstance(entry, bool) or not isinstance(entry, Integral) or not 0 <= entry < rules.size
-    ]
-    if problems:
-        return problems
+    problems = []
     if tour[:1] != [rules.start]:
         problems.append(f"the tour must start at node {rules.start}")
     if rules.finish and tour[1:][-1:] != [rules.end]:

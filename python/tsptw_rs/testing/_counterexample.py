@@ -1,19 +1,27 @@
 """The failure that `check_heuristic` reports."""
 
-from typing import TYPE_CHECKING
+from dataclasses import fields
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from tsptw_rs._model.instance import Instance
+from tsptw_rs._fleet.fleet import Fleet
+from tsptw_rs._fleet.vehicle import Vehicle, in_order
+from tsptw_rs._model.coordinates import euclidean
+from tsptw_rs._model.instance import Instance
 
 
 class CounterexampleError(AssertionError):
-    """A heuristic gave `answer` on `instance`, and `problems` says what is wrong with it."""
+    """A heuristic gave `answer` on `instance`, and `problems` says what is wrong with it.
 
-    def __init__(self, instance: "Instance", answer: object, problems: tuple[str, ...]) -> None:
+    For a fleet's heuristic, `instance` is the `Fleet`.
+    """
+
+    def __init__(
+        self, instance: Instance | Fleet, answer: object, problems: tuple[str, ...]
+    ) -> None:
         super().__init__(instance, answer, problems)
-        self.instance = instance
+        self.instance: Any = instance  # The caller knows which of the two it asked for.
         self.answer = answer
         self.problems = problems
 
@@ -21,13 +29,35 @@ class CounterexampleError(AssertionError):
         return f"{'; '.join(self.problems)}\nanswer: {self.answer!r}\n{as_code(self.instance)}"
 
 
-def as_code(instance: "Instance") -> str:
-    """The call that builds the instance, given ``Instance`` and ``math.inf``."""
+def as_code(problem: Instance | Fleet) -> str:
+    """The call that builds it, given ``Instance``, ``Fleet``, ``Vehicle`` and ``math.inf``."""
+    if isinstance(problem, Instance):
+        return _instance_code(problem)
+    vehicles = "".join(f"    {_vehicle_code(vehicle)},\n" for vehicle in problem.vehicles)
+    needs = {node: list(in_order(own)) for node, own in enumerate(problem.skills) if own}
+    skills = f", skills={needs!r}" if needs else ""
+    return f"Fleet({_instance_code(problem.instance)}, [\n{vehicles}]{skills})"
+
+
+def _vehicle_code(vehicle: Vehicle) -> str:
+    given = {field.name: getattr(vehicle, field.name) for field in fields(vehicle)}
+    given["skills"] = list(in_order(vehicle.skills)) or None
+    given["fixed_cost"] = vehicle.fixed_cost or None
+    arguments = (f"{name}={value!r}" for name, value in given.items() if value is not None)
+    return f"Vehicle({', '.join(arguments)})"
+
+
+def _instance_code(instance: Instance) -> str:
+    points = instance.coordinates
+    is_map = points is not None and np.array_equal(euclidean(points, points), instance.travel_times)
     windows: object = instance.time_windows.tolist()
     if instance.time_windows.ndim == 3:
         windows = [list(instance.windows(node)) for node in range(len(instance))]
     arguments = {
-        "travel_times": instance.travel_times.tolist(),
+        "travel_times": None if is_map else instance.travel_times.tolist(),
+        "coordinates": None if points is None else points.tolist(),
+        "geographic": instance.geographic or None,
+        "names": instance.names,
         "time_windows": windows,
         "service_times": instance.service_times.tolist() if instance.service_times.any() else None,
         "costs": None if instance.costs is None else instance.costs.tolist(),
@@ -43,4 +73,4 @@ def as_code(instance: "Instance") -> str:
         if isinstance(array := getattr(instance, name), np.ndarray):
             arguments[name] = array.tolist()
     lines = [f"    {name}={value!r},\n" for name, value in arguments.items() if value is not None]
-    return f"Instance(\n{''.join(lines)})"
+    return f"Instance{'.from_coordinates' * is_map}(\n{''.join(lines)})"

@@ -5,9 +5,12 @@ All numbers are whole ticks until `Draft.instance`, so the planted tour is feasi
 
 import math
 from collections.abc import Sequence
-from itertools import combinations, pairwise, permutations, product
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from tsptw_rs._model.floats import Floats
 from tsptw_rs._model.instance import Instance
 from tsptw_rs.testing._brute_force import feasible_routes
 from tsptw_rs.testing._draft_day import Cargo, Extras, all_windows, penalties
@@ -19,15 +22,9 @@ _MOST_BREAKS = 3
 
 
 class Node(NamedTuple):
-    """All that is drawn for one node.
-
-    Other nodes are named by rank, not by position, so that deleting a node while shrinking
-    leaves the arcs between the rest as they were.
-    """
+    """All that is drawn for one node, apart from its arcs."""
 
     rank: int  # the planted tour visits the stops in this order
-    times: Sequence[int]  # by the head's rank
-    costs: Sequence[int]
     lead: int  # the window opens this long before the planted arrival; if negative, after it
     slack: int  # and closes this long after the planted service starts
     pull: int  # when the tour is not kept feasible, the window moves this much earlier
@@ -40,18 +37,29 @@ class Node(NamedTuple):
     extras: Extras
 
 
+class Sketch(NamedTuple):
+    """What was drawn. The matrices are symmetric unless the traits say otherwise."""
+
+    nodes: Sequence[Node]
+    times: Floats
+    costs: Floats | None
+    coordinates: Floats | None = None
+    # The unrounded times, if the instance is to have those. None of them is above its `times`.
+    distances: Floats | None = None
+
+
 class Draft:
     """An instance under construction. Node 0 is the start until `instance` renumbers it."""
 
-    def __init__(self, nodes: Sequence[Node], traits: Traits, scale: int, *, keep: bool) -> None:
+    def __init__(self, sketch: Sketch, traits: Traits, scale: int, *, keep: bool) -> None:
         """With `keep`, the planted tour stays feasible. `scale` is ticks to the unit."""
-        self.nodes, self.traits, self.scale = nodes, traits, scale
+        nodes = sketch.nodes
+        self.sketch, self.nodes, self.traits, self.scale = sketch, nodes, traits, scale
         self.size = size = len(nodes)
         self.end = size - 1 if traits.distinct_end else 0
         self.stops = sorted(set(range(1, size)) - {self.end}, key=lambda stop: nodes[stop].rank)
         self.tour = [0, *self.stops] + ([] if traits.open_route else [self.end])
-        self.times = self._matrix([node.times for node in nodes])
-        self.costs = self._matrix([node.costs for node in nodes]) if traits.costs else None
+        self.times, self.costs = sketch.times, sketch.costs
         self.extras = [node.extras for node in nodes]
         self.breaks: list[tuple[float, float, float]] = []
         start = nodes[0]
@@ -61,16 +69,10 @@ class Draft:
         self._plant_windows(keep)
         self._forbid_arcs(keep)
 
-    def _matrix(self, rows: Sequence[Sequence[int]]) -> list[list[float]]:
-        matrix: list[list[float]] = [[0] * self.size for _ in rows]
-        for tail, head in permutations(range(self.size), 2):
-            self._put(matrix, tail, head, rows[tail][self.nodes[head].rank])
-        return matrix
-
-    def _put(self, matrix: list[list[float]], tail: int, head: int, value: float) -> None:
-        matrix[tail][head] = value
+    def _put(self, matrix: Floats, tail: int, head: int, value: float) -> None:
+        matrix[tail, head] = value
         if not self.traits.asymmetric:
-            matrix[head][tail] = value
+            matrix[head, tail] = value
 
     def _arcs(self, picks: Sequence[int | None]) -> list[tuple[int, int]]:
         return [
@@ -84,17 +86,15 @@ class Draft:
         for tail, head in self._arcs([node.zero_arc for node in self.nodes]):
             self._put(times, tail, head, 0)
         if not self.traits.non_metric:
-            for via, tail, head in product(range(self.size), repeat=3):
-                times[tail][head] = min(times[tail][head], times[tail][via] + times[via][head])
+            for via in range(self.size):
+                np.minimum(times, times[:, via, None] + times[via], out=times)
         elif self.size >= 3 and not self._has_shortcut():
-            self._put(times, 0, 2, times[0][1] + times[1][2] + 1)
+            self._put(times, 0, 2, times[0, 1] + times[1, 2] + 1)
 
     def _has_shortcut(self) -> bool:
         times = self.times
-        return any(
-            times[tail][via] + times[via][head] < times[tail][head] < math.inf
-            for tail, via, head in permutations(range(self.size), 3)
-        )
+        direct = np.where(times < math.inf, times, 0)
+        return any((times[:, via, None] + times[via] < direct).any() for via in range(self.size))
 
     def _plant_windows(self, keep: bool) -> None:
         start = self.nodes[0]
@@ -102,8 +102,8 @@ class Draft:
         self.windows = [[clock, clock + start.slack] for _ in self.nodes]
         for tail, head in pairwise(self.tour):
             node = self.nodes[head]
-            clock += self._plant_break(node.extras, clock, self.times[tail][head])
-            clock += self.times[tail][head]
+            leg = float(self.times[tail, head])
+            clock += self._plant_break(node.extras, clock, leg) + leg
             if head == 0:
                 self.windows[0][1] = clock + node.slack
                 break
@@ -134,7 +134,7 @@ class Draft:
             planted |= {(head, tail) for tail, head in planted}
         for tail, head in self._arcs([node.forbidden_arc for node in self.nodes]):
             if (tail, head) not in planted:
-                matrix = self.costs if self.costs and tail % 2 else self.times
+                matrix = self.costs if self.costs is not None and tail % 2 else self.times
                 self._put(matrix, tail, head, math.inf)
 
     def _precedences(self) -> list[tuple[int, int]]:
@@ -168,18 +168,26 @@ class Draft:
         """Whether some tour is feasible, by brute force."""
         return any(feasible_routes(Rules(self.instance(0))))
 
+    def _final_times(self) -> Floats:
+        distances = self.sketch.distances
+        if distances is None:
+            return self.times
+        return np.where(self.times < math.inf, distances, math.inf)
+
     def shows(self) -> dict[str, bool]:
         """Whether each trait that a draw can miss is really there."""
-        pairs = list(combinations(range(self.size), 2))
-        times = [self.times[tail][head] for tail, head in permutations(range(self.size), 2)]
+        times = self._final_times()[~np.eye(self.size, dtype=bool)]
+        finite = times[times < math.inf]
+        matrices = [self.times] if self.costs is None else [self.times, self.costs]
         return {
-            "asymmetric": any(self.times[a][b] != self.times[b][a] for a, b in pairs),
-            "non_metric": self._has_shortcut(),
+            "asymmetric": not np.array_equal(self.times, self.times.T),
+            "non_metric": self.traits.non_metric and self._has_shortcut(),
             "zero_arcs": 0 in times,
-            "decimals": any(time % self.scale for time in times if time < math.inf),
-            "fractions": any(time * 10**DECIMALS % self.scale for time in times if time < math.inf),
+            "decimals": bool((finite % self.scale).any()),
+            "fractions": self.traits.fractions
+            and bool((finite % self.scale * 10**DECIMALS % self.scale).any()),
             "service": any(self.nodes[stop].service for stop in self.stops),
-            "forbidden_arcs": any(math.inf in row for row in self.times + (self.costs or [])),
+            "forbidden_arcs": any(math.inf in matrix for matrix in matrices),
             "missing_windows": any(math.isinf(side) for row in self.windows for side in row),
             "precedences": any({*pair} <= {*self.stops} for pair in self._precedences()),
             "several_windows": any(len(self._windows(node)) > 1 for node in range(self.size)),
@@ -191,20 +199,22 @@ class Draft:
 
     def instance(self, start: int) -> Instance:
         """The instance, its nodes rotated so that the start has the number `start`."""
+        points = self.sketch.coordinates
         rate_scale = 12 if self.traits.fractions else 4
         old = [(new - start) % self.size for new in range(self.size)]
 
-        def matrix(rows: list[list[float]]) -> list[list[float]]:
-            return [[rows[tail][head] / self.scale for head in old] for tail in old]
+        def matrix(ticks: Floats) -> Floats:
+            return ticks[np.ix_(old, old)] / self.scale
 
         def in_units(rows: Sequence[Sequence[float]]) -> list[list[float]]:
             return [[ticks / self.scale for ticks in row] for row in rows]
 
         return Instance(
-            matrix(self.times),
+            matrix(self._final_times()),
             [in_units(self._windows(node)) for node in old],
             [self.nodes[node].service / self.scale for node in old],
-            costs=matrix(self.costs) if self.costs else None,
+            costs=None if self.costs is None else matrix(self.costs),
+            coordinates=None if points is None else points[old],
             start=start,
             end=old.index(self.end) if self.end else None,
             open_route=self.traits.open_route,

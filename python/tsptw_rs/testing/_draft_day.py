@@ -43,13 +43,13 @@ class Cargo:
                 first, second = sorted((place, other))
                 self.shipments.append((stops[first], stops[second], shipment[1]))
 
-        def load(done: Sequence[int], k: int) -> int:
+        def load(done: set[int], k: int) -> int:
             own = (extras[stop].pickup if stop in done else extras[stop].delivery for stop in stops)
             carried = (amount for a, b, amount in self.shipments if a in done and b not in done)
             return sum(amount[k] for amount in (*own, *carried))
 
         self.capacity = [
-            max(0, spare + max(load(stops[:count], k) for count in range(len(stops) + 1)))
+            max(0, spare + max(load({*stops[:count]}, k) for count in range(len(stops) + 1)))
             for k in range(len(extras[0].delivery))
         ]
 

@@ -11,6 +11,7 @@ from tsptw_rs.testing._fleet_checker import judge_route
 from tsptw_rs.testing._fleet_rules import FleetRules, VehicleRules
 from tsptw_rs.testing._numbers import add
 from tsptw_rs.testing._rules import NEVER, ZERO
+from tsptw_rs.testing._shortcuts import Dominance
 
 if TYPE_CHECKING:
     from tsptw_rs._fleet.fleet import Fleet
@@ -57,7 +58,7 @@ def brute_force_fleet(fleet: "Fleet") -> FleetOptimum | None:
 def _best_tours(rules: VehicleRules) -> dict[frozenset[int], tuple[Decimal, Tour]]:
     """The price and the tour of the vehicle's best way to serve each set of stops that it can."""
     best: dict[frozenset[int], tuple[Decimal, Tour]] = {}
-    for route in feasible_routes(rules):
+    for route in feasible_routes(rules, Dominance(rules, "travel").is_new):
         nodes = tuple(step.node for step in route)
         stops = frozenset(nodes[1:-1])
         known = best.get(stops, (NEVER, ()))

@@ -5,13 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from tsptw_rs._containers import unwrapped
 from tsptw_rs._fleet.plan import Plan
 from tsptw_rs.testing._cargo import Label
-from tsptw_rs.testing._checker import check_route
+from tsptw_rs.testing._checker import check_route, is_index
+from tsptw_rs.testing._fleet_routes import Route, read_routes
 from tsptw_rs.testing._fleet_rules import FleetRules, VehicleRules
 from tsptw_rs.testing._numbers import add
 from tsptw_rs.testing._rules import NEVER, ZERO
@@ -37,29 +36,33 @@ class PlanCheck:
         return not self.problems
 
 
-def check_plan(fleet: "Fleet", plan: Plan | Iterable[tuple[int, Iterable[int]]]) -> PlanCheck:
+def check_plan(fleet: "Fleet", plan: Plan | Iterable[Any]) -> PlanCheck:
     """Check a plan in exact arithmetic, without the solver's core.
 
     Args:
         fleet: The fleet that was solved.
-        plan: A `Plan`, whose ``value`` and ``skipped`` are checked too, or pairs of an index in
-            ``fleet.vehicles`` and a tour by index, with its depots.
+        plan: A `Plan`, whose ``value`` and ``skipped`` are checked too; or pairs of an index in
+            ``fleet.vehicles`` and a tour from its start; or a tour for each vehicle in turn, with
+            or without its depots; or one sequence in which a depot separates the routes.
     """
     rules = FleetRules(fleet)
-    if not isinstance(plan, Plan):
-        return _check(fleet, rules, [(vehicle, list(unwrapped(tour))) for vehicle, tour in plan])
-    tours = [list(route.tour) for route in plan.routes or plan.closest or ()]
-    check = _check(fleet, rules, list(zip(plan.vehicles, tours, strict=True)))
-    false = []
-    if sorted(plan.skipped) != list(check.skipped):
-        false.append(f"skipped is given as {plan.skipped}, but the plan's is {check.skipped}")
-    claimed = math.inf if plan.value is None else plan.value
-    if check.feasible and not rules.numbers.agree(claimed, check.value, 2 * rules.day.size):
-        false.append(f"the value is given as {plan.value}, but the plan's is {check.value}")
+    check = judge_plan(fleet, rules, read_routes(fleet, rules, plan))
+    false = list(skipped_problems(plan, check))
+    if isinstance(plan, Plan) and check.feasible:
+        claimed = math.inf if plan.value is None else plan.value
+        if not rules.numbers.agree(claimed, check.value, 2 * rules.day.size):
+            false.append(f"the value is given as {plan.value}, but the plan's is {check.value}")
     return PlanCheck(math.inf, (*check.problems, *false), check.skipped) if false else check
 
 
-def _check(fleet: "Fleet", rules: FleetRules, routes: Sequence[tuple[int, list[int]]]) -> PlanCheck:
+def skipped_problems(plan: object, check: PlanCheck) -> Iterator[str]:
+    """A sentence, if ``plan`` is a `Plan` that is wrong about the stops that it leaves out."""
+    if isinstance(plan, Plan) and sorted(plan.skipped) != list(check.skipped):
+        yield f"skipped is given as {plan.skipped}, but the plan's is {check.skipped}"
+
+
+def judge_plan(fleet: "Fleet", rules: FleetRules, routes: Sequence[Route]) -> PlanCheck:
+    """`check_plan`, for routes that have been read."""
     names = fleet.instance.names
 
     def label(node: int) -> str:
@@ -107,9 +110,6 @@ def judge_route(
 
 
 def _shape_problems(rules: FleetRules, vehicle: int, tour: list[int]) -> Iterator[str]:
-    def is_index(entry: Any, size: int) -> bool:
-        return isinstance(entry, Integral) and not isinstance(entry, bool) and entry in range(size)
-
     if not is_index(vehicle, len(rules.vehicles)):
         yield f"{vehicle!r} is not a vehicle"
     elif strangers := [entry for entry in tour if not is_index(entry, rules.day.size)]:

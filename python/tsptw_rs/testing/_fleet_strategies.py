@@ -10,12 +10,14 @@ from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._fleet.fleet import Fleet
 from tsptw_rs._fleet.vehicle import Vehicle
 from tsptw_rs._model.instance import Instance
+from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES
 from tsptw_rs.testing._fleet_rules import ends_of
 from tsptw_rs.testing._hypothesis import st
 from tsptw_rs.testing._strategies import instances
 from tsptw_rs.testing._traits import Traits
 
 _SKILLS = st.sampled_from([(), ("cold",), ("lift",), ("cold", "lift")])
+_USUAL_SHIFT = 40  # most drawn shifts are at least this long, before they are stretched
 
 
 def fleets(
@@ -25,7 +27,9 @@ def fleets(
 
     Args:
         strategy: The instances. By default they have four to seven nodes, and any of the traits.
-        max_kinds: The most entries of ``vehicles``. Each has a count of up to three.
+            With ``loads``, large ones need several vehicles.
+        max_kinds: The most entries of ``vehicles``. Each has a count of up to three for every ten
+            nodes.
     """
     if isinstance(max_kinds, bool) or not isinstance(max_kinds, int) or max_kinds < 1:
         raise OptionError(f"max_kinds must be a whole number of 1 or more, not {max_kinds!r}")
@@ -59,6 +63,11 @@ def _vehicle(
     def sometimes() -> bool:
         return draw(st.integers(0, 2)) == 2
 
+    # A large instance gets more vehicles and smaller ones, and its shifts suit its longer day.
+    crowd, stretch = math.ceil(len(instance) / BRUTE_FORCE_NODES), 1
+    if crowd > 1:
+        edges = instance.time_windows[np.isfinite(instance.time_windows)]
+        stretch = math.ceil(edges.max(initial=1) / _USUAL_SHIFT)
     starts = [depot for depot in depots if len(instance.windows(depot)) == 1]
     given: dict[str, Any] = {"start": draw(st.sampled_from([None, *starts]))}
     if sometimes():
@@ -72,11 +81,12 @@ def _vehicle(
     if sometimes():
         opens = min(opens + draw(st.integers(0, 20)), closes)
         soonest = opens if end is None else max(opens, instance.windows(end)[0][0])
-        given["shift"] = opens, soonest + draw(st.just(math.inf) | st.integers(0, 120))
+        given["shift"] = opens, soonest + stretch * draw(st.just(math.inf) | st.integers(0, 120))
     if sometimes():
         given["breaks"], clock = [], math.ceil(opens)
         for _ in range(draw(st.integers(0, 2))):
             wait, width, length = (draw(st.integers(0, most)) for most in (30, 20, 10))
+            wait, width = stretch * wait, stretch * width
             given["breaks"].append((clock + wait, clock + wait + width, length))
             clock += wait + length
     try:
@@ -84,10 +94,22 @@ def _vehicle(
     except InstanceError:
         # The instance's breaks may leave no moment to set out from this start, or in this shift.
         given["breaks"] = []
-    if instance.capacity is not None and draw(st.booleans()):
-        share = draw(st.integers(2, 6)) / 4
-        given["capacity"] = np.round(np.multiply(instance.capacity, share), 6).tolist()
+    if instance.capacity is not None:
+        share = draw(st.integers(2, 6)) / 4 if draw(st.booleans()) else None
+        if share or crowd > 1:
+            given["capacity"] = _capacity(instance, share or 1, crowd)
     if sometimes():
         given["fixed_cost"] = draw(st.integers(0, 160)) / 4
     count = draw(st.sampled_from([2, 3, 1] if is_needed else [1, 2, 3, 0]))
-    return Vehicle(count, skills=draw(_SKILLS), **given)
+    return Vehicle(count * crowd, skills=draw(_SKILLS), **given)
+
+
+def _capacity(instance: Instance, share: float, crowd: int) -> Any:
+    """A share of the instance's capacity, divided among ``crowd`` vehicles."""
+    capacity = np.multiply(instance.capacity or 0, share / crowd)
+    if crowd > 1:  # Each stop's own amounts must still fit.
+        for table in (instance.deliveries, instance.pickups):
+            capacity = capacity if table is None else np.maximum(capacity, table.max(axis=0))
+        for _, _, amount in instance.shipments:
+            capacity = np.maximum(capacity, amount)
+    return np.round(capacity, 6).tolist()

@@ -31,7 +31,7 @@ class Kind:
     def __init__(self, *parts: Any) -> None:
         values = np.concatenate([np.ravel(part) for part in parts], dtype=float)
         self.values = values[(values > 0) & (values < math.inf)]
-        small = self.values[self.values % 1 > 0]
+        small = self.values[self.values != np.floor(self.values)]
         longer = small[np.abs(small.round(DECIMALS) - small) >= _NOISE]
         self.denominator = _denominator(small, longer) if longer.size else 1
         is_tiny = self.values.size > 0 and self.values.max() < 0.5 / 10**DECIMALS

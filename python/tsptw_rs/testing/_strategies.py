@@ -1,20 +1,17 @@
 """Hypothesis strategies for instances."""
 
 from collections.abc import Mapping
-from functools import lru_cache
-from typing import Any
 
 from tsptw_rs._errors import OptionError
 from tsptw_rs._model.instance import Instance
-from tsptw_rs.testing._draft import Draft, Node
-from tsptw_rs.testing._draft_day import Extras
+from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES
+from tsptw_rs.testing._draft import Draft
 from tsptw_rs.testing._hypothesis import hypothesis, st
 from tsptw_rs.testing._numbers import DECIMALS
+from tsptw_rs.testing._sketch_map import Map
+from tsptw_rs.testing._sketch_matrix import draw_matrix
 from tsptw_rs.testing._traits import Traits, fewest_nodes
 
-_LONGEST_LEG = 20
-_TIGHT_SLACK = 2
-_WIDE_SLACK = 5 * _LONGEST_LEG
 # Up to this size, a draw that may be infeasible can afford to miss by exactly one tick.
 _NEAR_MISS_NODES = 7
 # Thirds, days of the week, minutes and seconds as hours, and some day's horizon.
@@ -32,6 +29,7 @@ def instances(
     zero_arcs: bool | None = None,
     decimals: bool | None = None,
     fractions: bool | None = False,
+    coordinates: bool | None = False,
     any_start: bool | None = False,
     distinct_end: bool | None = False,
     open_route: bool | None = False,
@@ -50,19 +48,23 @@ def instances(
     """A strategy for instances, which shrink to few nodes, small numbers and few traits.
 
     Each trait is ``True`` (always), ``False`` (never) or ``None`` (sometimes). By default the
-    instances are round trips from node 0 with nothing but a matrix and windows.
+    instances are round trips from node 0 with nothing but a matrix and windows. Above ten nodes,
+    the stops lie on a map, mostly in clusters, and most windows are several legs wide.
 
     Args:
         min_nodes: The fewest nodes, the start included. Raised if a required trait needs more.
         max_nodes: The most nodes.
         feasible: A feasible tour exists. ``False`` is proved by brute force.
-        tight: Stops' windows are at most 4 units wide, where legs take up to 20 or so.
-            ``False`` draws widths of up to 200, which may still be narrow.
+        tight: Stops' windows are at most 4 units wide, where legs take up to 20 or more.
+            ``False`` draws widths of several legs, though some may still be narrow.
         asymmetric: Some arc's time differs from its reverse's.
         non_metric: Some detour is quicker than the direct arc.
         zero_arcs: Some arc takes no time.
         decimals: Numbers have up to six decimal places.
         fractions: Numbers are multiples of a fraction that is no decimal, such as 1/60.
+        coordinates: Nodes have coordinates, and travel times are the straight-line distances,
+            unrounded. They differ from those only if ``asymmetric``, ``non_metric`` or
+            ``fractions`` is ``True``, or ``decimals`` is ``False``, which rounds them up.
         any_start: The start is not node 0.
         distinct_end: The route ends at another node.
         open_route: The route ends at its last stop.
@@ -101,105 +103,65 @@ def instances(
         "breaks": breaks,
         "fractions": fractions,
     }
-    for name, wanted in request.items():
+    for name, wanted in {**request, "coordinates": coordinates}.items():
         if wanted is not None and not isinstance(wanted, bool):
             raise OptionError(f"{name} must be True, False or None, not {wanted!r}")
     # Turned round, so that shrinking each trait to False leads to a feasible instance.
     request["infeasible"] = None if request.pop("feasible") is None else not feasible
-    return _instances(request, fewest_nodes(request, min_nodes, max_nodes), max_nodes)
+    min_nodes = fewest_nodes(request, min_nodes, max_nodes)
+    return _instances(request, coordinates, min_nodes, max_nodes)
 
 
 @st.composite
 def _instances(
-    draw: st.DrawFn, request: Mapping[str, bool | None], min_nodes: int, max_nodes: int
+    draw: st.DrawFn,
+    request: Mapping[str, bool | None],
+    coordinates: bool | None,
+    min_nodes: int,
+    max_nodes: int,
 ) -> Instance:
+    has_points = draw(st.booleans()) if coordinates is None else coordinates
+    is_large = max_nodes > BRUTE_FORCE_NODES
+    if is_large and min_nodes <= BRUTE_FORCE_NODES and not has_points:
+        # Some draws stay small, since arbitrary matrices hold corner cases that a map lacks.
+        is_large = draw(st.integers(0, 7)) > 0
+        max_nodes = max_nodes if is_large else BRUTE_FORCE_NODES
+    traits = _traits(draw, request, has_points, is_large)
+    is_bent = traits.asymmetric or traits.non_metric or traits.fractions
+    is_straight = has_points and not is_bent and request["decimals"] is not False
+    scale = 10 ** draw(st.integers(1, DECIMALS)) if traits.decimals and not is_straight else 1
+    if traits.fractions:
+        scale = draw(_DENOMINATORS)
+    dimensions = draw(st.integers(1, 2)) if traits.loads else 1
+    if is_large or has_points:
+        chosen = Map.draw(draw, min_nodes, max_nodes)
+        sketch = chosen.sketch(traits, scale, dimensions, has_points, is_straight)
+    else:
+        sketch = draw_matrix(draw, traits, scale, dimensions, min_nodes, max_nodes)
+
+    size = len(sketch.nodes)
+    draft = Draft(sketch, traits, scale, keep=not (traits.infeasible and draw(st.booleans())))
+    if request["infeasible"]:
+        hypothesis.assume(draft.close_too_early(draw(st.booleans())) and not draft.has_tour())
+    elif traits.infeasible and 1 < size <= _NEAR_MISS_NODES and draw(st.booleans()):
+        draft.close_too_early(draw(st.booleans()))
+    hypothesis.assume(all(shown for name, shown in draft.shows().items() if request[name]))
+    moves_start = traits.any_start and size > 1
+    return draft.instance(draw(st.integers(1, size - 1)) if moves_start else 0)
+
+
+def _traits(
+    draw: st.DrawFn, request: Mapping[str, bool | None], has_points: bool, is_large: bool
+) -> Traits:
+    """Decide each trait that the request leaves open."""
     aims = {
         name: draw(st.booleans()) if wanted is None else wanted for name, wanted in request.items()
     }
     if aims["distinct_end"] and aims["open_route"]:
         aims["distinct_end" if request["open_route"] else "open_route"] = False
-    traits = Traits(**aims)
-    scale = 10 ** draw(st.integers(1, DECIMALS)) if traits.decimals else 1
-    if traits.fractions:
-        scale = draw(_DENOMINATORS)
-    dimensions = draw(st.integers(1, 2)) if traits.loads else 1
-    nodes = draw(_nodes(traits, scale, dimensions, min_nodes, max_nodes))
-
-    draft = Draft(nodes, traits, scale, keep=not (traits.infeasible and draw(st.booleans())))
-    if request["infeasible"]:
-        hypothesis.assume(draft.close_too_early(draw(st.booleans())) and not draft.has_tour())
-    elif traits.infeasible and 1 < len(nodes) <= _NEAR_MISS_NODES and draw(st.booleans()):
-        draft.close_too_early(draw(st.booleans()))
-    hypothesis.assume(all(shown for name, shown in draft.shows().items() if request[name]))
-    moves_start = traits.any_start and len(nodes) > 1
-    return draft.instance(draw(st.integers(1, len(nodes) - 1)) if moves_start else 0)
-
-
-@lru_cache(maxsize=1024)
-def _nodes(
-    traits: Traits, scale: int, dimensions: int, min_nodes: int, max_nodes: int
-) -> st.SearchStrategy[list[Node]]:
-    leg = _LONGEST_LEG * scale
-    slack = (_TIGHT_SLACK if traits.tight else _WIDE_SLACK) * scale
-    row = _rows(leg, max_nodes)
-    other = st.none() | st.integers(0, max_nodes - 1)
-    node = st.tuples(
-        st.integers(0, max_nodes - 1),
-        row,
-        row if traits.costs else st.just(()),
-        st.integers(-leg, slack),
-        st.integers(0, slack),
-        st.integers(0, leg) if traits.infeasible else st.just(0),
-        st.integers(0, leg) if traits.service else st.just(0),
-        st.tuples(st.booleans(), st.booleans())
-        if traits.missing_windows
-        else st.just((False, False)),
-        other if traits.zero_arcs else st.none(),
-        other if traits.forbidden_arcs else st.none(),
-        other if traits.precedences else st.none(),
-        _extras(traits, leg, slack, dimensions),
-    )
-    return st.lists(node.map(Node._make), min_size=min_nodes, max_size=max_nodes).map(_rank_apart)
-
-
-def _extras(traits: Traits, leg: int, slack: int, dimensions: int) -> st.SearchStrategy[Extras]:
-    """Nothing is drawn for a feature that is not wanted."""
-    up_to_leg, margin = st.integers(0, leg), st.integers(0, slack)
-    window = st.none() | st.tuples(up_to_leg, st.integers(1, slack))
-    amount = st.tuples(*[up_to_leg] * dimensions)
-    fields: dict[str, tuple[bool, st.SearchStrategy[Any]]] = {
-        "earlier": (traits.several_windows, window),
-        "later": (traits.several_windows, window),
-        "skip_penalty": (traits.skip_penalty, st.none() | st.integers(0, 3 * leg)),
-        "late_penalty": (traits.late_penalty, st.none() | st.integers(0, 12)),
-        "delivery": (traits.loads, amount),
-        "pickup": (traits.loads, amount),
-        "shipment": (traits.shipments, st.none() | st.tuples(st.integers(0, 9), amount)),
-        "pause": (traits.breaks, st.none() | st.tuples(up_to_leg, up_to_leg, margin, margin)),
-    }
-    wanted = {name: strategy for name, (asked, strategy) in fields.items() if asked}
-    if not wanted:
-        return st.just(Extras())
-    return st.fixed_dictionaries(wanted).map(lambda drawn: Extras(**drawn))
-
-
-def _rows(largest: int, length: int) -> st.SearchStrategy[list[int]]:
-    """Numbers from 1 to `largest`, cut from one string of bytes: far quicker than a draw each."""
-    width = largest.bit_length() // 8 + 1
-
-    def numbers(raw: bytes) -> list[int]:
-        chunks = (raw[at : at + width] for at in range(0, len(raw), width))
-        return [1 + int.from_bytes(chunk) * largest // 256**width for chunk in chunks]
-
-    return st.binary(min_size=width * length, max_size=width * length).map(numbers)
-
-
-def _rank_apart(nodes: list[Node]) -> list[Node]:
-    """Move each repeated rank on to the next free one: cheaper than rejecting the node."""
-    ranked: dict[int, Node] = {}
-    for node in nodes:
-        rank = node.rank
-        while rank in ranked:
-            rank = (rank + 1) % len(node.times)
-        ranked[rank] = node._replace(rank=rank)
-    return list(ranked.values())
+    if has_points:
+        aims |= {name: bool(request[name]) for name in ("asymmetric", "non_metric", "fractions")}
+    if is_large and request["tight"] is None:
+        # Tight windows leave a large instance almost no choices, so they are made rare.
+        aims["tight"] &= draw(st.integers(0, 7)) == 7
+    return Traits(**aims)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from tsptw_rs._errors import OptionError
 from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES
 
+TIGHT_SLACK = 2  # how far a tight window reaches on either side of the planted time
+
 
 class Traits(NamedTuple):
     """The traits that one draw aims for."""
