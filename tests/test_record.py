@@ -1,5 +1,7 @@
 import dataclasses
+import inspect
 import pickle
+import pydoc
 
 import pytest
 
@@ -25,3 +27,10 @@ def test_a_record_acts_as_a_frozen_dataclass():
 def test_wrong_arguments_are_refused(values, named):
     with pytest.raises(TypeError, match="Progress takes seconds, value"):
         tw.Progress(*values, **named)
+
+
+def test_help_shows_the_fields():
+    assert str(inspect.signature(tw.Progress)) == "(seconds, value, lower_bound, tour=None)"
+    assert [*inspect.signature(tw.Plan).parameters][:2] == ["status", "method"]
+    assert "travel_times" in inspect.signature(tw.Instance).parameters
+    assert "Result(status, objective," in pydoc.render_doc(tw.Result, renderer=pydoc.plaintext)

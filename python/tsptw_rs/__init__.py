@@ -75,7 +75,7 @@ _SUBMODULES = ("heuristics", "io", "plot", "testing")
 for _old in ("async", "batch", "config", "generate", "instance", "result", "schedule", "solve"):
     _sys.modules[f"{__name__}._{_old}"] = _sys.modules[__name__]
 # New pickles of what users store name this module, which every release has.
-Instance.__module__ = Result.from_json.__module__ = Schedule.from_json.__module__ = __name__
+Instance.__module__ = Result._unpickle_v3.__module__ = Schedule._unpickle_v3.__module__ = __name__
 
 if TYPE_CHECKING:
     from tsptw_rs import heuristics

@@ -5,13 +5,14 @@ on an open route it ends at the last stop. Arrays are C-contiguous float64.
 """
 
 from collections.abc import Callable, Sequence
-from typing import TypedDict, final, type_check_only
+from typing import TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tsptw_rs._fleet.kinds import Kind
 from tsptw_rs._model.day import CoreDay
+from tsptw_rs._solving.options import Options
 
 __version__: str
 MAX_NODES: int
@@ -25,10 +26,8 @@ def parse_numbers(text: str) -> NDArray[np.float64] | None:
 def shortened_once(distances: NDArray[np.float64]) -> NDArray[np.float64]:
     """The Dumas pass over a symmetric matrix of whole numbers. The rows come back end to end."""
 
-def widen(
-    narrow: Sequence[tuple[NDArray[np.float64], int]], wide: Sequence[NDArray[np.float64]]
-) -> None:
-    """Rewrite arrays that came from floats of so many bytes, beside the others of their kind."""
+def widen(arrays: Sequence[NDArray[np.float64]], sizes: Sequence[int]) -> None:
+    """Rewrite and freeze those arrays of one kind that came from floats of fewer than 8 bytes."""
 
 @type_check_only
 class RawSchedule(TypedDict):
@@ -61,6 +60,7 @@ class RawSchedule(TypedDict):
 class RawResult(TypedDict):
     status: str  # optimal | feasible | infeasible | unknown
     tour: list[int] | None
+    schedule: RawSchedule | None  # of the tour, if the problem is plain
     value: float | None
     lower_bound: float  # inf when infeasible
     stop_reason: str  # as in Stats
@@ -71,6 +71,15 @@ class RawResult(TypedDict):
     conflict: list[int] | None  # when infeasible; empty if start to end alone is impossible
     conflict_minimal: bool
     may_be_rounding: bool  # that alone may have made it infeasible
+
+@final
+class Answer:
+    """It holds no matrix."""
+
+    def whole(self) -> RawResult: ...
+
+# The status, the tour, the value and the lower bound, which every caller reads, and then it all.
+Headline: TypeAlias = tuple[str, tuple[int, ...] | None, float | None, float, Answer]
 
 @type_check_only
 class RawOneTree(TypedDict):
@@ -109,26 +118,18 @@ class Problem:
     def complete(self, path: Sequence[int]) -> list[int]: ...
     def solve(
         self,
-        *,
-        objective: str,
-        method: str,
-        time_limit: float | None,
-        stall_limit: float | None,
-        work_limit: int | None,
-        gap: float,
-        memory_limit: int,  # bytes
-        seed: int,  # 0 <= seed < 2**64
-        threads: int,
+        options: Options,  # of which it reads the plain values and `lagrangean`
+        seconds_spent: float,  # of the time limit
         initial_tour: Sequence[int] | None,  # it may lack stops
-        # step rule ("polyak" | "geometric"), rho, zeta (None: n / 2), iterations
-        lagrangean: tuple[str, float, float | None, int],
-        # Called on the calling thread with seconds, value, lower bound and the best tour.
-        on_progress: Callable[[float, float | None, float, list[int] | None], object] | None,
-        # Called after each stage with turn, stage, work, seconds, value, lower bound and arcs left.
-        on_trace: Callable[[int, str, int, float, float | None, float, int], object] | None,
-        is_cancelled: Callable[[], bool] | None,
-        check_signals: bool,  # true on the main thread only: it takes the GIL now and then
-    ) -> RawResult: ...
+        watchers: tuple[
+            # Called on the calling thread with seconds, value, lower bound and the best tour.
+            Callable[[float, float | None, float, list[int] | None], object] | None,
+            # Called after each stage with turn, stage, work, seconds, value, bound and arcs left.
+            Callable[[int, str, int, float, float | None, float, int], object] | None,
+            Callable[[], bool] | None,  # whether it is cancelled
+            bool,  # check signals; true on the main thread only, as it takes the GIL now and then
+        ],
+    ) -> Headline: ...
     # Paths are feasible and start at `start`; the end is listed only once they are complete.
     def nearest_feasible_neighbour(self, objective: str) -> list[int]: ...
     def insertion(self, path: Sequence[int], rule: str) -> list[int]: ...  # cheapest | waiting
@@ -137,6 +138,23 @@ class Problem:
     ) -> RawOneTree | None: ...  # None: the arcs that the windows allow hold no 1-tree
     # For tests. Tightened windows per node and the arcs kept, or None if there is no tour.
     def preprocess(self) -> tuple[list[tuple[float, float]], list[tuple[int, int]]] | None: ...
+
+@final
+class Queue:
+    """Hands out the items of one batch, in order, to the threads that call `solve`."""
+
+    @property
+    def taken(self) -> int: ...  # how many have been handed out
+    def cancel(self) -> None: ...
+    # Solves those of `items`, which begin at the index `first`, that no other thread takes. It
+    # takes no new one after so many seconds. Each answer has its index and the seconds it took.
+    def solve(
+        self,
+        first: int,  # at most `taken`
+        items: Sequence[tuple[Problem, Sequence[int] | None]],  # each with its warm start
+        options: Options,
+        seconds: float,
+    ) -> list[tuple[int, float, Headline | Exception]]: ...
 
 @type_check_only
 class RawPlan(RawResult):

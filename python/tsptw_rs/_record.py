@@ -1,10 +1,12 @@
 """The base of the package's immutable values."""
 
 import dataclasses
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, dataclass_transform
+from dataclasses import MISSING
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, dataclass_transform
 
 _Kept = TypeVar("_Kept")
 _Given = TypeVar("_Given")
+_new, _set = object.__new__, object.__setattr__
 
 
 class Converted(Generic[_Kept, _Given]):
@@ -16,6 +18,27 @@ class Converted(Generic[_Kept, _Given]):
         def __set__(self, record: object, value: _Given) -> None: ...
 
 
+class _Signature:
+    """Shows `help` the public fields of a record that takes them as they are."""
+
+    def __get__(self, record: object, owner: type["Record"]) -> object:
+        if record is not None or owner is Record or owner.__init__ is not Record.__init__:
+            return None
+        from inspect import Parameter, Signature
+
+        return Signature(
+            [
+                Parameter(
+                    field.name,
+                    Parameter.POSITIONAL_OR_KEYWORD,
+                    default=Parameter.empty if field.default is MISSING else field.default,
+                )
+                for field in dataclasses.fields(owner)
+                if not field.name.startswith("_")
+            ]
+        )
+
+
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
 class Record:
     """A subclass behaves as a frozen dataclass, and works with ``dataclasses.replace``.
@@ -25,6 +48,7 @@ class Record:
     """
 
     __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
+    __signature__ = _Signature()
 
     def __init_subclass__(cls) -> None:
         dataclasses.dataclass(cls, init=False, repr=False, eq=False)
@@ -35,9 +59,16 @@ class Record:
         if named or len(values) != len(fields):
             rest = list(fields)[len(values) :]
             self.__dict__.update({name: named.pop(name, fields[name].default) for name in rest})
-            missing = any(self.__dict__[name] is dataclasses.MISSING for name in rest)
+            missing = any(self.__dict__[name] is MISSING for name in rest)
             if named or missing or len(values) > len(fields):
                 raise TypeError(f"{type(self).__name__} takes {', '.join(fields)}")
+
+    @classmethod
+    def _of(cls, fields: dict[str, Any]) -> Self:
+        """The record that takes over ``fields``, unchecked. It is several times quicker."""
+        record = _new(cls)
+        _set(record, "__dict__", fields)
+        return record
 
     def _key(self) -> tuple[object, ...]:
         """What equality compares."""

@@ -28,7 +28,7 @@ def with_arc(value):
         ({"costs": np.ones((3, 3))}, r"costs has shape \(3, 3\)"),
         ({"time_windows": [None, None, (5, 4), None]}, "Clinic"),
         ({"time_windows": [None, None, (0, nan), None]}, "Clinic"),
-        ({"time_windows": [None, None, (-3, 4), None]}, "Clinic"),
+        ({"time_windows": [None, None, (-3, -1), None]}, "Clinic"),
         ({"time_windows": [None, None, (inf, inf), None]}, "Clinic"),
         ({"time_windows": [None, None, (1, 2, 3), None]}, "Clinic.*length 3"),
         ({"time_windows": [None, None, ("9:30", 600), None]}, "Clinic.*'9:30'"),

@@ -4,6 +4,7 @@ import signal
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import tsptw_rs as tw
@@ -50,6 +51,39 @@ def test_an_option_that_suits_only_some_items_fails_only_the_others(where):
     instances = [tw.generate(3), tw.generate(2), tw.generate(3, seed=1)]
     results = tw.solve_many(instances, initial_tour=iter([0, 1, 2, 0]), **where)
     assert [type(result) for result in results] == [tw.Result, tw.OptionError, tw.Result]
+
+
+def test_each_item_has_its_own_warm_start(where):
+    day = tw.Instance(np.ones((4, 4)))
+    tours = [(0, 3, 2, 1, 0), None, (0, 2, 2), (0, 9), iter([0, 2, 3, 1])]
+    results = tw.solve_many([day] * 5, initial_tours=tours, **where)
+    assert results[:2] == [tw.solve(day, initial_tour=tours[0]), tw.solve(day)]
+    assert [results[0].tour, results[4].tour] == [(0, 3, 2, 1, 0), (0, 2, 3, 1, 0)]
+    assert [str(error) for error in results[2:4]] == [
+        "initial_tour: the tour visits stop 2 more than once",
+        "initial_tour: 9 is not a node index from 0 to 3",
+    ]
+    fleet, plans = tw.Fleet(day, tw.Vehicle(2)), [[[3, 1], [2]], "x", [[2, 1, 3]]]
+    first, wrong, last = tw.solve_many([fleet] * 3, initial_plans=plans, work_limit=0, **where)
+    assert {route.tour for route in first.routes} == {(0, 3, 1, 0), (0, 2, 0)}
+    assert (type(wrong), last.routes[0].tour) == (tw.OptionError, (0, 2, 1, 3, 0))
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_many_small_items_give_what_each_gives_alone(workers):
+    days = [tw.generate(6, seed=seed, breaks=seed % 2) for seed in range(150)]
+    days += [tw.Instance(np.sqrt(day.travel_times)) for day in days[:50]]
+    days += [tw.Instance(day.travel_times * 2, day.time_windows) for day in days[:50]]
+    results = tw.solve_many(days, workers=workers, objective="duration")
+    assert results == [tw.solve(day, objective="duration") for day in days]
+    assert {result.status for result in results} == {"optimal", "infeasible"}
+
+
+def test_a_cancel_from_another_thread_reaches_running_items(hard):
+    cancel = threading.Event()
+    threading.Timer(0.05, cancel.set).start()
+    results = tw.solve_many([hard] * 5, workers=2, time_limit=None, cancel=cancel)
+    assert {result.stats.stop_reason for result in results} == {"cancelled"}
 
 
 def test_an_empty_batch(where):
@@ -104,6 +138,9 @@ def test_an_executor_that_refuses_work_fails_each_item():
         ({"workers": 2, "executor": ThreadPoolExecutor(1)}, "not both"),
         ({"executor": "dask"}, "executor"),
         ({"on_result": 1}, "on_result"),
+        ({"initial_tours": []}, "has length 0, but there are 1 items"),
+        ({"initial_tours": [None], "initial_tour": [0]}, "not both"),
+        ({"initial_plans": [None]}, "unknown option 'initial_plans'"),
         ({"objective": "cost"}, "objective"),
         ({"limit": 1}, "unknown option 'limit'"),
     ],

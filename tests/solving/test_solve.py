@@ -1,4 +1,6 @@
+import dataclasses
 import gc
+import pickle
 import weakref
 from datetime import UTC, datetime
 from math import inf, nan
@@ -135,3 +137,26 @@ def test_hundreds_of_stops_have_a_tour_after_little_work(width):
     for seed in range(6):
         instance = tw.generate(400, window_width=width, seed=seed)
         assert tw.solve(instance, time_limit=None, work_limit=25_000_000).tour is not None, seed
+
+
+def test_an_option_is_checked_though_an_equal_one_has_passed():
+    day = tw.generate(3)
+    tw.solve(day, threads=1)
+    with pytest.raises(tw.OptionError, match="threads"):
+        tw.solve(day, threads=True)
+
+
+def test_a_fleet_is_pointed_to_its_own_function():
+    with pytest.raises(tw.InstanceError, match="solve_fleet"):
+        tw.solve(tw.Fleet(tw.generate(3), tw.Vehicle()))
+
+
+def test_the_fields_that_are_made_on_first_use_are_like_the_others():
+    day = tw.generate(8)
+    result = tw.solve(day)
+    assert "schedule" in dir(result)
+    assert result.schedule is result.schedule == tw.evaluate(day, result.tour)
+    assert dataclasses.replace(tw.solve(day), value=result.value) == result
+    assert pickle.loads(pickle.dumps(tw.solve(day))) == result
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        tw.solve(day).schedule = None

@@ -115,3 +115,9 @@ def test_every_public_class_and_function_is_still_found():
     stored = unpickled("names")
     assert len(stored) > 55
     assert stored == {name: pkgutil.resolve_name(name) for name in stored}
+
+
+@pytest.mark.parametrize("name", ["result", "schedule", "infeasible"])
+def test_the_pickles_of_version_3_hold_the_same(name):
+    later = STORED.with_name("version_3") / f"{name}.pickle"
+    assert pickle.loads(later.read_bytes()).to_json() == unpickled(name).to_json()

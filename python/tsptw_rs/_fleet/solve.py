@@ -70,13 +70,18 @@ def prepare(keywords: Mapping[str, Any]) -> tuple[Options, Callable[..., Plan]]:
         raise _checks.unknown_option(unknown, solve_fleet)
     shared = {**_DEFAULTS, **keywords}
     method = _checks.choice("method", shared.pop("method"), get_args(Method))
-    start = unwrapped(shared.pop("initial_plan"))
-    if start is not None and not isinstance(start, Plan):
-        if isinstance(start, str | bytes | Mapping) or not isinstance(start, Iterable):
-            raise OptionError(f"initial_plan must be a Plan or a list of tours, not {brief(start)}")
-        tours = (getattr(tour, "tour", tour) for tour in start)
-        start = [_checks.listed_nodes("a tour of initial_plan", own, OptionError) for own in tours]
+    start = checked_start(shared.pop("initial_plan"))
     return single.options_from(shared), partial(run, method=method, start=start)
+
+
+def checked_start(start: Any) -> Start:
+    """An ``initial_plan``, as a plan or as lists that can be read many times."""
+    if (start := unwrapped(start)) is None or isinstance(start, Plan):
+        return start
+    if isinstance(start, str | bytes | Mapping) or not isinstance(start, Iterable):
+        raise OptionError(f"initial_plan must be a Plan or a list of tours, not {brief(start)}")
+    tours = (getattr(tour, "tour", tour) for tour in start)
+    return [_checks.listed_nodes("a tour of initial_plan", own, OptionError) for own in tours]
 
 
 def run(

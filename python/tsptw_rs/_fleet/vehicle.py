@@ -179,8 +179,8 @@ def _read_shift(shift: Any) -> Reals:
     sides = ("the opening of the shift", "the close of the shift")
     pair = arrays.read_numbers(zip(sides, shift, (-math.inf, math.inf), strict=True))
     opens, closes = pair.tolist()
-    if not (closes >= 0 and (0 <= opens < math.inf or opens == -math.inf)):
-        raise InstanceError(f"shift must be two times of 0 or more, not {brief(shift)}")
+    if not (closes >= 0 and opens < math.inf):
+        raise InstanceError(f"shift must be two times, closing at 0 or later, not {brief(shift)}")
     if closes < opens:
         times = format_number(closes), format_number(opens)
         raise InstanceError("the shift closes ({}) before it opens ({})".format(*times))

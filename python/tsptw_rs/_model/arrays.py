@@ -25,12 +25,11 @@ Names = tuple[str, ...] | None
 
 _ROWS = frozenset({np.ndarray, list, tuple})
 _LISTS = frozenset({list, tuple})
-_USUAL_TYPES = (np.dtype(np.float64), np.dtype(np.int64))
+_DOUBLE, _SINGLE, _WHOLE = map(np.dtype, (np.float64, np.float32, np.int64))
 _PLAIN = frozenset({int, float, np.float64, np.int64})
 _NARROW: dict[type, int] = {np.float32: 4, np.float16: 2}  # with their bytes
 _SCALARS = _PLAIN.union(_NARROW)
-# Past 2**53 a float skips whole numbers. This leaves room for the longest route after an opening.
-_LATEST_OPENING = 2.0**52
+_ANY_TIME = np.array([-math.inf, math.inf]).tobytes()
 
 
 class _Field(NamedTuple):
@@ -50,6 +49,8 @@ class _Field(NamedTuple):
 
 def count_nodes(name: str, value: Any) -> int:
     """The number of rows of ``value``, which must be within the limit on nodes."""
+    if type(value) is np.ndarray and value.ndim == 2 and 0 < len(value) <= MAX_NODES:
+        return len(value)
     size = length(value)
     if size is None:
         raise InstanceError(f"{name} must have a row for each node, not be {brief(value)}")
@@ -67,6 +68,8 @@ def count_nodes(name: str, value: Any) -> int:
 
 def read_matrix(name: str, value: Any, size: int, names: Names) -> Reals:
     """A square matrix. Only its diagonal may be empty."""
+    if (array := _usual(value, (size, size))) is not None:
+        return array
     if type(value) not in _ROWS:
         value = frames.matrix_by_name(name, value, names)
     return _convert(value, (size, size), _Field(name, names, _empty_arc, is_matrix=True))
@@ -94,26 +97,17 @@ def read_windows(value: Any, size: int, names: Names) -> Reals:
 
     If some node has several, the shape is ``(size, most, 2)``, and a node repeats its last one.
     """
-    field = _Field("time_windows", names, _empty_side)
+    if (array := _usual(value, (size, 2))) is not None:
+        return array
     if value is None:
-        value = np.broadcast_to((-math.inf, math.inf), (size, 2))
-    elif type(value) is not np.ndarray:
-        value = unwrapped(frames.rows_by_name(field.name, value, names))
+        return np.frombuffer(_ANY_TIME * size).reshape(size, 2)
+    field = _Field("time_windows", names, _empty_side)
+    value = unwrapped(frames.rows_by_name(field.name, value, names))
     if getattr(value, "ndim", 1) != 2 and length(value) == size:  # a sequence of windows
         value = [(None, None) if window is None else unwrapped(window) for window in value]
     if type(value) is list and len(value) == size and any(map(_is_nested, value)):
-        windows = _several_windows(value, field)
-    else:
-        windows = _convert(value, (size, 2), field)
-    openings = windows[:, 0] if windows.ndim == 2 else windows[:, -1, 0]
-    latest = int(openings.argmax())
-    if _LATEST_OPENING < float(openings[latest]) < math.inf:
-        raise field.refuse(
-            (latest,),
-            f"the opening {openings[latest]:g} is too large to hold exactly (the limit is "
-            "2**52); use a coarser unit, or count from a nearer origin",
-        )
-    return windows
+        return _several_windows(value, field)
+    return _convert(value, (size, 2), field)
 
 
 def _is_nested(window: Any) -> bool:
@@ -165,9 +159,9 @@ def read_vector(
 ) -> Reals:
     """A number for each node, or one for all. None is zeros, and an entry of None is ``empty``."""
     if value is None:
-        zeros = np.zeros(size)
-        zeros.setflags(write=False)
-        return zeros
+        return np.frombuffer(bytes(WIDE * size))
+    if (array := _usual(value, (size,))) is not None:
+        return array
     if not getattr(value, "ndim", 0) and is_real(number := unwrapped(value)):
         value = [number] * size
     return _convert(value, (size,), _Field(name, names, lambda index: empty))
@@ -210,8 +204,8 @@ def _is_nothing(amount: Sequence[Any]) -> bool:
 
 def as_coordinates(value: Any, size: int, names: Names, geographic: bool) -> Floats:
     """A finite pair for each node; if ``geographic``, a latitude and a longitude."""
-    field = _Field("coordinates", names)
-    (points,) = widened(_convert(value, (size, 2), field))
+    field, given = _Field("coordinates", names), _usual(value, (size, 2))
+    (points,) = widened(_convert(value, (size, 2), field) if given is None else given)
     valid = np.abs(points) <= (90, 180) if geographic else np.isfinite(points)
     if not valid.all():
         node = int(valid.all(axis=1).argmin())
@@ -240,14 +234,21 @@ def length(value: Any) -> int | None:
         return len(held) if getattr(held, "ndim", 0) else None
 
 
+def _usual(value: Any, shape: tuple[int, ...]) -> Reals | None:
+    """What `_convert` gives for a NumPy array of a usual type, without its questions."""
+    if type(value) is not np.ndarray or value.shape != shape:
+        return None
+    if (kind := value.dtype) is _DOUBLE or kind is _WHOLE:
+        array = value.astype(_DOUBLE, "C")
+        array.setflags(write=False)
+        return array
+    return value if kind is _SINGLE else None
+
+
 def _convert(value: Any, shape: tuple[int, ...], field: _Field) -> Reals:
-    array: Reals
-    if type(value) is np.ndarray and value.shape == shape and value.dtype in _USUAL_TYPES:
-        array = value.astype(np.float64, order="C")  # the usual case, without the questions
-    else:
-        if field.names is not None and not field.is_matrix:
-            value = frames.rows_by_name(field.name, value, field.names)
-        array = _numbers(value, shape, field, ())
+    if field.names is not None and not field.is_matrix:
+        value = frames.rows_by_name(field.name, value, field.names)
+    array = _numbers(value, shape, field, ())
     if array.itemsize == WIDE:
         array.setflags(write=False)
     return array

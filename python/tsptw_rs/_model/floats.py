@@ -20,17 +20,11 @@ WIDE = 8  # the bytes of a float64
 
 def widened(*arrays: Reals) -> Sequence[Floats]:
     """Each of the arrays of one kind of number as float64. Those that are made here are frozen."""
-    results: list[Any] = list(arrays)
-    narrow = []
-    for index, array in enumerate(arrays):
-        if array.itemsize < WIDE:
-            results[index] = array.astype(np.float64, order="C")
-            narrow.append((results[index], array.itemsize))
-    if narrow:
-        wide: list[Any] = [array for array in arrays if array.itemsize == WIDE]
-        widen(narrow, wide)
-        for array, _ in narrow:
-            array.setflags(write=False)
+    sizes = [array.itemsize for array in arrays]
+    results: Sequence[Any] = arrays
+    if sum(sizes) < WIDE * len(sizes):
+        results = [own if own.itemsize == WIDE else own.astype(float, "C") for own in arrays]
+        widen(results, sizes)
     return results
 
 

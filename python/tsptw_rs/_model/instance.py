@@ -1,9 +1,8 @@
 """The problem to solve."""
 
 import math
-import operator
 import warnings
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Never, Self, TypedDict, Unpack
 
 import numpy as np
@@ -11,27 +10,24 @@ import numpy as np
 from tsptw_rs import _checks
 from tsptw_rs._checks import Node
 from tsptw_rs._clock import Clock
-from tsptw_rs._containers import unwrapped
 from tsptw_rs._core import CoreInputError, Problem
 from tsptw_rs._errors import InputError, InstanceError, OptionError
 from tsptw_rs._model import arrays
 from tsptw_rs._model.arrays import Floats, Names
 from tsptw_rs._model.details import Columns, as_details
-from tsptw_rs._model.floats import widened
+from tsptw_rs._model.floats import WIDE, Reals, widened
+from tsptw_rs._model.nodes import as_names, as_precedences
 from tsptw_rs._record import Converted, Record
 from tsptw_rs._text import brief, core_message, join_words, label
 
 Amount = float | tuple[float, ...]
-# The keywords of a true day. With these values, and one window a node, an instance is plain.
-_NO_DAY = {
-    "skip_penalty": math.inf,
-    "late_penalty": math.inf,
-    "capacity": None,
-    "deliveries": None,
-    "pickups": None,
-    "shipments": (),
-    "breaks": (),
-}
+# The keywords of a true day. With their defaults, and one window a node, an instance is plain.
+_DAY_KEYWORDS = (
+    *("skip_penalty", "late_penalty"),
+    *("capacity", "deliveries", "pickups", "shipments", "breaks"),
+)
+_NONE = ()
+_NO_BREAKS: Reals = np.empty((0, 3))
 
 if TYPE_CHECKING:
     from tsptw_rs._model.coordinates import Metric, Rounding
@@ -144,7 +140,7 @@ class Instance(Record):
         start: Node = 0,
         end: Node | None = None,
         open_route: bool = False,
-        precedences: Iterable[Iterable[Node]] = (),
+        precedences: Iterable[Iterable[Node]] = _NONE,
         names: Iterable[str | int] | None = None,
         coordinates: Any = None,
         geographic: bool = False,
@@ -156,17 +152,21 @@ class Instance(Record):
         capacity: Any = None,
         deliveries: Any = None,
         pickups: Any = None,
-        shipments: Iterable[Iterable[Any]] = (),
-        breaks: Iterable[Iterable[float | None]] = (),
+        shipments: Iterable[Iterable[Any]] = _NONE,
+        breaks: Iterable[Iterable[float | None]] = _NONE,
         **unknown: Never,
     ) -> None:
         if unknown:
             raise _checks.unknown_option(unknown, Instance)
         size = arrays.count_nodes("travel_times", travel_times)
-        names = _names(names, size)
-        open_route = _checks.flag("open_route", open_route)
-        geographic = _checks.flag("geographic", geographic)
-        start = _checks.node_index("start", start, size, InstanceError, names)
+        # A small instance is built in a few microseconds, so no check is called on a default.
+        if names is not None:
+            names = as_names(names, size)
+        if open_route is not False or geographic is not False:
+            open_route = _checks.flag("open_route", open_route)
+            geographic = _checks.flag("geographic", geographic)
+        if type(start) is not int or start != 0:
+            start = _checks.node_index("start", start, size, InstanceError, names)
         if end is not None:
             end = _checks.node_index("end", end, size, InstanceError, names)
             if open_route:
@@ -177,39 +177,44 @@ class Instance(Record):
             coordinates = arrays.as_coordinates(coordinates, size, names, geographic)
         elif geographic:
             raise InstanceError("geographic describes the coordinates, but none were given")
-        pairs = _precedences(precedences, size, names)
-        times = [
-            arrays.read_windows(time_windows, size, names),
-            arrays.read_vector("service_times", service_times, size, names),
-            arrays.read_matrix("travel_times", travel_times, size, names),
-        ]
-        given = skip_penalty, late_penalty, capacity, deliveries, pickups, shipments, breaks
-        is_day = times[0].ndim == 3 or any(map(operator.is_not, given, _NO_DAY.values()))
+        pairs = () if precedences is _NONE else as_precedences(precedences, size, names)
+        time_windows = arrays.read_windows(time_windows, size, names)
+        service_times = arrays.read_vector("service_times", service_times, size, names)
+        travel_times = arrays.read_matrix("travel_times", travel_times, size, names)
+        is_day = time_windows.ndim == 3 or not (
+            skip_penalty is late_penalty is math.inf
+            and capacity is deliveries is pickups is None
+            and shipments is breaks is _NONE
+        )
+        pauses = _NO_BREAKS
         if is_day:
             from tsptw_rs._model import day, limits
 
-            times.append(day.read_breaks(breaks))
-        time_windows, service_times, travel_times, *pauses = widened(*times)
+            pauses = day.read_breaks(breaks)
+        sizes = time_windows.itemsize + service_times.itemsize + travel_times.itemsize
+        if is_day or sizes < 3 * WIDE:
+            times = widened(time_windows, service_times, travel_times, pauses)
+            time_windows, service_times, travel_times, pauses = times
         if costs is not None:
             costs = arrays.as_matrix("costs", costs, size, names)
         if distances is not None:
             distances = arrays.as_distances(distances, size, names)
         last = None if open_route else start if end is None else end
-        spans, core_day = time_windows, None
+        spans, core_day, found = time_windows, None, None
         features: tuple[str, ...] = ()
         if is_day:
-            self.__dict__["_refusal"] = limits.refusal(
-                limits.too_many_breaks("the vehicle", pauses[0]),
+            refusal = limits.refusal(
+                limits.too_many_breaks("the vehicle", pauses),
                 limits.too_many_windows(time_windows, names),
             )
-            keywords = dict(zip(_NO_DAY, given, strict=True), breaks=pauses[0])
-            found = day.attributes(keywords, size, names)
-            self.__dict__.update(found)
+            given = skip_penalty, late_penalty, capacity, deliveries, pickups, shipments, pauses
+            found = day.attributes(dict(zip(_DAY_KEYWORDS, given, strict=True)), size, names)
             features = tuple(found)
             if time_windows.ndim == 3:
                 features = ("several time_windows for a stop", *features)
                 spans = np.column_stack([time_windows[:, 0, 0], time_windows[:, -1, 1]])
             core_day = day.for_core(found, time_windows, names) if features else None
+            found["_refusal"] = refusal
         try:
             problem = Problem(
                 travel_times, spans, service_times, costs, start, last, pairs, core_day
@@ -218,26 +223,27 @@ class Instance(Record):
             raise InstanceError(core_message(error, names)) from None
         if (coarse := problem.warning) is not None:
             warnings.warn(core_message(coarse, names), stacklevel=2)
-        self.__dict__.update(
-            travel_times=travel_times,
-            time_windows=time_windows,
-            service_times=service_times,
-            costs=costs,
-            start=start,
-            end=end,
-            open_route=open_route,
-            precedences=pairs,
-            names=names,
-            coordinates=coordinates,
-            geographic=geographic,
-            clock=clock,
-            details=None if details is None else as_details(details, size, names),
-            distances=distances,
-            _problem=problem,
-            _features=features,
-            _spans=spans,
-            _last=last,
-        )
+        fields = {
+            "travel_times": travel_times,
+            "time_windows": time_windows,
+            "service_times": service_times,
+            "costs": costs,
+            "start": start,
+            "end": end,
+            "open_route": open_route,
+            "precedences": pairs,
+            "names": names,
+            "coordinates": coordinates,
+            "geographic": geographic,
+            "clock": clock,
+            "details": None if details is None else as_details(details, size, names),
+            "distances": distances,
+            "_problem": problem,
+            "_features": features,
+            "_spans": spans,
+            "_last": last,
+        }
+        object.__setattr__(self, "__dict__", fields | found if found else fields)
 
     @classmethod
     def from_coordinates(
@@ -267,7 +273,7 @@ class Instance(Record):
         if keywords.setdefault("geographic", geographic) != geographic:
             raise OptionError("geographic coordinates go with metric='haversine', and only they")
         size = arrays.count_nodes("coordinates", coordinates)
-        names = keywords["names"] = _names(keywords.get("names"), size)
+        names = keywords["names"] = as_names(keywords.get("names"), size)
         points = arrays.as_coordinates(coordinates, size, names, geographic)
         times = travel_matrix(points, metric, rounding, decimals, speed)
         instance = cls(times, time_windows, service_times, coordinates=points, **keywords)
@@ -390,7 +396,9 @@ def require_instance(value: object) -> Instance:
     """``value``, if it is an instance."""
     if isinstance(value, Instance):
         return value
-    raise InstanceError(f"expected an Instance, not {brief(value)}; tsptw_rs.read reads a file")
+    is_fleet = type(value).__name__ == "Fleet"  # which is built on this module
+    hint = "solve_fleet solves a fleet" if is_fleet else "tsptw_rs.read reads a file"
+    raise InstanceError(f"expected an Instance, not {brief(value)}; {hint}")
 
 
 def require_plain(instance: Instance, what: str, error: type[InputError]) -> Instance:
@@ -409,32 +417,3 @@ def _same(first: Floats | None, second: Floats | None, *, skip_diagonal: bool = 
     if skip_diagonal:
         np.fill_diagonal(equal, True)
     return bool(equal.all())
-
-
-def _names(names: object, size: int) -> Names:
-    if (names := unwrapped(names)) is None:
-        return None
-    if isinstance(names, str | bytes | Mapping | Set) or not isinstance(names, Iterable):
-        raise InstanceError(f"names must list a name for each node, not be {brief(names)}")
-    listed = [name if type(name) is str else unwrapped(name) for name in names]
-    if len(listed) != size:
-        raise InstanceError(f"names has length {len(listed)}, but there are {size} nodes")
-    for node, name in enumerate(listed):
-        if isinstance(name, bool) or not isinstance(name, str | int | np.integer):
-            raise InstanceError(f"names, stop {node}: {brief(name)} is not text or an integer")
-    return tuple(map(str, listed))
-
-
-def _precedences(precedences: object, size: int, names: Names) -> tuple[tuple[int, int], ...]:
-    if not isinstance(precedences := unwrapped(precedences), Iterable):
-        raise InstanceError(f"precedences must list pairs, not be {brief(precedences)}")
-    given = []
-    for pair in precedences:
-        both = _checks.listed_nodes("a precedence", pair, InstanceError)
-        if len(both) != 2 or isinstance(pair, Set):
-            raise InstanceError(f"a precedence must be a pair (before, after), not {brief(pair)}")
-        given += both
-    if not given:
-        return ()
-    nodes = _checks.node_indices("a precedence", given, size, InstanceError, names)
-    return tuple(zip(nodes[::2], nodes[1::2], strict=True))

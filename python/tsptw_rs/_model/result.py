@@ -145,7 +145,22 @@ class Result(Record):
         return Result(**fields)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Result.from_json, (self.to_json(),)
+        from tsptw_rs._storage import pickles
+
+        return Result._unpickle_v3, (pickles.result_state(self),)
+
+    @staticmethod
+    def _unpickle_v3(state: dict[str, Any]) -> Result:
+        """Stored pickles refer to this method by its name: keep it."""
+        schedule, closest = (
+            None if own is None else Schedule._unpickle_v3(own)
+            for own in (state["schedule"], state["closest"])
+        )
+        conflict = None if state["conflict"] is None else Conflict(*state["conflict"])
+        records = {"schedule": schedule, "closest": closest, "conflict": conflict}
+        return Result._of(
+            state | records | {"status": Status(state["status"]), "stats": Stats(*state["stats"])}
+        )
 
     def __str__(self) -> str:
         from tsptw_rs._display import summary
@@ -161,3 +176,28 @@ class Result(Record):
         from tsptw_rs._display import summary
 
         return f"<Result: {', '.join(' '.join(fact) for fact in summary.facts(self))}>"
+
+
+class _OnFirstUse:
+    """A field that a solve leaves to be made when it is first read.
+
+    Making the schedule and the statistics takes half as long as the solve of a small instance, and
+    many callers want only the tour. Such a result holds ``_rest``: a function that gives the
+    missing fields, and its arguments.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: Result | None, owner: type) -> object:
+        if result is None:
+            return self
+        fields = vars(result)
+        if (rest := fields.get("_rest")) is not None:
+            fields.update(rest[0](*rest[1:]))
+            fields.pop("_rest", None)  # Another thread may have come first.
+        return fields[self._name]
+
+
+for _name in ("schedule", "stats", "conflict", "closest"):
+    setattr(Result, _name, _OnFirstUse(_name))

@@ -21,7 +21,10 @@ from tsptw_rs._text import core_message
 
 if TYPE_CHECKING:
     from tsptw_rs._core import RawSchedule
+    from tsptw_rs._model.arrays import Names
     from tsptw_rs._storage.day import DayFacts
+
+    Labels = tuple[Names, bool, Clock | None, Mapping[str, tuple[str, ...]] | None]
 
 
 class Visit(Record):
@@ -206,7 +209,16 @@ class Schedule(Record):
         return hash((self.tour, self.travel, self.makespan))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Schedule.from_json, (self.to_json(),)
+        from tsptw_rs._storage import pickles
+
+        return Schedule._unpickle_v3, (pickles.schedule_state(self),)
+
+    @staticmethod
+    def _unpickle_v3(state: dict[str, Any]) -> Schedule:
+        """Stored pickles refer to this method by its name: keep it."""
+        from tsptw_rs._storage import pickles
+
+        return Schedule._of(pickles.schedule_fields(state))
 
     def __str__(self) -> str:
         from tsptw_rs._display import table
@@ -285,7 +297,26 @@ def assemble(
     points: list[list[float]] | None,
 ) -> Schedule:
     """The schedule of the core's totals, the packed ``times`` and a point for each node."""
-    (timings, windows, day), distances = times, instance.distances
+    points = None if points is None else _placed(points, instance.travel_times, tour)
+    legs = None if instance.distances is None else _legs(instance.distances, tour)
+    return from_parts(tour, raw, times, points, labels_of(instance), legs)
+
+
+def labels_of(instance: Instance) -> Labels:
+    """What a schedule keeps of its instance, to show its nodes and times."""
+    return instance.names, instance.geographic, instance.clock, instance.details
+
+
+def from_parts(
+    tour: Sequence[int],
+    raw: RawSchedule,
+    times: tuple[bytes, bytes, DayFacts | None],
+    points: list[list[float]] | None,
+    labels: Labels,
+    legs: list[float] | None = None,
+) -> Schedule:
+    """`assemble`, once nothing more is needed from the instance's matrices."""
+    timings, windows, day = times
     return Schedule(
         tuple(tour),
         raw["travel"],
@@ -300,12 +331,9 @@ def assemble(
         tuple(raw["broken_precedences"]),
         timings,
         windows,
-        None if points is None else _placed(points, instance.travel_times, tour),
-        instance.names,
-        instance.geographic,
-        instance.clock,
-        instance.details,
-        None if distances is None else _legs(distances, tour),
+        points,
+        *labels,
+        legs,
         day,
     )
 

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypedDict
 
 from tsptw_rs import _checks
@@ -13,6 +14,7 @@ from tsptw_rs._solving.config import LagrangeanConfig
 from tsptw_rs._text import brief
 
 MAX_THREADS = 256
+_IMMUTABLE = frozenset({str, int, float, type(None)})
 
 
 class Signal(Protocol):
@@ -36,7 +38,10 @@ class Stop:
 
 
 class Options(NamedTuple):
-    """The keywords of `solve`. Only ``initial_tour`` remains to be checked against an instance."""
+    """The keywords of `solve`. Only ``initial_tour`` remains to be checked against an instance.
+
+    The core reads these by position.
+    """
 
     objective: Objective
     method: Method
@@ -47,11 +52,11 @@ class Options(NamedTuple):
     memory_limit: int
     seed: int
     threads: int
+    leave: Leave | None
     initial_tour: Iterable[Node] | None
     on_progress: Callable[[Progress], object] | None
     cancel: Signal | None
     lagrangean: LagrangeanConfig
-    leave: Leave | None
 
 
 if TYPE_CHECKING:
@@ -75,33 +80,41 @@ if TYPE_CHECKING:
         leave: Leave | None
 
 
-def check_options(given: Options) -> Options:
-    """``given`` with each value of the type that the core takes."""
-    check_callback("on_progress", given.on_progress)
-    if given.cancel is not None and not callable(getattr(given.cancel, "is_set", None)):
-        raise OptionError(f"cancel must be a threading.Event, not {brief(given.cancel)}")
-    if not isinstance(given.lagrangean, LagrangeanConfig):
-        raise OptionError(f"lagrangean must be a LagrangeanConfig, not {brief(given.lagrangean)}")
-    seconds = (
-        math.inf if given.time_limit is None else _checks.real("time_limit", given.time_limit, 0)
-    )
-    tour: Any = given.initial_tour
-    return Options(
-        _checks.choice("objective", given.objective, _checks.OBJECTIVES),
-        _checks.choice("method", given.method, _checks.METHODS),
+def check_options(
+    values: tuple[Any, ...], initial_tour: Any, on_progress: Any, cancel: Any, lagrangean: Any
+) -> Options:
+    """The options, each of the type that the core takes. ``values`` holds those before these."""
+    if on_progress is not None:
+        check_callback("on_progress", on_progress)
+    if cancel is not None and not callable(getattr(cancel, "is_set", None)):
+        raise OptionError(f"cancel must be a threading.Event, not {brief(cancel)}")
+    if not isinstance(lagrangean, LagrangeanConfig):
+        raise OptionError(f"lagrangean must be a LagrangeanConfig, not {brief(lagrangean)}")
+    if initial_tour is not None and hasattr(initial_tour, "__next__"):
+        initial_tour = tuple(initial_tour)  # a batch reads it many times
+    # A service asks the same again and again, and the checks take a fair part of a small solve.
+    check = _remembered if _IMMUTABLE.issuperset(map(type, values)) else _checked
+    return tuple.__new__(Options, (*check(*values), initial_tour, on_progress, cancel, lagrangean))
+
+
+def _checked(*values: Any) -> tuple[Any, ...]:
+    objective, method, time, stall, work, gap, memory, seed, threads, leave = values
+    seconds = math.inf if time is None else _checks.real("time_limit", time, 0)
+    return (
+        _checks.choice("objective", objective, _checks.OBJECTIVES),
+        _checks.choice("method", method, _checks.METHODS),
         None if seconds == math.inf else seconds,
-        None if given.stall_limit is None else _checks.real("stall_limit", given.stall_limit, 0),
-        None if given.work_limit is None else _checks.whole("work_limit", given.work_limit, 0),
-        _checks.real("gap", given.gap, 0, 1),
-        _checks.whole("memory_limit", given.memory_limit, 1),
-        _checks.whole("seed", given.seed, 0),
-        _checks.whole("threads", given.threads, 1, MAX_THREADS),
-        tuple(tour) if hasattr(tour, "__next__") else tour,  # a batch reads it many times
-        given.on_progress,
-        given.cancel,
-        given.lagrangean,
-        None if given.leave is None else _checks.choice("leave", given.leave, _checks.LEAVES),
+        None if stall is None else _checks.real("stall_limit", stall, 0),
+        None if work is None else _checks.whole("work_limit", work, 0),
+        _checks.real("gap", gap, 0, 1),
+        _checks.whole("memory_limit", memory, 1),
+        _checks.whole("seed", seed, 0),
+        _checks.whole("threads", threads, 1, MAX_THREADS),
+        None if leave is None else _checks.choice("leave", leave, _checks.LEAVES),
     )
+
+
+_remembered = lru_cache(maxsize=64, typed=True)(_checked)
 
 
 def check_callback(name: str, callback: object) -> None:

@@ -151,7 +151,7 @@ def _windows(slots: object, instance: Instance) -> list[Slot]:
         if not is_listed or len(pair := tuple(slot)) != 2:
             raise OptionError(f"{name} must be a pair (open, close), not {brief(slot)}")
         first, last = map(unwrapped, pair)
-        has_opening = first is not None and not (_checks.is_real(first) and first == -math.inf)
+        has_opening = first is not None and not (_checks.is_real(first) and first < 0)
         opens = moment(f"the opening of {name}", first, instance) if has_opening else -math.inf
         closes = math.inf if last is None else moment(f"the close of {name}", last, instance)
         if opens == math.inf:

@@ -10,8 +10,8 @@ from tsptw_rs._checks import Leave, Method, Node, Objective
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._model.instance import Instance, require_instance, require_plain
-from tsptw_rs._model.result import Progress, Result, Stats, Status
-from tsptw_rs._model.schedule import schedule_of
+from tsptw_rs._model.result import Progress, Result
+from tsptw_rs._solving.answer import result_of
 from tsptw_rs._solving.config import LagrangeanConfig
 from tsptw_rs._solving.options import Options, Signal, check_options
 from tsptw_rs._solving.trace import tracer
@@ -69,7 +69,7 @@ def solve(
     began = perf_counter()
     if unknown:
         raise _checks.unknown_option(unknown, solve)
-    options = Options(
+    values = (
         objective,
         method,
         time_limit,
@@ -79,13 +79,11 @@ def solve(
         memory_limit,
         seed,
         threads,
-        initial_tour,
-        on_progress,
-        cancel,
-        lagrangean,
         leave,
     )
-    return run(instance, check_options(options), began)
+    return run(
+        instance, check_options(values, initial_tour, on_progress, cancel, lagrangean), began
+    )
 
 
 def options_from(keywords: Mapping[str, Any]) -> Options:
@@ -93,70 +91,44 @@ def options_from(keywords: Mapping[str, Any]) -> Options:
     defaults = solve.__kwdefaults__ or {}
     if unknown := [name for name in keywords if name not in defaults]:
         raise _checks.unknown_option(unknown, solve)
-    return check_options(Options(**{**defaults, **keywords}))
+    given = Options(**{**defaults, **keywords})
+    return check_options(given[:-4], *given[-4:])
 
 
 def run(instance: Instance, options: Options, began: float | None = None) -> Result:
     """`solve` with checked options. The time limit counts from ``began``, or from now."""
     began = perf_counter() if began is None else began
-    problem = require_instance(instance)._problem
-    objective, config, limit = options.objective, options.lagrangean, options.time_limit
+    initial = prepare(instance, options, options.initial_tour)
+    watchers = (
+        None if options.on_progress is None else _reporter(options.on_progress),
+        tracer(),
+        None if options.cancel is None else options.cancel.is_set,
+        threading.get_ident() == threading.main_thread().ident,
+    )
+    try:
+        answer = instance._problem.solve(options, perf_counter() - began, initial, watchers)
+    except CoreInputError as error:
+        raise refused_start(instance, error) from None
+    return result_of(instance, options, answer, began)
+
+
+def prepare(instance: Instance, options: Options, tour: Iterable[Node] | None) -> list[int] | None:
+    """Refuse an instance that does not suit the options, and give the indices of a warm start."""
+    if type(instance) is not Instance:
+        require_instance(instance)
     if options.method == "lagrangean":
         require_plain(instance, "method='lagrangean'", OptionError)
-        if objective == "penalty":
+        if options.objective == "penalty":
             raise OptionError("method='lagrangean' cannot honour objective='penalty'")
-    require_solvable(instance, objective)
-    initial = None
-    if options.initial_tour is not None:
-        size, names = len(instance), instance.names
-        initial = _checks.node_indices(
-            "initial_tour", options.initial_tour, size, OptionError, names
-        )
-    try:
-        raw = problem.solve(
-            objective=objective,
-            method=options.method,
-            time_limit=None if limit is None else max(limit - (perf_counter() - began), 0.0),
-            stall_limit=options.stall_limit,
-            work_limit=options.work_limit,
-            gap=options.gap,
-            memory_limit=options.memory_limit,
-            seed=options.seed,
-            threads=options.threads,
-            initial_tour=initial,
-            lagrangean=(config.step_rule, config.rho, config.zeta, config.iterations),
-            on_progress=None if options.on_progress is None else _reporter(options.on_progress),
-            on_trace=tracer(),
-            is_cancelled=None if options.cancel is None else options.cancel.is_set,
-            check_signals=threading.get_ident() == threading.main_thread().ident,
-        )
-    except CoreInputError as error:
-        about = "" if initial is None else "initial_tour: "
-        raise OptionError(about + core_message(error, instance.names)) from None
+    require_solvable(instance, options.objective)
+    if tour is None:
+        return None
+    return _checks.node_indices("initial_tour", tour, len(instance), OptionError, instance.names)
 
-    tour, stops, nearest = raw["tour"], raw["conflict"], raw["closest"]
-    schedule = None if tour is None else schedule_of(instance, tour, objective, options.leave)
-    closest = None if nearest is None else schedule_of(instance, nearest, objective, options.leave)
-    conflict = None
-    if stops is not None:
-        from tsptw_rs._solving.conflict import describe_conflict  # keeps the first import quick
 
-        conflict = describe_conflict(
-            instance, stops, raw["conflict_minimal"], raw["may_be_rounding"]
-        )
-    seconds = perf_counter() - began
-    return Result(
-        Status(raw["status"]),
-        objective,
-        options.method,
-        None if schedule is None else schedule.tour,
-        raw["value"],
-        raw["lower_bound"],
-        schedule,
-        Stats(seconds, raw["iterations"], raw["work"], raw["stop_reason"], raw["history"]),
-        conflict,
-        closest,
-    )
+def refused_start(instance: Instance, error: CoreInputError) -> OptionError:
+    """The error for a warm start that the core has refused."""
+    return OptionError(f"initial_tour: {core_message(error, instance.names)}")
 
 
 def require_solvable(instance: Instance, objective: str) -> None:

@@ -49,7 +49,7 @@ class VehicleRules(Rules):
         self.service[self.end] = ZERO
         self.late_penalty = [*self.late_penalty, NEVER]
         if vehicle.breaks is not None:
-            self.breaks = [tuple(map(numbers.time, pause)) for pause in vehicle.breaks]
+            self.breaks = self.read_breaks(vehicle.breaks)
         self._keep_to(vehicle.shift or (0, math.inf))
         if vehicle.capacity is not None:
             self.capacity = self.limits(vehicle.capacity)

@@ -65,7 +65,7 @@ class Rules:
         self.skip_penalty = [numbers.skips.read(penalty, numbers.unit) for penalty in skips]
         self.late_penalty = [numbers.rate(rate) for rate in rates]
         self.required = frozenset(stop for stop in self.stops if self.skip_penalty[stop] == NEVER)
-        self.breaks = [tuple(map(time, pause)) for pause in instance.breaks]
+        self.breaks = self.read_breaks(instance.breaks)
         self.capacity = self.limits(instance.capacity)
         self.deliveries, self.pickups = (
             [self._amounts(0 if amounts is None else amounts[node]) for node in range(size)]
@@ -74,6 +74,10 @@ class Rules:
         self.shipments = [(a, b, self._amounts(amount)) for a, b, amount in instance.shipments]
         ordered = [*instance.precedences, *((a, b) for a, b, _ in self.shipments)]
         self.precedences = tuple(dict.fromkeys(ordered))
+
+    def read_breaks(self, breaks: Iterable[Iterable[float]]) -> list[tuple[Decimal, ...]]:
+        """Each break's opening, close and length. None starts before the clock does, at 0."""
+        return [tuple(max(self.numbers.time(time), ZERO) for time in pause) for pause in breaks]
 
     def limits(self, capacity: Any) -> list[Decimal]:
         """A capacity in each dimension, or in none if it is None."""

@@ -1,12 +1,12 @@
 //! Checks the caller's numbers and builds the integer problem from them.
 
-use super::numbers::{Scan, fault, median, overflow, typical_arc};
+use super::numbers::{SAMPLED_ROWS, Scan, fault, is_coarse, median, overflow, typical_arc};
 use super::{Doubt, FORBIDDEN, InputError, Matrix, Objective, Problem, Units};
 
 /// The most nodes an instance may have. With `numbers::MAX_TOTAL` it keeps every sum in an `i64`.
 pub const MAX_NODES: usize = 8000;
-/// Past this, floats no longer hold every whole number.
-const MAX_INSTANT: f64 = (1u64 << 53) as f64;
+/// From 2⁵³ on, floats skip whole numbers. This leaves room for the longest route after an opening.
+const LATEST_OPENING: f64 = (1u64 << 52) as f64;
 
 /// An instance as the caller states it. Matrices are in row order.
 #[derive(Clone, Copy, Debug)]
@@ -46,14 +46,20 @@ impl MoreTimes {
 
 /// What is wrong with a window, with `{0}` for its owner.
 pub(super) fn window_fault((open, close): (f64, f64)) -> Option<String> {
-    if let Some(fault) = fault(open).filter(|_| open != f64::NEG_INFINITY) {
-        Some(format!("the opening of {{0}} {fault}"))
+    // A window that opened before time 0 is simply open.
+    if open.is_nan() {
+        Some("the opening of {0} is NaN".to_owned())
     } else if let Some(fault) = fault(close) {
         Some(format!("the close of {{0}} {fault}"))
     } else if close < open {
         Some(format!("the window of {{0}} closes ({close}) before it opens ({open})"))
     } else {
-        (open > MAX_INSTANT).then(|| overflow("the opening of {0}", (open, &[])).template)
+        (open > LATEST_OPENING).then(|| {
+            format!(
+                "the opening of {{0}} ({open:e}) is too large to hold exactly (the limit is 2**52); \
+                 use a coarser unit, or count from a nearer origin"
+            )
+        })
     }
 }
 
@@ -230,10 +236,15 @@ impl Input<'_> {
         }
         let n = self.service.len();
         let widths = (0..n).map(|stop| self.close(stop) - self.open(stop));
-        let window = median(widths.filter(|&width| width > 0.0 && width.is_finite()));
+        let widths = widths.filter(|&width| width > 0.0 && width.is_finite());
+        // In a small problem, finding the typical values would take a fair part of the building.
+        let is_small = |length: f64| length > 0.0 && is_coarse(units.resolution(), length);
+        if n <= SAMPLED_ROWS && !self.travel.iter().copied().chain(widths.clone()).any(is_small) {
+            return None;
+        }
         let rounded = travel.rounded("travel time", units, units.is_squeezed());
         let about_arcs = rounded.judge("a typical arc", typical_arc(self.travel, n));
-        about_arcs.or_else(|| rounded.judge("a typical window", window))
+        about_arcs.or_else(|| rounded.judge("a typical window", median(widths)))
     }
 
     /// The caller's index of each node. Stops that are close in time end up close in memory.

@@ -3,9 +3,7 @@
 use std::time::Duration;
 
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
-use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict};
 
 use crate::model::{Day, InputError, Objective, Prices, Problem, Schedule, Totals, Units, Visit};
 use crate::search::{Progress, Stop};
@@ -16,14 +14,6 @@ const MAX_MULTIPLIER: f64 = 1e30;
 
 /// The timings of a stop beyond a forbidden arc.
 const UNREACHED: [f64; 5] = [f64::INFINITY, 0.0, f64::INFINITY, f64::INFINITY, f64::INFINITY];
-
-macro_rules! dict {
-    ($py:expr, $($key:literal => $value:expr),* $(,)?) => {{
-        let dict = PyDict::new($py);
-        $(dict.set_item(intern!($py, $key), $value)?;)*
-        Ok(dict)
-    }};
-}
 
 /// The error that a refusal would raise, as a value.
 pub fn complaint(py: Python<'_>, why: Option<&InputError>) -> Option<Py<PyAny>> {
@@ -105,13 +95,28 @@ impl Reading {
     }
 }
 
-pub fn schedule<'py>(
-    py: Python<'py>,
+/// A schedule in the caller's terms. `_core.pyi` says what each field holds.
+#[derive(Clone, IntoPyObject)]
+pub struct RawSchedule {
+    timings: Vec<u8>,
+    travel: f64,
+    travel_time: f64,
+    service: f64,
+    waiting: f64,
+    total_lateness: f64,
+    makespan: f64,
+    duration: f64,
+    forbidden_arcs: Vec<(usize, usize)>,
+    broken_precedences: Vec<(usize, usize)>,
+    feasible: bool,
+}
+
+pub fn schedule(
     problem: &Problem,
     tour: &[usize],
     schedule: &Schedule,
     costs: &[f64],
-) -> PyResult<Bound<'py, PyDict>> {
+) -> RawSchedule {
     let Schedule { visits, totals, forbidden_arcs, broken_precedences } = schedule;
     let time = problem.time_units;
     let read = |visit: &Visit| {
@@ -132,50 +137,63 @@ pub fn schedule<'py>(
     };
     let own_travel = totals.and_then(|_| problem.own_travel(tour, costs));
     let service: i64 = tour.iter().map(|&node| problem.service[node]).sum();
-    dict!(py,
-        "timings" => PyBytes::new(py, timings.as_flattened().as_flattened()),
-        "travel" => own_travel.unwrap_or_else(|| total(problem.cost_units, &|totals| totals.travel)),
-        "travel_time" => own_travel
+    RawSchedule {
+        timings: timings.into_flattened().into_flattened(),
+        travel: own_travel.unwrap_or_else(|| total(problem.cost_units, &|totals| totals.travel)),
+        travel_time: own_travel
             .filter(|_| problem.cost_is_time)
             .unwrap_or_else(|| total(time, &|_| problem.time.along(tour) - service)),
-        "service" => time.caller_amount(service),
-        "waiting" => time.caller_amount(visits.iter().map(|visit| visit.start - visit.arrival).sum()),
-        "total_lateness" => total(time, &|totals| totals.lateness),
-        "makespan" => total(time, &|totals| totals.makespan),
-        "duration" => total(time, &|totals| totals.value(Objective::Duration)),
-        "forbidden_arcs" => pairs(problem, forbidden_arcs.iter().copied()),
-        "broken_precedences" => pairs(problem, broken_precedences.iter().copied()),
-        "feasible" => totals.is_some_and(|totals| totals.lateness == 0) && broken_precedences.is_empty(),
-    )
+        service: time.caller_amount(service),
+        waiting: time.caller_amount(visits.iter().map(|visit| visit.start - visit.arrival).sum()),
+        total_lateness: total(time, &|totals| totals.lateness),
+        makespan: total(time, &|totals| totals.makespan),
+        duration: total(time, &|totals| totals.value(Objective::Duration)),
+        forbidden_arcs: pairs(problem, forbidden_arcs.iter().copied()),
+        broken_precedences: pairs(problem, broken_precedences.iter().copied()),
+        feasible: totals.is_some_and(|totals| totals.lateness == 0)
+            && broken_precedences.is_empty(),
+    }
 }
 
-pub fn outcome<'py>(
-    py: Python<'py>,
-    problem: &Problem,
-    reading: Reading,
-    outcome: &Outcome,
-) -> PyResult<Bound<'py, PyDict>> {
+/// The outcome of a solve in the caller's terms. `_core.pyi` says what each field holds.
+#[derive(Clone, IntoPyObject)]
+pub struct RawResult {
+    pub status: &'static str,
+    pub tour: Option<Vec<usize>>,
+    pub value: Option<f64>,
+    pub lower_bound: f64,
+    pub schedule: Option<RawSchedule>,
+    stop_reason: &'static str,
+    iterations: u64,
+    work: u64,
+    history: Vec<(f64, Option<f64>, f64)>,
+    closest: Option<Vec<usize>>,
+    conflict: Option<Vec<usize>>,
+    conflict_minimal: bool,
+    may_be_rounding: bool,
+}
+
+pub fn outcome(problem: &Problem, reading: Reading, outcome: &Outcome) -> RawResult {
     let path = |nodes: &Vec<usize>| problem.caller_path(nodes);
-    let infeasible = outcome.status == Status::Infeasible;
     let conflict = outcome.conflict.as_ref();
-    let last = Progress {
+    let (_, value, lower_bound) = reading.progress(Progress {
         elapsed: Duration::ZERO,
         value: outcome.value,
         lower_bound: outcome.lower_bound,
         own_value: outcome.own_value,
-    };
-    let (_, value, lower_bound) = reading.progress(last);
-    dict!(py,
-        "status" => match outcome.status {
+    });
+    RawResult {
+        status: match outcome.status {
             Status::Optimal => "optimal",
             Status::Feasible => "feasible",
             Status::Infeasible => "infeasible",
             Status::Unknown => "unknown",
         },
-        "tour" => outcome.tour.as_ref().map(path),
-        "value" => value,
-        "lower_bound" => if infeasible { f64::INFINITY } else { lower_bound },
-        "stop_reason" => match outcome.stop {
+        tour: outcome.tour.as_ref().map(path),
+        value,
+        lower_bound: if outcome.status == Status::Infeasible { f64::INFINITY } else { lower_bound },
+        schedule: None,
+        stop_reason: match outcome.stop {
             Stop::Proof => "proof",
             Stop::Gap => "gap",
             Stop::TimeLimit => "time_limit",
@@ -184,30 +202,30 @@ pub fn outcome<'py>(
             Stop::Iterations => "iterations",
             Stop::Cancelled => "cancelled",
         },
-        "iterations" => outcome.iterations,
-        "work" => outcome.work,
-        "history" => outcome.history.iter().map(|&step| reading.progress(step)).collect::<Vec<_>>(),
-        "closest" => outcome.closest.as_ref().map(path),
-        "conflict" => conflict.map(|conflict| sorted(path(&conflict.stops))),
-        "may_be_rounding" => conflict.is_some_and(|conflict| conflict.may_be_rounding),
-        "conflict_minimal" => conflict.is_some_and(|conflict| conflict.minimal),
-    )
+        iterations: outcome.iterations,
+        work: outcome.work,
+        history: outcome.history.iter().map(|&step| reading.progress(step)).collect(),
+        closest: outcome.closest.as_ref().map(path),
+        conflict: conflict.map(|conflict| sorted(path(&conflict.stops))),
+        conflict_minimal: conflict.is_some_and(|conflict| conflict.minimal),
+        may_be_rounding: conflict.is_some_and(|conflict| conflict.may_be_rounding),
+    }
 }
 
-pub fn tree<'py>(
-    py: Python<'py>,
-    problem: &Problem,
-    tree: &TreeReport,
-) -> PyResult<Bound<'py, PyDict>> {
+#[derive(IntoPyObject)]
+pub struct RawOneTree {
+    arcs: Vec<(usize, usize)>,
+    bound: f64,
+    earliness: Vec<f64>,
+}
+
+pub fn tree(problem: &Problem, tree: &TreeReport) -> RawOneTree {
     let mut earliness = vec![0.0; problem.caller_size()];
     for (&stop, &wait) in problem.caller.iter().zip(&tree.earliness) {
         earliness[stop] = problem.time_units.caller_amount(wait);
     }
-    dict!(py,
-        "arcs" => pairs(problem, tree.arcs.iter().copied()),
-        "bound" => problem.cost_units.caller_fraction(tree.bound),
-        "earliness" => earliness,
-    )
+    let arcs = pairs(problem, tree.arcs.iter().copied());
+    RawOneTree { arcs, bound: problem.cost_units.caller_fraction(tree.bound), earliness }
 }
 
 fn sorted(mut stops: Vec<usize>) -> Vec<usize> {

@@ -53,7 +53,7 @@ pub fn timetable<'py>(
     let table = costing.timetable(tour, leave);
     let (time, is_whole) = (plain.time_units, table.schedule.totals.is_some());
     let count = plain.caller_path(tour).len();
-    let dict = convert::schedule(py, plain, tour, &table.schedule, costs)?;
+    let dict = convert::schedule(plain, tour, &table.schedule, costs).into_pyobject(py)?;
     let whole = |value: f64| if is_whole { value } else { f64::INFINITY };
     let afresh = |value: i64, replace: &dyn Fn(&mut OwnSum)| {
         let mut sum = OwnSum::new(prices, value);

@@ -1,13 +1,12 @@
 //! A fleet's input, solve and routes.
 
-use std::time::Duration;
-
 use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::convert::Reading;
-use super::observer::Callbacks;
+use super::observer::{Callbacks, Watchers};
+use super::solve::span;
 use super::{choose, convert, day, guarded, leave};
 use crate::fleet::{self, Fleet, FleetInput, Method, Reason, Route, Settings};
 use crate::model::{Input, Objective, OwnSum, VehicleInput};
@@ -145,22 +144,15 @@ impl FleetProblem {
         let reading =
             Reading::priced(plain, &fleet.prices, fleet.stops.len() + fleet.most_routes());
         let costs = self.costs.bind(py).try_readonly()?;
-        let span = |seconds: f64| Duration::try_from_secs_f64(seconds.max(0.0)).ok();
-        let (time, stall) = (time_limit.and_then(span), stall_limit.and_then(span));
+        let (time, stall) = (span(time_limit), span(stall_limit));
         let limits = Limits { time, stall, work: work_limit, memory: memory_limit };
         let methods = [("auto", Method::Auto), ("cluster_first", Method::ClusterFirst)];
         let method = choose("method", method, &methods)?;
         let initial = initial.iter().map(|route| self.route(route)).collect();
         let settings = Settings { method, limits, gap, seed, threads, initial };
-        let timed = solve::Settings { limits, ..solve::Settings::new(Objective::Travel) };
-        let mut callbacks = Callbacks::new(
-            (plain, costs.as_slice()?, reading),
-            &timed,
-            on_progress,
-            None,
-            is_cancelled,
-            check_signals,
-        );
+        let watchers = Watchers(on_progress, None, is_cancelled, check_signals);
+        let source = (plain, costs.as_slice()?, reading);
+        let mut callbacks = Callbacks::new(source, time, watchers, None);
         let (outcome, may_be_rounding) = guarded(py, || {
             let outcome = fleet::solve(fleet, &settings, &mut callbacks);
             let may_be_rounding =
@@ -183,7 +175,7 @@ impl FleetProblem {
             closest: None,
             conflict: None,
         };
-        let dict = convert::outcome(py, plain, reading, &shared)?;
+        let dict = convert::outcome(plain, reading, &shared).into_pyobject(py)?;
         let routes = plan.routes.iter().map(|route| (route.kind, plain.caller_path(&route.stops)));
         let reason = |stop| match fleet.reason(stop) {
             Reason::Skills => "skills",

@@ -1,5 +1,6 @@
 //! Lets Python watch and stop a solve that runs without the GIL.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use pyo3::prelude::*;
@@ -7,12 +8,16 @@ use pyo3::prelude::*;
 use super::convert::Reading;
 use crate::model::Problem;
 use crate::search::{Observer, Progress, Stop, Trace};
-use crate::solve::Settings;
 
 /// The time between two looks at signals and the cancel flag. Each look takes the GIL.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 /// A busy Python thread can hold the GIL for 5 ms, so there is no look this near the deadline.
 const QUIET_ENDING: Duration = Duration::from_millis(10);
+
+/// Who watches a solve from Python: `on_progress`, `on_trace`, `is_cancelled`, and whether signals
+/// are checked, which only the main thread can do.
+#[derive(Default, FromPyObject)]
+pub struct Watchers(pub Option<Py<PyAny>>, pub Option<Py<PyAny>>, pub Option<Py<PyAny>>, pub bool);
 
 pub struct Callbacks<'a> {
     problem: &'a Problem,
@@ -22,6 +27,8 @@ pub struct Callbacks<'a> {
     on_trace: Option<Py<PyAny>>,
     is_cancelled: Option<Py<PyAny>>,
     check_signals: bool,
+    /// A way to cancel that needs no GIL.
+    stop: Option<&'a AtomicBool>,
     next_poll: Duration,
     last_poll: Duration,
     cancelled: bool,
@@ -31,18 +38,16 @@ pub struct Callbacks<'a> {
 impl<'a> Callbacks<'a> {
     pub fn new(
         (problem, costs, reading): (&'a Problem, &'a [f64], Reading),
-        settings: &Settings,
-        on_progress: Option<Py<PyAny>>,
-        on_trace: Option<Py<PyAny>>,
-        is_cancelled: Option<Py<PyAny>>,
-        check_signals: bool,
+        time_limit: Option<Duration>,
+        Watchers(on_progress, on_trace, is_cancelled, check_signals): Watchers,
+        stop: Option<&'a AtomicBool>,
     ) -> Self {
         let next_poll = match (&is_cancelled, check_signals) {
             (Some(_), _) => Duration::ZERO,
             (None, true) => POLL_INTERVAL,
             (None, false) => Duration::MAX,
         };
-        let last_poll = settings.limits.time.map_or(Duration::MAX, |limit| {
+        let last_poll = time_limit.map_or(Duration::MAX, |limit| {
             limit.saturating_sub(QUIET_ENDING).max(QUIET_ENDING / 10)
         });
         Self {
@@ -53,6 +58,7 @@ impl<'a> Callbacks<'a> {
             on_trace,
             is_cancelled,
             check_signals,
+            stop,
             next_poll,
             last_poll,
             cancelled: false,
@@ -120,7 +126,7 @@ impl Observer for Callbacks<'_> {
     }
 
     fn poll(&mut self, elapsed: Duration) -> Result<(), Stop> {
-        if self.cancelled {
+        if self.cancelled || self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed)) {
             return Err(Stop::Cancelled);
         }
         if elapsed < self.next_poll || elapsed > self.last_poll {

@@ -30,7 +30,7 @@ def test_infinities_and_any_diagonal(load):
         ("5 0 4", "5 0 1_0", "'1_0' is not a number", 3),
         ("5.5", "5,5", "decimals with a point", 2),
         ("10 20", "20 10", "node 1 closes at 10, before it opens at 20", 6),
-        ("10 20", "-10 20", "negative", 6),
+        ("10 20", "-20 -10", "negative", 6),
         ("10 20", "10 nan", "NaN", 6),
         ("0 50\n", "", "ends early", 6),
         ("0 50\n", "0", "node 2 needs 2 numbers", 7),

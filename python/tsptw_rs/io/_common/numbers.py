@@ -63,8 +63,8 @@ def check_window(source: Source, window: Sequence[float] | Floats, stop: str, li
     opens, closes = window
     if math.isnan(opens) or math.isnan(closes):
         fault = "holds NaN"
-    elif closes < 0 or -math.inf < opens < 0:
-        fault = "holds a negative time"
+    elif closes < 0:
+        fault = "closes at a negative time"
     elif opens == math.inf:
         fault = "never opens"
     elif closes < opens:

@@ -7,6 +7,11 @@ const COARSE: f64 = 1000.0;
 /// It is refused if a huge value leaves a typical one fewer units than this.
 const TOO_COARSE: f64 = 100.0;
 
+/// Whether steps of `resolution` are too coarse for a typical value of this `size`.
+pub fn is_coarse(resolution: f64, size: f64) -> bool {
+    size < COARSE * resolution
+}
+
 /// Rounding that is not harmless.
 #[derive(Clone, Debug)]
 pub struct Doubt {
@@ -33,7 +38,7 @@ impl Rounded {
     /// Judges the rounding beside `size`, which `what` describes, as in "a typical arc".
     pub fn judge(&self, what: &str, size: Option<f64>) -> Option<Doubt> {
         let Self { name, resolution, culprit } = self;
-        let size = size.filter(|&size| size < COARSE * resolution)?;
+        let size = size.filter(|&size| is_coarse(*resolution, size))?;
         let step = format!("{resolution:.2e}").replace(".00e", "e");
         let fact = format!("{name} are rounded to steps of {step}, and {what} is only {size:.2e}");
         let message = match culprit {

@@ -14,9 +14,9 @@ mod step;
 mod units;
 
 pub use doubt::Doubt;
-pub(super) use doubt::Rounded;
+pub(super) use doubt::{Rounded, is_coarse};
 pub use narrow::{Narrow, widen};
 pub(super) use prices::PriceList;
-pub(super) use scan::{Scan, fault, median, overflow, typical_arc};
+pub(super) use scan::{SAMPLED_ROWS, Scan, fault, median, overflow, typical_arc};
 pub(super) use step::{MAX_TOTAL, Step};
 pub use units::{Units, careful_sum};

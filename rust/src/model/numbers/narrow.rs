@@ -1,7 +1,7 @@
 //! Reads a `float32` or a `float16` as the decimal or the fraction that it stands for.
 
 use super::fractions::{Number, denominator};
-use super::step::{FINEST, POWERS, nearest};
+use super::step::{POWERS, nearest};
 
 /// A float type with fewer digits than `f64`.
 #[derive(Clone, Copy, Debug)]
@@ -17,7 +17,7 @@ impl Narrow {
     #[inline]
     fn number(self, value: f64) -> Number {
         let (precision, decimal): (f64, fn(f64) -> Option<f64>) = match self {
-            Self::Single => (f32::EPSILON.into(), |x| decimal_scale(x, |x| f64::from(x as f32))),
+            Self::Single => (f32::EPSILON.into(), |x| decimal_scale(x, to_single)),
             Self::Half => (1.0 / 1024.0, |x| decimal_scale(x, to_half)),
         };
         Number { value: value.abs(), error: precision * value.abs(), decimal }
@@ -29,7 +29,12 @@ impl Narrow {
 #[expect(clippy::float_cmp, reason = "the decimal must give the very same float")]
 fn decimal_scale(value: f64, narrowed: impl Fn(f64) -> f64) -> Option<f64> {
     let fits = |&scale: &f64| narrowed(nearest(value * scale) / scale) == value;
-    fits(&FINEST).then(|| POWERS.into_iter().find(fits))?
+    // If some decimal fits, so does each longer one. Counting them has no branch to mispredict.
+    POWERS.get(POWERS.len() - POWERS.iter().filter(|scale| fits(scale)).count()).copied()
+}
+
+fn to_single(value: f64) -> f64 {
+    f64::from(value as f32)
 }
 
 /// The nearest `float16`, which has ten binary places and no exponent below -14.
@@ -59,12 +64,21 @@ pub fn widen(narrow: &mut [(&mut [f64], Narrow)], wide: &[&[f64]]) {
     let others = others.map(|value| Number::of_f64(value.abs()));
     let common = denominator(&others.chain([least]).chain(own));
     for (values, width) in narrow {
-        for value in values.iter_mut().filter(|value| is_fractional(**value)) {
-            let number = width.number(*value);
-            let on_grid = common.filter(|steps| number.error * steps < 0.5);
-            if let Some(steps) = on_grid.or_else(|| (number.decimal)(number.value)) {
-                *value = (nearest(number.value * steps) / steps).copysign(*value);
-            }
+        match width {
+            Narrow::Single => rewrite(values, Narrow::Single, common, to_single),
+            Narrow::Half => rewrite(values, Narrow::Half, common, to_half),
+        }
+    }
+}
+
+/// Moves each value to a multiple of one over `common`, or else to its decimal.
+#[inline]
+fn rewrite(values: &mut [f64], width: Narrow, common: Option<f64>, narrowed: impl Fn(f64) -> f64) {
+    for value in values.iter_mut().filter(|value| is_fractional(**value)) {
+        let Number { value: size, error, .. } = width.number(*value);
+        let on_grid = common.filter(|steps| error * steps < 0.5);
+        if let Some(steps) = on_grid.or_else(|| decimal_scale(size, &narrowed)) {
+            *value = (nearest(size * steps) / steps).copysign(*value);
         }
     }
 }

@@ -5,7 +5,7 @@ use super::{Rounded, Step, Units};
 use crate::model::InputError;
 
 /// The rows that are sampled for a typical arc.
-const SAMPLED_ROWS: usize = 32;
+pub const SAMPLED_ROWS: usize = 32;
 
 /// What one pass over a matrix finds.
 pub struct Scan<'a> {

@@ -76,13 +76,16 @@ impl Units {
 
     /// The inverse of [`Self::instant`].
     pub fn caller_instant(self, units: i64) -> f64 {
-        (self.origin + i128::from(units)) as f64 / self.scale
+        let absolute = self.origin + i128::from(units);
+        // The conversion of an `i128` is a slow call.
+        i64::try_from(absolute).map_or_else(|_| absolute as f64, |small| small as f64) / self.scale
     }
 
     /// Scales the whole and fractional parts apart: an epoch time has no digits to spare.
     fn absolute(self, value: f64) -> i128 {
         let whole = value as i64;
-        i128::from(whole) * self.scale as i128 + i128::from(self.amount(value - whole as f64))
+        i128::from(whole) * i128::from(self.scale as i64)
+            + i128::from(self.amount(value - whole as f64))
     }
 }
 

@@ -78,7 +78,8 @@ def timetable(
         for side, limit in zip(pair, (-math.inf, math.inf), strict=True):
             table[side] = np.full(len(stops.lines), limit)
     for (field, node), (value, own) in amounts.items():
-        if not 0 <= value < 1e100:
+        # A window that opened before time 0 is simply open.
+        if not (-1e100 if field.startswith("open") else 0) <= value < 1e100:
             raise stops.error(
                 field, node, "which is negative" if value < 0 else "which is too large"
             )
