@@ -52,7 +52,7 @@ class Map:
         """A map whose size is often ``max_nodes``, and seldom near ``min_nodes``."""
         seed = draw(st.integers(0, 2**16 - 1))
         sizes = st.integers(min_nodes, max_nodes + (max_nodes - min_nodes) // 5)
-        size = min(max(draw(sizes), draw(sizes)), max_nodes)
+        size = min(max(draw(sizes) for _ in range(4)), max_nodes)
         # About half of the flags are set, so the pool is over twice the size that may be needed.
         flags = draw(_flags(2 * max_nodes + 8))
         kept = [0, *(stop for stop, flag in enumerate(flags, 1) if flag)][:size]

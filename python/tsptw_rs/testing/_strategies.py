@@ -14,6 +14,8 @@ from tsptw_rs.testing._traits import Traits, fewest_nodes
 
 # Up to this size, a draw that may be infeasible can afford to miss by exactly one tick.
 _NEAR_MISS_NODES = 7
+# For a chance of one in sixteen. Hypothesis favours the ends of a range of integers too much.
+_FOUR_COINS = st.tuples(*[st.booleans()] * 4)
 # Thirds, days of the week, minutes and seconds as hours, and some day's horizon.
 _DENOMINATORS = st.sampled_from([3, 7, 60, 3600]) | st.integers(3, 2000).filter(lambda q: 10**6 % q)
 
@@ -124,7 +126,7 @@ def _instances(
     is_large = max_nodes > BRUTE_FORCE_NODES
     if is_large and min_nodes <= BRUTE_FORCE_NODES and not has_points:
         # Some draws stay small, since arbitrary matrices hold corner cases that a map lacks.
-        is_large = draw(st.integers(0, 7)) > 0
+        is_large = any(draw(_FOUR_COINS))
         max_nodes = max_nodes if is_large else BRUTE_FORCE_NODES
     traits = _traits(draw, request, has_points, is_large)
     is_bent = traits.asymmetric or traits.non_metric or traits.fractions
@@ -163,5 +165,5 @@ def _traits(
         aims |= {name: bool(request[name]) for name in ("asymmetric", "non_metric", "fractions")}
     if is_large and request["tight"] is None:
         # Tight windows leave a large instance almost no choices, so they are made rare.
-        aims["tight"] &= draw(st.integers(0, 7)) == 7
+        aims["tight"] &= all(draw(_FOUR_COINS))
     return Traits(**aims)
