@@ -1,4 +1,4 @@
-"""The examples in README.md and docs/ work.
+"""The examples in README.md, docs/ and the docstrings work.
 
 A page's blocks run in order, in a temporary folder that holds a copy of instances/:
 
@@ -21,6 +21,8 @@ from pathlib import Path
 
 import pytest
 
+import tsptw_rs as tw
+from tsptw_rs import testing
 from tsptw_rs.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -105,3 +107,31 @@ class TestExamples:
 def test_links_lead_to_files(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
     assert [link for link in LINK.findall(prose) if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize(
+    "documented",
+    [
+        tw.Instance,
+        tw.solve,
+        tw.solve_async,
+        tw.solve_many,
+        tw.evaluate,
+        tw.generate,
+        tw.offer_slots,
+        tw.read,
+        tw.write,
+        tw.Fleet,
+        tw.solve_fleet,
+        tw.read_fleet,
+        testing.check_heuristic,
+    ],
+    ids=lambda documented: documented.__name__,
+)
+@pytest.mark.usefixtures("reader_folder")
+def test_a_docstring_has_an_example_that_runs(documented):
+    parser = doctest.DocTestParser()
+    example = parser.get_doctest(documented.__doc__, {}, documented.__name__, None, 0)
+    outcome = doctest.DocTestRunner(verbose=False).run(example)
+    assert outcome.attempted > 0
+    assert outcome.failed == 0

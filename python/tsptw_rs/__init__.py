@@ -1,6 +1,7 @@
 """A fast solver for the travelling salesman problem with time windows, with proofs.
 
-Build an `Instance`, or `read` one from a file, and `solve` it.
+Build an `Instance`, or `read` one from a file, and `solve` it. For several vehicles, build a
+`Fleet` or call `read_fleet`, and then `solve_fleet`.
 """
 
 import sys as _sys

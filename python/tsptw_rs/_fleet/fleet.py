@@ -32,6 +32,13 @@ class Fleet(Record):
 
     Raises:
         InstanceError: The vehicles or the skills do not suit the instance.
+
+    Example:
+        >>> import tsptw_rs as tw
+        >>> day = tw.Instance.from_coordinates([(0, 0), (0, 3), (4, 0)], deliveries=[0, 5, 5])
+        >>> vans = [tw.Vehicle(count=2, capacity=8), tw.Vehicle(capacity=8, skills=["fridge"])]
+        >>> tw.Fleet(day, vans, skills={2: ["fridge"]}).stops
+        (1, 2)
     """
 
     instance: Instance

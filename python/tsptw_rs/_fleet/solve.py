@@ -54,6 +54,13 @@ def solve_fleet(
 
     Raises:
         OptionError: An option is unknown or invalid.
+
+    Example:
+        >>> import tsptw_rs as tw
+        >>> day = tw.Instance.from_coordinates([(0, 0), (0, 3), (4, 0)], deliveries=[0, 5, 5])
+        >>> plan = tw.solve_fleet(tw.Fleet(day, [tw.Vehicle(count=2, capacity=8)]), time_limit=5)
+        >>> print(plan.status, plan.value, sorted(route.tour for route in plan.routes))
+        optimal 14.0 [(0, 1, 0), (0, 2, 0)]
     """
     began = perf_counter()
     given = locals()

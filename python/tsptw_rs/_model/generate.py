@@ -63,6 +63,12 @@ def generate(
             capacity than the hidden tour needs.
         shipments: The number of pairs of stops with something to carry from one to the other.
         breaks: The number of breaks, spread over the day. Each lasts two average legs.
+
+    Example:
+        >>> import tsptw_rs as tw
+        >>> day = tw.generate(12, window_width=5, seed=1)
+        >>> print(len(day), tw.solve(day).status)
+        12 optimal
     """
     if unknown:
         raise _checks.unknown_option(unknown, generate)

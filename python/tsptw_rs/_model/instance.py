@@ -90,6 +90,12 @@ class Instance(Record):
 
     Raises:
         InstanceError: The data are malformed or out of range. The message names the stop.
+
+    Example:
+        >>> import tsptw_rs as tw
+        >>> day = tw.Instance([[0, 4, 6], [4, 0, 3], [6, 3, 0]], [(0, 60), (10, 20), (0, 8)])
+        >>> tw.solve(day).tour
+        (0, 2, 1, 0)
     """
 
     # In quotes, since nothing reads these at run time and the import is quicker.

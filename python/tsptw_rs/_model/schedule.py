@@ -253,10 +253,17 @@ def evaluate(
         objective: Without ``leave``, ``"duration"`` leaves ``"latest"`` and the others
             ``"earliest"``.
         leave: ``"earliest"``, when the start's window opens; ``"just_in_time"``, to reach the
-            first stop as it opens; or ``"latest"``, at the first time that gives the shortest day.
+            first stop as it opens; or ``"latest"``, just late enough to give the shortest day.
 
     Raises:
         InputError: ``tour`` is not a tour of this instance.
+
+    Example:
+        >>> import tsptw_rs as tw
+        >>> day = tw.Instance([[0, 4, 6], [4, 0, 3], [6, 3, 0]], [(0, 60), (10, 20), (0, 8)])
+        >>> schedule = tw.evaluate(day, [0, 1, 2, 0])
+        >>> schedule.feasible, schedule.lateness
+        (False, 5.0)
     """
     if unknown:
         raise _checks.unknown_option(unknown, evaluate)

@@ -20,6 +20,13 @@ async def solve_async(instance: Instance, **options: Unpack[Keywords]) -> Result
 
     Cancelling the task stops the work: by the time ``CancelledError`` is raised, the solve has
     ended. ``on_progress`` is called on the solving thread, not on the loop's.
+
+    Example:
+        >>> import asyncio
+        >>> import tsptw_rs as tw
+        >>> result = asyncio.run(tw.solve_async(tw.generate(12), time_limit=5))
+        >>> print(result.status)
+        optimal
     """
     began = perf_counter()
     import asyncio

@@ -76,6 +76,13 @@ def offer_slots(
 
     Raises:
         InputError: The stop, a slot, the plan or an option is invalid.
+
+    Example:
+        >>> import tsptw_rs as tw
+        >>> day = tw.Instance([[0, 4, 6], [4, 0, 3], [6, 3, 0]], [(0, 60), (10, 20), None])
+        >>> offers = tw.offer_slots(day, 2, [(0, 5), (5, 10)], tour=[0, 1, 0])
+        >>> [(offer.available, offer.extra_travel) for offer in offers]
+        [(False, None), (True, 5.0)]
     """
     began = perf_counter()
     if unknown:

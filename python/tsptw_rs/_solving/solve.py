@@ -65,6 +65,13 @@ def solve(
 
     Raises:
         OptionError: An option is unknown or invalid.
+
+    Example:
+        >>> import tsptw_rs as tw
+        >>> day = tw.Instance([[0, 4, 6], [4, 0, 3], [6, 3, 0]], [(0, 60), (10, 20), (0, 8)])
+        >>> result = tw.solve(day, time_limit=5)
+        >>> print(result.status, result.tour, result.value)
+        optimal (0, 2, 1, 0) 13.0
     """
     began = perf_counter()
     if unknown:

@@ -85,6 +85,13 @@ def read(
         FormatError: The file is wrong, ambiguous or too large. The message names it and the line.
         OptionError: An option is unknown, invalid or does not apply to this format.
         OSError: The file cannot be opened.
+
+    Example:
+        >>> import tsptw_rs as tw
+        >>> stops = {"name": ["Yard", "Mill"], "x": [0, 3], "y": [0, 4], "close": [60, 30]}
+        >>> day = tw.read(stops)  # or tw.read("stops.csv")
+        >>> day.names, tw.solve(day).value
+        (('Yard', 'Mill'), 10.0)
     """
     day: dict[str, Any] = {
         key: value for key, value in options.items() if key in DAY_OPTIONS and value is not None

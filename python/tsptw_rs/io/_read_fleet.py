@@ -30,7 +30,7 @@ def read_fleet(
     """Read stops and the vehicles that share them, in the format that the content shows.
 
     Args:
-        path: As for `read`. Solomon's, VRPLIB's and VROOM's files name their own vehicles.
+        path: As for `read`. Benchmark files and VROOM's requests name their own vehicles.
         vehicles: How many there are, a table of them, or a list of `Vehicle`. A workbook of
             stops may hold that table as a sheet.
         vehicle_columns: What the columns of the table of vehicles mean, such as
@@ -38,13 +38,21 @@ def read_fleet(
         vehicle_sheet: The sheet of the vehicles, where a workbook does not show which it is.
         depot_sheet: The sheet of the depots, likewise.
         format: As for `read`.
-        **options: Those of `read`. `capacity`, `breaks`, `shift` and the ends of the route hold
-            for each vehicle that does not have its own.
+        **options: Those of `read`. `capacity`, `breaks`, `start`, `end` and `open_route` are
+            defaults for the vehicles that lack their own. `shift` limits every vehicle: one with
+            a shift of its own works only where the two overlap.
 
     Raises:
         FormatError: A file is wrong, ambiguous or too large. The message names it and the line.
         OptionError: An option is unknown, invalid or does not apply to this format.
         OSError: A file cannot be opened.
+
+    Example:
+        >>> import tsptw_rs as tw
+        >>> stops = {"x": [0, 0, 4], "y": [0, 3, 0], "demand": [0, 5, 5]}  # or a file's path
+        >>> vans = [{"name": "Red", "capacity": 8}, {"name": "Blue", "capacity": 6}]
+        >>> tw.solve_fleet(tw.read_fleet(stops, vehicles=vans)).names
+        ('Red', 'Blue')
     """
     # Reading a single route should not wait for these.
     from tsptw_rs._fleet.fleet import Fleet

@@ -36,13 +36,21 @@ def write(
 
     An instance is written as "json" (.json), "matrix" (.txt, .tw), "lkh" (.tsptw) or "vrplib"
     (.vrp); a result or a schedule as "json", "csv", "geojson", "tour" or "sol", each with that
-    suffix, or as a run sheet: "sheet" (.sheet.csv), "xlsx" or "html". Of a result without a tour,
-    a run sheet shows the closest one, marked as not feasible.
+    suffix, or as a run sheet: "sheet" (.sheet.csv), "xlsx" or "html". If a result has no tour,
+    its run sheet shows the closest one, marked as not feasible.
 
-    A fleet is written as "json", and a plan as a result is, but not as "tour". Each vehicle gets
-    a run sheet of its own: ``day.html`` stands for ``day-van-1.html`` and so on.
+    A fleet is written as "json", and a plan in any format of a result but "tour". Each vehicle
+    gets a run sheet of its own: ``day.html`` stands for ``day-van-1.html`` and so on.
 
     What the format cannot hold is refused with a `FormatError` that names it.
+
+    Example:
+        >>> import tsptw_rs as tw
+        >>> day = tw.generate(8)
+        >>> tw.write(day, "day.json")
+        >>> tw.read("day.json") == day
+        True
+        >>> tw.write(tw.solve(day), "day.html")  # a run sheet
     """
     if isinstance(obj, Instance | Result | Schedule):
         write_atomically(path, render(obj, path, format))

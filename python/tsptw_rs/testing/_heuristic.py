@@ -83,6 +83,14 @@ def check_heuristic(
     Raises:
         CounterexampleError: With the smallest example found on which the heuristic is wrong
             or raises.
+
+    Example:
+        >>> from tsptw_rs import testing
+        >>> def in_order(instance):
+        ...     tour = [*range(len(instance)), 0]
+        ...     return tour if testing.check_tour(instance, tour).feasible else None
+        >>> testing.check_heuristic(in_order, max_examples=10).examples
+        10
     """
     require_objective(objective)
     require_known(require)
