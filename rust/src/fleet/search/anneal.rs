@@ -9,7 +9,7 @@ use super::ruin::Ruin;
 use super::trip::Trip;
 use crate::fleet::board::Board;
 use crate::fleet::pace::{Span, Stretches};
-use crate::fleet::{Fleet, Plan, Route, Score};
+use crate::fleet::{Fleet, Plan, Reason, Score};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 
@@ -25,7 +25,7 @@ pub struct Annealer<'a> {
     pub recombiner: Recombiner<'a>,
     /// The routes of a plan up to this value go to the recombiner.
     good: i64,
-    /// What serving each optional stop saves in skip penalties.
+    /// What serving each optional stop saves in skip penalties. The first round works them out.
     prizes: Vec<i64>,
     /// Half the steps leave out each optional stop with a prize under this, to make room.
     least_prize: i64,
@@ -34,12 +34,10 @@ pub struct Annealer<'a> {
 impl<'a> Annealer<'a> {
     /// The routes that it has seen may take `memory` bytes.
     pub fn new(fleet: &'a Fleet, seed: u64, memory: usize) -> Self {
-        let mut prizes = vec![0; fleet.day.plain.size()];
-        fleet.stops.iter().for_each(|&stop| prizes[stop] = prize(fleet, stop));
         Self {
             recombiner: Recombiner::new(fleet, memory),
             good: 0,
-            prizes,
+            prizes: Vec::new(),
             least_prize: 0,
             fleet,
             ruin: Ruin::default(),
@@ -76,6 +74,11 @@ impl<'a> Annealer<'a> {
     ) -> Result<(), Stop> {
         let (fleet, tuning) = (self.fleet, &TUNING.fleet);
         search.check()?;
+        for node in self.prizes.len()..fleet.day.plain.size() {
+            self.prizes.push(prize(fleet, node));
+            let is_optional = fleet.prices.skip[node].is_some();
+            search.charge(usize::from(is_optional) * 15 * fleet.kinds.len())?;
+        }
         let mut stretches = Stretches::new(span, &search.budget);
         let mut draft = self.take_up(best);
         let mut next_offer = 0;
@@ -271,11 +274,9 @@ impl<'a> Annealer<'a> {
 /// vehicle can serve them even on a trip of their own.
 fn prize(fleet: &Fleet, stop: usize) -> i64 {
     let Some(own) = fleet.prices.skip[stop].filter(|_| !fleet.is_required[stop]) else { return 0 };
-    let bundle = fleet.bundle(stop);
-    let can_serve = |kind| fleet.route_value(&Route { kind, stops: bundle.to_vec() }).is_some();
-    if bundle.len() > 2 {
+    if fleet.bundle(stop).len() > 2 {
         own
-    } else if (0..fleet.kinds.len()).any(can_serve) {
+    } else if fleet.reason(stop) == Reason::Room {
         own + fleet.day.partners[stop]
             .iter()
             .filter_map(|&other| fleet.prices.skip[other])
