@@ -58,7 +58,6 @@ def test_a_limit_on_work_ends_a_long_insertion_or_repair(method, rules, start):
     assert (plan.status, plan.stats.stop_reason) == ("unknown", "work_limit")
     assert 100_000 <= plan.stats.work < 200_000
     assert all(route.feasible for route in plan.closest)
-    # Placing every stop with care would take ten times this work.
     plan = tw.solve_fleet(fleet, work_limit=10_000_000, **options)
     assert plan.status == "feasible"
     assert not check_plan(fleet, plan).problems
@@ -88,6 +87,13 @@ def test_a_repair_keeps_the_order_of_the_stops_that_fit():
     tw.solve_fleet(fleet, initial_plan=[SCRAMBLED], work_limit=1_000_000, on_progress=seen.append)
     first = next(progress.tours for progress in seen if progress.tours)
     assert sorted(first, key=len) == [(0, SCRAMBLED[-1], 0), (0, *SCRAMBLED[:-1], 0)]
+
+
+def test_a_poor_plan_that_breaks_a_rule_is_no_worse_a_start_than_none():
+    fleet = long_routes(capacity=SIZE - 2, deliveries=[1] * SIZE)
+    limits = {"method": "cluster_first", "work_limit": 20_000_000}
+    warm, cold = (tw.solve_fleet(fleet, initial_plan=own, **limits) for own in ([SCRAMBLED], None))
+    assert warm.value <= 1.05 * cold.value
 
 
 def test_a_route_whose_matrices_exceed_the_memory_is_not_copied():

@@ -3,20 +3,29 @@
 use super::draft::Draft;
 use super::insert::Inserter;
 use super::trip::Trip;
-use crate::fleet::Fleet;
 use crate::fleet::board::Board;
+use crate::fleet::{Fleet, Route};
 use crate::search::{Search, Stop};
 use crate::tuning::TUNING;
 
-/// Adds the stops that the board's plan lacks. Where placing them with care may take long, a hasty
-/// plan comes first, so that a short solve has one.
+/// Adds the stops that the board's plan lacks.
 pub fn cluster(fleet: &Fleet, board: &Board, search: &mut Search) -> Result<(), Stop> {
-    let routes = board.best().routes;
+    complete(fleet, &board.best().routes, board, search)
+}
+
+/// Offers `routes` with the stops that they lack. Where placing those with care may take long, a
+/// hasty plan comes first, so that a short solve has one.
+pub fn complete(
+    fleet: &Fleet,
+    routes: &[Route],
+    board: &Board,
+    search: &mut Search,
+) -> Result<(), Stop> {
     for is_hasty in [true, false] {
         if !is_hasty || needs_haste(fleet) {
             let mut inserter = Inserter::new(0, 0.0);
             inserter.is_hasty = is_hasty;
-            Draft::amend(fleet, &routes, board, |draft| fill(draft, &mut inserter, search))?;
+            Draft::amend(fleet, routes, board, |draft| fill(draft, &mut inserter, search))?;
         }
     }
     Ok(())

@@ -242,9 +242,12 @@ fn scan(
         let start = window.start(before.leave + drive(fleet, before.node, stop, there));
         let arrival = start + service + drive(fleet, stop, after.node, on);
         if start <= window.close && arrival <= after.latest && there.max(on) < FORBIDDEN {
-            let late =
-                if fleet.is_plain { 0 } else { fleet.costing(trip.kind).late_cost(stop, start) };
-            limit = found(extra + late, position);
+            let mut least = extra;
+            if !fleet.is_plain {
+                least += fleet.costing(trip.kind).late_cost(stop, start);
+                least += trip.delay_cost(fleet, position, arrival).min(fleet.ceiling);
+            }
+            limit = found(least, position);
             work += 4;
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::clusters::needs_haste;
+use super::clusters::{cluster, complete, needs_haste};
 use super::draft::Draft;
 use super::insert::Inserter;
 use crate::fleet::board::Board;
@@ -10,10 +10,6 @@ use crate::fleet::{Fleet, Route};
 use crate::search::{Search, Stop};
 
 /// Offers as much of the caller's `routes` as keeps the rules. No stop may be on two of them.
-///
-/// The routes that keep every rule are offered whatever the limits. Each other route is put in an
-/// order that its precedences allow, loses the stops that still break a rule, and then takes those
-/// back in other places if it can.
 pub fn resume(
     fleet: &Fleet,
     routes: &[Route],
@@ -24,6 +20,16 @@ pub fn resume(
         board.offer(routes);
         return Ok(());
     }
+    repair(fleet, routes, board, search)?;
+    cluster(fleet, board, search)?;
+    // A plan that breaks a rule may be so poor that a fresh one is a better start.
+    complete(fleet, &[], board, search)
+}
+
+/// The routes that keep every rule are offered whatever the limits. Each other route is put in an
+/// order that its precedences allow, loses the stops that still break a rule, and then takes those
+/// back in other places if it can.
+fn repair(fleet: &Fleet, routes: &[Route], board: &Board, search: &mut Search) -> Result<(), Stop> {
     Draft::amend(fleet, &[], board, |draft| {
         let mut broken = Vec::new();
         for route in routes {

@@ -23,6 +23,9 @@ pub struct Trip {
     pub calls: Vec<Call>,
     /// For each dimension, the room left on leaving the start and on reaching the end.
     pub room: Vec<(i64, i64)>,
+    /// For each call, what each unit of delay to its service adds at least to the price of lateness,
+    /// there and at the calls up to the next wait. It is empty for a plain fleet.
+    pub delay_prices: Vec<i64>,
     /// Its value, which is 0 without a stop.
     pub value: i64,
 }
@@ -72,6 +75,7 @@ impl Trip {
         (self.kind, self.value) = (other.kind, other.value);
         self.calls.clone_from(&other.calls);
         self.room.clone_from(&other.room);
+        self.delay_prices.clone_from(&other.delay_prices);
     }
 
     /// Works out everything from the nodes, and says whether times and loads are kept. If they are
@@ -82,6 +86,7 @@ impl Trip {
         scratch.work += 12 + 3 * last;
         self.value = 0;
         self.room.clear();
+        self.delay_prices.clear();
         for (of, &limit) in fleet.day.loads.dimensions.iter().zip(&vehicle.capacity) {
             let less = |room: (i64, i64), call: &Call| {
                 (room.0 - of.delivery[call.node], room.1 - of.pickup[call.node])
@@ -120,12 +125,36 @@ impl Trip {
         let value = if fleet.is_plain {
             Some(kind.fixed + fleet.prices.travel * travel)
         } else {
+            self.price_delays(fleet);
+            scratch.work += last;
             scratch.path.clear();
             scratch.path.extend(self.calls.iter().map(|call| call.node));
             scratch.value(fleet, self.kind)
         };
         self.value = value.unwrap_or(0);
         value.is_some()
+    }
+
+    fn price_delays(&mut self, fleet: &Fleet) {
+        let (costing, mut price) = (fleet.costing(self.kind), 0i64);
+        self.delay_prices.resize(self.calls.len(), 0);
+        for (call, own) in self.calls.iter().zip(&mut self.delay_prices).skip(1).rev() {
+            let stop = costing.stop(call.node);
+            let start = call.leave - stop.service;
+            let rate = stop.late.filter(|_| start >= stop.windows.close());
+            // A closure may absorb a delay, unless the stop is past its last one.
+            let is_passed_on = stop.windows.len() == 1 || rate.is_some();
+            *own = if is_passed_on { price.saturating_add(rate.unwrap_or(0)) } else { 0 };
+            price = if start > stop.windows[0].open { *own } else { 0 };
+        }
+    }
+
+    /// About the least that lateness adds from `position` on, if that call is reached at `arrival`.
+    /// It is more than that only if the wait for a break absorbs the delay.
+    pub fn delay_cost(&self, fleet: &Fleet, position: usize, arrival: i64) -> i64 {
+        let call = &self.calls[position];
+        let delay = arrival - (call.leave - fleet.day.plain.service[call.node]);
+        self.delay_prices.get(position).map_or(0, |price| price.saturating_mul(delay.max(0)))
     }
 }
 
