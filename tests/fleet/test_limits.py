@@ -116,6 +116,13 @@ def test_load_does_not_change_a_solve_that_ends_by_itself(size, gap, reason):
         assert plan == unlimited or plan.stats.stop_reason == "time_limit"
 
 
+def test_a_proof_by_the_first_bound_is_noticed_before_the_clock_steers():
+    points = np.arange(2 * SIZE).reshape(-1, 2) * 100
+    fleet = tw.Fleet(tw.Instance.from_coordinates(points, skip_penalty=1), tw.Vehicle())
+    plan = tw.solve_fleet(fleet, time_limit=None)
+    assert (plan.stats.stop_reason, plan.stats.iterations) == ("proof", 0)
+
+
 def test_a_search_for_the_closest_plan_that_is_cut_short_does_not_end_by_proof():
     points = np.random.default_rng(0).integers(0, 100, (SIZE, 2))
     fleet = tw.Fleet(tw.Instance.from_coordinates(points, deliveries=[1] * SIZE), tw.Vehicle(9, 9))

@@ -48,6 +48,8 @@ impl<'a> Turns<'a> {
             // Past a length that suits the size, many rounds recombined beat one long one.
             let next = (work * tuning.growth).min((work * 1.1).max(tuning.long * stops * stops));
             search.budget.keep_back(reporting_time(self.fleet, board.route_count()));
+            // A gap or a proof that is already on the board ends the solve before the clock steers.
+            search.check()?;
             let left = self.work_left(search);
             let shares = if proves && round > 0 {
                 self.shares(round, work, left, search)

@@ -73,7 +73,6 @@ impl<'a> Annealer<'a> {
         search: &mut Search,
     ) -> Result<(), Stop> {
         let (fleet, tuning) = (self.fleet, &TUNING.fleet);
-        search.check()?;
         for node in self.prizes.len()..fleet.day.plain.size() {
             self.prizes.push(prize(fleet, node));
             let is_optional = fleet.prices.skip[node].is_some();

@@ -31,7 +31,7 @@ pub fn complete(
     Ok(())
 }
 
-/// Whether careful insertion may take long. On one route its time is cubic in the stops.
+/// Whether careful insertion may take long. On one route it is at worst cubic in the stops.
 pub(super) fn needs_haste(fleet: &Fleet) -> bool {
     !fleet.is_plain && fleet.stops.len() > TUNING.fleet.hasty
 }
