@@ -242,12 +242,12 @@ fn scan(
         let start = window.start(before.leave + drive(fleet, before.node, stop, there));
         let arrival = start + service + drive(fleet, stop, after.node, on);
         if start <= window.close && arrival <= after.latest && there.max(on) < FORBIDDEN {
-            let mut least = extra;
+            let mut added = extra;
             if !fleet.is_plain {
-                least += fleet.costing(trip.kind).late_cost(stop, start);
-                least += trip.delay_cost(fleet, position, arrival).min(fleet.ceiling);
+                added += fleet.costing(trip.kind).late_cost(stop, start);
+                added += trip.delay_cost(fleet, position, arrival).min(fleet.ceiling);
             }
-            limit = found(least, position);
+            limit = found(added, position);
             work += 4;
         }
     }
