@@ -94,7 +94,8 @@ def test_a_vehicles_columns(header, cells, expected):
         ("Trips", "2", "several trips"),
         ("avg_speed", "30", "own speed"),
         ("Max height", "2.5", "may hold a rule"),
-        ("Days", "Mon-Fri", "may hold a rule"),
+        ("Days", "Mon-Fri", "on which days"),
+        ("Works on", "Tue and Thursday", "on which days"),
         ("Number", "3", "how many"),
         ("Clock in", "8:00", "holds times"),
         ("Kept", "Yard", "may hold depots"),
@@ -103,6 +104,12 @@ def test_a_vehicles_columns(header, cells, expected):
 )
 def test_a_vehicles_rule_is_never_dropped(header, cell, cause):
     assert cause in ignoring_what_is_offered(TIMED, f"name,{header}|V,{cell}", speed=30)
+
+
+def test_a_gross_limit_beside_loads_that_nothing_else_limits_is_asked_about():
+    stops = "name,x,y,weight_kg|yard,0,0,|A,1,0,900"
+    with pytest.raises(tw.FormatError, match="may hold the capacities"):
+        read(stops, "name,Max gross weight|V,3500")
 
 
 @pytest.mark.parametrize(

@@ -189,7 +189,9 @@ def refuse_lost_columns(vehicles: VehicleTable, orders: Layout, stops: Stops) ->
         if not column.values or layout.schema.judged_field(column.words, column.holds):
             continue
         if column.is_amounts and not column.is_flags:
-            if lacks_capacity and not column.words.has(DESCRIPTIVE | w.IDS | {"priority"}):
+            # A gross weight is no payload, but "max gross weight" may be all that is said of one.
+            is_harmless = column.words.has(DESCRIPTIVE | w.IDS | {"priority"})
+            if lacks_capacity and (not is_harmless or column.words.has(_LIMITS)):
                 raise layout.doubt(
                     column, "hold the capacities, as the orders have loads", "capacity"
                 )

@@ -41,6 +41,9 @@ _OUT_OF_USE = re.compile(
     r"|(in |under |on )?(the )?(maintenance|repair|workshop|garage|holiday|leave)|retired|disabled"
 )
 _PROSE = re.compile(r"(\s+\S+){3}|[.:!]$|\b(vans|trucks|vehicles|lorries|drivers)\b", re.I)
+_WEEKDAYS = re.compile(
+    r"((mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun|week)(day|end)?s?\b(\W|to|and)*)+", re.I
+)
 _POSTAL = w.word_set("address postcode zip city town street")
 _TIMED = (Holds.TIMES, Holds.WINDOWS)
 
@@ -163,6 +166,8 @@ class VehicleTable:
             if column.holds in _TIMED:
                 sides = ["shift", "break"] if column.holds is Holds.WINDOWS else ["open", "close"]
                 raise layout.doubt(column, "hold a shift or a break, as it holds times", *sides)
+            if all(_WEEKDAYS.fullmatch(label(cell)) for cell in column.values):
+                raise layout.doubt(column, "say on which days each vehicle is available")
             if words.said and words.only(w.IDS) and not _counts_the_rows(column):
                 raise layout.doubt(column, "say how many vehicles there are", "count", "name")
             is_rule = words.has(RULE_WORDS) or words.unit or column.holds is Holds.LENGTHS
