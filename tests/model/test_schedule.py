@@ -50,6 +50,11 @@ def test_costs_forbidden_arcs_and_precedences_are_reported():
     assert (bad.travel, bad.feasible) == (inf, False)
 
 
+def test_a_precedence_that_is_given_twice_is_broken_once():
+    instance = tw.Instance([[0, 1, 1], [1, 0, 1], [1, 1, 0]], precedences=[(1, 2), (1, 2)])
+    assert tw.evaluate(instance, [0, 2, 1, 0]).broken_precedences == ((1, 2),)
+
+
 def test_decimals_are_exact():
     instance = tw.Instance([[0, 0.1, 9], [9, 0, 0.2], [0, 9, 0]], [None, None, (0, 0.3)])
     schedule = tw.evaluate(instance, (0, 1, 2, 0))

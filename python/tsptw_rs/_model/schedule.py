@@ -335,7 +335,7 @@ def from_parts(
         raw["duration"],
         raw["feasible"],
         tuple(raw["forbidden_arcs"]),
-        tuple(raw["broken_precedences"]),
+        tuple(dict.fromkeys(raw["broken_precedences"])),  # A pair may have been given twice.
         timings,
         windows,
         points,
