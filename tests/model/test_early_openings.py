@@ -42,3 +42,8 @@ def test_it_is_written_and_read_back(tmp_path, name):
 
 def test_it_is_shown_on_the_day_before():
     assert "23:30 -1d" in str(tw.solve(DAY))
+
+
+def test_the_totals_count_from_the_departure():
+    totals = str(tw.solve(replace(DAY, clock=None)).schedule).splitlines()[-1]
+    assert totals == "travel 3, makespan 3, duration 3"

@@ -83,7 +83,7 @@ def totals(schedule: Schedule) -> str:
     parts = {key: f"{key} {_length(schedule, value)}" for key, value in shown.items()}
     if math.isfinite(schedule.makespan):
         first = schedule.stops[0]
-        opening = first.open if math.isfinite(first.open) else 0.0
+        opening = max(first.open, 0.0)
         best = opening + (schedule.makespan - schedule.duration)
         for key, words, t in (("makespan", "from", opening), ("duration", "if leaving at", best)):
             text = format_time(t, schedule._clock)
