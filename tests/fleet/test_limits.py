@@ -113,7 +113,10 @@ def test_load_does_not_change_a_solve_that_ends_by_itself(size, gap, reason):
     assert after_a_pause(fleet, 0.3, gap=gap, time_limit=5) == unlimited
     for pause in (0.0, 0.1, 0.15, 0.18, 0.19, 0.195):
         plan = after_a_pause(fleet, pause, gap=gap, time_limit=0.2)
-        assert plan == unlimited or plan.stats.stop_reason == "time_limit"
+        if plan.status == "optimal":
+            assert (plan.stats.stop_reason, plan.value) == ("proof", unlimited.value)
+        else:
+            assert plan == unlimited or plan.stats.stop_reason == "time_limit"
 
 
 def test_a_proof_by_the_first_bound_is_noticed_before_the_clock_steers():

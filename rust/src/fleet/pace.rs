@@ -2,7 +2,7 @@
 //!
 //! Annealing gives a poor plan unless it cools to the end, so a round that the time limit would cut
 //! short cools by the clock instead. From then on another run may go another way. The budget notes
-//! that, and the solve gives the time limit as the reason why it ended.
+//! that, and a solve that then reaches its gap gives the time limit as the reason why it ended.
 
 use std::time::Duration;
 

@@ -76,13 +76,13 @@ pub fn solve(fleet: &Fleet, settings: &Settings, observer: &mut dyn Observer) ->
         None if board.is_infeasible() => Status::Infeasible,
         None => Status::Unknown,
     };
-    let is_proved = matches!(status, Status::Optimal | Status::Infeasible);
-    // A proof or a gap promises the same outcome on every run, so neither is given as the reason
-    // if the clock or the caller has had a part in it.
-    let stop = match stop {
-        Some(stop @ (Stop::TimeLimit | Stop::StallLimit | Stop::Cancelled)) => stop,
+    let stop = match (status, stop) {
+        (Status::Optimal, _) => Stop::Proof,
+        // A limit may also cut short the search for an infeasible fleet's closest plan.
+        (_, Some(stop @ (Stop::TimeLimit | Stop::StallLimit | Stop::Cancelled))) => stop,
+        (Status::Infeasible, _) => Stop::Proof,
+        // A gap promises the same plan on every run, which does not hold once the clock has steered.
         _ if is_steered => Stop::TimeLimit,
-        _ if is_proved => Stop::Proof,
         _ => stop.unwrap_or(Stop::Iterations),
     };
     Outcome { status, plan, standing, stop, iterations, work, history: herald.history }
