@@ -4,13 +4,13 @@ Each has ``prepare(model, limit, seed)``, which builds the solver's model off th
 the search to be timed. All run on one thread.
 """
 
-# A solver's name: its module here, and the package that the module imports.
+# A solver's name: its module, and the package that the module imports.
 PEERS = {
-    "pyvrp": ("iterated_search", "pyvrp"),
-    "routing": ("routing", "ortools"),
-    "cpsat": ("cpsat", "ortools"),
-    "vroom": ("vroom_search", "vroom"),
-    "didppy": ("beam_search", "didppy"),
+    "pyvrp": ("benchmarks.peers.iterated_search", "pyvrp"),
+    "routing": ("benchmarks.peers.routing", "ortools"),
+    "cpsat": ("benchmarks.peers.cpsat", "ortools"),
+    "vroom": ("benchmarks.peers.vroom_search", "vroom"),
+    "didppy": ("benchmarks.peers.beam_search", "didppy"),
 }
 # What each is modelled for beyond a plain round trip.
 FEATURES = {

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import tsptw_rs as tw
-from benchmarks._cases import BenchmarkError
+from benchmarks import BenchmarkError
 
 MAX_DECIMALS = 6
 

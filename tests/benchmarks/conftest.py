@@ -1,5 +1,6 @@
 """Makes the benchmarks importable, since they are not part of the installed package."""
 
+import json
 import sys
 from pathlib import Path
 
@@ -27,3 +28,32 @@ def publish(tmp_path, monkeypatch):
         return data / folder
 
     return write
+
+
+@pytest.fixture
+def add_day(tmp_path, monkeypatch):
+    """Adds the triangle to a panel of days in TSPTW_DATA, with the keywords that the test gives."""
+    monkeypatch.setenv("TSPTW_DATA", str(tmp_path))
+    lines = ["panel,name,nodes,travel,duration,penalty,source"]
+
+    def add(panel, values, source="found", **keywords):
+        folder, name = tmp_path / "days" / panel, f"day{len(lines)}"
+        folder.mkdir(parents=True, exist_ok=True)
+        keywords["travel_times"] = [[0, 1, 5], [5, 0, 2], [3, 5, 0]]
+        (folder / f"{name}.json").write_text(json.dumps(keywords))
+        lines.append(f"{panel},{name},3,{values},{source}")
+        (folder.parent / "best_known.csv").write_text("\n".join(lines))
+
+    return add
+
+
+@pytest.fixture
+def command(tmp_path, capsys):
+    """Runs the command, and gives its exit code and all that it printed."""
+    from benchmarks.__main__ import main
+
+    def run(*words):
+        code = main([*map(str, words), f"--output={tmp_path}"])
+        return code, "".join(capsys.readouterr())
+
+    return run

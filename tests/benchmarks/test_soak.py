@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from benchmarks.soak import __main__ as soak
-from benchmarks.soak.copies import random_copy
-from benchmarks.soak.families import FAMILIES
-from benchmarks.soak.trial import run_trial
+from benchmarks.__main__ import main
+from benchmarks.checks.soak.copies import random_copy
+from benchmarks.checks.soak.families import FAMILIES
+from benchmarks.checks.soak.trial import run_trial
 
 import tsptw_rs as tw
 from tsptw_rs.testing import brute_force
@@ -68,7 +68,7 @@ def crashes(result):
 
 LIES = {
     "above the planted optimum": lambda r: gives_up(r, status=tw.Status.INFEASIBLE),
-    "above the run's own tour": lambda r: replace(r, lower_bound=(r.value or 0) + 0.001),
+    "above the run's own value": lambda r: replace(r, lower_bound=(r.value or 0) + 0.001),
     "the tour is not feasible": lambda r: replace(r, tour=r.tour and r.tour[::-1]),
     "the tour's": lambda r: replace(r, value=r.value and r.value - 0.001),
     "lost a stop": crashes,
@@ -96,17 +96,17 @@ def test_without_a_planted_optimum_one_copy_exposes_another(lie):
 
 def test_the_command_fails_with_a_line_that_replays_the_day(lie, tmp_path, capsys):
     output = f"--output={tmp_path}"
-    arguments = ["rounds", "--seed=5", "--days=2", f"--work-limit={WORK}", output]
-    assert soak.main(arguments) == 0
+    arguments = ["soak", "rounds", "--seed=5", "--days=2", f"--work-limit={WORK}", output]
+    assert main(arguments) == 0
     assert "| all | 2 | 16 |" in capsys.readouterr().out
 
     lie(LIES["above the planted optimum"])
-    assert soak.main(arguments) == 1
+    assert main(arguments) == 1
     line = capsys.readouterr().out.splitlines()[1]
-    assert soak.main([*shlex.split(line, comments=True)[3:], output]) == 1
+    assert main([*shlex.split(line, comments=True)[3:], output]) == 1
     assert capsys.readouterr().out.splitlines()[0] == line
 
 
 def test_the_command_ends_when_its_time_is_up(tmp_path, capsys):
-    assert soak.main(["--seconds=1e-9", "--work-limit=1000", f"--output={tmp_path}"]) == 0
+    assert main(["soak", "--seconds=1e-9", "--work-limit=1000", f"--output={tmp_path}"]) == 0
     assert "| all | 1 | 8 |" in capsys.readouterr().out

@@ -1,27 +1,28 @@
 """Figures are worked out rightly, and a missed target is never reported as met."""
 
 import pytest
-from benchmarks import targets
-from benchmarks._cases import Case, Known
-from benchmarks._runs import Run
-from benchmarks._service_time import overrun
-from benchmarks._summary import proof_speedup, summarise
+from benchmarks.checks.service.timing import overrun
+from benchmarks.checks.targets import AgainstPyvrp
+from benchmarks.panels.case import Case, Known
+from benchmarks.report.summary import proof_speedup, summarise
+from benchmarks.runs.record import Run, Setting
 
 
 def runs(*values, seconds=1.0, **claims):
     """A run for each value, on instances whose best-known value is 100."""
     cases = [Case(str(index), None, {"travel": Known(100, True)}) for index in range(len(values))]
     return [
-        Run(case, "travel", seconds, value=value, **claims)
+        Run(case, Setting(), seconds, value=value, **claims)
         for case, value in zip(cases, values, strict=True)
     ]
 
 
 def test_summary():
     summary = summarise(runs(100, 110, None, lower_bound=99))
-    assert (summary.total, summary.feasible, summary.best, summary.proved) == (3, 2, 1, 0)
+    assert (summary.total, summary.found, summary.best, summary.proved) == (3, 2, 1, 0)
     assert summary.mean_gap == pytest.approx(0.05)
-    assert summary.worst_certified_gap == float("inf")
+    assert summary.mean_certified_gap == pytest.approx(0.055)
+    assert summary.worst_certified_gap == pytest.approx(0.1)
 
 
 def test_speed_is_a_geometric_mean_over_common_proofs():
@@ -46,7 +47,7 @@ def test_speed_is_a_geometric_mean_over_common_proofs():
     ],
 )
 def test_against_pyvrp(ours, theirs, strictly, met):
-    assert targets.against_pyvrp("", ours, theirs, strictly=strictly).met == met
+    assert AgainstPyvrp("", 1, 1, strictly).judge(ours, theirs).met == met
 
 
 def test_quick_proofs_do_not_hide_an_overrun():
@@ -56,8 +57,8 @@ def test_quick_proofs_do_not_hide_an_overrun():
 
 
 @pytest.mark.parametrize(("travel", "code"), [(6, 3), (5, 1)])
-def test_exit_codes_tell_a_missed_target_from_a_false_answer(publish, tmp_path, travel, code):
+def test_exit_codes_tell_a_missed_target_from_a_false_answer(publish, command, travel, code):
     publish(travel)
-    assert targets.main(["classic-proofs", "--output", str(tmp_path)]) == code
-    text = (tmp_path / "targets-classic-proofs.md").read_text(encoding="utf-8")
+    exit_code, text = command("targets", "classic-proofs")
+    assert exit_code == code
     assert "| 405 of 409 | 1 of 1 | **no** |" in text

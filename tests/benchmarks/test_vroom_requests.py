@@ -1,14 +1,15 @@
 import json
 
 import pytest
-from benchmarks import vroom_requests as requests
-from benchmarks._vroom_rules import broken_rules, standing
+from benchmarks.checks.vroom import command as solvers
+from benchmarks.checks.vroom.requests import fleet_request, request
+from benchmarks.checks.vroom.rules import broken_rules, standing
 
 
 @pytest.fixture
 def saved(tmp_path):
-    def saved(seed):
-        problem, path = requests.request(seed, 8), tmp_path / "request.json"
+    def saved(seed, make=request):
+        problem, path = make(seed, 8), tmp_path / "request.json"
         path.write_text(json.dumps(problem))
         return problem, path
 
@@ -18,12 +19,18 @@ def saved(tmp_path):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_answer_keeps_the_rules_and_is_no_worse_than_pyvrooms(saved, seed):
     problem, path = saved(seed)
-    ours = requests.ours(path, 20)
+    ours = solvers.ours(path, 20)
     assert broken_rules(problem, ours) == []
     pytest.importorskip("vroom")
-    theirs = requests.theirs(path)
+    theirs = solvers.theirs(path)
     assert broken_rules(problem, theirs) == []
     assert standing(ours) >= standing(theirs)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_fleets_answer_keeps_the_rules(saved, seed):
+    problem, path = saved(seed, fleet_request)
+    assert broken_rules(problem, solvers.ours_for_a_fleet(path, 0.1)) == []
 
 
 @pytest.mark.parametrize(
@@ -43,5 +50,5 @@ def test_the_check_names_a_broken_rule(tmp_path, change, rule):
     matrices = {"car": {"durations": [[0, 5], [5, 0]]}}
     problem, path = {"vehicles": [vehicle], "jobs": [job], "matrices": matrices}, tmp_path / "p"
     path.write_text(json.dumps(problem))
-    answer = requests.ours(path, 20)
+    answer = solvers.ours(path, 20)
     assert rule in broken_rules(problem | {"vehicles": [vehicle | change]}, answer)

@@ -1,0 +1,1 @@
+"""The checks that are not panels. The command reaches each by its name."""

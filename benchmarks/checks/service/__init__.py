@@ -1,0 +1,1 @@
+"""What a service needs: deadlines, latency, slots, throughput, memory and start-up."""

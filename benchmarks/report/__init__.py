@@ -1,0 +1,1 @@
+"""Summarises runs as Markdown and pictures."""
