@@ -1,4 +1,4 @@
-"""Imports run one way. Those inside functions count; those only for annotations do not."""
+"""Imports run one way. Between parts, even those that serve only annotations do."""
 
 import ast
 from graphlib import TopologicalSorter
@@ -13,9 +13,9 @@ LAYERS = [
     "_text",
     "_checks",
     "_clock",
-    "_display",
-    "_storage",
-    "_model",
+    "_document",
+    "_instance",
+    "_schedule",
     "_solving",
     "_fleet",
     "_many heuristics plot testing io._common",
@@ -34,16 +34,16 @@ FILES = {
 }
 
 
-def imported(node):
-    """The dotted names that are imported at run time under ``node``."""
+def imported(node, with_types):
+    """The dotted names that are imported under ``node``, in functions too."""
     if isinstance(node, ast.Import):
         yield from (alias.name for alias in node.names)
     elif isinstance(node, ast.ImportFrom):
         assert node.level == 0, "imports are absolute"
         yield from (f"{node.module}.{alias.name}" for alias in node.names)
     only_types = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
-    for child in node.orelse if only_types else ast.iter_child_nodes(node):
-        yield from imported(child)
+    for child in node.orelse if only_types and not with_types else ast.iter_child_nodes(node):
+        yield from imported(child, with_types)
 
 
 def within(name, homes):
@@ -52,14 +52,15 @@ def within(name, homes):
     return max(found, key=len, default="__init__")
 
 
-IMPORTS = {
-    module: {
-        within(name.removeprefix("tsptw_rs."), [*FILES, "_core"])
-        for name in imported(ast.parse(path.read_bytes()))
-        if name.partition(".")[0] == "tsptw_rs"
+def imports(*, with_types):
+    return {
+        module: {
+            within(name.removeprefix("tsptw_rs."), [*FILES, "_core"])
+            for name in imported(ast.parse(path.read_bytes()), with_types)
+            if name.partition(".")[0] == "tsptw_rs"
+        }
+        for module, path in FILES.items()
     }
-    for module, path in FILES.items()
-}
 
 
 def test_every_part_has_a_layer():
@@ -70,7 +71,7 @@ def test_every_part_has_a_layer():
 def test_a_part_imports_only_from_lower_layers():
     upward = [
         f"{module} imports {other}"
-        for module, others in IMPORTS.items()
+        for module, others in imports(with_types=True).items()
         for other in others
         if (source := within(other, RANKS)) != (part := within(module, RANKS))
         and RANKS[source] >= RANKS[part]
@@ -79,5 +80,6 @@ def test_a_part_imports_only_from_lower_layers():
 
 
 def test_no_modules_import_each_other():
-    order = list(TopologicalSorter(IMPORTS).static_order())  # A circle raises CycleError.
-    assert order.index("_storage.instance") < order.index("_model.instance")
+    # A circle raises CycleError.
+    order = list(TopologicalSorter(imports(with_types=False)).static_order())
+    assert order.index("_instance.storage") < order.index("_instance.instance")

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 import tsptw_rs as tw
-from tsptw_rs._model import instance
+from tsptw_rs._instance import instance
 from tsptw_rs._solving import options
 from tsptw_rs.io._common.options import Options, ReadOptions
 

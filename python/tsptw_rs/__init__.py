@@ -12,10 +12,10 @@ from tsptw_rs._checks import Objective
 from tsptw_rs._clock import Clock
 from tsptw_rs._core import MAX_NODES, __version__
 from tsptw_rs._errors import FormatError, InputError, InstanceError, OptionError
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.result import Conflict, Progress, Result, Stats, Status
-from tsptw_rs._model.schedule import Break, Schedule, Visit, evaluate
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._schedule.schedule import Break, Schedule, Visit, evaluate
 from tsptw_rs._solving.config import LagrangeanConfig
+from tsptw_rs._solving.result import Conflict, Progress, Result, Stats, Status
 from tsptw_rs._solving.solve import solve
 
 __all__ = [
@@ -66,14 +66,18 @@ _HOMES = {
     "Fleet": "_fleet.fleet",
     "Vehicle": "_fleet.vehicle",
     "solve_fleet": "_fleet.solve",
-    "generate": "_model.generate",
+    "generate": "_instance.generate",
     "solve_async": "_solving.asynchronous",
     "solve_many": "_many",
+    "unpickle_v1": "_instance.storage",  # for stored pickles only
 }
 _SUBMODULES = ("heuristics", "io", "plot", "testing")
 
-# Stored pickles name these modules. All that they look for there is public, and so is found here.
-for _old in ("async", "batch", "config", "generate", "instance", "result", "schedule", "solve"):
+# Stored pickles name these former modules. All that they look for there is found here.
+for _old in (
+    *("async", "batch", "config", "generate", "result", "solve", "storage", "storage.instance"),
+    *("model", "model.generate", "model.instance", "model.result", "model.schedule"),
+):
     _sys.modules[f"{__name__}._{_old}"] = _sys.modules[__name__]
 # New pickles of what users store name this module, which every release has.
 Instance.__module__ = Result._unpickle_v3.__module__ = Schedule._unpickle_v3.__module__ = __name__
@@ -87,8 +91,8 @@ if TYPE_CHECKING:
     from tsptw_rs._fleet.plan import Omission, Plan, PlanProgress
     from tsptw_rs._fleet.solve import solve_fleet
     from tsptw_rs._fleet.vehicle import Vehicle
+    from tsptw_rs._instance.generate import generate
     from tsptw_rs._many import solve_many
-    from tsptw_rs._model.generate import generate
     from tsptw_rs._solving.asynchronous import solve_async
     from tsptw_rs._solving.slots import Offer, offer_slots
     from tsptw_rs.io import read, read_fleet, read_result, read_tour, write

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsptw_rs._fleet.kinds import Kind
-from tsptw_rs._model.day import CoreDay
+from tsptw_rs._instance.day import CoreDay
 from tsptw_rs._solving.options import Options
 
 __version__: str

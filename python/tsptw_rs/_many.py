@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any, Unpack, overload
 from tsptw_rs import _checks
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InstanceError, OptionError
-from tsptw_rs._model.instance import Instance, require_instance
-from tsptw_rs._model.result import Result
+from tsptw_rs._instance.instance import Instance, require_instance
 from tsptw_rs._solving.instance_queue import InstanceQueue
 from tsptw_rs._solving.options import Options, check_callback
+from tsptw_rs._solving.result import Result
 from tsptw_rs._solving.solve import options_from, run
 from tsptw_rs._solving.trace import tracer
 from tsptw_rs._solving.workers import Job, JobQueue, Queue, on_executor, on_threads

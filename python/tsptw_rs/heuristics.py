@@ -13,8 +13,8 @@ from tsptw_rs import _checks
 from tsptw_rs._checks import Node, Objective
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InputError, InstanceError, OptionError
-from tsptw_rs._model.arrays import as_vector
-from tsptw_rs._model.instance import Instance, require_plain
+from tsptw_rs._instance.arrays import as_vector
+from tsptw_rs._instance.instance import Instance, require_plain
 from tsptw_rs._record import Record
 from tsptw_rs._text import core_message, label
 

@@ -65,9 +65,17 @@ def test_every_public_class_and_function_is_still_found():
     assert stored == {name: pkgutil.resolve_name(name) for name in stored}
 
 
-@pytest.mark.parametrize("module", ["tsptw_rs._batch", "tsptw_rs.io._vroom_solution"])
-def test_a_former_module_is_found_before_the_package_is_imported(module):
-    name = "vroom_solution" if ".io." in module else "solve_many"
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("tsptw_rs._batch", "solve_many"),
+        ("tsptw_rs._schedule", "Visit"),
+        ("tsptw_rs._model.result", "Stats"),
+        ("tsptw_rs._storage.instance", "unpickle_v1"),
+        ("tsptw_rs.io._vroom_solution", "vroom_solution"),
+    ],
+)
+def test_a_former_module_is_found_before_the_package_is_imported(module, name):
     reference = f"c{module}\n{name}\n.".encode()
     script = f"import pickle; print(pickle.loads({reference!r}).__name__)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == name

@@ -1,1 +1,1 @@
-"""Several vehicles: a layer above the single route, which does not know of it."""
+"""`Fleet`, `solve_fleet` and `Plan`, with their text and their stored form."""

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from tsptw_rs._display import summary
-from tsptw_rs._display.table import html_block, paragraphs, schedule_html
+from tsptw_rs._schedule.table import html_block, paragraphs, schedule_html
+from tsptw_rs._solving import summary
 from tsptw_rs._text import printable
 
 if TYPE_CHECKING:

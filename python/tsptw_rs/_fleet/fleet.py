@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, Never, Self
 from tsptw_rs import _checks
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._core import CoreInputError, FleetProblem
+from tsptw_rs._document import opened
 from tsptw_rs._errors import InstanceError
 from tsptw_rs._fleet import storage
 from tsptw_rs._fleet.kinds import Kind, resolve
 from tsptw_rs._fleet.vehicle import Skill, Skills, Vehicle, as_skills
-from tsptw_rs._model import day, limits
-from tsptw_rs._model.instance import Instance, require_instance
+from tsptw_rs._instance import day, limits
+from tsptw_rs._instance.instance import Instance, require_instance
 from tsptw_rs._record import Converted, Record
-from tsptw_rs._storage.document import opened
 from tsptw_rs._text import brief, core_message, label
 
 Needs = Iterable[Skills] | Mapping[Any, Skills] | None

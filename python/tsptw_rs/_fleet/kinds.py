@@ -9,7 +9,7 @@ from tsptw_rs import _checks
 from tsptw_rs._clock import format_time
 from tsptw_rs._errors import InstanceError
 from tsptw_rs._fleet.vehicle import Vehicle
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs._text import label, printable
 
 

@@ -6,9 +6,9 @@ import math
 from typing import Any
 
 from tsptw_rs._fleet import display, storage
-from tsptw_rs._model.result import Progress, Stats, Status, relative_gap
-from tsptw_rs._model.schedule import Schedule
 from tsptw_rs._record import Record
+from tsptw_rs._schedule.schedule import Schedule
+from tsptw_rs._solving.result import Progress, Stats, Status, relative_gap
 
 
 class PlanProgress(Progress):

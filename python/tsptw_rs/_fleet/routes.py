@@ -13,8 +13,8 @@ import numpy as np
 from tsptw_rs._fleet.fleet import Fleet
 from tsptw_rs._fleet.plan import Omission
 from tsptw_rs._fleet.vehicle import in_order
-from tsptw_rs._model import timetable
-from tsptw_rs._model.schedule import Schedule, assemble
+from tsptw_rs._schedule import timetable
+from tsptw_rs._schedule.schedule import Schedule, assemble
 from tsptw_rs._text import brief, format_number, join_words, label
 
 T = TypeVar("T")

@@ -15,10 +15,10 @@ from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._fleet import routes
 from tsptw_rs._fleet.fleet import Fleet, require_fleet
 from tsptw_rs._fleet.plan import Plan, PlanProgress
-from tsptw_rs._model.result import Stats, Status
 from tsptw_rs._solving import solve as single
 from tsptw_rs._solving.conflict import rounding_note
 from tsptw_rs._solving.options import Options, Signal
+from tsptw_rs._solving.result import Stats, Status
 from tsptw_rs._text import brief, label
 
 Method: TypeAlias = Literal["auto", "cluster_first"]

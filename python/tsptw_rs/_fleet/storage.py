@@ -6,14 +6,16 @@ import json
 import math
 from typing import TYPE_CHECKING, Any
 
+from tsptw_rs import _document as document
 from tsptw_rs._checks import choice
+from tsptw_rs._document import Document, finite, nodes, number, typed
 from tsptw_rs._errors import FormatError
 from tsptw_rs._fleet.vehicle import Vehicle, in_order
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.result import Stats, Status
-from tsptw_rs._model.schedule import Schedule
-from tsptw_rs._storage import document, result, schedule
-from tsptw_rs._storage.document import Document, finite, nodes, number, typed
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._schedule import storage as schedule
+from tsptw_rs._schedule.schedule import Schedule
+from tsptw_rs._solving import storage as result
+from tsptw_rs._solving.result import Stats, Status
 from tsptw_rs._text import brief
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from tsptw_rs import _checks
 from tsptw_rs._checks import Node
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InstanceError, OptionError
-from tsptw_rs._model import arrays, day
-from tsptw_rs._model.floats import WIDE, Reals, widened, widened_by_column
-from tsptw_rs._model.instance import Amount, Instance
+from tsptw_rs._instance import arrays, day
+from tsptw_rs._instance.floats import WIDE, Reals, widened, widened_by_column
+from tsptw_rs._instance.instance import Amount, Instance
 from tsptw_rs._record import Converted, Record
 from tsptw_rs._text import brief, format_number
 

@@ -1,1 +1,1 @@
-"""From an instance to a result: one solve, many, or one that is awaited."""
+"""`solve` and `Result`: the options, the answer, its text and its stored form, and batches."""

@@ -5,14 +5,14 @@ from __future__ import annotations
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-from tsptw_rs._model.result import Result, Stats, Status
-from tsptw_rs._model.schedule import from_parts, labels_of, schedule_of
+from tsptw_rs._schedule.schedule import from_parts, labels_of, schedule_of
+from tsptw_rs._solving.result import Result, Stats, Status
 
 if TYPE_CHECKING:
     from tsptw_rs._core import Answer, Headline, RawResult
-    from tsptw_rs._model.floats import Floats
-    from tsptw_rs._model.instance import Instance
-    from tsptw_rs._model.schedule import Labels
+    from tsptw_rs._instance.floats import Floats
+    from tsptw_rs._instance.instance import Instance
+    from tsptw_rs._schedule.schedule import Labels
     from tsptw_rs._solving.options import Options
 
 _STATUSES = {status.value: status for status in Status}

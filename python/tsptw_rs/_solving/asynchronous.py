@@ -6,9 +6,9 @@ from contextlib import suppress
 from time import perf_counter
 from typing import TYPE_CHECKING, Unpack
 
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.result import Result
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs._solving.options import Options, Stop
+from tsptw_rs._solving.result import Result
 from tsptw_rs._solving.solve import options_from, run
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsptw_rs._clock import format_time
-from tsptw_rs._display.day import load_text
-from tsptw_rs._model.floats import Floats
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.result import Conflict
+from tsptw_rs._instance.floats import Floats
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._schedule.day_text import load_text
+from tsptw_rs._solving.result import Conflict
 from tsptw_rs._text import format_number, join_words, printable
 
 # A longer sentence helps nobody, and Conflict.stops has them all.

@@ -8,9 +8,9 @@ from typing import Any
 
 from tsptw_rs._checks import Node
 from tsptw_rs._core import CoreInputError, Queue
-from tsptw_rs._model.result import Result
 from tsptw_rs._solving.answer import result_of
 from tsptw_rs._solving.options import Options
+from tsptw_rs._solving.result import Result
 from tsptw_rs._solving.solve import prepare, refused_start
 
 # A thread goes on without the GIL for this long, or for this many items.

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypedDict
 from tsptw_rs import _checks
 from tsptw_rs._checks import Leave, Method, Node, Objective
 from tsptw_rs._errors import OptionError
-from tsptw_rs._model.result import Progress
 from tsptw_rs._solving.config import LagrangeanConfig
+from tsptw_rs._solving.result import Progress
 from tsptw_rs._text import brief
 
 MAX_THREADS = 256

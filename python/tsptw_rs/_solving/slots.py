@@ -12,11 +12,11 @@ from tsptw_rs._checks import Node
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InputError, OptionError
-from tsptw_rs._model.instance import Instance, require_instance
-from tsptw_rs._model.moments import Moment, moment
-from tsptw_rs._model.result import Result, Status
+from tsptw_rs._instance.instance import Instance, require_instance
+from tsptw_rs._instance.moments import Moment, moment
 from tsptw_rs._record import Record
 from tsptw_rs._solving.options import Options, Signal
+from tsptw_rs._solving.result import Result, Status
 from tsptw_rs._solving.solve import options_from, require_solvable, run
 from tsptw_rs._text import brief, core_message, label
 

@@ -9,11 +9,11 @@ from tsptw_rs import _checks
 from tsptw_rs._checks import Leave, Method, Node, Objective
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InstanceError, OptionError
-from tsptw_rs._model.instance import Instance, require_instance, require_plain
-from tsptw_rs._model.result import Progress, Result
+from tsptw_rs._instance.instance import Instance, require_instance, require_plain
 from tsptw_rs._solving.answer import result_of
 from tsptw_rs._solving.config import LagrangeanConfig
 from tsptw_rs._solving.options import Options, Signal, check_options
+from tsptw_rs._solving.result import Progress, Result
 from tsptw_rs._solving.trace import tracer
 from tsptw_rs._text import core_message
 

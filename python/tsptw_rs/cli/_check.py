@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from tsptw_rs._checks import OBJECTIVES
-from tsptw_rs._display.table import faults
-from tsptw_rs._model.schedule import evaluate
+from tsptw_rs._schedule.schedule import evaluate
+from tsptw_rs._schedule.table import faults
 from tsptw_rs.cli import _console, _day, _output, _reading, _search, _values
 from tsptw_rs.cli._exit import Exit
 from tsptw_rs.cli._targets import STANDARD_OUTPUT, check_targets

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.result import Result
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._solving.result import Result
 from tsptw_rs._solving.solve import solve
 from tsptw_rs.cli import _values
 from tsptw_rs.io._day import DAY_OPTIONS

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from tsptw_rs import _checks
 from tsptw_rs._core import MAX_NODES
-from tsptw_rs._model.generate import generate
+from tsptw_rs._instance.generate import generate
 from tsptw_rs.cli import _output, _values
 from tsptw_rs.cli._exit import Exit
 from tsptw_rs.cli._targets import STANDARD_OUTPUT, check_targets

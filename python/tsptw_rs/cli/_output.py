@@ -7,9 +7,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from tsptw_rs._errors import FormatError, OptionError
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.result import Result
-from tsptw_rs._model.schedule import Schedule, evaluate
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._schedule.schedule import Schedule, evaluate
+from tsptw_rs._solving.result import Result
 from tsptw_rs.cli import _console, _values
 from tsptw_rs.cli._targets import STANDARD_OUTPUT
 from tsptw_rs.io._common.files import write_atomically

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.result import Result
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._solving.result import Result
 from tsptw_rs._text import join_words
 from tsptw_rs.cli import _console, _output, _values
 from tsptw_rs.io._common.files import write_atomically

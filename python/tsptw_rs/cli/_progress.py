@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
-from tsptw_rs._model.result import Progress
+from tsptw_rs._solving.result import Progress
 from tsptw_rs._text import format_number
 
 _REFRESH_SECONDS = 0.15  # also the wait before the first line: a quick solve shows none

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
 from tsptw_rs import _checks
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.cli import _console, _day, _values
 from tsptw_rs.io import read
 from tsptw_rs.io._common.options import Options

@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from tsptw_rs import _checks
-from tsptw_rs._display.summary import result_text
-from tsptw_rs._model.result import Result
 from tsptw_rs._solving import solve as solving
 from tsptw_rs._solving.options import Options
+from tsptw_rs._solving.result import Result
+from tsptw_rs._solving.summary import result_text
 from tsptw_rs._solving.trace import traced_to
 from tsptw_rs.cli import (
     _batch,

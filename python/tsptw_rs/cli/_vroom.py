@@ -5,8 +5,8 @@ from argparse import Namespace
 from time import perf_counter
 
 from tsptw_rs._errors import InputError, OptionError
-from tsptw_rs._model.result import Result
 from tsptw_rs._solving.options import Options
+from tsptw_rs._solving.result import Result
 from tsptw_rs.cli import _day, _output, _reading
 from tsptw_rs.io._vroom.choice import best_answer
 from tsptw_rs.io._vroom.solution import answer, load_problem

@@ -7,8 +7,8 @@ from datetime import timedelta
 from typing import Any
 
 from tsptw_rs._errors import InstanceError, OptionError
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.moments import moment
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._instance.moments import moment
 from tsptw_rs._text import brief
 from tsptw_rs.io._common.options import ReadOptions
 

@@ -10,8 +10,8 @@ from typing import Any, Protocol, Unpack
 import numpy as np
 
 from tsptw_rs._errors import FormatError, OptionError
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.result import Result
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._solving.result import Result
 from tsptw_rs.io._classic.dumas import read_dumas
 from tsptw_rs.io._classic.li_lim import read_li_lim
 from tsptw_rs.io._classic.matrix import read_matrix

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 
 from tsptw_rs._errors import FormatError
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.json_values import index, listed
 from tsptw_rs.io._common.source import Line, Source, StrPath
 from tsptw_rs.io._detect import is_json, is_tsplib

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tsptw_rs._errors import FormatError
-from tsptw_rs._model.instance import Instance, require_plain
-from tsptw_rs._model.result import Result
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._instance.instance import Instance, require_plain
+from tsptw_rs._schedule.schedule import Schedule
+from tsptw_rs._solving.result import Result
 from tsptw_rs.io._classic.matrix import matrix_text
 from tsptw_rs.io._common.files import write_atomically
 from tsptw_rs.io._common.outputs import OF_ANSWERS, RUN_SHEETS, chosen_format, for_excel

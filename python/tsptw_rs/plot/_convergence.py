@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, NullFormatter
 
 from tsptw_rs._errors import InputError
-from tsptw_rs._model.arrays import Floats
-from tsptw_rs._model.result import Result
+from tsptw_rs._instance.arrays import Floats
+from tsptw_rs._solving.result import Result
 from tsptw_rs._text import format_number
 from tsptw_rs.plot import _style
 

@@ -12,9 +12,9 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import LineCollection
 from matplotlib.text import Text
 
-from tsptw_rs._display import placement
-from tsptw_rs._model.arrays import Floats
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._instance.arrays import Floats
+from tsptw_rs._schedule import placement
+from tsptw_rs._schedule.schedule import Schedule
 from tsptw_rs.plot import _style
 
 _GAP = 5  # between a stop and its label, in typographic points

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from tsptw_rs._display.placement import on_a_plane
 from tsptw_rs._errors import InputError
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._schedule.placement import on_a_plane
+from tsptw_rs._schedule.schedule import Schedule
 from tsptw_rs.plot import _style
 from tsptw_rs.plot._route import as_map
 from tsptw_rs.plot._time_axis import show_times

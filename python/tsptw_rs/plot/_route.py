@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from tsptw_rs._display.placement import flattened
 from tsptw_rs._errors import InputError
-from tsptw_rs._model.arrays import Floats
-from tsptw_rs._model.result import Result
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._instance.arrays import Floats
+from tsptw_rs._schedule.placement import flattened
+from tsptw_rs._schedule.schedule import Schedule
+from tsptw_rs._solving.result import Result
 from tsptw_rs.plot import _style
 from tsptw_rs.plot._labels import ClearTicks, VisitLabels
 

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from tsptw_rs._display import day
-from tsptw_rs._model.arrays import Floats
-from tsptw_rs._model.result import Result
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._instance.arrays import Floats
+from tsptw_rs._schedule import day_text
+from tsptw_rs._schedule.schedule import Schedule
+from tsptw_rs._solving.result import Result
 from tsptw_rs.plot import _style
 from tsptw_rs.plot._labels import ClearTicks
 from tsptw_rs.plot._time_axis import show_times
@@ -27,7 +27,7 @@ def schedule(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
         InputError: There is no tour to draw.
     """
     timed = _style.schedule_in(answer)
-    visits, left_out = timed.stops, day.left_out(timed)
+    visits, left_out = timed.stops, day_text.left_out(timed)
     count = len(visits) + len(left_out)
     few = count <= _style.MAX_NAMED
     ax = _style.axes(ax, (7.2, max(3.2, 1.6 + 0.24 * count) if few else 6.4))

@@ -7,8 +7,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from tsptw_rs._errors import InputError
-from tsptw_rs._model.result import Result
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._schedule.schedule import Schedule
+from tsptw_rs._solving.result import Result
 from tsptw_rs._text import printable
 
 # Okabe and Ito's colours, which stay apart under colour blindness.

@@ -12,7 +12,7 @@ from tsptw_rs.testing._rules import require_objective
 
 if TYPE_CHECKING:
     from tsptw_rs._fleet.fleet import Fleet
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.instance import Instance
 
 Requirement = Literal["sound", "complete", "optimal"]
 

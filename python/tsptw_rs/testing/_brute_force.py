@@ -13,7 +13,7 @@ from tsptw_rs.testing._shortcuts import Dominance, Floor, misses_a_deadline
 from tsptw_rs.testing._timing import can_end, departures, onward, price
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.instance import Instance
 
 # Where no shortcut applies, 9! orders take seconds, and each further node is ten times as slow.
 BRUTE_FORCE_NODES = 10

@@ -8,7 +8,7 @@ from tsptw_rs._checks import Objective
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._fleet.fleet import Fleet
 from tsptw_rs._fleet.solve import solve_fleet
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs._solving.solve import solve
 from tsptw_rs._text import brief
 from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES, best_tour

@@ -17,7 +17,7 @@ from tsptw_rs.testing._rules import OBJECTIVES, Rules, require_objective
 from tsptw_rs.testing._timing import Price, departures, endings, price
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.instance import Instance
 
 
 @dataclass(frozen=True)

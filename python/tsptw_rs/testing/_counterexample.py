@@ -7,8 +7,8 @@ import numpy as np
 
 from tsptw_rs._fleet.fleet import Fleet
 from tsptw_rs._fleet.vehicle import Vehicle, in_order
-from tsptw_rs._model.coordinates import euclidean
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.coordinates import euclidean
+from tsptw_rs._instance.instance import Instance
 
 
 class CounterexampleError(AssertionError):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tsptw_rs._model.floats import Floats
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.floats import Floats
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.testing._brute_force import feasible_routes
 from tsptw_rs.testing._draft_day import Cargo, Extras, all_windows, penalties
 from tsptw_rs.testing._numbers import DECIMALS

@@ -11,7 +11,7 @@ from tsptw_rs.testing._rules import NEVER, ZERO, Rules
 if TYPE_CHECKING:
     from tsptw_rs._fleet.fleet import Fleet
     from tsptw_rs._fleet.vehicle import Vehicle
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.instance import Instance
 
 
 def ends_of(instance: "Instance", vehicle: "Vehicle") -> tuple[int, int | None]:

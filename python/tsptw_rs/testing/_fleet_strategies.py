@@ -9,7 +9,7 @@ import numpy as np
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._fleet.fleet import Fleet
 from tsptw_rs._fleet.vehicle import Vehicle
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES
 from tsptw_rs.testing._fleet_rules import ends_of
 from tsptw_rs.testing._hypothesis import st

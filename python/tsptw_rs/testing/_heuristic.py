@@ -9,7 +9,7 @@ from typing import TypeVar
 from tsptw_rs._checks import Objective, whole
 from tsptw_rs._errors import OptionError
 from tsptw_rs._fleet.fleet import Fleet
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs._text import brief
 from tsptw_rs.testing._answer import Requirement, Verdict, judge, require_known
 from tsptw_rs.testing._cases import Case, case_of, is_worse

@@ -10,8 +10,8 @@ import numpy as np
 
 if TYPE_CHECKING:
     from tsptw_rs._fleet.vehicle import Vehicle
-    from tsptw_rs._model.floats import Floats
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.floats import Floats
+    from tsptw_rs._instance.instance import Instance
 
 DECIMALS = 6  # a short decimal has at most this many places
 _NOISE = 1e-9  # as in 0.1 + 0.2, which is still a short decimal

@@ -11,7 +11,7 @@ from tsptw_rs._errors import OptionError
 from tsptw_rs.testing._numbers import Numbers, add, subtract
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.instance import Instance
 
 OBJECTIVES = ("travel", "makespan", "duration", "penalty")
 ZERO = Decimal(0)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsptw_rs._model.floats import Floats
+from tsptw_rs._instance.floats import Floats
 from tsptw_rs.testing._draft import Node, Sketch
 from tsptw_rs.testing._draft_day import Extras
 from tsptw_rs.testing._hypothesis import st

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES
 from tsptw_rs.testing._draft import Draft
 from tsptw_rs.testing._hypothesis import hypothesis, st

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from tsptw_rs._fleet.vehicle import Vehicle
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.numbers import (
     Floats,
     check_point,

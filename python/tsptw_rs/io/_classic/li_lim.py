@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.numbers import (
     Floats,
     check_point,

@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.labels import labels_comment, read_labels, refuse_losses
 from tsptw_rs.io._common.numbers import check_arcs, check_window, row, spell_row, whole_number
 from tsptw_rs.io._common.options import Options

@@ -2,7 +2,7 @@
 
 import re
 
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._classic.customers import customer_rows
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options

@@ -10,9 +10,9 @@ from datetime import datetime
 from typing import Any
 
 from tsptw_rs._clock import Clock
+from tsptw_rs._document import VERSIONS, clock_version
 from tsptw_rs._errors import FormatError
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._storage.document import VERSIONS, clock_version
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.source import Line, Source
 
 _TAG = "tsptw_rs.labels "

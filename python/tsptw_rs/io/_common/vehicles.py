@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsptw_rs._fleet.vehicle import Skill, Vehicle
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 
 
 class FleetParts(NamedTuple):

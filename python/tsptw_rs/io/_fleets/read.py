@@ -9,7 +9,7 @@ import numpy as np
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._fleet.fleet import Fleet, Needs
 from tsptw_rs._fleet.vehicle import Vehicle
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs._text import join_words
 from tsptw_rs.io._common.options import Choices, Options
 from tsptw_rs.io._common.source import Parsed, Source, quoted

@@ -7,11 +7,11 @@ import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
-from tsptw_rs._display.export import defuse
 from tsptw_rs._errors import FormatError
 from tsptw_rs._fleet.fleet import Fleet
 from tsptw_rs._fleet.plan import Plan
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._schedule.export import defuse
 from tsptw_rs.io._common.numbers import spell
 from tsptw_rs.io._common.outputs import OF_ANSWERS, RUN_SHEETS, chosen_format, for_excel
 from tsptw_rs.io._common.source import StrPath

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tsptw_rs._clock import Clock
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._services.google import google_reply, is_route_matrix

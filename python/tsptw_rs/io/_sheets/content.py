@@ -9,11 +9,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from tsptw_rs._clock import Clock
-from tsptw_rs._display import day
-from tsptw_rs._display.export import shows_times
-from tsptw_rs._display.table import faults
-from tsptw_rs._model.coordinates import euclidean, haversine
-from tsptw_rs._model.schedule import Break, Schedule
+from tsptw_rs._instance.coordinates import euclidean, haversine
+from tsptw_rs._schedule import day_text
+from tsptw_rs._schedule.export import shows_times
+from tsptw_rs._schedule.schedule import Break, Schedule
+from tsptw_rs._schedule.table import faults
 from tsptw_rs._text import format_number
 
 # A moment is a timestamp, the time since the first midnight, or a plain number.
@@ -71,7 +71,7 @@ class RunSheet:
         self.first = self.lines[0]
         for pause in reversed(schedule.breaks):
             self.lines.insert(pause.position, self._break(pause))
-        self.left_out = [self._left_out(stop) for stop in day.left_out(schedule)]
+        self.left_out = [self._left_out(stop) for stop in day_text.left_out(schedule)]
 
     def totals(self) -> list[tuple[str, str]]:
         """Labels and text. The day counts from the departure that the sheet shows."""
@@ -83,7 +83,7 @@ class RunSheet:
             "Waiting": schedule.waiting,
         }
         if schedule.breaks:
-            lengths["Breaks"] = day.rested(schedule)
+            lengths["Breaks"] = day_text.rested(schedule)
         shown = [
             ("Vehicle", self.vehicle),
             ("Leave", as_text(self.first.leave)),
@@ -114,20 +114,20 @@ class RunSheet:
             opens=self._moment(visit.open),
             closes=self._moment(visit.close),
             wait=self._length(visit.wait) or None,
-            drive=None if sets_off else self._length(day.drive(schedule, position)),
+            drive=None if sets_off else self._length(day_text.drive(schedule, position)),
             distance=round(distance, 2) if math.isfinite(distance) else None,
             warning=self.alert if sets_off else self._warning(position),
             details=self._details(visit.node),
             node=visit.node,
-            load=visit.load[0] if len(visit.load) == 1 else day.load_text(visit.load) or None,
+            load=visit.load[0] if len(visit.load) == 1 else day_text.load_text(visit.load) or None,
             penalty=round(visit.penalty, 2) if 0 < visit.penalty < math.inf else None,
         )
 
     def _break(self, pause: Break) -> Line:
-        name = day.break_name(self.schedule, pause).capitalize()
+        name = day_text.break_name(self.schedule, pause).capitalize()
         return Line(BREAK, name, start=self._moment(pause.start), leave=self._moment(pause.end))
 
-    def _left_out(self, stop: day.LeftOut) -> Line:
+    def _left_out(self, stop: day_text.LeftOut) -> Line:
         return Line(
             "",
             stop.name,

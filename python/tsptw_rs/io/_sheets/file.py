@@ -1,6 +1,6 @@
 """A run sheet as the bytes of a file."""
 
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._schedule.schedule import Schedule
 from tsptw_rs.io._common.outputs import for_excel
 from tsptw_rs.io._sheets import content, page, table
 

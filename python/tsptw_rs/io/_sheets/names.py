@@ -4,7 +4,7 @@ import difflib
 from collections import defaultdict
 from collections.abc import Iterable
 
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.numbers import whole_number
 from tsptw_rs.io._common.options import name_key
 from tsptw_rs.io._common.source import Source, quoted

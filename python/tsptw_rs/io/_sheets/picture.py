@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tsptw_rs._display import placement
-from tsptw_rs._model.arrays import Floats
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._instance.arrays import Floats
+from tsptw_rs._schedule import placement
+from tsptw_rs._schedule.schedule import Schedule
 
 _WIDTH, _MAX_HEIGHT, _MARGIN = 640, 460, 34
 

@@ -6,7 +6,7 @@ import re
 from datetime import datetime, timedelta
 from typing import Any
 
-from tsptw_rs._display.export import defuse
+from tsptw_rs._schedule.export import defuse
 from tsptw_rs._text import printable
 from tsptw_rs.io._sheets.content import LEFT_OUT, Line, RunSheet, Value, as_text
 

@@ -8,8 +8,8 @@ from contextvars import ContextVar
 import numpy as np
 
 from tsptw_rs._errors import InputError, OptionError
-from tsptw_rs._model.coordinates import travel_matrix
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.coordinates import travel_matrix
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import MILLISECONDS, Options
 from tsptw_rs.io._common.source import Source, quoted

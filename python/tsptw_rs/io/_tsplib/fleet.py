@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tsptw_rs._fleet.vehicle import Vehicle
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.numbers import Floats, row
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.labels import read_labels
 from tsptw_rs.io._common.numbers import (
     Floats,

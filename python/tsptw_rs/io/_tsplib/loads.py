@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.numbers import Floats, check_service, check_window
 from tsptw_rs.io._common.siblings import shipments_of
 from tsptw_rs.io._tsplib.syntax import Tsplib

@@ -3,8 +3,8 @@
 import re
 
 from tsptw_rs._errors import FormatError
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._schedule.schedule import Schedule
 from tsptw_rs.io._common.numbers import spell
 from tsptw_rs.io._common.source import Line, Source
 from tsptw_rs.io._tsplib.syntax import parse_tsplib

@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.labels import labels_comment, refuse_losses
 from tsptw_rs.io._common.numbers import Floats, spell_row
 from tsptw_rs.io._tsplib.stand_ins import StandIns

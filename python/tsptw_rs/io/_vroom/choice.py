@@ -8,9 +8,9 @@ from time import perf_counter
 import numpy as np
 
 from tsptw_rs._errors import InstanceError
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.result import Progress, Result
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs._solving.options import Options
+from tsptw_rs._solving.result import Progress, Result
 from tsptw_rs._solving.solve import run
 from tsptw_rs.io._vroom.problem import VroomProblem
 from tsptw_rs.io._vroom.route import is_on_time

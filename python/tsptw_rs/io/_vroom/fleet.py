@@ -13,8 +13,8 @@ from tsptw_rs._fleet.plan import Plan
 from tsptw_rs._fleet.routes import schedule_of
 from tsptw_rs._fleet.solve import run
 from tsptw_rs._fleet.vehicle import Vehicle
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._schedule.schedule import Schedule
 from tsptw_rs._solving.options import Options as Search
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsptw_rs._clock import Clock
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.json_values import listed, mapping
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options

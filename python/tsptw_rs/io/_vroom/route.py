@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from tsptw_rs._model.schedule import Schedule
+from tsptw_rs._schedule.schedule import Schedule
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._vroom.loads import Amount
 from tsptw_rs.io._vroom.step import Step

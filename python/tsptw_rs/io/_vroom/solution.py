@@ -7,8 +7,8 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from tsptw_rs._errors import InputError
-from tsptw_rs._model.result import Result
-from tsptw_rs._model.schedule import Schedule, evaluate
+from tsptw_rs._schedule.schedule import Schedule, evaluate
+from tsptw_rs._solving.result import Result
 from tsptw_rs._solving.solve import options_from
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, StrPath

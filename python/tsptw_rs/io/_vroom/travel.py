@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs._model.coordinates import travel_matrix
+from tsptw_rs._instance.coordinates import travel_matrix
 from tsptw_rs.io._common.json_values import square_matrix
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import MILLISECONDS, Options

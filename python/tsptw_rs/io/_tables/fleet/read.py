@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsptw_rs._fleet.vehicle import Skill, Vehicle
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._tables.cells.amounts import Measure

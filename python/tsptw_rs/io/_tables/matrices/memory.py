@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tsptw_rs._checks import is_real
-from tsptw_rs._model.arrays import as_matrix
+from tsptw_rs._instance.arrays import as_matrix
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Unit
 from tsptw_rs.io._common.source import Source, quoted

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from tsptw_rs._model.coordinates import haversine
+from tsptw_rs._instance.coordinates import haversine
 from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Unit
 from tsptw_rs.io._common.source import Source, quoted

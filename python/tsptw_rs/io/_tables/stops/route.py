@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.options import Options, name_key, node_index
 from tsptw_rs.io._common.source import quoted
 from tsptw_rs.io._tables.cells import windows

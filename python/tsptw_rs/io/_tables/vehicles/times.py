@@ -7,8 +7,8 @@ from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from tsptw_rs._clock import Clock, format_time
-from tsptw_rs._model.instance import Instance
-from tsptw_rs._model.moments import moment
+from tsptw_rs._instance.instance import Instance
+from tsptw_rs._instance.moments import moment
 from tsptw_rs.io._common.options import MILLISECONDS, Options, Unit
 from tsptw_rs.io._common.source import quoted
 from tsptw_rs.io._tables.cells import windows

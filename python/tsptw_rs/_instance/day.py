@@ -15,13 +15,13 @@ import numpy as np
 from tsptw_rs import _checks
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InstanceError
-from tsptw_rs._model import arrays
-from tsptw_rs._model.arrays import Names
-from tsptw_rs._model.floats import Floats, Reals, widened_by_column
+from tsptw_rs._instance import arrays
+from tsptw_rs._instance.arrays import Names
+from tsptw_rs._instance.floats import Floats, Reals, widened_by_column
 from tsptw_rs._text import brief, label
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.instance import Amount, Instance
+    from tsptw_rs._instance.instance import Amount, Instance
 
 
 class CoreDay(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 from tsptw_rs._text import format_number
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.schedule import Break, Schedule
+    from tsptw_rs._schedule.schedule import Break, Schedule
 
 
 class LeftOut(NamedTuple):

@@ -8,8 +8,8 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
-from tsptw_rs._model.schedule import Schedule
 from tsptw_rs._record import Record
+from tsptw_rs._schedule.schedule import Schedule
 
 
 class Status(StrEnum):
@@ -129,25 +129,25 @@ class Result(Record):
 
     def to_json(self) -> str:
         """The result as one line of versioned JSON. An infinite bound is written as ``null``."""
-        from tsptw_rs._storage import result
+        from tsptw_rs._solving import storage
 
-        return result.to_json(self)
+        return storage.to_json(self)
 
     @staticmethod
     def from_json(text: str | bytes) -> Result:
         """The result that `to_json` wrote."""
-        from tsptw_rs._storage import result
+        from tsptw_rs._solving import storage
 
-        fields = result.fields(text)
+        fields = storage.fields(text)
         records = {"schedule": Schedule, "stats": Stats, "conflict": Conflict, "closest": Schedule}
         fields |= {key: record(*fields[key]) for key, record in records.items() if fields[key]}
         fields["status"] = Status(fields["status"])
         return Result(**fields)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from tsptw_rs._storage import pickles
+        from tsptw_rs._solving import storage
 
-        return Result._unpickle_v3, (pickles.result_state(self),)
+        return Result._unpickle_v3, (storage.pickle_state(self),)
 
     @staticmethod
     def _unpickle_v3(state: dict[str, Any]) -> Result:
@@ -163,17 +163,17 @@ class Result(Record):
         )
 
     def __str__(self) -> str:
-        from tsptw_rs._display import summary
+        from tsptw_rs._solving import summary
 
         return summary.result_text(self)
 
     def _repr_html_(self) -> str:
-        from tsptw_rs._display import summary
+        from tsptw_rs._solving import summary
 
         return summary.result_html(self)
 
     def __repr__(self) -> str:
-        from tsptw_rs._display import summary
+        from tsptw_rs._solving import summary
 
         return f"<Result: {', '.join(' '.join(fact) for fact in summary.facts(self))}>"
 

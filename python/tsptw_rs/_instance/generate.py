@@ -9,9 +9,9 @@ import numpy as np
 from tsptw_rs import _checks
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs._errors import OptionError
-from tsptw_rs._model.arrays import Floats
-from tsptw_rs._model.coordinates import travel_matrix
-from tsptw_rs._model.instance import Instance
+from tsptw_rs._instance.arrays import Floats
+from tsptw_rs._instance.coordinates import travel_matrix
+from tsptw_rs._instance.instance import Instance
 
 _SPACING = 25  # The square grows with the stops, so that a leg is about 20 at any size.
 _TWO_OPT_PASSES = 3

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from tsptw_rs._storage.document import Document, finite, nodes, number, typed
+from tsptw_rs._document import Document, finite, nodes, number, typed
 
 
 class DayFacts(NamedTuple):

@@ -8,12 +8,12 @@ import unicodedata
 from typing import TYPE_CHECKING
 
 from tsptw_rs._clock import format_time
-from tsptw_rs._display import day
-from tsptw_rs._display.export import MOMENTS, shows_times
+from tsptw_rs._schedule import day_text
+from tsptw_rs._schedule.export import MOMENTS, shows_times
 from tsptw_rs._text import format_number, printable
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.schedule import Break, Schedule, Visit
+    from tsptw_rs._schedule.schedule import Break, Schedule, Visit
 
 _HEADINGS = {
     "node": "node",
@@ -75,7 +75,7 @@ def totals(schedule: Schedule) -> str:
     if schedule.travel_time != schedule.travel:
         shown["travel time"] = schedule.travel_time
     shown |= {key: value for key in ("service", "waiting") if (value := getattr(schedule, key))}
-    if rested := day.rested(schedule):
+    if rested := day_text.rested(schedule):
         shown["breaks"] = rested
     shown |= {"makespan": schedule.makespan, "duration": schedule.duration}
     if schedule.lateness:
@@ -101,7 +101,7 @@ def totals(schedule: Schedule) -> str:
 def faults(schedule: Schedule) -> str:
     """What makes a tour infeasible, counted."""
     counts = {
-        "late stop": day.overdue(schedule),
+        "late stop": day_text.overdue(schedule),
         "forbidden arc": len(schedule.forbidden_arcs),
         "broken precedence": len(schedule.broken_precedences),
         "broken shipment": len(schedule.broken_shipments),
@@ -134,7 +134,7 @@ def _rows(schedule: Schedule) -> list[list[str]]:
 
 def _break_cells(schedule: Schedule, pause: Break) -> dict[str, str]:
     return {
-        "node" if schedule._names is None else "name": day.break_name(schedule, pause),
+        "node" if schedule._names is None else "name": day_text.break_name(schedule, pause),
         "start": format_time(pause.start, schedule._clock),
         "departure": format_time(pause.end, schedule._clock),
     }
@@ -145,7 +145,7 @@ def _cell(schedule: Schedule, visit: Visit, column: str) -> str:
     if column in ("node", "name"):
         return printable(str(value))
     if column == "load":
-        return day.load_text(value)
+        return day_text.load_text(value)
     if not math.isfinite(value):
         return "-"
     if column in MOMENTS:
@@ -172,7 +172,7 @@ def _notes(schedule: Schedule) -> list[str]:
         *(f"overloaded on leaving {name(node)}" for node in schedule.overloaded),
         *(
             f"left out: {name(stop.node)}" + (f" ({printable(stop.reason)})" if stop.reason else "")
-            for stop in day.left_out(schedule)
+            for stop in day_text.left_out(schedule)
         ),
     ]
 

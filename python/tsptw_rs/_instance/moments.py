@@ -14,12 +14,12 @@ from tsptw_rs import _checks
 from tsptw_rs._clock import Clock, _zone
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import OptionError
-from tsptw_rs._model.arrays import read_numbers
-from tsptw_rs._model.floats import widened
+from tsptw_rs._instance.arrays import read_numbers
+from tsptw_rs._instance.floats import widened
 from tsptw_rs._text import brief
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.instance import Instance
 
 Moment: TypeAlias = SupportsFloat | str | datetime | time | timedelta
 

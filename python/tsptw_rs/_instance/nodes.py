@@ -7,7 +7,7 @@ import numpy as np
 from tsptw_rs import _checks
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InstanceError
-from tsptw_rs._model.arrays import Names
+from tsptw_rs._instance.arrays import Names
 from tsptw_rs._text import brief
 
 

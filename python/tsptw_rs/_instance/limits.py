@@ -2,9 +2,9 @@
 
 from collections.abc import Sized
 
+from tsptw_rs._document import is_opening
 from tsptw_rs._errors import InstanceError
-from tsptw_rs._model.floats import Floats
-from tsptw_rs._storage.document import is_opening
+from tsptw_rs._instance.floats import Floats
 from tsptw_rs._text import label
 
 MAX_BREAKS = 100

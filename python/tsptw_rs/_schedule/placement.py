@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.arrays import Floats
-    from tsptw_rs._model.schedule import Schedule
+    from tsptw_rs._instance.arrays import Floats
+    from tsptw_rs._schedule.schedule import Schedule
 
 _MAX_NUMBERED = 300
 _MIN_COSINE = 0.05  # near a pole a degree of longitude has no width

@@ -16,9 +16,9 @@ from tsptw_rs._checks import is_real
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._core import MAX_NODES
 from tsptw_rs._errors import InstanceError
-from tsptw_rs._model import frames
-from tsptw_rs._model.floats import WIDE, Reals, as_given, widened
-from tsptw_rs._model.floats import Floats as Floats
+from tsptw_rs._instance import frames
+from tsptw_rs._instance.floats import WIDE, Reals, as_given, widened
+from tsptw_rs._instance.floats import Floats as Floats
 from tsptw_rs._text import brief, label
 
 Names = tuple[str, ...] | None

@@ -1,4 +1,4 @@
-"""A schedule as JSON."""
+"""A schedule as JSON and as a pickle."""
 
 from __future__ import annotations
 
@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tsptw_rs import _document as document
 from tsptw_rs._checks import whole
 from tsptw_rs._core import MAX_NODES
-from tsptw_rs._display.export import MOMENTS, records, shows_times
-from tsptw_rs._storage import day, document
-from tsptw_rs._storage.document import Document, finite, nodes, number, typed
+from tsptw_rs._document import Document, finite, nodes, number, typed
+from tsptw_rs._schedule import day_facts
+from tsptw_rs._schedule.export import MOMENTS, records, shows_times
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.schedule import Schedule
+    from tsptw_rs._schedule.schedule import Schedule
 
 # The times that a schedule packs for each visit, in the order of the fields of `Visit`.
 _TIMINGS = ("arrival", "wait", "start", "departure", "lateness")
@@ -85,7 +86,7 @@ def to_document(schedule: Schedule) -> Document:
     }
     if schedule._day is not None:
         body["skipped_stops"] = left_out
-        day.add_to(body, schedule._day)
+        day_facts.add_to(body, schedule._day)
         if len({*schedule.tour, *schedule.skipped}) < len(windows):
             body["nodes"] = len(windows)  # the others are no concern of this route
     return body
@@ -127,7 +128,7 @@ def from_document(body: Any) -> tuple[Any, ...]:
         document.clock_from(body["clock"]),
         _details(places) if "details" in places[0] else None,
         [number(stop, "distance") for stop in stops] if "distance" in stops[0] else None,
-        day.facts_from(body, len(places)) if is_day else None,
+        day_facts.facts_from(body, len(places)) if is_day else None,
     )
 
 
@@ -163,3 +164,23 @@ def _point(stop: Document) -> list[float]:
     if len(point) != 2 or not all(map(math.isfinite, point)):
         raise ValueError("'coordinates' must be two numbers")
     return [float(value) for value in point]
+
+
+def pickle_state(schedule: Schedule) -> Document:
+    """What a pickle holds from format version 3 on: the fields by name, in built-in types.
+
+    Older pickles held the JSON, which is many times slower. The packed floats stay as they are,
+    as every supported platform is little-endian.
+    """
+    state = vars(schedule).copy()
+    state.pop("stops", None)  # only a cache
+    state["_clock"] = document.clock_document(schedule._clock)
+    state["_details"] = None if schedule._details is None else dict(schedule._details)
+    state["_day"] = None if schedule._day is None else schedule._day._asdict()
+    return state
+
+
+def pickled_fields(state: Document) -> Document:
+    """The fields of the schedule that `pickle_state` stored."""
+    day = None if state["_day"] is None else day_facts.DayFacts(**state["_day"])
+    return state | {"_clock": document.clock_from(state["_clock"]), "_day": day}

@@ -14,8 +14,8 @@ import numpy as np
 
 if TYPE_CHECKING:
     from tsptw_rs._core import RawSchedule
-    from tsptw_rs._model.arrays import Floats
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.arrays import Floats
+    from tsptw_rs._instance.instance import Instance
 
 # This runs after the time limit, so its work is capped.
 _MOST_PLACES = 50_000  # pairs of a stop and a place in the tour, screened together

@@ -10,7 +10,7 @@ import numpy as np
 from tsptw_rs._checks import choice, real, whole
 from tsptw_rs._clock import Clock
 from tsptw_rs._errors import InstanceError, OptionError
-from tsptw_rs._model.arrays import Floats
+from tsptw_rs._instance.arrays import Floats
 
 Metric: TypeAlias = Literal["euclidean", "haversine"]
 Rounding: TypeAlias = Literal["none", "nearest", "floor", "ceil"]

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsptw_rs._storage.day import DayFacts
+from tsptw_rs._schedule.day_facts import DayFacts
 
 if TYPE_CHECKING:
     from tsptw_rs._core import RawSchedule
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.instance import Instance
 
 
 def read(

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
+from tsptw_rs import _document as document
 from tsptw_rs._checks import METHODS, OBJECTIVES, choice
-from tsptw_rs._storage import document
-from tsptw_rs._storage.document import Document, finite, nodes, number, typed
-from tsptw_rs._storage.schedule import from_document, to_document, version
+from tsptw_rs._document import Document, finite, nodes, number, typed
+from tsptw_rs._schedule import storage as schedule_storage
+from tsptw_rs._schedule.storage import from_document, to_document, version
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.result import Conflict, Result, Stats
+    from tsptw_rs._solving.result import Conflict, Result, Stats
 
 _WITH_TOUR = ("optimal", "feasible")
 _STATUSES = (*_WITH_TOUR, "infeasible", "unknown")
@@ -115,3 +116,19 @@ def stats_fields(body: Any) -> tuple[Any, ...]:
             for event in typed(body, "history", list)
         ],
     )
+
+
+def pickle_state(result: Result) -> Document:
+    """What a pickle holds. Each record within it is a dictionary or a tuple of its own."""
+    stats, conflict = result.stats, result.conflict
+    return {name: getattr(result, name) for name in result.__dataclass_fields__} | {
+        "status": result.status.value,
+        "schedule": None
+        if result.schedule is None
+        else schedule_storage.pickle_state(result.schedule),
+        "closest": None
+        if result.closest is None
+        else schedule_storage.pickle_state(result.closest),
+        "stats": (stats.seconds, stats.iterations, stats.work, stats.stop_reason, stats._events),
+        "conflict": conflict and (conflict.stops, conflict.minimal, conflict.message),
+    }

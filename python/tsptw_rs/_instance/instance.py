@@ -12,11 +12,11 @@ from tsptw_rs._checks import Node
 from tsptw_rs._clock import Clock
 from tsptw_rs._core import CoreInputError, Problem
 from tsptw_rs._errors import InputError, InstanceError, OptionError
-from tsptw_rs._model import arrays
-from tsptw_rs._model.arrays import Floats, Names
-from tsptw_rs._model.details import Columns, as_details
-from tsptw_rs._model.floats import WIDE, Reals, widened
-from tsptw_rs._model.nodes import as_names, as_precedences
+from tsptw_rs._instance import arrays
+from tsptw_rs._instance.arrays import Floats, Names
+from tsptw_rs._instance.details import Columns, as_details
+from tsptw_rs._instance.floats import WIDE, Reals, widened
+from tsptw_rs._instance.nodes import as_names, as_precedences
 from tsptw_rs._record import Converted, Record
 from tsptw_rs._text import brief, core_message, join_words, label
 
@@ -30,8 +30,8 @@ _NONE = ()
 _NO_BREAKS: Reals = np.empty((0, 3))
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.coordinates import Metric, Rounding
-    from tsptw_rs._model.moments import Moment
+    from tsptw_rs._instance.coordinates import Metric, Rounding
+    from tsptw_rs._instance.moments import Moment
 
     class Keywords(TypedDict, total=False):
         """The keywords of `Instance` that `Instance.from_coordinates` passes on."""
@@ -194,7 +194,7 @@ class Instance(Record):
         )
         pauses = _NO_BREAKS
         if is_day:
-            from tsptw_rs._model import day, limits
+            from tsptw_rs._instance import day, limits
 
             pauses = day.read_breaks(breaks)
         sizes = time_windows.itemsize + service_times.itemsize + travel_times.itemsize
@@ -273,7 +273,7 @@ class Instance(Record):
             speed: Distance per unit of time. Haversine distances are in km, and need it.
             keywords: As for `Instance`.
         """
-        from tsptw_rs._model.coordinates import METRICS, doubt_speed, travel_matrix
+        from tsptw_rs._instance.coordinates import METRICS, doubt_speed, travel_matrix
 
         geographic = _checks.choice("metric", metric, METRICS) == "haversine"
         if keywords.setdefault("geographic", geographic) != geographic:
@@ -308,7 +308,7 @@ class Instance(Record):
         Nodes are numbered afresh. They keep their names, or are named by their old indices.
         A precedence or a shipment is kept if both its stops are.
         """
-        from tsptw_rs._model import parts
+        from tsptw_rs._instance import parts
 
         return type(self)(**parts.subset(self, stops))
 
@@ -331,27 +331,28 @@ class Instance(Record):
             breaks_taken: How many of the breaks are over. By default, those that have closed.
             skipped: Stops that are given up, such as those whose goods were never loaded.
         """
-        from tsptw_rs._model import parts
+        from tsptw_rs._instance import parts
 
         return type(self)(**parts.rest(self, served, time, breaks_taken, skipped))
 
     def to_json(self) -> str:
         """The instance as versioned JSON text. Infinities are written as ``null``."""
-        from tsptw_rs._storage import instance
+        from tsptw_rs._instance import storage
 
-        return instance.to_json(self)
+        return storage.to_json(self)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         """The instance that `to_json` wrote."""
-        from tsptw_rs._storage import document, instance
+        from tsptw_rs import _document as document
+        from tsptw_rs._instance import storage
 
-        return document.opened(cls, **instance.arguments(text))
+        return document.opened(cls, **storage.arguments(text))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from tsptw_rs._storage import instance
+        from tsptw_rs._instance import storage
 
-        return instance.unpickle_v1, (type(self), instance.pickle_state(self))
+        return storage.unpickle_v1, (type(self), storage.pickle_state(self))
 
     def __len__(self) -> int:
         return len(self.time_windows)

@@ -14,15 +14,15 @@ from tsptw_rs._checks import Leave, Node, Objective
 from tsptw_rs._clock import Clock
 from tsptw_rs._core import CoreInputError
 from tsptw_rs._errors import InputError
-from tsptw_rs._model.arrays import Floats
-from tsptw_rs._model.instance import Instance, require_instance
+from tsptw_rs._instance.arrays import Floats
+from tsptw_rs._instance.instance import Instance, require_instance
 from tsptw_rs._record import Record
 from tsptw_rs._text import core_message
 
 if TYPE_CHECKING:
     from tsptw_rs._core import RawSchedule
-    from tsptw_rs._model.arrays import Names
-    from tsptw_rs._storage.day import DayFacts
+    from tsptw_rs._instance.arrays import Names
+    from tsptw_rs._schedule.day_facts import DayFacts
 
     Labels = tuple[Names, bool, Clock | None, Mapping[str, tuple[str, ...]] | None]
 
@@ -172,34 +172,34 @@ class Schedule(Record):
             datetimes: Give moments as ``datetime`` in the clock's time zone, and lengths of time
                 as ``timedelta``. A clock without an origin gives moments as ``timedelta`` too.
         """
-        from tsptw_rs._display import export
+        from tsptw_rs._schedule import export
 
         return export.records(self, datetimes=_checks.flag("datetimes", datetimes))
 
     def to_csv(self) -> str:
         """The records as CSV text. A name that would run as a formula gets a leading ``'``."""
-        from tsptw_rs._display import export
+        from tsptw_rs._schedule import export
 
         return export.to_csv(self)
 
     def to_geojson(self) -> str:
         """The route as a line and each visit as a point. The instance needs coordinates."""
-        from tsptw_rs._display import export
+        from tsptw_rs._schedule import export
 
         return export.to_geojson(self)
 
     def to_json(self) -> str:
         """The schedule as versioned JSON text."""
-        from tsptw_rs._storage import schedule
+        from tsptw_rs._schedule import storage
 
-        return schedule.to_json(self)
+        return storage.to_json(self)
 
     @staticmethod
     def from_json(text: str | bytes) -> Schedule:
         """The schedule that `to_json` wrote."""
-        from tsptw_rs._storage import schedule
+        from tsptw_rs._schedule import storage
 
-        return Schedule(*schedule.fields(text))
+        return Schedule(*storage.fields(text))
 
     def _key(self) -> tuple[object, ...]:
         # The stops stand in for the packed floats, in which 0.0 and -0.0 differ.
@@ -209,29 +209,29 @@ class Schedule(Record):
         return hash((self.tour, self.travel, self.makespan))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from tsptw_rs._storage import pickles
+        from tsptw_rs._schedule import storage
 
-        return Schedule._unpickle_v3, (pickles.schedule_state(self),)
+        return Schedule._unpickle_v3, (storage.pickle_state(self),)
 
     @staticmethod
     def _unpickle_v3(state: dict[str, Any]) -> Schedule:
         """Stored pickles refer to this method by its name: keep it."""
-        from tsptw_rs._storage import pickles
+        from tsptw_rs._schedule import storage
 
-        return Schedule._of(pickles.schedule_fields(state))
+        return Schedule._of(storage.pickled_fields(state))
 
     def __str__(self) -> str:
-        from tsptw_rs._display import table
+        from tsptw_rs._schedule import table
 
         return table.schedule_text(self)
 
     def _repr_html_(self) -> str:
-        from tsptw_rs._display import table
+        from tsptw_rs._schedule import table
 
         return table.schedule_html(self)
 
     def __repr__(self) -> str:
-        from tsptw_rs._display import table
+        from tsptw_rs._schedule import table
 
         state = "feasible" if self.feasible else "infeasible"
         return f"<Schedule: {len(self.tour)} visits, {state}, {table.totals(self)}>"
@@ -288,7 +288,7 @@ def schedule_of(
     raw = instance._problem.schedule(tour, leave, objective)
     timings, windows, day = raw["timings"], instance._spans.tobytes(), None
     if instance._features:
-        from tsptw_rs._model import reasons, timetable
+        from tsptw_rs._schedule import reasons, timetable
 
         timings, windows, day = timetable.read(instance, tour, raw)
         day = day._replace(left_out=reasons.left_out(instance, tour, raw, objective))

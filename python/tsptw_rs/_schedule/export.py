@@ -12,12 +12,12 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from tsptw_rs._clock import Clock, format_time
-from tsptw_rs._display import day
 from tsptw_rs._errors import InputError
+from tsptw_rs._schedule import day_text
 from tsptw_rs._text import format_number
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.schedule import Schedule
+    from tsptw_rs._schedule.schedule import Schedule
 
 # The fields of a visit that are points in time. The others are lengths of time.
 MOMENTS = ("arrival", "start", "departure", "open", "close")
@@ -57,7 +57,7 @@ def records(schedule: Schedule, *, datetimes: bool = False) -> list[dict[str, An
         for axis, amount in enumerate(visit.load, 1):
             row["load" if len(visit.load) == 1 else f"load_{axis}"] = amount
         if schedule.breaks:
-            taken = day.breaks_before(schedule, position)
+            taken = day_text.breaks_before(schedule, position)
             row["break_start"] = cell(taken[0].start if taken else None, True)
             row["break_length"] = cell(math.fsum(b.end - b.start for b in taken), False)
     return rows
@@ -111,7 +111,7 @@ def to_geojson(schedule: Schedule) -> str:
         _feature("Point", point, {"position": position, **record})
         for position, (point, record) in enumerate(zip(line, records(schedule), strict=True))
     ]
-    for stop in day.left_out(schedule):
+    for stop in day_text.left_out(schedule):
         about = {"node": stop.node, "name": stop.name, "skipped": True, "reason": stop.reason}
         point = schedule._coordinates[stop.node][::order]
         features.append(_feature("Point", point, about | {"penalty": _finite(stop.penalty)}))

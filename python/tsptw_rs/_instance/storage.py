@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsptw_rs._errors import FormatError
-from tsptw_rs._storage.document import (
+from tsptw_rs._document import (
     Document,
     clock_document,
     clock_from,
@@ -18,11 +17,12 @@ from tsptw_rs._storage.document import (
     opened,
     reading,
 )
+from tsptw_rs._errors import FormatError
 from tsptw_rs._text import brief
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.arrays import Floats
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.arrays import Floats
+    from tsptw_rs._instance.instance import Instance
 
 _KEYS = (
     "travel_times",
@@ -126,3 +126,6 @@ def unpickle_v1(cls: type[Instance], state: Document) -> Instance:
             shape, content = state[key]
             keywords[key] = np.frombuffer(content, "<f8").reshape(shape)
     return opened(cls, **keywords)
+
+
+unpickle_v1.__module__ = "tsptw_rs._storage.instance"  # where every release finds it

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 import numpy as np
 
 from tsptw_rs._errors import InstanceError
-from tsptw_rs._model.arrays import Names
+from tsptw_rs._instance.arrays import Names
 from tsptw_rs._text import brief, label
 
 Columns = Mapping[str, Iterable[str | int | None]]

@@ -6,11 +6,11 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol
 
-from tsptw_rs._display.table import html_block, paragraphs, schedule_html
+from tsptw_rs._schedule.table import html_block, paragraphs, schedule_html
 from tsptw_rs._text import format_number, printable
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.result import Result, Stats
+    from tsptw_rs._solving.result import Result, Stats
 
     class Outcome(Protocol):
         """What any solve returns."""

@@ -13,12 +13,12 @@ from tsptw_rs._checks import node_indices
 from tsptw_rs._checks import whole as whole_number
 from tsptw_rs._clock import format_time
 from tsptw_rs._errors import InstanceError, OptionError
-from tsptw_rs._model import day
-from tsptw_rs._model.moments import moment
+from tsptw_rs._instance import day
+from tsptw_rs._instance.moments import moment
 from tsptw_rs._text import label
 
 if TYPE_CHECKING:
-    from tsptw_rs._model.instance import Instance
+    from tsptw_rs._instance.instance import Instance
 
 _FINEST = 10**6  # no amount is exact in more steps than these
 

@@ -1,1 +1,0 @@
-"""What a problem and its answer are: instances, schedules and results."""
