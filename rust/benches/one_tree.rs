@@ -4,8 +4,8 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use tsptw_rs::model::{Input, Objective, Problem};
-use tsptw_rs::preprocess::Graph;
-use tsptw_rs::relax::{OneTree, Prices, Relaxation};
+use tsptw_rs::plain::preprocess::Graph;
+use tsptw_rs::plain::relax::{OneTree, Prices, Relaxation};
 use tsptw_rs::search::{Budget, Limits, Search, Unobserved};
 
 /// Each timing is the best of this many batches.

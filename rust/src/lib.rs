@@ -1,19 +1,15 @@
 //! The core of `tsptw_rs`, a solver for the travelling salesman problem with time windows.
 //!
-//! A module uses only those before it in this list: [`tuning`], [`model`], [`search`], [`preprocess`],
-//! [`construct`], [`improve`], `lp`, [`relax`], [`exact`], [`solve`], [`day`], [`fleet`].
+//! A module uses only those before it in this list: [`tuning`], [`model`], [`route`], [`search`],
+//! `lp`, [`plain`], [`day`], [`fleet`].
 
-pub mod construct;
 pub mod day;
-pub mod exact;
 pub mod fleet;
-pub mod improve;
 mod lp;
 pub mod model;
-pub mod preprocess;
-pub mod relax;
+pub mod plain;
+pub mod route;
 pub mod search;
-pub mod solve;
 pub mod tuning;
 
 #[cfg(feature = "python")]

@@ -1,12 +1,13 @@
 //! What is said of a day that has no tour: stops that conflict, and the plan that comes closest.
 
-use super::local::Annealer;
 use super::reach::{Reach, shortest};
 use super::run;
-use crate::construct::complete;
-use crate::model::{Costing, Day, Hours, Matrix, Objective, Prices, Vehicle};
-use crate::search::{Budget, Goal, Limits, Search, Stop, Unobserved};
-use crate::solve::{Conflict, Settings};
+use super::search::Annealer;
+use crate::model::{Day, Hours, Matrix, Objective, Prices, Vehicle};
+use crate::plain::construct::complete;
+use crate::plain::solve::{Conflict, Settings};
+use crate::route::Costing;
+use crate::search::{Budget, Goal, Halt, Limits, Search, Unobserved};
 use crate::tuning::TUNING;
 
 /// One subset may take this part of the work for explaining.
@@ -50,14 +51,14 @@ pub fn completed(day: &Day, path: &[usize]) -> Vec<usize> {
         let reach = Reach::rough(costing, &mut search)?;
         let mut local = Annealer::new(costing, &reach, path, 0, &mut search)?;
         let _ = local.fill(false, &mut search);
-        Ok::<_, Stop>(local.path())
+        Ok::<_, Halt>(local.path())
     };
     let fitted = fitted().unwrap_or_else(|_| path.to_vec());
     forced(costing, &fitted, &mut search).unwrap_or(fitted)
 }
 
 /// `path` with every required stop, on time or not.
-fn forced(costing: Costing, path: &[usize], search: &mut Search) -> Result<Vec<usize>, Stop> {
+fn forced(costing: Costing, path: &[usize], search: &mut Search) -> Result<Vec<usize>, Halt> {
     let skipped = costing.day.skipped(path);
     if !skipped.iter().any(|&node| costing.is_required(node)) {
         return Ok(path.to_vec());
@@ -136,7 +137,7 @@ fn is_servable(
     times: &Matrix,
     effort: u64,
     search: &mut Search,
-) -> Result<Option<bool>, Stop> {
+) -> Result<Option<bool>, Halt> {
     search.charge(1000 + 10 * stops.len().pow(2))?;
     let part = day.part(stops, times);
     let costing = part.costing(Objective::Penalty);
@@ -152,7 +153,7 @@ fn shrink(
     conflict: &mut Conflict,
     effort: u64,
     search: &mut Search,
-) -> Result<(), Stop> {
+) -> Result<(), Halt> {
     let mut is_servable = |stops: &[usize]| is_servable(day, stops, times, effort, search);
     let with_partners = |stops: &[usize]| -> Vec<usize> {
         stops.iter().flat_map(|&node| day.partners[node].iter().copied().chain([node])).collect()

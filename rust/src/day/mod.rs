@@ -1,21 +1,20 @@
 //! The solver of a true day: several windows, optional stops, lateness, loads and breaks.
 
 mod bound;
+mod exact;
 mod impossible;
-mod layer;
-mod local;
-mod programme;
 mod reach;
-mod relaxed;
+mod search;
 #[cfg(test)]
 mod tests;
 mod turns;
 
 pub use impossible::completed;
 
-use crate::model::{Costing, Day, Objective};
-use crate::search::{Budget, Goal, Inbox, Observer, Search, Stop, with_helpers};
-use crate::solve::{Outcome, Settings, Status};
+use crate::model::{Day, Objective};
+use crate::plain::solve::{Outcome, Settings, Status};
+use crate::route::Costing;
+use crate::search::{Budget, Goal, Halt, Inbox, Observer, Search, with_helpers};
 use crate::tuning::TUNING;
 use reach::Reach;
 use turns::Turns;
@@ -29,12 +28,12 @@ pub fn solve(day: &Day, settings: &Settings, observer: &mut dyn Observer) -> Out
     search.budget.keep_back_some(timetables * costing.timetable_time(day.plain.size()));
     search.gap = settings.gap;
     let mut partial = None;
-    let stop = run(costing, settings, &mut partial, &mut search).err().unwrap_or(Stop::Proof);
+    let halt = run(costing, settings, &mut partial, &mut search).err().unwrap_or(Halt::Proof);
     let closest =
         search.best().is_none().then(|| impossible::closest(day, partial, settings, &mut search));
     let is_infeasible = Status::of(&search) == Status::Infeasible;
     let conflict = is_infeasible.then(|| impossible::conflict(day, &mut search));
-    Outcome { closest: closest.flatten(), ..Outcome::of(search, stop, conflict) }
+    Outcome { closest: closest.flatten(), ..Outcome::of(search, halt, conflict) }
 }
 
 /// Runs until a proof or a limit. Without a tour, `partial` is left with a route through some stops.
@@ -43,7 +42,7 @@ fn run(
     settings: &Settings,
     partial: &mut Option<Vec<usize>>,
     search: &mut Search,
-) -> Result<(), Stop> {
+) -> Result<(), Halt> {
     if let Some(tour) = &settings.initial_tour {
         search.offer(tour)?;
     }
@@ -51,7 +50,7 @@ fn run(
     let first = search.offer(&impossible::by_deadline(costing)).map(drop);
     let breaks_ties =
         costing.prices.objective != Objective::Travel && search.goal == Goal::Objective;
-    if first != Err(Stop::Proof) || !breaks_ties {
+    if first != Err(Halt::Proof) || !breaks_ties {
         first?;
     }
     let reach = Reach::new(costing, search)?;
@@ -64,7 +63,7 @@ fn run(
         .and_then(|()| with_threads(&mut turns, settings, search));
     if search.best().is_none() {
         *partial = Some(turns.local.path());
-    } else if outcome == Err(Stop::Proof) && breaks_ties {
+    } else if outcome == Err(Halt::Proof) && breaks_ties {
         search.goal = Goal::TieBreak;
         // However this ends, the incumbent stays optimal.
         let _ = search.within(TUNING.turns.ties + search.budget.work() / 8, |search| {
@@ -76,7 +75,7 @@ fn run(
 }
 
 /// Runs the turns on this thread, and the local search on any others.
-fn with_threads(turns: &mut Turns, settings: &Settings, search: &mut Search) -> Result<(), Stop> {
+fn with_threads(turns: &mut Turns, settings: &Settings, search: &mut Search) -> Result<(), Halt> {
     if settings.threads <= 1 {
         return turns.run(None, search);
     }

@@ -1,8 +1,9 @@
 //! How soon each stop can follow another, and by when it has to be reached.
 
-use crate::model::{Costing, FORBIDDEN, Hours, Matrix, Problem};
-use crate::preprocess::shorten;
-use crate::search::{Search, Stop};
+use crate::model::{FORBIDDEN, Hours, Matrix, Problem};
+use crate::plain::preprocess::shorten;
+use crate::route::Costing;
+use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// What holds for every feasible route, whichever stops it serves.
@@ -21,7 +22,7 @@ pub struct Reach {
 }
 
 impl Reach {
-    pub fn new(costing: Costing, search: &mut Search) -> Result<Self, Stop> {
+    pub fn new(costing: Costing, search: &mut Search) -> Result<Self, Halt> {
         let (time, n) = (&costing.day.plain.time, costing.day.plain.size());
         let is_affordable =
             (n as u64).pow(3) <= TUNING.turns.optional && 8 * n * n <= search.budget.memory / 8;
@@ -30,11 +31,11 @@ impl Reach {
     }
 
     /// Weaker, but quick at any size.
-    pub fn rough(costing: Costing, search: &mut Search) -> Result<Self, Stop> {
+    pub fn rough(costing: Costing, search: &mut Search) -> Result<Self, Halt> {
         Self::with(costing, None, search)
     }
 
-    fn with(costing: Costing, shortest: Option<Matrix>, search: &mut Search) -> Result<Self, Stop> {
+    fn with(costing: Costing, shortest: Option<Matrix>, search: &mut Search) -> Result<Self, Halt> {
         let (day, plain) = (costing.day, &costing.day.plain);
         let (n, end) = (plain.size(), plain.end());
         let mut entry = vec![FORBIDDEN; n];
@@ -102,7 +103,7 @@ impl Reach {
 }
 
 /// Floyd and Warshall's shortest times. No arc enters the start or leaves the end.
-pub fn shortest(time: &Matrix, n: usize, search: &mut Search) -> Result<Matrix, Stop> {
+pub fn shortest(time: &Matrix, n: usize, search: &mut Search) -> Result<Matrix, Halt> {
     let mut cells = time.cells().to_vec();
     for via in 1..n - 1 {
         let onward = cells[via * n..][..n].to_vec();

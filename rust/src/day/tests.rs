@@ -1,15 +1,15 @@
 //! Each stage of a day's solve on its own, against the reference.
 
+use super::bound::PlainBound;
 use super::bound::{Bounder, Completion};
-use super::local::Annealer;
-use super::programme::{self, Beam};
+use super::exact::{self, Beam};
 use super::reach::Reach;
-use super::relaxed::Relaxed;
+use super::search::Annealer;
 use super::turns::Turns;
 use super::{solve, with_threads};
 use crate::model::{Leave, Objective};
-use crate::search::{Bound, Budget, Limits, Search, Stop, Unobserved};
-use crate::solve::{Settings, Status};
+use crate::plain::solve::{Settings, Status};
+use crate::search::{Bound, Budget, Halt, Limits, Search, Unobserved};
 use crate::testing::{DayCase, day_cases, random_day};
 
 pub const WHOLE: Beam = Beam { width: usize::MAX, is_hasty: false };
@@ -28,7 +28,7 @@ fn the_programme_is_exact_and_a_beam_bounds() {
                     Completion::simple(case.costing(), search)?,
                 );
                 assert!(case.optimum.is_none() || !reach.is_hopeless(case.costing()), "{case}");
-                let bound = programme::run(case.costing(), &reach, &simple, beam, search)?;
+                let bound = exact::run(case.costing(), &reach, &simple, beam, search)?;
                 assert!(beam.width < usize::MAX || bound == Bound::Exhausted, "{case}");
                 search.raise_bound(bound.value())
             });
@@ -86,7 +86,7 @@ fn tuned_ng_routes_bound_and_keep_the_optimum() {
             tight +=
                 usize::from(case.value().is_none_or(|best| 10 * search.lower_bound() >= 8 * best));
             let Some(completion) = outcome? else { return Ok(()) };
-            let bound = programme::run(costing, &reach, &completion, WHOLE, search)?;
+            let bound = exact::run(costing, &reach, &completion, WHOLE, search)?;
             search.raise_bound(bound.value())
         });
     }
@@ -98,7 +98,7 @@ fn the_plain_relaxation_bounds() {
     let mut raised = 0;
     for case in day_cases() {
         case.under_each_incumbent(|search| {
-            let outcome = Relaxed::new(0).run(case.costing(), 5_000_000, search);
+            let outcome = PlainBound::new(0).run(case.costing(), 5_000_000, search);
             raised += usize::from(search.lower_bound() > 0);
             outcome.map(drop)
         });
@@ -130,7 +130,7 @@ fn the_turns_prove_the_optimum_under_threads() {
         fresh(case, |search| {
             let reach = Reach::new(case.costing(), search).unwrap();
             let mut turns = Turns::new(case.costing(), &reach, &settings, search).unwrap();
-            assert_eq!(with_threads(&mut turns, &settings, search), Err(Stop::Proof), "{case}");
+            assert_eq!(with_threads(&mut turns, &settings, search), Err(Halt::Proof), "{case}");
             assert_eq!(search.value(), case.value(), "{case}");
         });
     }
@@ -147,7 +147,7 @@ fn larger_days_get_the_same_answer_from_the_bare_programme_and_from_all_stages()
         fresh(&case, |search| {
             let reach = Reach::new(case.costing(), search).unwrap();
             let simple = Completion::simple(case.costing(), search).unwrap();
-            let _ = programme::run(case.costing(), &reach, &simple, WHOLE, search);
+            let _ = exact::run(case.costing(), &reach, &simple, WHOLE, search);
             assert_eq!(search.value(), case.value(), "{case}");
         });
     }

@@ -1,13 +1,13 @@
 //! Who runs when on a day: the local search, the two bounds and the beam take turns.
 
+use super::bound::PlainBound;
 use super::bound::{Bounder, Completion};
-use super::local::Annealer;
-use super::programme::{self, Beam};
+use super::exact::{self, Beam};
 use super::reach::Reach;
-use super::relaxed::Relaxed;
-use crate::model::Costing;
-use crate::search::{Bound, Goal, Inbox, Search, Stop};
-use crate::solve::Settings;
+use super::search::Annealer;
+use crate::plain::solve::Settings;
+use crate::route::Costing;
+use crate::search::{Bound, Goal, Halt, Inbox, Search};
 use crate::tuning::TUNING;
 
 /// No turn is longer, so that shares cannot overflow.
@@ -20,7 +20,7 @@ pub struct Turns<'a> {
     pub local: Annealer<'a>,
     bounder: Bounder<'a>,
     completion: Completion,
-    relaxed: Relaxed,
+    relaxed: PlainBound,
     /// The turn, counted from 1, and the work that shares are multiples of.
     turn: usize,
     length: f64,
@@ -38,7 +38,7 @@ impl<'a> Turns<'a> {
         reach: &'a Reach,
         settings: &Settings,
         search: &mut Search,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Halt> {
         let n = costing.day.plain.size();
         let completion = Completion::simple(costing, search)?;
         let path = settings.initial_tour.clone().unwrap_or_else(|| vec![0, n - 1]);
@@ -48,7 +48,7 @@ impl<'a> Turns<'a> {
             local: Annealer::new(costing, reach, &path, settings.seed, search)?,
             bounder: Bounder::new(costing, reach, &completion),
             completion,
-            relaxed: Relaxed::new(settings.seed),
+            relaxed: PlainBound::new(settings.seed),
             turn: 0,
             length: (TUNING.days.first * n as u64) as f64,
             searched: 0,
@@ -59,7 +59,7 @@ impl<'a> Turns<'a> {
     }
 
     /// Builds a first tour, and tries the bare programme, which is all that small days need.
-    pub fn prepare(&mut self, search: &mut Search) -> Result<(), Stop> {
+    pub fn prepare(&mut self, search: &mut Search) -> Result<(), Halt> {
         self.stage("prepare", None, search, |turns, search| {
             turns.local.fill(true, search)?;
             search.raise_bound(turns.completion.value(turns.completion.prizes.total))?;
@@ -68,25 +68,25 @@ impl<'a> Turns<'a> {
     }
 
     /// After a proof, looks for less travel at the same value.
-    pub fn break_ties(&mut self, search: &mut Search) -> Result<(), Stop> {
+    pub fn break_ties(&mut self, search: &mut Search) -> Result<(), Halt> {
         self.local.break_ties(search);
-        self.relaxed = Relaxed::new(self.relaxed.seed);
+        self.relaxed = PlainBound::new(self.relaxed.seed);
         self.length = (TUNING.days.first * self.costing.day.plain.size() as u64) as f64;
         self.exhaust(search)?;
         self.run(None, search)
     }
 
-    fn exhaust(&mut self, search: &mut Search) -> Result<(), Stop> {
+    fn exhaust(&mut self, search: &mut Search) -> Result<(), Halt> {
         let beam = Beam { width: usize::MAX, is_hasty: false };
         let all = |search: &mut Search| {
-            programme::run(self.costing, self.reach, &self.completion, beam, search)
+            exact::run(self.costing, self.reach, &self.completion, beam, search)
         };
         let bound = search.within(TUNING.days.outright, all)?;
         settle(bound.unwrap_or_default(), search)
     }
 
     /// The main loop. With an `inbox`, other threads do most of the local search.
-    pub fn run(&mut self, mut inbox: Option<&mut Inbox>, search: &mut Search) -> Result<(), Stop> {
+    pub fn run(&mut self, mut inbox: Option<&mut Inbox>, search: &mut Search) -> Result<(), Halt> {
         let tuning = &TUNING.days;
         loop {
             search.charge(1000)?;
@@ -139,7 +139,7 @@ impl<'a> Turns<'a> {
         }
     }
 
-    fn beam(&mut self, work: u64, search: &mut Search) -> Result<(), Stop> {
+    fn beam(&mut self, work: u64, search: &mut Search) -> Result<(), Halt> {
         let width = ((work as f64 / self.beam_work) as usize).min(self.widest);
         if width == 0 {
             return Ok(());
@@ -147,7 +147,7 @@ impl<'a> Turns<'a> {
         let beam = Beam { width, is_hasty: search.best().is_none() && self.turn.is_multiple_of(2) };
         let before = search.budget.work();
         let run = |search: &mut Search| {
-            programme::run(self.costing, self.reach, &self.completion, beam, search)
+            exact::run(self.costing, self.reach, &self.completion, beam, search)
         };
         let bound = search.within(3 * work, run)?;
         self.beam_work = (search.budget.work() - before + 1) as f64 / width as f64;
@@ -163,8 +163,8 @@ impl<'a> Turns<'a> {
         name: &'static str,
         inbox: Option<&mut Inbox>,
         search: &mut Search,
-        stage: impl FnOnce(&mut Self, &mut Search) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
+        stage: impl FnOnce(&mut Self, &mut Search) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
         let before = search.budget.work();
         let outcome =
             stage(self, search).and_then(|()| inbox.map_or(Ok(()), |inbox| inbox.deliver(search)));
@@ -174,7 +174,7 @@ impl<'a> Turns<'a> {
 }
 
 /// Takes a beam's bound, which is on the value. Among ties it only counts if there are none left.
-fn settle(bound: Bound, search: &mut Search) -> Result<(), Stop> {
+fn settle(bound: Bound, search: &mut Search) -> Result<(), Halt> {
     match bound {
         Bound::AtLeast(_) if search.goal == Goal::TieBreak => Ok(()),
         _ => search.raise_bound(bound.value()),

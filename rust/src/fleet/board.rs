@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::{Fleet, Plan, Route, Score, Settings};
-use crate::search::{Observer, Progress, Stop};
+use crate::search::{Halt, Observer, Progress};
 
 /// What is known. No stage's proof rests on it, so it may change under any of them.
 pub struct Board<'a> {
@@ -90,8 +90,8 @@ impl<'a> Board<'a> {
 
 /// What a helper thread answers to.
 impl Observer for &Board<'_> {
-    fn poll(&mut self, _elapsed: Duration) -> Result<(), Stop> {
-        if self.is_closed.load(Ordering::Relaxed) { Err(Stop::Cancelled) } else { Ok(()) }
+    fn poll(&mut self, _elapsed: Duration) -> Result<(), Halt> {
+        if self.is_closed.load(Ordering::Relaxed) { Err(Halt::Cancelled) } else { Ok(()) }
     }
 }
 
@@ -104,7 +104,7 @@ pub struct Herald<'a> {
     seen: u64,
     /// The best plan's score, and when it was first seen.
     last: Option<(Score, Duration)>,
-    verdict: Result<(), Stop>,
+    verdict: Result<(), Halt>,
     /// Each improvement so far.
     pub history: Vec<Progress>,
 }
@@ -125,7 +125,7 @@ impl<'a> Herald<'a> {
     }
 
     /// Passes on the board's news, if it has any.
-    pub fn announce(&mut self, elapsed: Duration) -> Result<(), Stop> {
+    pub fn announce(&mut self, elapsed: Duration) -> Result<(), Halt> {
         let edition = self.board.edition.load(Ordering::Acquire);
         if std::mem::replace(&mut self.seen, edition) == edition {
             return self.verdict;
@@ -136,9 +136,9 @@ impl<'a> Herald<'a> {
             self.last = Some((plan.score, elapsed));
         }
         self.verdict = match value {
-            Some(value) if value == lower_bound => Err(Stop::Proof),
+            Some(value) if value == lower_bound => Err(Halt::Proof),
             Some(value) if (value - lower_bound) as f64 / value as f64 <= self.settings.gap => {
-                Err(Stop::Gap)
+                Err(Halt::Gap)
             }
             _ => Ok(()),
         };
@@ -154,11 +154,11 @@ impl<'a> Herald<'a> {
 }
 
 impl Observer for Herald<'_> {
-    fn poll(&mut self, elapsed: Duration) -> Result<(), Stop> {
+    fn poll(&mut self, elapsed: Duration) -> Result<(), Halt> {
         self.announce(elapsed)?;
         let stall = self.last.zip(self.settings.limits.stall);
         if stall.is_some_and(|((_, since), limit)| elapsed.saturating_sub(since) >= limit) {
-            return Err(Stop::StallLimit);
+            return Err(Halt::StallLimit);
         }
         Observer::poll(&mut self.board, elapsed)?;
         self.observer.poll(elapsed)

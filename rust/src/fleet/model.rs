@@ -1,6 +1,7 @@
 //! A fleet in integers, and the value of a plan. Every plan that is reported has passed here.
 
-use crate::model::{Costing, Day, Matrix, OwnSum, Prices, Vehicle};
+use crate::model::{Day, Matrix, Prices, Vehicle};
+use crate::route::{Costing, OwnSum};
 
 /// Vehicles that are all alike.
 #[derive(Clone, Debug)]

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::Fleet;
-use crate::relax::{Ascent, Relaxation, StepPolicy};
-use crate::search::{Search, Stop};
+use crate::plain::relax::{Ascent, Relaxation, StepPolicy};
+use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// A route in a pool. A relaxed one may visit a stop more than once.
@@ -160,7 +160,7 @@ impl<'a> Pool<'a> {
     }
 
     /// Moves the duals by `steps` of the subgradient method, and returns their value.
-    pub fn ascend(&mut self, steps: usize, aim: Aim, search: &mut Search) -> Result<f64, Stop> {
+    pub fn ascend(&mut self, steps: usize, aim: Aim, search: &mut Search) -> Result<f64, Halt> {
         for ((cap, absence), dual) in self.caps.iter_mut().zip(&self.absences).zip(&self.duals) {
             *cap = absence.min(dual + aim.rise);
         }
@@ -190,7 +190,7 @@ impl Relaxation for Pool<'_> {
         multipliers: &[f64],
         subgradient: &mut [f64],
         search: &mut Search,
-    ) -> Result<Option<f64>, Stop> {
+    ) -> Result<Option<f64>, Halt> {
         let (fleet, n) = (self.fleet, self.shares.len());
         let multipliers = &self.with_tolls_times(multipliers, self.leverage);
         let given = Duals::new(multipliers, fleet);

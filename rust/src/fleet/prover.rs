@@ -4,7 +4,7 @@ use super::Fleet;
 use super::board::Board;
 use super::bound::RouteBound;
 use super::exact::Exact;
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// The work of each stage for each unit of annealing.
@@ -59,7 +59,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Spends the `shares` of `work`, and says whether the exact search came to its end.
-    pub fn run(&mut self, shares: Shares, work: f64, search: &mut Search) -> Result<bool, Stop> {
+    pub fn run(&mut self, shares: Shares, work: f64, search: &mut Search) -> Result<bool, Halt> {
         if shares.exact > 0.0 && self.try_exact(shares.exact * work, search)? {
             return Ok(true);
         }
@@ -79,7 +79,7 @@ impl<'a> Prover<'a> {
     }
 
     /// The exact search cannot pause while it chooses, so it saves up for ever longer tries.
-    fn try_exact(&mut self, work: f64, search: &mut Search) -> Result<bool, Stop> {
+    fn try_exact(&mut self, work: f64, search: &mut Search) -> Result<bool, Halt> {
         self.savings += work;
         if self.savings <= 1.5 * self.last_try {
             return Ok(false);
@@ -90,7 +90,7 @@ impl<'a> Prover<'a> {
     }
 
     /// A round of the bound that is cut short is lost, so its last one may overrun the credit.
-    fn raise_bound(&mut self, work: f64, search: &mut Search) -> Result<(), Stop> {
+    fn raise_bound(&mut self, work: f64, search: &mut Search) -> Result<(), Halt> {
         self.credit += work;
         let bound = match &mut self.bound {
             Some(bound) => bound,

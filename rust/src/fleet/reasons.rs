@@ -1,7 +1,7 @@
 //! Why a plan leaves out a stop.
 
 use super::Fleet;
-use crate::model::Label;
+use crate::route::Label;
 
 /// What stands in the way of a stop and its partners. Each is a fact about all the vehicles that
 /// the ones before it let through.

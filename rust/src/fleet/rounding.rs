@@ -2,8 +2,8 @@
 
 use super::input::fewest_routes;
 use super::{Fleet, Outcome, Settings, solve};
+use crate::plain::solve::Status;
 use crate::search::{Limits, Observer, PollOnly};
-use crate::solve::Status;
 use crate::tuning::TUNING;
 
 /// Whether rounding alone may have made `outcome` infeasible. It has not if the proof can be

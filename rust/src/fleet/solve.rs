@@ -9,8 +9,8 @@ use super::search::{Sequencer, cluster, resume};
 use super::turns::Turns;
 use super::{Fleet, Plan, Route};
 use crate::model::Objective;
-use crate::search::{Budget, Limits, Observer, Progress, Search, Stop};
-use crate::solve::Status;
+use crate::plain::solve::Status;
+use crate::search::{Budget, Halt, Limits, Observer, Progress, Search};
 use crate::tuning::TUNING;
 
 /// How to solve.
@@ -49,7 +49,7 @@ pub struct Outcome {
     /// Its value if it is complete, and the bound.
     pub standing: Progress,
     /// Why the solve ended.
-    pub stop: Stop,
+    pub halt: Halt,
     /// Subgradient steps and ruins.
     pub iterations: u64,
     /// Counted work.
@@ -64,7 +64,7 @@ pub fn solve(fleet: &Fleet, settings: &Settings, observer: &mut dyn Observer) ->
     let mut herald = Herald::new(&board, settings, observer);
     // A search here is only a meter of work: plans and bounds go to the board.
     let mut search = Search::new(&fleet.day.plain, Objective::Travel, budget, &mut herald);
-    let stop = Run { fleet, settings, board: &board }.all(&mut search).err();
+    let halt = Run { fleet, settings, board: &board }.all(&mut search).err();
     let (iterations, work, elapsed) =
         (search.iterations, search.budget.work(), search.budget.elapsed());
     let is_steered = search.budget.is_steered && settings.threads <= 1;
@@ -76,16 +76,16 @@ pub fn solve(fleet: &Fleet, settings: &Settings, observer: &mut dyn Observer) ->
         None if board.is_infeasible() => Status::Infeasible,
         None => Status::Unknown,
     };
-    let stop = match (status, stop) {
-        (Status::Optimal, _) => Stop::Proof,
+    let halt = match (status, halt) {
+        (Status::Optimal, _) => Halt::Proof,
         // A limit may also cut short the search for an infeasible fleet's closest plan.
-        (_, Some(stop @ (Stop::TimeLimit | Stop::StallLimit | Stop::Cancelled))) => stop,
-        (Status::Infeasible, _) => Stop::Proof,
+        (_, Some(halt @ (Halt::TimeLimit | Halt::StallLimit | Halt::Cancelled))) => halt,
+        (Status::Infeasible, _) => Halt::Proof,
         // A gap promises the same plan on every run, which does not hold once the clock has steered.
-        _ if is_steered => Stop::TimeLimit,
-        _ => stop.unwrap_or(Stop::Iterations),
+        _ if is_steered => Halt::TimeLimit,
+        _ => halt.unwrap_or(Halt::Iterations),
     };
-    Outcome { status, plan, standing, stop, iterations, work, history: herald.history }
+    Outcome { status, plan, standing, halt, iterations, work, history: herald.history }
 }
 
 /// What the threads of a solve share.
@@ -108,7 +108,7 @@ impl Drop for Closing<'_> {
 }
 
 impl<'a> Run<'a> {
-    fn all(self, search: &mut Search) -> Result<(), Stop> {
+    fn all(self, search: &mut Search) -> Result<(), Halt> {
         let Self { fleet, settings, board } = self;
         // Until there is a plan, the number of its routes is a guess.
         let routes = settings.initial.len().max(fleet.most_routes().min(fleet.stops.len() / 10));
@@ -132,7 +132,7 @@ impl<'a> Run<'a> {
     }
 
     /// Every thread anneals, and the last one also proves.
-    fn in_parallel(self, search: &mut Search) -> Result<(), Stop> {
+    fn in_parallel(self, search: &mut Search) -> Result<(), Halt> {
         let cores = || thread::available_parallelism().map_or(2, usize::from).max(2);
         let last =
             if self.settings.threads > 1 { self.settings.threads.min(cores()) - 1 } else { 0 };

@@ -4,8 +4,8 @@ use super::board::Board;
 use super::pace::Span;
 use super::search::{Annealer, Recombiner, cluster};
 use super::{Method, Route, Settings, solve};
+use crate::plain::solve::Status;
 use crate::search::{Limits, Unobserved};
-use crate::solve::Status;
 use crate::testing::{FleetCase, fleet_cases, unlimited, vans};
 
 fn settings(threads: usize, work: Option<u64>) -> Settings {

@@ -5,7 +5,7 @@ use super::pace::{Span, reporting_time, work_in_time_left};
 use super::prover::{Prover, Shares};
 use super::search::{Annealer, Sequencer};
 use super::{Fleet, Settings};
-use crate::search::{Limits, Search, Stop};
+use crate::search::{Halt, Limits, Search};
 use crate::tuning::TUNING;
 
 /// One thread's stages.
@@ -40,7 +40,7 @@ impl<'a> Turns<'a> {
 
     /// Runs until a limit or a proof. A round that would leave too little for the next takes all
     /// that is left. Only a thread that `proves` runs the bound and the exact search.
-    pub fn run(&mut self, proves: bool, search: &mut Search) -> Result<(), Stop> {
+    pub fn run(&mut self, proves: bool, search: &mut Search) -> Result<(), Halt> {
         let (board, tuning) = (self.board, &TUNING.rounds);
         let stops = self.fleet.stops.len() as f64;
         let mut work = tuning.first * stops * stops.min(50.0) / 50.0;
@@ -86,7 +86,7 @@ impl<'a> Turns<'a> {
     }
 
     /// Anneals over `span`, and then spends parts of `work` on recombining and on single routes.
-    fn improve(&mut self, span: Span, work: f64, search: &mut Search) -> Result<(), Stop> {
+    fn improve(&mut self, span: Span, work: f64, search: &mut Search) -> Result<(), Halt> {
         let (board, tuning) = (self.board, &TUNING.rounds);
         self.annealer.round(span, TUNING.fleet.hot, board, search)?;
         let annealed = board.score();

@@ -4,7 +4,7 @@
 //! within a percent of the optimum long before the simplex method does, though it never ends.
 
 use super::{Entry, Programme};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// The rows or the columns of the matrix, packed.
@@ -45,7 +45,7 @@ impl Packed {
 
 impl Programme {
     /// Takes a few rounds of steps from the last estimate, and sets the duals, the objective and the estimate.
-    pub fn approach(&mut self, search: &mut Search) -> Result<(), Stop> {
+    pub fn approach(&mut self, search: &mut Search) -> Result<(), Halt> {
         let narrow = |values: &[f64]| values.iter().map(|&value| value as f32).collect::<Vec<_>>();
         // A row with a free slack is an inequality, whose dual is at most zero.
         let ceiling: Vec<_> = self

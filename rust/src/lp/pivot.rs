@@ -2,7 +2,7 @@
 
 use super::Programme;
 use super::factor::{Factor, TINY};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 
 /// What counts as feasible, and as a pivot. Costs and rows are expected to be scaled to about 1.
 const PRIMAL_TOLERANCE: f64 = 1e-7;
@@ -39,7 +39,7 @@ impl Programme {
         limit: f64,
         pivots: usize,
         search: &mut Search,
-    ) -> Result<Ending, Stop> {
+    ) -> Result<Ending, Halt> {
         let (m, n) = (self.rows.len(), self.columns.len());
         let mut space = Workspace {
             inverse_row: vec![0.0; m],
@@ -102,7 +102,7 @@ impl Programme {
     }
 
     /// Works everything out afresh from the basis, and makes it dual feasible.
-    fn restart(&mut self, search: &mut Search) -> Result<Factor, Stop> {
+    fn restart(&mut self, search: &mut Search) -> Result<Factor, Halt> {
         let mut work = 4 * self.columns.len();
         let factor = self.basis.factor.take().unwrap_or_else(|| self.factorise(&mut work));
         work += self.compute_duals(&factor);

@@ -4,24 +4,19 @@ mod bits;
 mod day;
 mod dumas;
 mod error;
-mod front;
+mod hours;
 mod input;
 mod loosened;
 mod numbers;
 mod problem;
 mod schedule;
-mod step;
 
 pub use bits::{BitMatrix, contains, insert, ones};
-pub use day::{
-    Costing, Day, DayInput, Dimension, Loads, OwnSum, Prices, Rest, Timetable, Vehicle,
-    VehicleInput,
-};
+pub use day::{Day, DayInput, Dimension, Loads, Prices, Vehicle, VehicleInput};
 pub use dumas::shortened_once;
 pub use error::InputError;
-pub use front::{Walk, keep};
+pub use hours::{Break, Hours, Window, still_to_close};
 pub use input::{Input, MAX_NODES};
 pub use numbers::{Doubt, Narrow, Units, careful_sum, widen};
 pub use problem::{FORBIDDEN, Matrix, Objective, Problem};
 pub use schedule::{Leave, Schedule, Totals, Visit};
-pub use step::{Break, Hours, Label, Price, Target, Window};

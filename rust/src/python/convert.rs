@@ -6,8 +6,8 @@ use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::model::{Day, InputError, Objective, Prices, Problem, Schedule, Totals, Units, Visit};
-use crate::search::{Progress, Stop};
-use crate::solve::{Outcome, Status, TreeReport};
+use crate::plain::solve::{Outcome, Status, TreeReport};
+use crate::search::{Halt, Progress};
 
 /// Multipliers beyond this have no meaning, and would overflow when scaled.
 const MAX_MULTIPLIER: f64 = 1e30;
@@ -193,14 +193,14 @@ pub fn outcome(problem: &Problem, reading: Reading, outcome: &Outcome) -> RawRes
         value,
         lower_bound: if outcome.status == Status::Infeasible { f64::INFINITY } else { lower_bound },
         schedule: None,
-        stop_reason: match outcome.stop {
-            Stop::Proof => "proof",
-            Stop::Gap => "gap",
-            Stop::TimeLimit => "time_limit",
-            Stop::StallLimit => "stall_limit",
-            Stop::WorkLimit => "work_limit",
-            Stop::Iterations => "iterations",
-            Stop::Cancelled => "cancelled",
+        stop_reason: match outcome.halt {
+            Halt::Proof => "proof",
+            Halt::Gap => "gap",
+            Halt::TimeLimit => "time_limit",
+            Halt::StallLimit => "stall_limit",
+            Halt::WorkLimit => "work_limit",
+            Halt::Iterations => "iterations",
+            Halt::Cancelled => "cancelled",
         },
         iterations: outcome.iterations,
         work: outcome.work,

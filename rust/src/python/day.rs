@@ -4,7 +4,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::convert;
-use crate::model::{Costing, Day, DayInput, Input, InputError, Leave, OwnSum};
+use crate::model::{Day, DayInput, Input, InputError, Leave};
+use crate::route::{Costing, OwnSum};
 
 /// The fields of [`DayInput`], from an object that has them as attributes.
 #[derive(FromPyObject)]

@@ -9,9 +9,10 @@ use super::observer::{Callbacks, Watchers};
 use super::solve::span;
 use super::{choose, convert, day, guarded, leave};
 use crate::fleet::{self, Fleet, FleetInput, Method, Reason, Route, Settings};
-use crate::model::{Input, Objective, OwnSum, VehicleInput};
+use crate::model::{Input, Objective, VehicleInput};
+use crate::plain::solve;
+use crate::route::OwnSum;
 use crate::search::Limits;
-use crate::solve;
 
 /// A kind of vehicle, from an object that has these attributes.
 #[derive(FromPyObject)]
@@ -161,14 +162,14 @@ impl FleetProblem {
         })?;
         callbacks.into_result()?;
 
-        let fleet::Outcome { status, plan, standing, stop, iterations, work, history } = outcome;
+        let fleet::Outcome { status, plan, standing, halt, iterations, work, history } = outcome;
         let shared = solve::Outcome {
             status,
             tour: None,
             value: standing.value,
             own_value: standing.own_value,
             lower_bound: standing.lower_bound,
-            stop,
+            halt,
             iterations,
             work,
             history,

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use super::convert::Reading;
 use crate::model::Problem;
-use crate::search::{Observer, Progress, Stop, Trace};
+use crate::search::{Halt, Observer, Progress, Trace};
 
 /// The time between two looks at signals and the cancel flag. Each look takes the GIL.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
@@ -75,7 +75,7 @@ impl<'a> Callbacks<'a> {
     fn consult(
         &mut self,
         call: impl FnOnce(&Self, Python<'_>) -> PyResult<()>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         if self.error.is_none() {
             // While the interpreter shuts down there is nobody left to answer.
             let answer = Python::try_attach(|py| {
@@ -90,12 +90,12 @@ impl<'a> Callbacks<'a> {
                 Err(error) => (self.cancelled, self.error) = (true, Some(error)),
             }
         }
-        if self.cancelled { Err(Stop::Cancelled) } else { Ok(()) }
+        if self.cancelled { Err(Halt::Cancelled) } else { Ok(()) }
     }
 }
 
 impl Observer for Callbacks<'_> {
-    fn improved(&mut self, progress: Progress, tour: Option<&[usize]>) -> Result<(), Stop> {
+    fn improved(&mut self, progress: Progress, tour: Option<&[usize]>) -> Result<(), Halt> {
         if self.on_progress.is_none() {
             return Ok(());
         }
@@ -115,7 +115,7 @@ impl Observer for Callbacks<'_> {
         self.on_trace.is_some()
     }
 
-    fn trace(&mut self, Trace { turn, stage, work, progress, arcs }: Trace) -> Result<(), Stop> {
+    fn trace(&mut self, Trace { turn, stage, work, progress, arcs }: Trace) -> Result<(), Halt> {
         let (seconds, value, bound) = self.reading.progress(progress);
         self.consult(|this, py| match &this.on_trace {
             Some(callback) => {
@@ -125,9 +125,9 @@ impl Observer for Callbacks<'_> {
         })
     }
 
-    fn poll(&mut self, elapsed: Duration) -> Result<(), Stop> {
+    fn poll(&mut self, elapsed: Duration) -> Result<(), Halt> {
         if self.cancelled || self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed)) {
-            return Err(Stop::Cancelled);
+            return Err(Halt::Cancelled);
         }
         if elapsed < self.next_poll || elapsed > self.last_poll {
             return Ok(());

@@ -7,9 +7,9 @@ use pyo3::types::PyDict;
 use super::observer::Watchers;
 use super::solve::{Headline, Job, Request};
 use super::{choose, convert, day, guarded};
-use crate::construct::Insertion;
 use crate::model::{self, Day, Input};
-use crate::solve;
+use crate::plain::construct::Insertion;
+use crate::plain::solve;
 
 /// Below this many nodes, building a problem is quicker than handing over the GIL.
 const DETACH_FROM: usize = 100;

@@ -13,9 +13,9 @@ use super::observer::{Callbacks, Watchers};
 use super::problem::Problem;
 use super::{caught, choose, leave, objective};
 use crate::model::{Day, Leave, Objective};
-use crate::relax::StepRule;
+use crate::plain::relax::StepRule;
+use crate::plain::solve::{self, LagrangeanConfig, Method, Settings};
 use crate::search::Limits;
-use crate::solve::{self, LagrangeanConfig, Method, Settings};
 
 /// A limit in seconds, which may have passed. One that is too long to count is none.
 pub fn span(seconds: Option<f64>) -> Option<Duration> {

@@ -7,7 +7,7 @@ const CLOCK_INTERVAL: u64 = 40_000;
 
 /// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stop {
+pub enum Halt {
     /// The incumbent is optimal or, if there is none, no tour exists.
     Proof,
     /// The requested gap is certified.
@@ -143,20 +143,20 @@ impl Budget {
     }
 
     /// Compares work and time with their limits, and returns the time elapsed.
-    pub(super) fn check(&mut self) -> Result<Duration, Stop> {
+    pub(super) fn check(&mut self) -> Result<Duration, Halt> {
         if self.is_spent() {
-            return Err(Stop::WorkLimit);
+            return Err(Halt::WorkLimit);
         }
         let elapsed = self.elapsed();
         if self.time_limit.is_some_and(|limit| elapsed + self.kept_back >= limit) {
-            return Err(Stop::TimeLimit);
+            return Err(Halt::TimeLimit);
         }
         if self
             .improved
             .zip(self.stall_limit)
             .is_some_and(|(at, limit)| elapsed.saturating_sub(at) >= limit)
         {
-            return Err(Stop::StallLimit);
+            return Err(Halt::StallLimit);
         }
         self.next_check = self.work_limit.min(self.work + CLOCK_INTERVAL);
         Ok(elapsed)

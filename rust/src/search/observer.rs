@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Stop;
+use super::Halt;
 
 /// Both bounds at one moment.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +35,7 @@ pub struct Trace {
 /// Watches a solve, and may stop it.
 pub trait Observer {
     /// Called for each better tour or bound.
-    fn improved(&mut self, _progress: Progress, _tour: Option<&[usize]>) -> Result<(), Stop> {
+    fn improved(&mut self, _progress: Progress, _tour: Option<&[usize]>) -> Result<(), Halt> {
         Ok(())
     }
 
@@ -46,7 +46,7 @@ pub trait Observer {
     }
 
     /// Called many times a millisecond.
-    fn poll(&mut self, _elapsed: Duration) -> Result<(), Stop> {
+    fn poll(&mut self, _elapsed: Duration) -> Result<(), Halt> {
         Ok(())
     }
 
@@ -56,7 +56,7 @@ pub trait Observer {
     }
 
     /// Called after each stage that did any work.
-    fn trace(&mut self, _trace: Trace) -> Result<(), Stop> {
+    fn trace(&mut self, _trace: Trace) -> Result<(), Halt> {
         Ok(())
     }
 }
@@ -69,7 +69,7 @@ impl Observer for Unobserved {}
 pub struct PollOnly<'a>(pub &'a mut dyn Observer);
 
 impl Observer for PollOnly<'_> {
-    fn poll(&mut self, elapsed: Duration) -> Result<(), Stop> {
+    fn poll(&mut self, elapsed: Duration) -> Result<(), Halt> {
         self.0.poll(elapsed)
     }
 }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::observer::PollOnly;
-use super::{Budget, Observer, Progress, Stop, Team, Trace};
-use crate::model::{Costing, Matrix, Objective, Problem, Totals};
+use super::{Budget, Halt, Observer, Progress, Team, Trace};
+use crate::model::{Matrix, Objective, Problem, Totals};
+use crate::route::Costing;
 
 /// A tour with its totals.
 #[derive(Clone, Debug)]
@@ -102,7 +103,7 @@ impl<'a> Search<'a> {
 
     /// Counts work, and stops the search at a limit or on request.
     #[inline]
-    pub fn charge(&mut self, work: usize) -> Result<(), Stop> {
+    pub fn charge(&mut self, work: usize) -> Result<(), Halt> {
         if self.budget.add(work) { self.check() } else { Ok(()) }
     }
 
@@ -111,12 +112,12 @@ impl<'a> Search<'a> {
     /// Another thread's news is shown to the observer here, and may end the search. It never
     /// changes the search: see [`super::Inbox`].
     #[cold]
-    pub fn check(&mut self) -> Result<(), Stop> {
+    pub fn check(&mut self) -> Result<(), Halt> {
         let elapsed = self.budget.check()?;
         self.observer.poll(elapsed)?;
         let Some((team, seen)) = &mut self.team else { return Ok(()) };
         if team.is_disbanded() {
-            return Err(Stop::Cancelled);
+            return Err(Halt::Cancelled);
         }
         let Some(news) = team.read(seen) else { return Ok(()) };
         self.announce(news.best.as_ref().map(|(value, tour)| (*value, &tour[..])), news.lower_bound)
@@ -157,7 +158,7 @@ impl<'a> Search<'a> {
         stage: &'static str,
         before: u64,
         arcs: impl FnOnce() -> usize,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let work = self.budget.work() - before;
         if work == 0 || !self.observer.is_tracing() {
             return Ok(());
@@ -170,8 +171,8 @@ impl<'a> Search<'a> {
     pub fn nested<T>(
         &mut self,
         problem: &Problem,
-        stage: impl FnOnce(&mut Search) -> Result<T, Stop>,
-    ) -> Result<T, Stop> {
+        stage: impl FnOnce(&mut Search) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
         self.lend(|budget, observer| {
             let mut inner = Search::new(problem, Objective::Makespan, budget, observer);
             inner.goal = Goal::AnyTour;
@@ -192,13 +193,13 @@ impl<'a> Search<'a> {
     pub fn within<T>(
         &mut self,
         work: u64,
-        stage: impl FnOnce(&mut Self) -> Result<T, Stop>,
-    ) -> Result<Option<T>, Stop> {
+        stage: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<Option<T>, Halt> {
         let outer = self.budget.narrow(work);
         let outcome = stage(self);
         self.budget.restore(outer);
         match outcome {
-            Err(Stop::WorkLimit) if !self.budget.is_spent() => Ok(None),
+            Err(Halt::WorkLimit) if !self.budget.is_spent() => Ok(None),
             other => other.map(Some),
         }
     }
@@ -250,7 +251,7 @@ impl<'a> Search<'a> {
     /// # Panics
     /// If it would keep a tour that is no permutation, or one that refutes a proved bound. Either
     /// is a fault in the solver, and no answer is better than a false one.
-    pub fn offer(&mut self, tour: &[usize]) -> Result<bool, Stop> {
+    pub fn offer(&mut self, tour: &[usize]) -> Result<bool, Halt> {
         self.budget.add(12 * tour.len());
         let Some((totals, value)) = self.judge(tour) else { return Ok(false) };
         let rank = |totals: Totals, value| (totals.lateness, value, totals.travel);
@@ -292,21 +293,21 @@ impl<'a> Search<'a> {
 
     /// Takes a bound on every tour within the cutoff. Other tours are no better than the
     /// incumbent, so the lesser of the two bounds them all.
-    pub fn raise_bound(&mut self, bound: i64) -> Result<(), Stop> {
+    pub fn raise_bound(&mut self, bound: i64) -> Result<(), Halt> {
         let bound = bound.min(self.cutoff() + 1);
         if self.goal == Goal::TieBreak {
-            return if bound > self.cutoff() { Err(Stop::Proof) } else { Ok(()) };
+            return if bound > self.cutoff() { Err(Halt::Proof) } else { Ok(()) };
         }
         if bound <= self.lower_bound {
-            return if self.is_proved() { Err(Stop::Proof) } else { Ok(()) };
+            return if self.is_proved() { Err(Halt::Proof) } else { Ok(()) };
         }
         self.lower_bound = bound;
         self.report()
     }
 
     /// Records that no tour within the cutoff exists.
-    pub fn conclude(&mut self) -> Stop {
-        self.raise_bound(i64::MAX).err().unwrap_or(Stop::Proof)
+    pub fn conclude(&mut self) -> Halt {
+        self.raise_bound(i64::MAX).err().unwrap_or(Halt::Proof)
     }
 
     /// Whether the objective's optimum, or the lack of any tour, is proved.
@@ -333,7 +334,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn report(&mut self) -> Result<(), Stop> {
+    fn report(&mut self) -> Result<(), Halt> {
         self.post_news();
         // Until another thread's better tour is delivered, the board is ahead of this search.
         if let Some(news) = self.team.as_ref().and_then(|(team, _)| team.read(&mut 0)) {
@@ -348,11 +349,11 @@ impl<'a> Search<'a> {
     }
 
     /// Records the best that any thread knows, if that is new, and stops if it is enough.
-    fn announce(&mut self, best: Option<(i64, &[usize])>, lower_bound: i64) -> Result<(), Stop> {
+    fn announce(&mut self, best: Option<(i64, &[usize])>, lower_bound: i64) -> Result<(), Halt> {
         let value = best.map(|(value, _)| value);
         assert!(value.is_none_or(|value| value >= lower_bound), "a tour is below a proved bound");
         if value.is_none() && lower_bound > self.ceiling {
-            return Err(Stop::Proof);
+            return Err(Halt::Proof);
         }
         let last = self.history.last().map_or((None, 0), |last| (last.value, last.lower_bound));
         if last != (value, lower_bound) {
@@ -364,9 +365,9 @@ impl<'a> Search<'a> {
             self.observer.improved(progress, best.map(|(_, tour)| tour))?;
         }
         match value {
-            Some(value) if lower_bound == value || self.goal == Goal::AnyTour => Err(Stop::Proof),
+            Some(value) if lower_bound == value || self.goal == Goal::AnyTour => Err(Halt::Proof),
             Some(value) if (value - lower_bound) as f64 / value as f64 <= self.gap => {
-                Err(Stop::Gap)
+                Err(Halt::Gap)
             }
             _ => Ok(()),
         }

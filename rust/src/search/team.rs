@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use super::{Search, Stop, Unobserved};
+use super::{Halt, Search, Unobserved};
 
 /// The best tour and the best bound that any thread has.
 #[derive(Clone, Debug, Default)]
@@ -76,7 +76,7 @@ impl Inbox {
     }
 
     /// Gives `search` what the other threads have found.
-    pub fn deliver(&mut self, search: &mut Search) -> Result<(), Stop> {
+    pub fn deliver(&mut self, search: &mut Search) -> Result<(), Halt> {
         let Some(news) = self.team.read(&mut self.seen) else { return Ok(()) };
         // The bound is taken even if the tour ends the search.
         let tour = news.best.map_or(Ok(false), |(_, tour)| search.offer(&tour));
@@ -84,7 +84,7 @@ impl Inbox {
     }
 
     /// Delivers the last news, and takes `search` out of the team.
-    pub fn close(mut self, search: &mut Search) -> Result<(), Stop> {
+    pub fn close(mut self, search: &mut Search) -> Result<(), Halt> {
         let outcome = self.deliver(search);
         search.set_team(None);
         outcome
@@ -110,9 +110,9 @@ impl Drop for Disband<'_> {
 pub fn with_helpers<'a>(
     threads: usize,
     search: &mut Search<'a>,
-    help: impl Fn(usize, Inbox, &mut Search) -> Result<(), Stop> + Sync,
-    lead: impl FnOnce(&mut Inbox, &mut Search<'a>) -> Result<(), Stop>,
-) -> Result<(), Stop> {
+    help: impl Fn(usize, Inbox, &mut Search) -> Result<(), Halt> + Sync,
+    lead: impl FnOnce(&mut Inbox, &mut Search<'a>) -> Result<(), Halt>,
+) -> Result<(), Halt> {
     let cores = thread::available_parallelism().map_or(2, usize::from);
     let helpers = threads.min(cores.max(2)) - 1;
     let (team, memory) = (Arc::new(Team::default()), search.budget.memory);

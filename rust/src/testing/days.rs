@@ -6,8 +6,9 @@ use std::sync::OnceLock;
 
 use fastrand::Rng;
 
-use crate::model::{Costing, Day, DayInput, FORBIDDEN, Input, Objective, Totals};
-use crate::search::{Budget, Incumbent, Limits, Search, Stop, Unobserved};
+use crate::model::{Day, DayInput, FORBIDDEN, Input, Objective, Totals};
+use crate::route::Costing;
+use crate::search::{Budget, Halt, Incumbent, Limits, Search, Unobserved};
 
 /// A day of 6 or 7 stops, with its least value and the least travel at that value.
 pub struct DayCase {
@@ -52,7 +53,7 @@ impl DayCase {
 
     /// Runs `stage` with no incumbent, and with made-up ones just above the optimum and well above
     /// it. It must claim no false proof, and no bound above the optimum.
-    pub fn under_each_incumbent(&self, mut stage: impl FnMut(&mut Search) -> Result<(), Stop>) {
+    pub fn under_each_incumbent(&self, mut stage: impl FnMut(&mut Search) -> Result<(), Halt>) {
         let grain = self.costing().prices.grain();
         let values = self.value().into_iter().flat_map(|best| [best + grain, 2 * best + 9 * grain]);
         for value in values.map(Some).chain([None]) {
@@ -65,7 +66,7 @@ impl DayCase {
                 totals,
                 value,
             }));
-            if stage(&mut search) == Err(Stop::Proof) {
+            if stage(&mut search) == Err(Halt::Proof) {
                 assert_eq!(search.value(), self.value(), "a false proof on {self}");
             }
             assert!(

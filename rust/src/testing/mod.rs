@@ -9,9 +9,9 @@ mod reference;
 use std::sync::OnceLock;
 
 use crate::model::{Objective, Problem, Totals};
-use crate::preprocess::{Depth, Graph};
-use crate::relax::{CompletionBounds, PricingError};
-use crate::search::{Budget, Incumbent, Limits, Search, Stop, Unobserved};
+use crate::plain::preprocess::{Depth, Graph};
+use crate::plain::relax::{CompletionBounds, PricingError};
+use crate::search::{Budget, Halt, Incumbent, Limits, Search, Unobserved};
 pub use days::{DayCase, day_cases, random_day};
 pub use fleets::{FleetCase, fleet_cases, unlimited, vans};
 pub use random::problem;
@@ -43,7 +43,7 @@ pub fn cases() -> &'static [Case] {
 impl Case {
     /// Runs `stage` with no incumbent, and with made-up ones just one unit and a tenth above the
     /// optimum. A rule that prunes too much then has no good heuristic to hide behind.
-    pub fn under_each_incumbent(&self, mut stage: impl FnMut(&mut Search) -> Result<(), Stop>) {
+    pub fn under_each_incumbent(&self, mut stage: impl FnMut(&mut Search) -> Result<(), Halt>) {
         let values =
             self.optimum.iter().flat_map(|best| [best.value + 1, best.value + 1 + best.value / 10]);
         for value in values.map(Some).chain([None]) {
@@ -60,7 +60,7 @@ impl Case {
                 totals: Totals { travel: value, makespan: value, departure: 0, lateness: 0 },
                 value,
             }));
-            if stage(&mut search) == Err(Stop::Proof) {
+            if stage(&mut search) == Err(Halt::Proof) {
                 assert_eq!(search.value(), self.value(), "a false proof on {self}");
             }
             self.check_bound(search.lower_bound(), &search);
@@ -115,11 +115,11 @@ impl Case {
         pricing: Result<CompletionBounds, PricingError>,
         graph: &Graph,
         search: &mut Search,
-    ) -> Result<Option<i64>, Stop> {
+    ) -> Result<Option<i64>, Halt> {
         let bound = match pricing {
             Ok(completion) => Some(completion.bound),
             Err(PricingError::Empty) => return Err(search.conclude()),
-            Err(PricingError::Stopped(stop)) => return Err(stop),
+            Err(PricingError::Halted(halt)) => return Err(halt),
             Err(PricingError::Overflow) => None,
         };
         self.check_graph(graph, search);
@@ -127,7 +127,7 @@ impl Case {
     }
 
     /// The graph as a stage receives it.
-    pub fn graph(search: &mut Search) -> Result<Graph, Stop> {
+    pub fn graph(search: &mut Search) -> Result<Graph, Halt> {
         let mut graph = Graph::new(search)?;
         if let Some(span) = search.span_limit() {
             graph.limit_span(span);

@@ -1,7 +1,8 @@
 //! The coarse clock and the integer cells of the relaxation.
 
 use crate::day::reach::Reach;
-use crate::model::{BitMatrix, Costing, FORBIDDEN, Objective};
+use crate::model::{BitMatrix, FORBIDDEN, Objective};
+use crate::route::Costing;
 
 /// The ticks that are worked out together. Every arc between customers takes at least as many.
 pub const BLOCK: usize = 16;

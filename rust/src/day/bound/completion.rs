@@ -5,8 +5,9 @@
 
 use super::clock::Scale;
 use super::table::Table;
-use crate::model::{Costing, FORBIDDEN, Label};
-use crate::search::{Search, Stop};
+use crate::model::FORBIDDEN;
+use crate::route::{Costing, Label};
+use crate::search::{Halt, Search};
 
 /// Multipliers in cells.
 #[derive(Clone, Debug, Default)]
@@ -35,7 +36,7 @@ pub struct Completion {
 
 impl Completion {
     /// Each stop costs at least its cheapest arc in, or else its penalty.
-    pub fn simple(costing: Costing, search: &mut Search) -> Result<Self, Stop> {
+    pub fn simple(costing: Costing, search: &mut Search) -> Result<Self, Halt> {
         let (plain, prices) = (&costing.day.plain, costing.prices);
         let mut each: Vec<_> = prices.skip.iter().map(|skip| skip.unwrap_or(i64::MAX)).collect();
         for from in 0..plain.end() {

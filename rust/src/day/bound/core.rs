@@ -1,7 +1,8 @@
 //! The few arcs that the multipliers of a large day are tuned on.
 
 use crate::day::reach::Reach;
-use crate::model::{BitMatrix, Costing, FORBIDDEN};
+use crate::model::{BitMatrix, FORBIDDEN};
+use crate::route::Costing;
 use crate::tuning::TUNING;
 
 /// The best arcs into and out of each customer, and all at the ends. `None` if that is most arcs.

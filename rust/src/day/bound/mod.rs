@@ -3,16 +3,19 @@
 mod clock;
 mod completion;
 mod core;
+mod plain;
 mod table;
 #[cfg(test)]
 mod tests;
 
 pub use completion::Completion;
+pub use plain::PlainBound;
 
 use super::reach::Reach;
-use crate::model::{BitMatrix, Costing};
-use crate::relax::{Ascent, Relaxation, StepPolicy};
-use crate::search::{Search, Stop};
+use crate::model::BitMatrix;
+use crate::plain::relax::{Ascent, Relaxation, StepPolicy};
+use crate::route::Costing;
+use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 use clock::{BLOCK, Extent, Scale};
 use completion::Prizes;
@@ -83,7 +86,7 @@ impl<'a> Bounder<'a> {
 
     /// Raises the search's bound for about `work`. Returns completion bounds for the tours that are no
     /// worse than the incumbent, unless a table is too dear.
-    pub fn run(&mut self, work: u64, search: &mut Search) -> Result<Option<Completion>, Stop> {
+    pub fn run(&mut self, work: u64, search: &mut Search) -> Result<Option<Completion>, Halt> {
         let (tuning, n) = (&TUNING.days, self.sets.len());
         self.saved += work;
         let (work, until) = (self.saved, search.budget.work() + self.saved);
@@ -296,7 +299,7 @@ impl Relaxation for Routes<'_> {
         multipliers: &[f64],
         subgradient: &mut [f64],
         search: &mut Search,
-    ) -> Result<Option<f64>, Stop> {
+    ) -> Result<Option<f64>, Halt> {
         let n = self.table.sets.len();
         let per_value = self.scale.factor();
         self.prizes = self.price(multipliers, per_value);

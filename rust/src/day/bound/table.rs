@@ -9,8 +9,9 @@ use multiversion::multiversion;
 
 use super::clock::{BLOCK, Extent, Scale};
 use crate::day::reach::Reach;
-use crate::model::{BitMatrix, Costing, FORBIDDEN, contains};
-use crate::search::{Search, Stop};
+use crate::model::{BitMatrix, FORBIDDEN, contains};
+use crate::route::Costing;
+use crate::search::{Halt, Search};
 
 /// A cell from which no route ends. Three such can be added up.
 pub const NEVER: i32 = 1 << 29;
@@ -76,7 +77,7 @@ impl Table {
         (tick, scale): (i64, Scale),
         sets: Vec<Vec<usize>>,
         search: &mut Search,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Halt> {
         let (end, drift) = (costing.vehicle.end, extent.drift(tick));
         let mut table = Self { tick, sets, rows: Vec::new(), cells: Vec::new(), work: 0 };
         let last_tick = |node: usize| (extent.latest[node] + drift) / tick;
@@ -133,7 +134,7 @@ impl Table {
         scale: Scale,
         last_tick: &dyn Fn(usize) -> i64,
         search: &mut Search,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let (plain, set) = (&costing.day.plain, &self.sets[from]);
         let (mut shared, mut links) = (Vec::new(), vec![Vec::new(); 1 << set.len()]);
         for (to, &leg) in plain.time.row(from).iter().enumerate() {
@@ -207,7 +208,7 @@ impl Table {
     }
 
     /// Works out every cell, with `weights` added at each visit. False if they are of no use.
-    pub fn fill(&mut self, weights: &[i64], search: &mut Search) -> Result<bool, Stop> {
+    pub fn fill(&mut self, weights: &[i64], search: &mut Search) -> Result<bool, Halt> {
         let end = self.rows.len() - 1;
         let blocks =
             self.rows.iter().map(|rows| (rows.tick + rows.length) / BLOCK).max().unwrap_or(0);

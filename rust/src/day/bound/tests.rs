@@ -5,10 +5,10 @@ use fastrand::Rng;
 use super::clock::{Extent, Scale};
 use super::table::Table;
 use super::{BITS, Completion, Prizes, Routes, rooms};
-use crate::day::programme;
+use crate::day::exact;
 use crate::day::reach::Reach;
 use crate::day::tests::WHOLE;
-use crate::relax::Relaxation;
+use crate::plain::relax::Relaxation;
 use crate::testing::day_cases;
 
 #[test]
@@ -49,7 +49,7 @@ fn any_table_bounds_and_keeps_the_optimum() {
             }
             search.raise_bound(routes.value())?;
             let completion = Completion::tabled(costing, routes.prizes, scale, routes.table);
-            let bound = programme::run(costing, &reach, &completion, WHOLE, search)?;
+            let bound = exact::run(costing, &reach, &completion, WHOLE, search)?;
             search.raise_bound(bound.value())
         });
     }

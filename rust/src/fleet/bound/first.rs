@@ -4,10 +4,10 @@ use super::reach;
 use crate::fleet::reasons::Demand;
 use crate::fleet::{Fleet, Reason};
 use crate::model::FORBIDDEN;
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 
 /// A bound on every complete plan. It is past the ceiling if there is none.
-pub fn first(fleet: &Fleet, search: &mut Search) -> Result<i64, Stop> {
+pub fn first(fleet: &Fleet, search: &mut Search) -> Result<i64, Halt> {
     let routes = fleet.fewest_routes;
     if routes > fleet.most_routes() || has_hopeless_stop(fleet, search)? {
         return Ok(fleet.ceiling + 1);
@@ -21,11 +21,11 @@ pub fn first(fleet: &Fleet, search: &mut Search) -> Result<i64, Stop> {
 }
 
 /// Whether some stop that must be served is beyond every vehicle.
-fn has_hopeless_stop(fleet: &Fleet, search: &mut Search) -> Result<bool, Stop> {
+fn has_hopeless_stop(fleet: &Fleet, search: &mut Search) -> Result<bool, Halt> {
     let obstacle = |stop: usize, kind: usize, search: &mut Search| {
         let breaks = fleet.kinds[kind].vehicle.breaks.len();
         search.charge(100 + 2 * fleet.day.partners[stop].len() + 4 * breaks)?;
-        Ok::<_, Stop>(Demand::new(fleet, stop).obstacle(kind))
+        Ok::<_, Halt>(Demand::new(fleet, stop).obstacle(kind))
     };
     let mut doubtful = fleet.stops.clone();
     doubtful.retain(|&stop| fleet.is_required[stop]);
@@ -50,7 +50,7 @@ fn has_hopeless_stop(fleet: &Fleet, search: &mut Search) -> Result<bool, Stop> {
 }
 
 /// Each stop is entered by an arc or paid for, and each of `routes` routes enters an end.
-fn entries(fleet: &Fleet, routes: usize, search: &mut Search) -> Result<i128, Stop> {
+fn entries(fleet: &Fleet, routes: usize, search: &mut Search) -> Result<i128, Halt> {
     let plain = &fleet.day.plain;
     let price =
         |cost: Option<i64>| i128::from(fleet.prices.travel) * i128::from(cost.unwrap_or(FORBIDDEN));
@@ -74,7 +74,7 @@ fn entries(fleet: &Fleet, routes: usize, search: &mut Search) -> Result<i128, St
 
 /// A route costs at least the cheapest way out to any of its stops and home. So each stop pays
 /// for that way in proportion to the part of the largest vehicle that it fills.
-fn radial(fleet: &Fleet, search: &mut Search) -> Result<i128, Stop> {
+fn radial(fleet: &Fleet, search: &mut Search) -> Result<i128, Halt> {
     let (plain, mut best) = (&fleet.day.plain, 0);
     if fleet.day.loads.dimensions.is_empty() {
         return Ok(0);

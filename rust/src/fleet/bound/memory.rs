@@ -3,7 +3,7 @@
 use std::ops::BitOr;
 
 use super::network::{BARRED, LANES, Network};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// The most other stops that are remembered at one stop.
@@ -125,7 +125,7 @@ impl Memory {
         &mut self,
         network: &Network,
         search: &mut Search,
-    ) -> Result<Option<&[Exits]>, Stop> {
+    ) -> Result<Option<&[Exits]>, Halt> {
         let n = self.sets.len();
         if self.exits.len() < n {
             let mut holders: Vec<_> = (0..n).map(|stop| vec![stop]).collect();

@@ -3,7 +3,7 @@
 use super::reach;
 use crate::fleet::{Fleet, Plan};
 use crate::model::{FORBIDDEN, Hours, Window};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 
 /// No single cost or price is larger, so that a label's sum of a few fits an `i32`.
 pub const DEAREST: i32 = 1 << 26;
@@ -59,7 +59,7 @@ impl<'a> Network<'a> {
     }
 
     /// `best` only sets the scale of the costs.
-    pub fn new(fleet: &'a Fleet, best: &Plan, search: &mut Search) -> Result<Self, Stop> {
+    pub fn new(fleet: &'a Fleet, best: &Plan, search: &mut Search) -> Result<Self, Halt> {
         let (plain, kinds) = (&fleet.day.plain, 0..fleet.kinds.len());
         let windows: Vec<_> =
             kinds.map(|kind| reach::windows(fleet, kind, search)).collect::<Result<_, _>>()?;

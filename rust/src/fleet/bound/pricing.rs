@@ -8,7 +8,7 @@ use multiversion::multiversion;
 use super::memory::{Exits, Link, Mask, OTHERS};
 use super::network::{DEAREST, LANES, Network, Site, TICKS};
 use crate::model::ones;
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 
 const NONE: u32 = u32::MAX;
 /// The ticks in a row of the ceilings.
@@ -85,7 +85,7 @@ impl<'a> Pricing<'a> {
         exits: &'a [Exits],
         question: Question<'a>,
         search: &mut Search,
-    ) -> Result<Option<Self>, Stop> {
+    ) -> Result<Option<Self>, Halt> {
         let mut pricing = Self::new(network, exits, question);
         let mut heads = vec![0; network.width / LANES];
         // A growing vector may take twice the room of its items.

@@ -5,7 +5,7 @@ use super::network::{DEAREST, Network};
 use super::pricing::{Pricing, Question};
 use crate::fleet::Route;
 use crate::fleet::pool::Duals;
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 
 /// Integer prices, and the bound that they prove.
 pub struct Proof {
@@ -28,7 +28,7 @@ pub fn prove(
     duals: Duals,
     (tolerance, depth): (i32, i32),
     search: &mut Search,
-) -> Result<Option<Proof>, Stop> {
+) -> Result<Option<Proof>, Halt> {
     let (fleet, whole) = (network.fleet, |dual: f64| (dual as i32).clamp(-DEAREST, DEAREST));
     let capped = |(stop, &dual): (usize, &f64)| whole(dual).min(network.absence(stop));
     let prices: Vec<_> = duals.stops.iter().enumerate().map(capped).collect();

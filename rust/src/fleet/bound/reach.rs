@@ -2,7 +2,7 @@
 
 use crate::fleet::Fleet;
 use crate::model::{FORBIDDEN, Hours, Window};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 
 /// The latest time at which a vehicle of this kind may end.
 pub fn deadline(fleet: &Fleet, kind: usize) -> i64 {
@@ -18,7 +18,7 @@ pub fn settle(
     mut nodes: Vec<usize>,
     step: impl Fn(usize, i64, usize) -> i64,
     search: &mut Search,
-) -> Result<(), Stop> {
+) -> Result<(), Halt> {
     while let Some(index) = (0..nodes.len()).min_by_key(|&index| keys[nodes[index]]) {
         let from = nodes.swap_remove(index);
         let key = keys[from];
@@ -35,7 +35,7 @@ pub fn settle(
 
 /// For each node, a window that holds the start of its service on every route of this kind, as
 /// the plain relaxation times that route. It is empty for a node that no such route serves.
-pub fn windows(fleet: &Fleet, kind: usize, search: &mut Search) -> Result<Vec<Window>, Stop> {
+pub fn windows(fleet: &Fleet, kind: usize, search: &mut Search) -> Result<Vec<Window>, Halt> {
     let (plain, own) = (&fleet.day.plain, &fleet.kinds[kind]);
     let (vehicle, nodes) = (&own.vehicle, 0..plain.size());
     let stops: Vec<_> = nodes.clone().filter(|&node| own.serves[node]).collect();

@@ -8,7 +8,7 @@ use super::sieve::Sieve;
 use crate::fleet::board::Board;
 use crate::fleet::pool::{Aim, Column, Duals, Pool};
 use crate::fleet::{Fleet, Plan, Route, Score};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// A bound that can pause between any two rounds. It starts rough and loose, and each time that the
@@ -35,7 +35,7 @@ impl<'a> RouteBound<'a> {
     }
 
     /// `plan` only sets the scale.
-    pub fn new(fleet: &'a Fleet, plan: &Plan, search: &mut Search) -> Result<Self, Stop> {
+    pub fn new(fleet: &'a Fleet, plan: &Plan, search: &mut Search) -> Result<Self, Halt> {
         let (network, tuning) = (Network::new(fleet, plan, search)?, &TUNING.fleet_bound);
         let mean = (plan.score.value as f64 * network.scale() / fleet.stops.len() as f64).max(1.0);
         let mut pool = Pool::new(fleet, |stop| network.absence(stop).into());
@@ -52,7 +52,7 @@ impl<'a> RouteBound<'a> {
     }
 
     /// Moves the prices, and gives the board the bound that they prove.
-    pub fn round(&mut self, board: &Board, search: &mut Search) -> Result<(), Stop> {
+    pub fn round(&mut self, board: &Board, search: &mut Search) -> Result<(), Halt> {
         let (fleet, tuning, best) = (self.network.fleet, &TUNING.fleet_bound, board.best());
         for route in &best.routes {
             self.add(route);
@@ -100,7 +100,7 @@ impl<'a> RouteBound<'a> {
 
     /// While the prices are rough, a round proves little: every vehicle counts the most overpaid
     /// route. This proves far more, by lowering all prices a little and discounting the rest.
-    pub fn pause(&mut self, board: &Board, search: &mut Search) -> Result<(), Stop> {
+    pub fn pause(&mut self, board: &Board, search: &mut Search) -> Result<(), Halt> {
         let (duals, fine) = (self.pool.duals(), 2.0 * TUNING.fleet_bound.fine);
         if self.tolerance > fine {
             let lower = |price: &f64| price * (1.0 - self.tolerance / 2.0);
@@ -114,7 +114,7 @@ impl<'a> RouteBound<'a> {
     }
 
     /// The sieve from the prices as they stand. `None` if the memory does not suffice.
-    pub fn sieve(&mut self, search: &mut Search) -> Result<Option<Sieve<'a>>, Stop> {
+    pub fn sieve(&mut self, search: &mut Search) -> Result<Option<Sieve<'a>>, Halt> {
         let (network, slack) =
             (&self.network, self.slack(self.tolerance, TUNING.fleet_bound.depth));
         let (_, depth) = self.slack(1.0, 1.0);
@@ -135,7 +135,7 @@ impl<'a> RouteBound<'a> {
 
     /// Forbids cycles of the routes that the pool drives, and their overloads if those matter much
     /// more. It says whether the relaxation has changed.
-    fn tighten(&mut self, search: &mut Search) -> Result<bool, Stop> {
+    fn tighten(&mut self, search: &mut Search) -> Result<bool, Halt> {
         let (stops, tuning) = (self.network.fleet.stops.len() as f64, &TUNING.fleet_bound);
         let mut driven = driven(&self.pool);
         driven.sort_by(|a, b| b.usage.total_cmp(&a.usage));
@@ -165,7 +165,7 @@ impl<'a> RouteBound<'a> {
     }
 
     /// Drops the routes that the relaxation no longer allows.
-    fn purge(&mut self, search: &mut Search) -> Result<(), Stop> {
+    fn purge(&mut self, search: &mut Search) -> Result<(), Halt> {
         let is_allowed = |column: &Column| {
             self.memory.allows(&column.stops) && self.network.holds(column.kind, &column.stops)
         };

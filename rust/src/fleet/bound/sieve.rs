@@ -5,7 +5,7 @@ use super::memory::Memory;
 use super::network::{Network, TICKS};
 use super::pricing::{Pricing, Question};
 use super::proof::Proof;
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 
 /// A way from a stop to the end, with the stop itself.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +39,7 @@ impl<'a> Sieve<'a> {
         proof: Proof,
         depth: i32,
         search: &mut Search,
-    ) -> Result<Option<Self>, Stop> {
+    ) -> Result<Option<Self>, Halt> {
         let (network, mut memory) = (network.reversed(), memory.without_exits());
         let Some(exits) = memory.exits(&network, search)? else { return Ok(None) };
         let (mut completions, mut bytes) = (Vec::new(), 0);

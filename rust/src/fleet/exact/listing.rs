@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::{Set, members, set_of};
 use crate::fleet::Fleet;
 use crate::fleet::bound::Sieve;
-use crate::model::Label;
-use crate::search::{Search, Stop};
+use crate::route::Label;
+use crate::search::{Halt, Search};
 
 const NONE: u32 = u32::MAX;
 
@@ -108,7 +108,7 @@ impl<'a> Listing<'a> {
         cutoff: Cutoff,
         memory: usize,
         search: &mut Search,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
         let (mut labels, mut peaks) = (Vec::new(), Vec::new());
         while let Some(&path) = self.paths.get(self.done) {
             // Past this size, growing a table would overrun a deadline.

@@ -9,7 +9,7 @@ mod tests;
 use super::board::Board;
 use super::bound::Sieve;
 use super::{Fleet, Route, Score};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 use listing::{Column, Listing};
 
 /// A set of stops, by their places in [`Fleet::stops`].
@@ -63,7 +63,7 @@ impl<'a> Exact<'a> {
 
     /// Gives the board the best plan, complete or not, and its proof. It returns false if the
     /// memory does not suffice.
-    pub fn run(&mut self, board: &Board, search: &mut Search) -> Result<bool, Stop> {
+    pub fn run(&mut self, board: &Board, search: &mut Search) -> Result<bool, Halt> {
         // The rest is for growing vectors, for choosing and for the other stages.
         let mut memory = search.budget.memory / 8;
         let known = board.score();

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::listing::Column;
 use super::{Set, members, set_of};
 use crate::fleet::{Fleet, Score};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 
 /// The most states that are remembered. Growing a larger table would overrun a deadline.
 const MOST_STATES: usize = 200_000;
@@ -59,7 +59,7 @@ pub fn best(
     (prices, tolls): (Vec<i128>, Vec<i128>),
     offer: impl Fn(&[&Column]),
     search: &mut Search,
-) -> Result<Score, Stop> {
+) -> Result<Score, Halt> {
     let weight = i128::from(fleet.ceiling) + 1;
     let number = |score: Score| score.missing as i128 * weight + i128::from(score.value);
     let caps: Vec<_> = fleet.stops.iter().map(|&stop| number(fleet.absence(stop))).collect();
@@ -112,7 +112,7 @@ fn admissible(
     caps: &[i128],
     columns: &[&Column],
     search: &mut Search,
-) -> Result<Vec<i128>, Stop> {
+) -> Result<Vec<i128>, Halt> {
     let mut prices = caps.to_vec();
     for column in columns {
         search.charge(60)?;
@@ -136,7 +136,7 @@ fn in_order<'a>(
     mut rest: Vec<Branch<'a>>,
     mut open: Set,
     search: &mut Search,
-) -> Result<Vec<(usize, Vec<Branch<'a>>)>, Stop> {
+) -> Result<Vec<(usize, Vec<Branch<'a>>)>, Halt> {
     let (mut counts, mut order) = ([0; Set::BITS as usize], Vec::new());
     rest.iter().flat_map(|branch| members(branch.column.set)).for_each(|k| counts[k] += 1);
     while let Some(stop) = members(open).min_by_key(|&stop| counts[stop]) {
@@ -153,7 +153,7 @@ fn in_order<'a>(
 
 impl<F: Fn(&[&Column])> Tree<'_, F> {
     /// Decides the first open stop, which is at `place` in the order or later.
-    fn descend(&mut self, node: Node, place: usize, search: &mut Search) -> Result<(), Stop> {
+    fn descend(&mut self, node: Node, place: usize, search: &mut Search) -> Result<(), Halt> {
         let Node { open, barred, score, bound } = node;
         if bound.max(score) >= self.cutoff {
             return Ok(());

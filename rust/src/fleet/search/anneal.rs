@@ -10,7 +10,7 @@ use super::trip::Trip;
 use crate::fleet::board::Board;
 use crate::fleet::pace::{Span, Stretches};
 use crate::fleet::{Fleet, Plan, Reason, Score};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// One thread's search for better plans.
@@ -55,7 +55,7 @@ impl<'a> Annealer<'a> {
         heat: f64,
         board: &Board,
         search: &mut Search,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let mut best = board.best();
         let outcome = self.cool(span, heat, &mut best, board, search);
         if best.score < board.score() {
@@ -71,7 +71,7 @@ impl<'a> Annealer<'a> {
         best: &mut Plan,
         board: &Board,
         search: &mut Search,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let (fleet, tuning) = (self.fleet, &TUNING.fleet);
         for node in self.prizes.len()..fleet.day.plain.size() {
             self.prizes.push(prize(fleet, node));
@@ -164,7 +164,7 @@ impl<'a> Annealer<'a> {
         temperature: f64,
         is_seeking: bool,
         search: &mut Search,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         search.iterations += 1;
         let before = draft.score();
         let allowance = -temperature * (1.0 - self.inserter.rng.f64()).ln();
@@ -210,7 +210,7 @@ impl<'a> Annealer<'a> {
         draft: &mut Draft,
         most: i64,
         search: &mut Search,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
         let fleet = self.fleet;
         self.order(draft);
         let rng = &mut self.inserter.rng;

@@ -5,11 +5,11 @@ use super::insert::Inserter;
 use super::trip::Trip;
 use crate::fleet::board::Board;
 use crate::fleet::{Fleet, Route};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// Adds the stops that the board's plan lacks.
-pub fn cluster(fleet: &Fleet, board: &Board, search: &mut Search) -> Result<(), Stop> {
+pub fn cluster(fleet: &Fleet, board: &Board, search: &mut Search) -> Result<(), Halt> {
     complete(fleet, &board.best().routes, board, search)
 }
 
@@ -20,7 +20,7 @@ pub fn complete(
     routes: &[Route],
     board: &Board,
     search: &mut Search,
-) -> Result<(), Stop> {
+) -> Result<(), Halt> {
     for is_hasty in [true, false] {
         if !is_hasty || needs_haste(fleet) {
             let mut inserter = Inserter::new(0, 0.0);
@@ -38,7 +38,7 @@ pub(super) fn needs_haste(fleet: &Fleet) -> bool {
 
 /// Fills one vehicle after another. Each starts from the farthest stop left and takes the nearest
 /// ones that it has room and time for. What is left over goes where it adds least.
-fn fill(draft: &mut Draft, inserter: &mut Inserter, search: &mut Search) -> Result<(), Stop> {
+fn fill(draft: &mut Draft, inserter: &mut Inserter, search: &mut Search) -> Result<(), Halt> {
     let (fleet, cost) = (draft.fleet, &draft.fleet.day.plain.cost);
     let away = |stop| fleet.kinds.iter().map(|kind| cost.at(kind.vehicle.start, stop)).min();
     let mut seeds = fleet.stops.clone();
@@ -69,7 +69,7 @@ fn open(
     seed: usize,
     inserter: &mut Inserter,
     search: &mut Search,
-) -> Result<Option<usize>, Stop> {
+) -> Result<Option<usize>, Halt> {
     if draft.is_served(seed) {
         return Ok(None);
     }

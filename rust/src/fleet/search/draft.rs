@@ -3,7 +3,7 @@
 use super::trip::{Call, Scratch, Trip};
 use crate::fleet::board::Board;
 use crate::fleet::{Fleet, Route, Score};
-use crate::search::Stop;
+use crate::search::Halt;
 
 /// The owner of a stop that is not served.
 pub const NOBODY: usize = usize::MAX;
@@ -61,8 +61,8 @@ impl<'a> Draft<'a> {
         fleet: &'a Fleet,
         routes: &[Route],
         board: &Board,
-        stage: impl FnOnce(&mut Self) -> Result<(), Stop>,
-    ) -> Result<(), Stop> {
+        stage: impl FnOnce(&mut Self) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
         let mut draft = Self::new(fleet, routes);
         let outcome = stage(&mut draft);
         board.offer(&draft.routes());

@@ -8,7 +8,7 @@ use super::draft::{Draft, NOBODY};
 use super::trip::{Call, Scratch, Trip, drive};
 use crate::fleet::Fleet;
 use crate::model::{FORBIDDEN, Hours};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 
 /// Where a stop could go, and what that adds to the value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,7 +49,7 @@ impl Inserter {
         trips: Range<usize>,
         is_eager: bool,
         search: &mut Search,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
         let fleet = draft.fleet;
         let is_free = is_eager || fleet.is_required[stop];
         let bundle = fleet.bundle(stop);
@@ -92,7 +92,7 @@ impl Inserter {
         mut trips: Range<usize>,
         mut limit: i64,
         search: &mut Search,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
         let fleet = draft.fleet;
         let relatives = members.iter().flat_map(|&stop| fleet.related(stop));
         draft.scratch.work +=
@@ -157,7 +157,7 @@ impl Inserter {
         mut limit: i64,
         scratch: &mut Scratch,
         search: &mut Search,
-    ) -> Result<Option<Place>, Stop> {
+    ) -> Result<Option<Place>, Halt> {
         let mut best = None;
         self.places.clear();
         scratch.work += 15;

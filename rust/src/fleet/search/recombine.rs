@@ -3,7 +3,7 @@
 use crate::fleet::board::Board;
 use crate::fleet::pool::{Aim, Column, Pool};
 use crate::fleet::{Fleet, Route};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// The search recurses once for each route or absence, so with more stops it could run out of stack.
@@ -48,7 +48,7 @@ impl<'a> Recombiner<'a> {
     }
 
     /// Offers the board each better plan that it finds.
-    pub fn run(&mut self, board: &Board, search: &mut Search) -> Result<(), Stop> {
+    pub fn run(&mut self, board: &Board, search: &mut Search) -> Result<(), Halt> {
         let (fleet, best) = (self.fleet, board.best());
         if best.score.missing > 0 || fleet.stops.len() > MOST_STOPS {
             return Ok(());
@@ -111,7 +111,7 @@ impl<'a> Tree<'a> {
         choices: &[Choice<'a>],
         excess: f64,
         search: &mut Search,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Halt> {
         let open = || self.fleet.stops.iter().copied().filter(|&stop| !self.is_decided[stop]);
         open().for_each(|stop| self.tallies[stop] = (self.absences[stop], 0));
         let mut work = 20 + 3 * self.tallies.len();
@@ -175,7 +175,7 @@ impl<'a> Tree<'a> {
         column.stops.iter().for_each(|&stop| self.is_decided[usize::from(stop)] = is_decided);
     }
 
-    fn offer(&mut self, search: &mut Search) -> Result<(), Stop> {
+    fn offer(&mut self, search: &mut Search) -> Result<(), Halt> {
         let route = |column: &&Column| Route {
             kind: column.kind,
             stops: column.stops.iter().map(|&stop| stop.into()).collect(),

@@ -7,7 +7,7 @@ use super::draft::Draft;
 use super::insert::Inserter;
 use crate::fleet::board::Board;
 use crate::fleet::{Fleet, Route};
-use crate::search::{Search, Stop};
+use crate::search::{Halt, Search};
 
 /// Offers as much of the caller's `routes` as keeps the rules. No stop may be on two of them.
 pub fn resume(
@@ -15,7 +15,7 @@ pub fn resume(
     routes: &[Route],
     board: &Board,
     search: &mut Search,
-) -> Result<(), Stop> {
+) -> Result<(), Halt> {
     if fleet.score(routes).is_some() {
         board.offer(routes);
         return Ok(());
@@ -29,7 +29,7 @@ pub fn resume(
 /// The routes that keep every rule are offered whatever the limits. Each other route is put in an
 /// order that its precedences allow, loses the stops that still break a rule, and then takes those
 /// back in other places if it can.
-fn repair(fleet: &Fleet, routes: &[Route], board: &Board, search: &mut Search) -> Result<(), Stop> {
+fn repair(fleet: &Fleet, routes: &[Route], board: &Board, search: &mut Search) -> Result<(), Halt> {
     Draft::amend(fleet, &[], board, |draft| {
         let mut broken = Vec::new();
         for route in routes {
@@ -65,7 +65,7 @@ fn repair(fleet: &Fleet, routes: &[Route], board: &Board, search: &mut Search) -
 }
 
 /// `stops`, with each one that comes too late for a precedence moved forward.
-fn in_order(fleet: &Fleet, stops: &[usize], search: &mut Search) -> Result<Vec<usize>, Stop> {
+fn in_order(fleet: &Fleet, stops: &[usize], search: &mut Search) -> Result<Vec<usize>, Halt> {
     let plain = &fleet.day.plain;
     let mut is_own = vec![false; plain.size()];
     stops.iter().for_each(|&stop| is_own[stop] = true);
@@ -98,7 +98,7 @@ fn keep_what_fits(
     order: &[usize],
     part: Range<usize>,
     search: &mut Search,
-) -> Result<(), Stop> {
+) -> Result<(), Halt> {
     let (fleet, size) = (draft.fleet, draft.owner.len());
     let mut is_added = vec![false; size];
     for &stop in &order[part.clone()] {

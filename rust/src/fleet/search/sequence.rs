@@ -7,8 +7,8 @@ use super::draft::Draft;
 use crate::fleet::board::Board;
 use crate::fleet::{self, Fleet, Route};
 use crate::model::Objective;
-use crate::search::{Limits, Observer, Search, Stop};
-use crate::solve::{Outcome, Settings};
+use crate::plain::solve::{Outcome, Settings};
+use crate::search::{Halt, Limits, Observer, Search};
 use crate::tuning::TUNING;
 
 /// The bytes for each pair of a route's nodes that its own two matrices take.
@@ -37,7 +37,7 @@ impl<'a> Sequencer<'a> {
     }
 
     /// Reorders each route of the board's plan, with at most `work` for each of its stops.
-    pub fn improve(&mut self, work: u64, board: &Board, search: &mut Search) -> Result<(), Stop> {
+    pub fn improve(&mut self, work: u64, board: &Board, search: &mut Search) -> Result<(), Halt> {
         let fleet = self.fleet;
         Draft::amend(fleet, &board.best().routes, board, |draft| {
             for index in 0..draft.trips.len() {
@@ -78,11 +78,11 @@ impl<'a> Sequencer<'a> {
         path: &[usize],
         work: u64,
         search: &mut Search,
-    ) -> Result<(Outcome, Result<(), Stop>), Stop> {
+    ) -> Result<(Outcome, Result<(), Halt>), Halt> {
         let arcs = path.len().pow(2);
         let setup = Duration::from_nanos(NANOS_PER_ARC * arcs as u64);
         if search.budget.time_left().is_some_and(|left| left < setup) {
-            return Err(Stop::TimeLimit);
+            return Err(Halt::TimeLimit);
         }
         let day = self.fleet.costing(kind).day_of(path);
         let budget = &search.budget;
@@ -98,12 +98,12 @@ impl<'a> Sequencer<'a> {
         Ok(search.lend(|budget, observer| {
             let mut relay = Relay { observer, began: budget.elapsed(), halt: Ok(()) };
             let outcome = if self.fleet.is_plain {
-                crate::solve::solve(&day.plain, &settings, &mut relay)
+                crate::plain::solve::solve(&day.plain, &settings, &mut relay)
             } else {
                 crate::day::solve(&day, &settings, &mut relay)
             };
-            let is_late = outcome.stop == Stop::TimeLimit;
-            ((outcome, if is_late { Err(Stop::TimeLimit) } else { relay.halt }), budget)
+            let is_late = outcome.halt == Halt::TimeLimit;
+            ((outcome, if is_late { Err(Halt::TimeLimit) } else { relay.halt }), budget)
         }))
     }
 }
@@ -112,13 +112,13 @@ impl<'a> Sequencer<'a> {
 struct Relay<'a> {
     observer: &'a mut dyn Observer,
     began: Duration,
-    halt: Result<(), Stop>,
+    halt: Result<(), Halt>,
 }
 
 impl Observer for Relay<'_> {
-    fn poll(&mut self, elapsed: Duration) -> Result<(), Stop> {
+    fn poll(&mut self, elapsed: Duration) -> Result<(), Halt> {
         self.halt = self.halt.and_then(|()| self.observer.poll(self.began + elapsed));
         // A proof for the fleet is none for this route.
-        self.halt.map_err(|_| Stop::Cancelled)
+        self.halt.map_err(|_| Halt::Cancelled)
     }
 }

@@ -1,8 +1,9 @@
 //! One vehicle's route under change, with what it takes to try an insertion in constant time.
 
 use crate::fleet::{Fleet, Route};
-use crate::model::{Hours, Label, Window};
-use crate::search::{Search, Stop};
+use crate::model::{Hours, Window};
+use crate::route::Label;
+use crate::search::{Halt, Search};
 
 /// A node of a trip. Its times are those of the plain relaxation.
 #[derive(Clone, Copy, Debug, Default)]
@@ -166,13 +167,13 @@ impl Call {
 
 impl Scratch {
     /// Charges the work done, of which a step takes two units.
-    pub fn bill(&mut self, search: &mut Search) -> Result<(), Stop> {
+    pub fn bill(&mut self, search: &mut Search) -> Result<(), Halt> {
         search.charge(2 * std::mem::take(&mut self.work))
     }
 
     /// The same inside a long task, where the work is charged only once there is much of it.
     #[inline]
-    pub fn bill_if_due(&mut self, search: &mut Search) -> Result<(), Stop> {
+    pub fn bill_if_due(&mut self, search: &mut Search) -> Result<(), Halt> {
         if self.work > 20_000 { self.bill(search) } else { Ok(()) }
     }
 

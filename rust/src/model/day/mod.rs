@@ -1,20 +1,14 @@
 //! The true day: several windows, optional stops, lateness at a price, loads and breaks.
 
-mod costing;
 mod input;
 mod loads;
-mod own;
 mod part;
 mod prices;
-mod timetable;
 mod vehicles;
 
-pub use costing::Costing;
 pub use input::DayInput;
 pub use loads::{Dimension, Loads};
-pub use own::OwnSum;
 pub use prices::Prices;
-pub use timetable::{Rest, Timetable};
 pub use vehicles::VehicleInput;
 
 use super::{Break, Hours, InputError, Objective, Problem, Window};
@@ -84,11 +78,6 @@ impl Day {
     /// The prices under `objective`.
     pub fn prices(&self, objective: Objective) -> &Prices {
         &self.prices[objective as usize]
-    }
-
-    /// Judges routes of the day's own vehicle under `objective`.
-    pub fn costing(&self, objective: Objective) -> Costing<'_> {
-        Costing { day: self, vehicle: &self.vehicle, prices: self.prices(objective) }
     }
 
     /// No route's stops are later than this in all.

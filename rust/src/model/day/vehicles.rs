@@ -1,11 +1,12 @@
 //! Other vehicles than a day's own, on its clock and in its units.
 
-use super::{Costing, Day, DayInput, Dimension, Loads, Prices, Vehicle};
+use super::{Day, DayInput, Dimension, Loads, Prices, Vehicle};
 use crate::model::input::MoreTimes;
 use crate::model::numbers::PriceList;
 use crate::model::{
     Break, Doubt, FORBIDDEN, InputError, Matrix, Objective, Problem, Units, Window,
 };
+use crate::route::Costing;
 
 /// A vehicle as the caller states it. Its nodes are ordinary nodes of the day.
 #[derive(Clone, Debug)]
