@@ -10,7 +10,7 @@ from typing import TypeAlias, TypedDict, final, type_check_only
 import numpy as np
 from numpy.typing import NDArray
 
-from tsptw_rs._fleet.kinds import Kind
+from tsptw_rs._fleet.kinds import Kind, Roads
 from tsptw_rs._instance.day import CoreDay
 from tsptw_rs._solving.options import Options
 
@@ -158,24 +158,29 @@ class Queue:
 
 @type_check_only
 class RawPlan(RawResult):
-    routes: list[tuple[int, list[int]]]  # the kind and the stops; partial if there is no value
-    reasons: list[tuple[int, str]]  # each stop left out, with skills | capacity | time | room
-    fixed_cost: float
+    routes: list[tuple[int, list[int]]]  # the kind and the calls; partial if there is no value
+    # Each stop left out, with skills | capacity | time | room, or the name of a limit.
+    reasons: list[tuple[int, str]]
+    parts: list[float]  # the price of the routes' travel, of their time, and their fixed costs
     skip_cost: float
 
 @final
 class FleetProblem:
-    """Takes nodes that `Problem` has checked. Routes list stops only, each at most once."""
+    """Takes nodes that `Problem` has checked. A route lists each stop at most once.
+
+    It lists neither end, but the vehicle's start stands for each reload.
+    """
 
     def __new__(
         cls,
-        travel_times: NDArray[np.float64],
+        shared: Roads,
         service_times: NDArray[np.float64],
-        costs: NDArray[np.float64] | None,
         precedences: Sequence[tuple[int, int]],
         day: CoreDay,  # its capacity only gives the number of dimensions
         depots: Sequence[int],
         kinds: Sequence[Kind],
+        own_roads: Sequence[Roads],
+        distances: NDArray[np.float64] | None,
     ) -> FleetProblem: ...
     @property
     def warning(self) -> CoreInputError | None: ...

@@ -13,7 +13,7 @@ from tsptw_rs._errors import FormatError
 from tsptw_rs._text import brief
 
 # A document has the lowest version that can hold it, so that older releases read all they can.
-VERSIONS = (1, 2)
+VERSIONS = (1, 2, 3)
 Document = dict[str, Any]
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use tsptw_rs::model::{Input, Objective, Problem};
 use tsptw_rs::plain::preprocess::Graph;
-use tsptw_rs::plain::relax::{OneTree, Prices, Relaxation};
+use tsptw_rs::plain::relax::{OneTree, ReducedCosts, Relaxation};
 use tsptw_rs::search::{Budget, Limits, Search, Unobserved};
 
 /// Each timing is the best of this many batches.
@@ -34,9 +34,9 @@ fn random_problem(n: usize, rng: &mut fastrand::Rng) -> Problem {
     input.build().expect("the input is valid")
 }
 
-/// The textbook Prim on the same prices and the same memory layout. Returns the tree's weight.
+/// The textbook Prim on the same reduced and the same memory layout. Returns the tree's weight.
 fn scalar_tree(
-    prices: &Prices,
+    reduced: &ReducedCosts,
     end: usize,
     key: &mut [i32],
     parent: &mut [usize],
@@ -47,15 +47,15 @@ fn scalar_tree(
     let (mut i, mut weight) = (1, 0);
     for _ in 2..end {
         joined[i] = true;
-        let outgoing = &prices.outgoing[i * prices.stride..][..end];
-        let incoming = &prices.incoming[i * prices.stride..][..end];
+        let outgoing = &reduced.outgoing[i * reduced.stride..][..end];
+        let incoming = &reduced.incoming[i * reduced.stride..][..end];
         let (mut least, mut next) = (i32::MAX, 0);
         for j in 1..end {
             if joined[j] {
                 continue;
             }
-            let edge = (outgoing[j] - prices.u[i] - prices.v[j])
-                .min(incoming[j] - prices.u[j] - prices.v[i]);
+            let edge = (outgoing[j] - reduced.u[i] - reduced.v[j])
+                .min(incoming[j] - reduced.u[j] - reduced.v[i]);
             if edge < key[j] {
                 (key[j], parent[j]) = (edge, i);
             }
@@ -95,10 +95,10 @@ fn main() {
                     .expect("there is no limit");
                 let middle = Instant::now();
                 let weight =
-                    black_box(scalar_tree(tree.prices(), end, &mut key, &mut parent, &mut joined));
+                    black_box(scalar_tree(tree.reduced(), end, &mut key, &mut parent, &mut joined));
                 batch = (batch.0 + middle.elapsed(), batch.1 + (middle - started));
                 let edges =
-                    tree.arcs[1..end - 1].iter().map(|&(i, j)| i64::from(tree.prices().arc(i, j)));
+                    tree.arcs[1..end - 1].iter().map(|&(i, j)| i64::from(tree.reduced().arc(i, j)));
                 assert_eq!(weight, edges.sum::<i64>(), "the two trees differ in weight");
             }
             (scalar, kernel) = (scalar.min(batch.0), kernel.min(batch.1));

@@ -20,12 +20,21 @@ tuning! {
         growth: f64 = 1.4,
         // Until this much work is done an early proof is likely.
         early: u64 = 6_000_000,
-        // The work for breaking ties, on top of an eighth of what the proof took.
+    }
+    // The work for a step beside the main loop, which may be left undone.
+    efforts: Efforts {
+        // Breaking ties, on top of an eighth of what the proof took, and the same on a tiny instance.
         ties: u64 = 11_000_000,
-        // The work for a step that may be left undone: a cubic rule, or a closest tour.
-        optional: u64 = 30_000_000,
-        // The work for explaining a conflict, and for settling the ties of a tiny instance.
-        thorough: u64 = 400_000_000,
+        tiny_ties: u64 = 400_000_000,
+        // A rule of preprocessing that is cubic in the nodes.
+        cubic: u64 = 30_000_000,
+        // Trying further first arcs in the nearest feasible neighbour.
+        first_arcs: u64 = 30_000_000,
+        // Without a tour: finding any order that the arcs allow, and then making it least late.
+        any_order: u64 = 400_000_000,
+        closest: u64 = 30_000_000,
+        // Explaining why there is no answer, on top of a multiple of what the proof took.
+        explaining: u64 = 400_000_000,
     }
     shares: Shares {
         // The local search: while there is no tour, while it is improving, and otherwise.
@@ -34,6 +43,8 @@ tuning! {
         idle: f64 = 0.12,
         // It counts as improving for twice its work up to its last success, plus this.
         patience: u64 = 18_000_000,
+        // Refuting the busiest parts of the day, while there is no tour.
+        parts: f64 = 2.0,
         // The dynamic programme from a bottleneck, and the beams.
         programme: f64 = 0.45,
         beam: f64 = 0.7,
@@ -44,14 +55,20 @@ tuning! {
         freedom: f64 = 0.97,
         // It starts after this much work for each arc, which is when the tour is usually good.
         branching_after: u64 = 2500,
+        // On a large instance it waits only for this work, plus a few pricings.
+        longest_wait: u64 = 30_000_000,
         // Past this many nodes, beams are too slow to be the way to better tours.
         large: usize = 300,
+        // Past this many nodes, a quick tour comes before the preprocessing.
+        quick_start: usize = 300,
+    }
+    arcs: Arcs {
+        // How much forced waiting counts against an arc, next to driving, in a list of near stops.
+        waiting: f64 = 0.2,
     }
     local: Local {
         // The arcs into and out of each node that a move may add.
         neighbours: usize = 6,
-        // How much forced waiting counts against an arc, next to driving.
-        waiting: f64 = 0.2,
         // Rounds per node in the first annealing cycle, and how much longer each cycle is.
         cycle: f64 = 2.5,
         cycle_growth: f64 = 1.5,
@@ -93,6 +110,8 @@ tuning! {
     tree: Tree {
         // It is tried where the windows leave this much of the pairs of stops unordered.
         freedom: f64 = 0.8,
+        // With fewer nodes than this, the period programme comes soon enough without it.
+        nodes: usize = 100,
         // Steps without a better value before the step shrinks, and the factor at which it ends.
         patience: usize = 15,
         converged: f64 = 5e-3,
@@ -101,6 +120,8 @@ tuning! {
         // The most periods, and the most links that cutting the day may make.
         most: usize = 10,
         links: usize = 400_000,
+        // The arcs into and out of each node that the cuts of the day are chosen on.
+        core: usize = 16,
         // The links into and out of each copy that the simplex method starts with, and the columns
         // that it keeps for each row.
         first_links: usize = 4,
@@ -128,6 +149,8 @@ tuning! {
         core: usize = 8,
         // The members per node that the ng-sets gain at a time.
         growth: f64 = 0.25,
+        // A pricing of less work than this is made as soon as the rough tuning ends.
+        short_pricing: u64 = 6_000_000,
     }
     grid: Grid {
         // The first step factor, the least that a turn starts with, and the patience.
@@ -194,6 +217,10 @@ tuning! {
     days: Days {
         // The work for trying the bare programme at once.
         outright: u64 = 400_000,
+        // The least work of a helper thread between two looks at the board.
+        helping: u64 = 400_000,
+        // From this many nodes on, a partial route is not completed to start the closest tour.
+        completing: usize = 300,
         // The nanoseconds that a timetable may take for each stop and label.
         label_nanos: u64 = 150,
         // The first turn's work for each node, and how much longer each turn is than the last.
@@ -208,7 +235,8 @@ tuning! {
         relaxed: f64 = 0.3,
         routes: f64 = 1.0,
         beam: f64 = 0.7,
-        // In a long solve the beam gets this many times its share, at the cost of the others.
+        // After so much work the beam gets this many times its share, at the cost of the others.
+        long: u64 = 400_000_000,
         late: f64 = 1.8,
         // The share for searching from the route of the bound.
         exploring: f64 = 0.5,
@@ -252,6 +280,9 @@ tuning! {
         // The stops near each node, and how many of them a move may add an arc to.
         near: usize = 40,
         arcs: usize = 8,
+        // The most stops that a move carries along, and the most that it reverses.
+        carried: usize = 80,
+        reversed: usize = 36,
         // The most strings in a ruin, and the longest.
         strings: usize = 3,
         string: usize = 16,
@@ -328,27 +359,34 @@ tuning! {
         // How often a ruin exchanges two routes' tails, or an insertion opens a route unasked.
         tails: f64 = 0.3,
         opening: f64 = 0.02,
+        // How often a ruin adds, drops or moves a reload, where the vehicle may reload.
+        reloading: f64 = 0.1,
         // How often an insertion passes over a place.
         blink: f64 = 0.02,
         // The stops that count as near each stop.
         neighbours: usize = 100,
         // With more stops than this, a fleet that is not plain gets a hasty first plan.
         hasty: usize = 200,
-        // The single-route solver's work for each stop of a cluster.
+        // The single-route solver's work for each stop of a cluster, and the most for one route.
         cluster: u64 = 200_000,
+        sequence: u64 = 6_000_000,
         // Routes are kept for recombining from plans within this part of the best, up to so many for
         // each stop, and priced by so many subgradient steps.
         good: f64 = 0.08,
         pool: usize = 100,
         steps: usize = 60,
     }
+    // The subgradient ascent on a pool of routes, for recombining and for the bound.
+    pool: Pool {
+        factor: f64 = 0.4,
+        patience: usize = 8,
+    }
     fleet_bound: FleetBound {
         // The bound's pool holds so many routes for each stop.
         pool: usize = 15,
-        // The subgradient steps between two pricings, and their factor.
+        // The subgradient steps between two pricings.
         steps: usize = 8,
-        factor: f64 = 0.4,
-        // Each price starts at this part of a mean one, and may rise by at least this part meanwhile.
+        // Each dual starts at this part of a mean one, and may rise by at least this part meanwhile.
         start: f64 = 0.8,
         rise: f64 = 0.05,
         // The first tolerance, that below which the relaxation is tightened, and the last.

@@ -78,7 +78,7 @@ def test_an_instance_is_stored_with_each_of_its_fields():
     keys = [field.name for field in dataclasses.fields(tw.Instance)]
     loads = {"capacity": 9, "deliveries": 1, "pickups": 1, "shipments": [(1, 2, 1)]}
     rest = {"skip_penalty": 1, "late_penalty": 1, "breaks": [(0, None, 1)], "precedences": ()}
-    full = dataclasses.replace(day_2(), start=0, end=None, **loads, **rest)
+    full = dataclasses.replace(day_2(), start=0, end=None, release_times=1, **loads, **rest)
     assert list(json.loads(full.to_json())) == ["format", "version", *keys]
 
 

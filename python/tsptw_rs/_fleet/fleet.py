@@ -1,7 +1,10 @@
 """Stops, and the vehicles that may serve them."""
 
+import math
 import warnings
-from collections.abc import Iterable, Mapping, Set
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence, Set
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Never, Self
 
 from tsptw_rs import _checks
@@ -10,12 +13,13 @@ from tsptw_rs._core import CoreInputError, FleetProblem
 from tsptw_rs._document import opened
 from tsptw_rs._errors import InstanceError
 from tsptw_rs._fleet import storage
-from tsptw_rs._fleet.kinds import Kind, resolve
-from tsptw_rs._fleet.vehicle import Skill, Skills, Vehicle, as_skills
+from tsptw_rs._fleet.kinds import Kind, core_kinds
+from tsptw_rs._fleet.names import Member, Names
+from tsptw_rs._fleet.vehicle import Skill, Skills, Vehicle, as_skills, word
 from tsptw_rs._instance import day, limits
 from tsptw_rs._instance.instance import Instance, require_instance
 from tsptw_rs._record import Converted, Record
-from tsptw_rs._text import brief, core_message, label
+from tsptw_rs._text import brief, core_message, join_words, label
 
 Needs = Iterable[Skills] | Mapping[Any, Skills] | None
 
@@ -29,9 +33,11 @@ class Fleet(Record):
         instance: The nodes, with their windows, penalties, amounts, shipments and precedences.
         vehicles: A `Vehicle` for each kind.
         skills: What each stop needs of its vehicle: an entry for each node, or ``{node: skills}``.
+        assigned: ``{stop: vehicle}``: only that vehicle may serve that stop. Give one vehicle's
+            name, such as ``"Van 2"``, or the name or the index of a kind for any of its vehicles.
 
     Raises:
-        InstanceError: The vehicles or the skills do not suit the instance.
+        InstanceError: The vehicles, the skills or the assignments do not suit the instance.
 
     Example:
         >>> import tsptw_rs as tw
@@ -44,9 +50,11 @@ class Fleet(Record):
     instance: Instance
     vehicles: "Converted[tuple[Vehicle, ...], Iterable[Vehicle] | Vehicle]"
     skills: "Converted[tuple[frozenset[Skill], ...], Needs]"
+    assigned: "Converted[Mapping[int, int | str], Mapping[Any, int | str | None] | None]"
     if TYPE_CHECKING:  # Not fields, so that dataclasses.replace works.
         _problem: FleetProblem
-        _kinds: tuple[Kind, ...]  # one for each vehicle
+        _kinds: tuple[Kind, ...]  # as the core has them
+        _names: Names
         _depots: frozenset[int]
         _refusal: str | None  # why it cannot be solved, if it was stored before a limit was stated
 
@@ -56,6 +64,7 @@ class Fleet(Record):
         vehicles: Iterable[Vehicle] | Vehicle,
         *,
         skills: Needs = None,
+        assigned: Mapping[Any, int | str | None] | None = None,
         **unknown: Never,
     ) -> None:
         if unknown:
@@ -63,16 +72,24 @@ class Fleet(Record):
         names = require_instance(instance).names
         listed = tuple(vehicle._beside(instance) for vehicle in _vehicles(vehicles))
         needs = _needs(unwrapped(skills), instance)
-        keys = ("skip_penalty", "late_penalty", "deliveries", "pickups", "shipments")
+        keys = (
+            "skip_penalty",
+            "late_penalty",
+            "deliveries",
+            "pickups",
+            "shipments",
+            "release_times",
+        )
         found = {key: getattr(instance, key) for key in keys if key in instance._features}
         nodes = day.for_core(found, instance.time_windows, names)
-        needy = [(node, own) for node, own in enumerate(needs) if own]
-        kinds = []
-        for index, vehicle in enumerate(listed):
-            barred = [node for node, own in needy if not own <= vehicle.skills]
-            kinds.append(resolve(index, vehicle, instance, len(nodes.capacity), barred))
+        called = Names(listed)
+        given = _assignments(assigned, instance)
+        members = {s: _members(own, called, listed, label(s, names)) for s, own in given.items()}
+        kinds, roads = core_kinds(instance, listed, needs, members, len(nodes.capacity))
         ends = {instance.start, instance.end, *(n for own in kinds for n in (own.start, own.end))}
         depots = frozenset(node for node in ends if node is not None)
+        for depot in sorted(depots.intersection(given)):
+            raise InstanceError(f"assigned lists {label(depot, names)}, which is a depot")
         # The instance has checked that a precedence on its own start or end always holds.
         own_ends = {instance.start, instance.end}
         precedences = [pair for pair in instance.precedences if own_ends.isdisjoint(pair)]
@@ -83,9 +100,12 @@ class Fleet(Record):
                         f"the {what} from {label(pair[0], names)} to {label(pair[1], names)} "
                         f"touches {label(min(touched), names)}, where a vehicle starts or ends"
                     )
-        matrices = instance.travel_times, instance.service_times, instance.costs
+        shared = (instance.travel_times, instance.costs), instance.service_times
+        distances = instance.distances if min(k.max_distance for k in kinds) < math.inf else None
         try:
-            problem = FleetProblem(*matrices, precedences, nodes, sorted(depots), kinds)
+            problem = FleetProblem(
+                *shared, precedences, nodes, sorted(depots), kinds, roads, distances
+            )
         except CoreInputError as error:
             raise InstanceError(core_message(error, names)) from None
         refusal = limits.refusal(
@@ -100,6 +120,8 @@ class Fleet(Record):
             instance=instance,
             vehicles=listed,
             skills=needs,
+            assigned=MappingProxyType(given),
+            _names=called,
             _problem=problem,
             _kinds=tuple(kinds),
             _depots=depots,
@@ -118,20 +140,25 @@ class Fleet(Record):
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         """The fleet that `to_json` wrote."""
-        instance, vehicles, skills = storage.fleet_arguments(text)
-        return opened(cls, instance, vehicles, skills=skills)
+        return opened(cls, **storage.fleet_arguments(text))
+
+    def _key(self) -> tuple[object, ...]:
+        return self.instance, self.vehicles, self.skills, tuple(self.assigned.items())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return unpickle_v2, (self.instance, self.vehicles, self.skills)
+        assigned = [dict(self.assigned)] if self.assigned else []
+        return unpickle_v2, (self.instance, self.vehicles, self.skills, *assigned)
 
     def __repr__(self) -> str:
         counts = {"stop": len(self.stops), "vehicle": sum(own.count for own in self.vehicles)}
         return f"<Fleet: {', '.join(f'{n} {word}' + 's' * (n != 1) for word, n in counts.items())}>"
 
 
-def unpickle_v2(instance: Instance, vehicles: Iterable[Vehicle], skills: Needs) -> Fleet:
+def unpickle_v2(
+    instance: Instance, vehicles: Iterable[Vehicle], skills: Needs, assigned: Any = None
+) -> Fleet:
     """Stored pickles refer to this function by its module and name: keep both."""
-    return opened(Fleet, instance, vehicles, skills=skills)
+    return opened(Fleet, instance, vehicles, skills=skills, assigned=assigned)
 
 
 def require_fleet(value: object) -> Fleet:
@@ -164,3 +191,30 @@ def _needs(given: object, instance: Instance) -> tuple[frozenset[Skill], ...]:
     if len(entries) != size:
         raise InstanceError(f"skills has length {len(entries)}, but there are {size} nodes")
     return tuple(as_skills(f"skills, {label(n, names)}", own) for n, own in enumerate(entries))
+
+
+def _assignments(given: object, instance: Instance) -> dict[int, int | str]:
+    """For each stop that has a vehicle, in order of index, how that vehicle is referred to."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise InstanceError(f"assigned must be {{stop: vehicle}}, not {brief(given)}")
+    names = instance.names
+    stops = _checks.node_indices("assigned", list(given), len(instance), InstanceError, names)
+    for stop in (stop for stop, count in Counter(stops).items() if count > 1):
+        raise InstanceError(f"assigned lists {label(stop, names)} more than once")
+    pairs = sorted(zip(stops, given.values(), strict=True), key=lambda pair: pair[0])
+    return {s: word(f"assigned, {label(s, names)}", own) for s, own in pairs if own is not None}
+
+
+def _members(
+    value: int | str, called: Names, vehicles: Sequence[Vehicle], stop: str
+) -> list[Member]:
+    if members := called.find(value):
+        return members
+    ends = [(k, number) for k, own in enumerate(vehicles) for number in sorted({1, own.count})]
+    known = [brief(called.of(k, number)) for k, number in ends if vehicles[k].count][:6]
+    raise InstanceError(
+        f"{stop} is assigned to {brief(value)}, but no vehicle is called so. They have names "
+        f"such as {join_words(known)}"
+    )

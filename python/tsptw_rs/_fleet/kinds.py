@@ -1,6 +1,7 @@
 """A vehicle as the core takes it, with all that it leaves to the instance filled in."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from tsptw_rs import _checks
 from tsptw_rs._clock import format_time
 from tsptw_rs._errors import InstanceError
-from tsptw_rs._fleet.vehicle import Vehicle
+from tsptw_rs._fleet.names import Member
+from tsptw_rs._fleet.vehicle import Skill, Vehicle
+from tsptw_rs._instance.arrays import Floats, same
 from tsptw_rs._instance.instance import Instance
 from tsptw_rs._text import label, printable
 
@@ -23,15 +26,72 @@ class Kind(NamedTuple):
     arrival: list[tuple[float, float]]
     breaks: tuple[tuple[float, float, float], ...]
     capacity: list[float]
-    count: int  # type: ignore[assignment]
+    roads: int | None  # the index of its own matrices
+    max_duration: float
+    max_driving: float
+    max_distance: float
+    max_stops: int | None
+    reloads: int
+    reload_time: float
     fixed_cost: float
-    barred: list[int]  # the stops that it lacks the skills for
+    travel_cost: float
+    time_cost: float
+    count: int  # type: ignore[assignment]
+    barred: list[int]  # the stops that it may not serve
+    member: Member  # a vehicle that a stop is assigned to by name is a kind of its own
 
 
-def resolve(
-    index: int, vehicle: Vehicle, instance: Instance, dimensions: int, barred: list[int]
+Roads = tuple[Floats, Floats | None]  # travel times and costs
+
+
+def core_kinds(
+    instance: Instance,
+    vehicles: Sequence[Vehicle],
+    needs: Sequence[frozenset[Skill]],
+    assigned: Mapping[int, list[Member]],
+    dimensions: int,
+) -> tuple[list[Kind], list[Roads]]:
+    """The kinds for amounts that have so many dimensions, and the matrices that they index."""
+    needy = [(node, own) for node, own in enumerate(needs) if own]
+    named = sorted({own for some in assigned.values() for own in some if own.number is not None})
+    kinds: list[Kind] = []
+    roads: list[Roads] = []
+    for index, vehicle in enumerate(vehicles):
+        kind = _resolve(index, vehicle, instance, dimensions, roads)
+        lacking = [node for node, own in needy if not own <= vehicle.skills]
+        members = dict.fromkeys((own for own in named if own.kind == index), 1)
+        if (others := vehicle.count - len(members)) or not members:
+            members[Member(index)] = min(others, len(instance))
+        for member, count in members.items():
+            elsewhere = [s for s, own in assigned.items() if {member, kind.member}.isdisjoint(own)]
+            kinds.append(kind._replace(count=count, barred=lacking + elsewhere, member=member))
+    return kinds, roads
+
+
+def _roads(who: str, vehicle: Vehicle, instance: Instance, known: list[Roads]) -> int | None:
+    """The index of the vehicle's own matrices among those ``known``, to which they are added."""
+    times, costs = vehicle.travel_times, vehicle.costs
+    if times is None and costs is None and vehicle.speed_factor == 1:
+        return None
+    for name, matrix in (("travel_times", times), ("costs", costs)):
+        if matrix is not None and len(matrix) != len(instance):
+            sizes = f"{len(matrix)} rows, but there are {len(instance)} nodes"
+            raise InstanceError(f"{who}: {name} has {sizes}")
+    times = instance.travel_times if times is None else times
+    if vehicle.speed_factor != 1:
+        times = times / vehicle.speed_factor
+    own = times, instance.costs if costs is None else costs
+    for index, other in enumerate(known):
+        if all(same(a, b, skip_diagonal=True) for a, b in zip(own, other, strict=True)):
+            return index
+    known.append(own)
+    return len(known) - 1
+
+
+def _resolve(
+    index: int, vehicle: Vehicle, instance: Instance, dimensions: int, roads: list[Roads]
 ) -> Kind:
-    """The kind of ``vehicle``, for amounts that have so many dimensions."""
+    """The kind of ``vehicle``, which may serve every stop."""
     who = f"vehicle {index}" + ("" if vehicle.name is None else f" ({printable(vehicle.name)})")
     names = instance.names
 
@@ -77,6 +137,8 @@ def resolve(
             f"amounts must all have one length, but the instance's have {dimensions} and the "
             f"capacity of {who} has {len(capacity)}"
         )
+    if vehicle.max_distance < math.inf and instance.distances is None:
+        raise InstanceError(f"{who} has a max_distance, but the instance has no distances")
     return Kind(
         who,
         start,
@@ -85,7 +147,17 @@ def resolve(
         [(a, min(b, closes)) for a, b in hours if a <= closes],
         instance.breaks if vehicle.breaks is None else vehicle.breaks,
         capacity,
-        min(vehicle.count, len(instance)),
+        _roads(who, vehicle, instance, roads),
+        vehicle.max_duration,
+        vehicle.max_driving,
+        vehicle.max_distance,
+        vehicle.max_stops,
+        vehicle.reloads,
+        vehicle.reload_time,
         vehicle.fixed_cost,
-        barred,
+        vehicle.travel_cost,
+        vehicle.time_cost,
+        vehicle.count,
+        [],
+        Member(index),
     )

@@ -21,8 +21,9 @@ class Omission(Record):
     """Why a plan leaves out a stop.
 
     Attributes:
-        reason: ``"skills"``, ``"capacity"`` or ``"time"`` if no vehicle could serve it even alone.
-            Otherwise ``"penalty"`` if it may be skipped, and ``"room"`` if it may not.
+        reason: ``"skills"``, ``"assigned"``, ``"capacity"``, ``"time"`` or ``"limit"`` if no
+            vehicle could serve it even alone. Otherwise ``"penalty"`` if it may be skipped, and
+            ``"room"`` if it may not.
         message: A sentence that names the stop.
     """
 
@@ -42,7 +43,7 @@ class Plan(Record):
     Attributes:
         status: Optimal, feasible, infeasible, or unknown if a limit came before any plan.
         method: The method that ran.
-        value: Travel, the fixed costs of the vehicles used, and penalties. None without a plan.
+        value: `travel`, ``time_cost``, ``fixed_cost`` and `penalty` in all, or None without a plan.
         lower_bound: No plan is better than this. It is ``inf`` when infeasible.
         routes: A schedule for each vehicle used, in the instance's own indices, or None.
         closest: Without a plan, the routes that leave out the fewest stops. They keep every rule.
@@ -52,6 +53,7 @@ class Plan(Record):
         omissions: An `Omission` for each stop left out.
         fixed_cost: The fixed costs of the vehicles used.
         skip_cost: The penalties of the stops left out.
+        time_cost: The vehicles' days, each at its vehicle's ``time_cost``.
     """
 
     status: Status
@@ -66,6 +68,8 @@ class Plan(Record):
     omissions: tuple[Omission, ...]
     fixed_cost: float
     skip_cost: float
+    time_cost: float = 0.0
+    _travel: float | None = None  # None if no vehicle of the plan has prices of its own
 
     @property
     def gap(self) -> float | None:
@@ -79,7 +83,9 @@ class Plan(Record):
 
     @property
     def travel(self) -> float:
-        """The sum of the routes' travel."""
+        """The sum of the routes' travel, each at its vehicle's ``travel_cost``."""
+        if self._travel is not None:
+            return self._travel
         return math.fsum(route.travel for route in self._shown)
 
     @property

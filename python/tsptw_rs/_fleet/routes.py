@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
 
+from tsptw_rs._clock import format_time
 from tsptw_rs._fleet.fleet import Fleet
 from tsptw_rs._fleet.plan import Omission
 from tsptw_rs._fleet.vehicle import in_order
@@ -20,11 +20,11 @@ from tsptw_rs._text import brief, format_number, join_words, label
 T = TypeVar("T")
 
 
-def schedule_of(fleet: Fleet, vehicle: int, stops: Sequence[int], leave: str) -> Schedule:
+def schedule_of(fleet: Fleet, index: int, calls: Sequence[int], leave: str) -> Schedule:
     """The schedule of one route. It knows only its own nodes, and leaves none out."""
-    instance, kind = fleet.instance, fleet._kinds[vehicle]
-    tour = [kind.start, *stops, *([] if kind.end is None else [kind.end])]
-    raw = fleet._problem.schedule((vehicle, stops), leave)
+    instance, kind = fleet.instance, fleet._kinds[index]
+    tour = [kind.start, *calls, *([] if kind.end is None else [kind.end])]
+    raw = fleet._problem.schedule((index, calls), leave)
     timings, packed, day = timetable.read(instance, tour, raw, skipped=())
     windows = np.frombuffer(packed).reshape(-1, 2).copy()
     windows[kind.start] = kind.departure
@@ -54,32 +54,25 @@ def schedule_of(fleet: Fleet, vehicle: int, stops: Sequence[int], leave: str) ->
     return schedule
 
 
-def names_of(fleet: Fleet, vehicles: Sequence[int]) -> tuple[str, ...]:
-    """``van``, or ``van 1`` and ``van 2`` of several. Those with no name are numbered in turn.
+def members_of(fleet: Fleet, kinds: Sequence[int]) -> list[tuple[int, int]]:
+    """For routes of these kinds of the core: the index of each one's vehicle, and its number.
 
-    A number is passed over if another vehicle is called so, as beside one named ``van 1``.
+    A vehicle that a stop is assigned to keeps its number. The others take the free ones from 1 up.
     """
-    stems = [own.name or "vehicle" for own in fleet.vehicles]
-    totals: Counter[str] = Counter()
-    before = []
-    for stem, own in zip(stems, fleet.vehicles, strict=True):
-        before.append(totals[stem])
-        totals[stem] += own.count
-    single = {own.name for own in fleet.vehicles if own.name and own.count == totals[own.name] == 1}
-    names = []
-    for vehicle in vehicles:
-        before[vehicle] += 1
-        stem = stems[vehicle]
-        names.append(stem if stem in single else _numbered(stem, before[vehicle], single))
-    return tuple(names)
+    reserved, last = {kind.member for kind in fleet._kinds}, Counter[int]()
+    members = []
+    for index in kinds:
+        vehicle, number = fleet._kinds[index].member
+        while number is None:
+            last[vehicle] += 1
+            number = None if (vehicle, last[vehicle]) in reserved else last[vehicle]
+        members.append((vehicle, number))
+    return members
 
 
-def _numbered(name: str, rank: int, taken: set[str]) -> str:
-    """The name with the number that comes at ``rank``, from 1, among those not ``taken``."""
-    ends = (other.removeprefix(f"{name} ") for other in taken if other.startswith(f"{name} "))
-    for number in sorted(int(end) for end in ends if re.fullmatch("[1-9][0-9]{0,17}", end)):
-        rank += number <= rank
-    return f"{name} {rank}"
+def names_of(fleet: Fleet, kinds: Sequence[int]) -> tuple[str, ...]:
+    """The names of the vehicles that drive routes of these kinds of the core."""
+    return tuple(fleet._names.of(*member) for member in members_of(fleet, kinds))
 
 
 def omissions_of(fleet: Fleet, reasons: Sequence[tuple[int, str]]) -> tuple[Omission, ...]:
@@ -91,13 +84,26 @@ def omissions_of(fleet: Fleet, reasons: Sequence[tuple[int, str]]) -> tuple[Omis
     for stop, found in sorted(reasons):
         reason = "penalty" if found == "room" and prices[stop] < math.inf else found
         it = "it and the stops that shipments tie to it" if stop in shipped else "it"
-        if reason == "skills":
-            needs = join_words([brief(skill) for skill in in_order(fleet.skills[stop])])
-            why = f"no vehicle has the skills for {it}" + (f" ({needs})" if needs else "")
+        own = fleet.assigned.get(stop)
+        none = "no vehicle" if own is None else f"no vehicle that it is assigned to ({brief(own)})"
+        if reason == "skills" and (
+            own is not None or (stop in shipped and not shipped.isdisjoint(fleet.assigned))
+        ):
+            reason, why = "assigned", f"{none} is available and may serve {it}"
+            why += _needs(fleet, stop)
+        elif reason == "skills":
+            why = f"no vehicle has the skills for {it}{_needs(fleet, stop)}"
         elif reason == "capacity":
-            why = f"no vehicle that may serve {it} can carry so much"
+            who = none if own is not None else f"no vehicle that may serve {it}"
+            why = f"{who} can carry so much"
         elif reason == "time":
-            why = f"no vehicle that may carry the load can serve {it} in time, even on a trip alone"
+            who = none if own is not None else "no vehicle that may carry the load"
+            why = f"{who} can serve {it} in time, even on a trip alone"
+            if instance.release_times is not None and (release := instance.release_times[stop]) > 0:
+                why += f" after its release at {format_time(release, instance.clock)}"
+        elif reason.startswith("max_"):
+            why = f"{none} can serve {it} within its limits, even on a trip alone ({reason})"
+            reason = "limit"
         elif reason == "penalty":
             why = f"no place was found for {it} that is worth its penalty of "
             why += format_number(prices[stop])
@@ -106,3 +112,8 @@ def omissions_of(fleet: Fleet, reasons: Sequence[tuple[int, str]]) -> tuple[Omis
         name = label(stop, instance.names)
         omissions.append(Omission(stop, reason, f"S{name[1:]} is left out: {why}."))
     return tuple(omissions)
+
+
+def _needs(fleet: Fleet, stop: int) -> str:
+    needs = join_words([brief(skill) for skill in in_order(fleet.skills[stop])])
+    return f" ({needs})" if needs else ""

@@ -14,6 +14,7 @@ from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._fleet import routes
 from tsptw_rs._fleet.fleet import Fleet, require_fleet
+from tsptw_rs._fleet.names import Member
 from tsptw_rs._fleet.plan import Plan, PlanProgress
 from tsptw_rs._solving import solve as single
 from tsptw_rs._solving.conflict import rounding_note
@@ -117,9 +118,13 @@ def run(
         check_signals=threading.get_ident() == threading.main_thread().ident,
     )
     found = sorted(raw["routes"])
-    vehicles = tuple(vehicle for vehicle, _ in found)
+    driven = sorted(zip(routes.members_of(fleet, [kind for kind, _ in found]), found, strict=True))
+    vehicles = tuple(vehicle for (vehicle, _), _ in driven)
     leave = options.leave or "earliest"
-    schedules = tuple(routes.schedule_of(fleet, *route, leave) for route in found)
+    schedules = tuple(routes.schedule_of(fleet, *route, leave) for _, route in driven)
+    travel, time_cost, fixed_cost = raw["parts"]
+    used = (fleet.vehicles[vehicle] for vehicle in vehicles)
+    has_prices = any((own.travel_cost, own.time_cost) != (1, 0) for own in used)
     omissions = routes.omissions_of(fleet, raw["reasons"])
     if raw["may_be_rounding"]:
         note = rounding_note(*fleet._problem.rounding)
@@ -134,27 +139,38 @@ def run(
         None if is_complete else schedules,
         Stats(seconds, raw["iterations"], raw["work"], raw["stop_reason"], raw["history"]),
         vehicles,
-        routes.names_of(fleet, vehicles),
+        tuple(fleet._names.of(*member) for member, _ in driven),
         omissions,
-        raw["fixed_cost"],
+        fixed_cost,
         raw["skip_cost"],
+        time_cost,
+        travel if has_prices else None,
     )
 
 
 def _initial(fleet: Fleet, start: Plan | Iterable[Iterable[Node]]) -> list[tuple[int, list[int]]]:
-    """The vehicle and the stops of each route to start from."""
+    """The core's kind and the calls of each route to start from. Its start is a reload."""
     size, names = len(fleet.instance), fleet.instance.names
+    members: list[Member] = []
     if isinstance(start, Plan):
         tours: list[Iterable[Node]] = [route.tour for route in start._shown]
-        vehicles = list(start.vehicles)
+        for vehicle, name in zip(start.vehicles, start.names, strict=True):
+            named = fleet._names.member(name) if fleet.assigned else None
+            members.append(named if named and named.kind == vehicle else Member(vehicle))
     else:
-        tours, vehicles = list(start), []
+        tours = list(start)
         for index, own in enumerate(fleet.vehicles):
-            vehicles += [index] * min(own.count, len(tours) - len(vehicles))
-    if len(vehicles) < len(tours) or max(vehicles, default=0) >= len(fleet.vehicles):
+            members += [
+                Member(index, k + 1) for k in range(min(own.count, len(tours) - len(members)))
+            ]
+    if len(members) < len(tours) or any(own.kind >= len(fleet.vehicles) for own in members):
         raise OptionError("initial_plan has a route for a vehicle that the fleet lacks")
+    # The last kind of a vehicle stands for those of its members that are no kind of their own.
+    kinds = {Member(kind.member.kind): index for index, kind in enumerate(fleet._kinds)}
+    kinds |= {kind.member: index for index, kind in enumerate(fleet._kinds)}
     initial, seen = [], set()
-    for vehicle, tour in zip(vehicles, tours, strict=True):
+    for member, tour in zip(members, tours, strict=True):
+        kind = fleet._kinds[index := kinds.get(member, kinds[Member(member.kind)])]
         nodes = _checks.node_indices("initial_plan", tour, size, OptionError, names)
         stops = [node for node in nodes if node not in fleet._depots]
         for stop in stops:
@@ -162,7 +178,8 @@ def _initial(fleet: Fleet, start: Plan | Iterable[Iterable[Node]]) -> list[tuple
                 raise OptionError(f"initial_plan visits {label(stop, names)} more than once")
             seen.add(stop)
         if stops:
-            initial.append((vehicle, stops))
+            calls = [node for node in nodes if node not in fleet._depots or node == kind.start]
+            initial.append((index, calls if kind.reloads else stops))
     return initial
 
 

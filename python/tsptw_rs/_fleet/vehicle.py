@@ -12,13 +12,17 @@ from tsptw_rs._checks import Node
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._instance import arrays, day
-from tsptw_rs._instance.floats import WIDE, Reals, widened, widened_by_column
+from tsptw_rs._instance.floats import WIDE, Floats, Reals, widened, widened_by_column
 from tsptw_rs._instance.instance import Amount, Instance
 from tsptw_rs._record import Converted, Record
-from tsptw_rs._text import brief, format_number
+from tsptw_rs._text import brief, format_number, printable
 
 Skill = str | int
 Skills = Iterable[Skill] | Skill | None
+
+
+MATRICES = ("travel_times", "costs")
+_LENGTHS = ("max_duration", "max_driving", "reload_time")  # in the unit of time
 
 
 class _Numbers(NamedTuple):
@@ -27,19 +31,24 @@ class _Numbers(NamedTuple):
     capacity: Reals
     shift: Reals
     breaks: Reals | None
+    lengths: tuple[Reals, ...]  # one number for each of `_LENGTHS`
+    travel_times: Reals | None
 
     def is_narrow(self) -> bool:
-        return any(own is not None and own.itemsize < WIDE for own in self)
+        given = self.capacity, self.shift, self.breaks, *self.lengths, self.travel_times
+        return any(own is not None and own.itemsize < WIDE for own in given)
 
     def widened(self, times: Iterable[Reals] = (), loads: Iterable[Reals] = ()) -> dict[str, Any]:
         """The attributes, as they read beside these other times and loads."""
-        given = np.empty((0, 3)) if self.breaks is None else self.breaks
-        shift, breaks, *_ = widened(self.shift, given, *times)
+        given = (np.empty(0) if own is None else own for own in (self.breaks, self.travel_times))
+        shift, breaks, matrix, *lengths = widened(self.shift, *given, *self.lengths, *times)
         capacity, *_ = widened_by_column(self.capacity, *loads)
         return {
             "capacity": day.amount_of(capacity) if capacity.size else None,
             "shift": tuple(shift.tolist()) or None,
             "breaks": None if self.breaks is None else day.rows_of(breaks),
+            "travel_times": None if self.travel_times is None else matrix,
+            **{name: own.item() for name, own in zip(_LENGTHS, lengths, strict=False)},
         }
 
 
@@ -58,6 +67,17 @@ class Vehicle(Record):
         fixed_cost: What using one of them adds to the value.
         skills: Words or whole numbers. They serve only stops that need no other skill.
         name: How routes and messages refer to them.
+        travel_cost: What each unit of a vehicle's travel adds to the value.
+        time_cost: What each unit of its day adds. The day runs from its departure to its end.
+        max_duration: The longest day.
+        max_driving: The most time spent travelling.
+        max_distance: The longest route, by the instance's ``distances``.
+        max_stops: The most stops that one of them may serve.
+        speed_factor: Their travel times are divided by this.
+        travel_times: A matrix of their own, in place of the instance's.
+        costs: The matrix that their travel sums. By default the instance's, or else their times.
+        reloads: How often one of them may go back to ``start`` and begin another trip.
+        reload_time: How long that takes at the start.
 
     Raises:
         InstanceError: A value is malformed or out of range.
@@ -73,8 +93,20 @@ class Vehicle(Record):
     fixed_cost: float
     skills: "Converted[frozenset[Skill], Skills]"
     name: str | None
-    if TYPE_CHECKING:  # Not a field, so that dataclasses.replace works.
+    travel_cost: float
+    time_cost: float
+    max_duration: float
+    max_driving: float
+    max_distance: float
+    max_stops: int | None
+    speed_factor: float
+    travel_times: "Converted[Floats | None, Any]"
+    costs: "Converted[Floats | None, Any]"
+    reloads: int
+    reload_time: float
+    if TYPE_CHECKING:  # Not fields, so that dataclasses.replace works.
         _narrow: "_Numbers | None"  # its numbers as they were given, if some are float32
+        _frames: dict[str, Any]  # the matrices that were given with labels
 
     def __init__(
         self,
@@ -89,44 +121,40 @@ class Vehicle(Record):
         fixed_cost: float = 0.0,
         skills: Skills = (),
         name: str | int | None = None,
+        travel_cost: float = 1.0,
+        time_cost: float = 0.0,
+        max_duration: float = math.inf,
+        max_driving: float = math.inf,
+        max_distance: float = math.inf,
+        max_stops: int | None = None,
+        speed_factor: float = 1.0,
+        travel_times: Any = None,
+        costs: Any = None,
+        reloads: int = 0,
+        reload_time: float = 0.0,
         **unknown: Never,
     ) -> None:
         if unknown:
             raise _checks.unknown_option(unknown, Vehicle)
+        given = locals()
+        name = None if name is None else str(word("name", name))
         try:
-            count = _checks.whole("count", count, 0)
-            _checks.real("fixed_cost", fixed_cost, 0)
-            open_route = None if open_route is None else _checks.flag("open_route", open_route)
-        except OptionError as error:
-            raise InstanceError(str(error)) from None
-        fixed_cost = widened(arrays.read_numbers([("fixed_cost", fixed_cost, None)]))[0].item()
-        if fixed_cost == math.inf:
-            raise InstanceError("fixed_cost is infinite; count=0 keeps a vehicle from being used")
-        if open_route and end is not None:
-            raise InstanceError("an open route has no fixed end: give end or open_route")
-        numbers = _Numbers(
-            np.empty((1, 0))
-            if capacity is None
-            else day.read_amount("capacity", capacity, math.inf),
-            np.empty(0) if shift is None else _read_shift(shift),
-            None if breaks is None else day.read_breaks(breaks),
-        )
-        if not (numbers.capacity >= 0).all():
-            raise InstanceError(f"capacity must be 0 or more, not {brief(capacity)}")
-        self.__dict__.update(
-            numbers.widened(),
-            _narrow=numbers if numbers.is_narrow() else None,
-            count=count,
-            start=None if start is None else _word("start", start),
-            end=None if end is None else _word("end", end),
-            open_route=open_route,
-            fixed_cost=fixed_cost,
-            skills=as_skills("skills", skills),
-            name=None if name is None else str(_word("name", name)),
-        )
+            self.__dict__.update(_read(given), name=name)
+        except (InstanceError, OptionError) as error:
+            raise InstanceError(f"{printable(name)}: {error}" if name else str(error)) from None
 
     def _beside(self, instance: Instance) -> Self:
-        """The vehicle with each float32 read beside the instance's numbers of the same kind."""
+        """The vehicle as it reads beside the instance.
+
+        Labelled matrices are put in the order of its names, and each float32 is read beside its
+        numbers of the same kind.
+        """
+        if self._frames and instance.names is not None:
+            size, names = len(instance), instance.names
+            ordered: dict[str, Any] = {
+                k: arrays.read_matrix(k, own, size, names) for k, own in self._frames.items()
+            }
+            return replace(self, **ordered)._beside(instance)
         if self._narrow is None:
             return self
         step = np.array([instance.resolution])
@@ -134,23 +162,94 @@ class Vehicle(Record):
         loads = [np.reshape(own, (len(own), -1)) for own in amounts if own is not None and len(own)]
         return replace(self, **self._narrow.widened([step], loads))
 
+    def _key(self) -> tuple[object, ...]:
+        return tuple(_packed(own) if isinstance(own, np.ndarray) else own for own in super()._key())
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return unpickle_v2, (self._arguments(),)
+        given = self._arguments()
+        return unpickle_v2, (given | {key: _packed(given[key]) for key in given.keys() & MATRICES},)
 
     def _arguments(self) -> dict[str, Any]:
-        """Those that are not the default, in built-in types."""
+        """Those that are not the default. All but the matrices are in built-in types."""
         plain = Vehicle().__dict__
         fields = {key: self.__dict__[key] for key in self.__dataclass_fields__}
-        given = {key: value for key, value in fields.items() if value != plain[key]}
+        given = {
+            key: value
+            for key, value in fields.items()
+            if isinstance(value, np.ndarray) or value != plain[key]
+        }
         return given | ({"skills": in_order(self.skills)} if self.skills else {})
 
     def __repr__(self) -> str:
-        return f"Vehicle({', '.join(f'{k}={value!r}' for k, value in self._arguments().items())})"
+        shown = (
+            f"{key}=<matrix of {len(value)} nodes>" if key in MATRICES else f"{key}={value!r}"
+            for key, value in self._arguments().items()
+        )
+        return f"Vehicle({', '.join(shown)})"
+
+
+def _read(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The attributes for these arguments of `Vehicle`."""
+    found: dict[str, Any] = {key: _checks.whole(key, given[key], 0) for key in ("count", "reloads")}
+    for key in ("fixed_cost", "travel_cost", "time_cost", "speed_factor", "max_distance"):
+        found[key] = widened(_number(key, given[key]))[0].item()
+    if found["speed_factor"] == 0:
+        raise InstanceError("speed_factor must be more than 0")
+    most, is_open = given["max_stops"], given["open_route"]
+    found["max_stops"] = None if most in (None, math.inf) else _checks.whole("max_stops", most, 0)
+    found["open_route"] = None if is_open is None else _checks.flag("open_route", is_open)
+    if found["open_route"] and given["end"] is not None:
+        raise InstanceError("an open route has no fixed end: give end or open_route")
+    capacity, shift, breaks = given["capacity"], given["shift"], given["breaks"]
+    times, costs = (_matrix(key, given[key]) for key in MATRICES)
+    numbers = _Numbers(
+        np.empty((1, 0)) if capacity is None else day.read_amount("capacity", capacity, math.inf),
+        np.empty(0) if shift is None else _read_shift(shift),
+        None if breaks is None else day.read_breaks(breaks),
+        tuple(_number(key, given[key]) for key in _LENGTHS),
+        times,
+    )
+    if not (numbers.capacity >= 0).all():
+        raise InstanceError(f"capacity must be 0 or more, not {brief(capacity)}")
+    return {
+        **found,
+        **numbers.widened(),
+        **{key: None if given[key] is None else word(key, given[key]) for key in ("start", "end")},
+        "costs": None if costs is None else widened(costs)[0],
+        "skills": as_skills("skills", given["skills"]),
+        "_narrow": numbers if numbers.is_narrow() else None,
+        "_frames": {key: given[key] for key in MATRICES if hasattr(given[key], "columns")},
+    }
+
+
+def _number(name: str, value: Any) -> Reals:
+    """A number of 0 or more. Only a limit may be infinite, or None for that."""
+    is_limit = name.startswith("max_")
+    value = math.inf if is_limit and value is None else value
+    if _checks.real(name, value, 0) == math.inf and not is_limit:
+        advice = "; count=0 keeps a vehicle from being used" if name.endswith("cost") else ""
+        raise InstanceError(f"{name} is infinite{advice}")
+    return arrays.read_numbers([(name, value, None)])
+
+
+def _matrix(name: str, value: Any) -> Reals | None:
+    if value is None:
+        return None
+    matrix = arrays.read_matrix(name, value, arrays.count_nodes(name, value), None)
+    arrays.require_lengths(name, matrix, None, "to forbid the arc")
+    return matrix
+
+
+def _packed(matrix: Floats) -> bytes:
+    """A matrix without its diagonal, which means nothing, and with no negative zero."""
+    return (np.where(np.eye(len(matrix)), 0, matrix) + 0.0).astype("<f8").tobytes()
 
 
 def unpickle_v2(arguments: Mapping[str, Any]) -> Vehicle:
     """Stored pickles refer to this function by its module and name: keep both."""
-    return Vehicle(**arguments)
+    packed = {key: np.frombuffer(arguments[key], "<f8") for key in arguments.keys() & MATRICES}
+    square = {key: cells.reshape(math.isqrt(len(cells)), -1) for key, cells in packed.items()}
+    return Vehicle(**{**arguments, **square})
 
 
 def as_skills(what: str, value: Any) -> frozenset[Skill]:
@@ -159,7 +258,7 @@ def as_skills(what: str, value: Any) -> frozenset[Skill]:
     if value is None or (isinstance(value, float) and math.isnan(value)):  # an empty cell
         return frozenset()
     is_one = isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable)
-    return frozenset(_word(what, skill) for skill in ([value] if is_one else value)) - {""}
+    return frozenset(word(what, skill) for skill in ([value] if is_one else value)) - {""}
 
 
 def in_order(skills: Iterable[Skill]) -> list[Skill]:
@@ -167,7 +266,8 @@ def in_order(skills: Iterable[Skill]) -> list[Skill]:
     return sorted(skills, key=lambda skill: (isinstance(skill, str), skill))
 
 
-def _word(what: str, value: object) -> int | str:
+def word(what: str, value: object) -> int | str:
+    """``value``, which must be text or an integer."""
     if isinstance(value := unwrapped(value), bool) or not isinstance(value, str | int | np.integer):
         raise InstanceError(f"{what}: {brief(value)} is not text or an integer")
     return str(value) if isinstance(value, str) else int(value)

@@ -81,15 +81,20 @@ def as_matrix(name: str, value: Any, size: int, names: Names) -> Floats:
 
 
 def as_distances(value: Any, size: int, names: Names) -> Floats:
-    """A matrix of lengths. The core never sees it, so its values are checked here."""
+    """A matrix of lengths."""
     matrix = as_matrix("distances", value, size, names)
+    require_lengths("distances", matrix, names, "if it is unknown")
+    return matrix
+
+
+def require_lengths(name: str, matrix: Reals, names: Names, use_of_inf: str) -> None:
+    """Refuse a negative cell or NaN, in a matrix that the core does not check by this name."""
     valid = matrix >= 0
     np.fill_diagonal(valid, True)
     if not valid.all():
-        arc = divmod(int(valid.argmin()), size)
-        problem = f"{matrix[arc]:g} must be 0 or more, or inf if it is unknown"
-        raise _Field("distances", names, is_matrix=True).refuse(arc, problem)
-    return matrix
+        arc = divmod(int(valid.argmin()), len(matrix))
+        problem = f"{matrix[arc]:g} must be 0 or more, or inf {use_of_inf}"
+        raise _Field(name, names, is_matrix=True).refuse(arc, problem)
 
 
 def read_windows(value: Any, size: int, names: Names) -> Reals:
@@ -370,3 +375,15 @@ def _entry(value: Any, field: _Field, index: tuple[int, ...]) -> Any:
     if fallback is not None and (value is None or field.is_matrix):
         return fallback
     raise field.refuse(index, number)
+
+
+def same(first: Floats | None, second: Floats | None, *, skip_diagonal: bool = False) -> bool:
+    """Whether two arrays, each of which may be None, hold the same numbers."""
+    if first is None or second is None:
+        return first is second
+    if first.shape != second.shape:
+        return False
+    equal = first == second
+    if skip_diagonal:
+        np.fill_diagonal(equal, True)
+    return bool(equal.all())

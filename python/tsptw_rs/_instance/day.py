@@ -30,6 +30,7 @@ class CoreDay(NamedTuple):
     windows: list[tuple[tuple[float, float], ...]]
     skip_penalty: list[float]
     late_penalty: list[float]
+    release_times: list[float]  # it may be empty
     capacity: list[float]
     deliveries: list[float]
     pickups: list[float]
@@ -41,7 +42,7 @@ class CoreDay(NamedTuple):
 def attributes(given: Mapping[str, Any], size: int, names: Names) -> dict[str, Any]:
     """Those of the keywords in ``given`` that say anything, as the instance holds them.
 
-    The breaks are times, so the caller has read them with the others: they are an array.
+    The caller has read the breaks and the release times with the other times, into arrays.
     """
     found: dict[str, Any] = {}
     for key in ("skip_penalty", "late_penalty"):
@@ -52,6 +53,8 @@ def attributes(given: Mapping[str, Any], size: int, names: Names) -> dict[str, A
     found |= _loads(given, size, names)
     if len(given["breaks"]):
         found["breaks"] = rows_of(given["breaks"])
+    if not (given["release_times"] <= 0).all():
+        found["release_times"] = given["release_times"]
     return found
 
 
@@ -102,6 +105,7 @@ def for_core(found: Mapping[str, Any], time_windows: Floats, names: Names) -> Co
         [arrays.windows_of(time_windows, node) for node in range(size)],
         flat("skip_penalty", math.inf, size),
         flat("late_penalty", math.inf, size),
+        flat("release_times", 0.0, 0),
         flat("capacity", math.inf, dimensions),
         flat("deliveries", 0.0, size * dimensions),
         flat("pickups", 0.0, size * dimensions),
@@ -113,7 +117,7 @@ def for_core(found: Mapping[str, Any], time_windows: Floats, names: Names) -> Co
 
 def subset(instance: Instance, new: Mapping[int, int]) -> dict[str, Any]:
     """The keywords for the nodes of ``new``, which gives each its new index."""
-    per_node = ("skip_penalty", "late_penalty", "deliveries", "pickups")
+    per_node = ("skip_penalty", "late_penalty", "deliveries", "pickups", "release_times")
     columns = {key: getattr(instance, key) for key in per_node}
     kept = [(new[a], new[b], load) for a, b, load in instance.shipments if a in new and b in new]
     return {

@@ -24,10 +24,10 @@ Amount = float | tuple[float, ...]
 # The keywords of a true day. With their defaults, and one window a node, an instance is plain.
 _DAY_KEYWORDS = (
     *("skip_penalty", "late_penalty"),
-    *("capacity", "deliveries", "pickups", "shipments", "breaks"),
+    *("capacity", "deliveries", "pickups", "shipments", "breaks", "release_times"),
 )
 _NONE = ()
-_NO_BREAKS: Reals = np.empty((0, 3))
+_NO_TIMES: Reals = np.empty((0, 3))
 
 if TYPE_CHECKING:
     from tsptw_rs._instance.coordinates import Metric, Rounding
@@ -53,6 +53,7 @@ if TYPE_CHECKING:
         pickups: Any
         shipments: Iterable[Iterable[Any]]
         breaks: Iterable[Iterable[float | None]]
+        release_times: Any
 
 
 class Instance(Record):
@@ -78,7 +79,8 @@ class Instance(Record):
         geographic: The coordinates are ``(latitude, longitude)`` in degrees.
         clock: How the numbers read as times of day or timestamps.
         details: The user's own columns, such as an address, as ``{header: text for each node}``.
-        distances: A matrix in km, with ``inf`` where unknown. Like ``details``, it is only shown.
+        distances: A matrix in km, with ``inf`` where unknown. It is shown, and a fleet's
+            vehicles may have a limit on it.
         skip_penalty: What leaving out a stop adds to the value: one number, or one for each node.
         late_penalty: The same for each unit of time after a stop's last close. In both, ``inf``
             forbids it.
@@ -87,6 +89,8 @@ class Instance(Record):
         pickups: For each node, the amount that is on board from there until the end.
         shipments: ``(pickup, delivery, amount)``. Both stops are served, or neither.
         breaks: ``(open, close, length)``, taken in this order, each starting in its window.
+        release_times: For each node, the time before which a route that serves it may not leave
+            the start, such as when its goods are ready.
 
     Raises:
         InstanceError: The data are malformed or out of range. The message names the stop.
@@ -127,6 +131,7 @@ class Instance(Record):
         pickups: Converted[Floats | None, Any]
         shipments: Converted[tuple[tuple[int, int, Amount], ...], Iterable[Iterable[Any]]]
         breaks: Converted[tuple[tuple[float, float, float], ...], Iterable[Iterable[float | None]]]
+        release_times: Converted[Floats | None, Any]
     else:  # A plain instance does not store these, and finds them on the class.
         skip_penalty: Floats | float = math.inf
         late_penalty: Floats | float = math.inf
@@ -135,6 +140,7 @@ class Instance(Record):
         pickups: Floats | None = None
         shipments: tuple[tuple[int, int, Amount], ...] = ()
         breaks: tuple[tuple[float, float, float], ...] = ()
+        release_times: Floats | None = None
 
     def __init__(
         self,
@@ -160,6 +166,7 @@ class Instance(Record):
         pickups: Any = None,
         shipments: Iterable[Iterable[Any]] = _NONE,
         breaks: Iterable[Iterable[float | None]] = _NONE,
+        release_times: Any = None,
         **unknown: Never,
     ) -> None:
         if unknown:
@@ -189,18 +196,19 @@ class Instance(Record):
         travel_times = arrays.read_matrix("travel_times", travel_times, size, names)
         is_day = time_windows.ndim == 3 or not (
             skip_penalty is late_penalty is math.inf
-            and capacity is deliveries is pickups is None
+            and capacity is deliveries is pickups is release_times is None
             and shipments is breaks is _NONE
         )
-        pauses = _NO_BREAKS
+        pauses = releases = _NO_TIMES
         if is_day:
             from tsptw_rs._instance import day, limits
 
             pauses = day.read_breaks(breaks)
+            releases = arrays.read_vector("release_times", release_times, size, names, empty=0)
         sizes = time_windows.itemsize + service_times.itemsize + travel_times.itemsize
         if is_day or sizes < 3 * WIDE:
-            times = widened(time_windows, service_times, travel_times, pauses)
-            time_windows, service_times, travel_times, pauses = times
+            times = widened(time_windows, service_times, travel_times, pauses, releases)
+            time_windows, service_times, travel_times, pauses, releases = times
         if costs is not None:
             costs = arrays.as_matrix("costs", costs, size, names)
         if distances is not None:
@@ -213,7 +221,8 @@ class Instance(Record):
                 limits.too_many_breaks("the vehicle", pauses),
                 limits.too_many_windows(time_windows, names),
             )
-            given = skip_penalty, late_penalty, capacity, deliveries, pickups, shipments, pauses
+            loads = capacity, deliveries, pickups, shipments
+            given = skip_penalty, late_penalty, *loads, pauses, releases
             found = day.attributes(dict(zip(_DAY_KEYWORDS, given, strict=True)), size, names)
             features = tuple(found)
             if time_windows.ndim == 3:
@@ -367,17 +376,18 @@ class Instance(Record):
             return NotImplemented
         return (
             self._structure() == other._structure()
-            and _same(self.time_windows, other.time_windows)
-            and _same(self.service_times, other.service_times)
-            and _same(self.coordinates, other.coordinates)
-            and _same(self.travel_times, other.travel_times, skip_diagonal=True)
-            and _same(self.costs, other.costs, skip_diagonal=True)
-            and _same(self.distances, other.distances, skip_diagonal=True)
+            and arrays.same(self.time_windows, other.time_windows)
+            and arrays.same(self.service_times, other.service_times)
+            and arrays.same(self.coordinates, other.coordinates)
+            and arrays.same(self.travel_times, other.travel_times, skip_diagonal=True)
+            and arrays.same(self.costs, other.costs, skip_diagonal=True)
+            and arrays.same(self.distances, other.distances, skip_diagonal=True)
             and self.details == other.details
             and np.array_equal(self.skip_penalty, other.skip_penalty)
             and np.array_equal(self.late_penalty, other.late_penalty)
-            and _same(self.deliveries, other.deliveries)
-            and _same(self.pickups, other.pickups)
+            and arrays.same(self.deliveries, other.deliveries)
+            and arrays.same(self.pickups, other.pickups)
+            and arrays.same(self.release_times, other.release_times)
         )
 
     def __hash__(self) -> int:
@@ -413,14 +423,3 @@ def require_plain(instance: Instance, what: str, error: type[InputError]) -> Ins
     if features := require_instance(instance)._features:
         raise error(f"{what} cannot honour {join_words(list(features), 'or')}")
     return instance
-
-
-def _same(first: Floats | None, second: Floats | None, *, skip_diagonal: bool = False) -> bool:
-    if first is None or second is None:
-        return first is second
-    if first.shape != second.shape:
-        return False
-    equal = first == second
-    if skip_diagonal:
-        np.fill_diagonal(equal, True)
-    return bool(equal.all())

@@ -41,7 +41,7 @@ _KEYS = (
 # Version 1 refuses keys that it does not know. These are stored only where they are not None, and
 # then make the document version 2.
 _KEYS_2 = ("details", "distances")
-_DAY_ARRAYS = ("skip_penalty", "late_penalty", "deliveries", "pickups")
+_DAY_ARRAYS = ("skip_penalty", "late_penalty", "deliveries", "pickups", "release_times")
 _DAY_KEYS = (*_DAY_ARRAYS, "capacity", "shipments", "breaks")
 _MATRICES = ("travel_times", "costs", "distances")
 _ARRAYS = (*_MATRICES, "time_windows", "service_times", "coordinates", *_DAY_ARRAYS)
@@ -60,13 +60,20 @@ def _fields(instance: Instance) -> Document:
 def to_json(instance: Instance) -> str:
     """The constructor's arguments, by name."""
     body = _fields(instance)
-    body |= {key: _lists(body[key]) for key in _ARRAYS if body.get(key) is not None}
-    body |= {key: _lists(np.atleast_1d(body[key])) for key in ("capacity", "breaks") if key in body}
-    is_old = body.keys().isdisjoint(_KEYS_2) and not instance._features
-    return dumps("instance", body, clock_version(instance.clock) if is_old else 2)
+    body |= {key: lists(body[key]) for key in _ARRAYS if body.get(key) is not None}
+    body |= {key: lists(np.atleast_1d(body[key])) for key in ("capacity", "breaks") if key in body}
+    return dumps("instance", body, version(instance))
 
 
-def _lists(array: Floats) -> Any:
+def version(instance: Instance) -> int:
+    """The lowest version that holds ``instance``."""
+    if instance.release_times is not None:
+        return 3
+    is_old = not instance._features and all(getattr(instance, key) is None for key in _KEYS_2)
+    return clock_version(instance.clock) if is_old else 2
+
+
+def lists(array: Floats) -> Any:
     """Nested lists, with None for what is not finite, and integers if every number is one."""
     is_finite = np.isfinite(array)
     values = np.where(is_finite, array, 0)
@@ -84,8 +91,8 @@ def arguments(text: str | bytes) -> Document:
         if key not in known:
             raise FormatError(f"unknown key {brief(key)}; an instance has {', '.join(known)}")
     with reading("instance"):
-        body["travel_times"] = _forbid_nulls(body["travel_times"])
-        body |= {key: _forbid_nulls(body.get(key)) for key in ("costs", "distances")}
+        body["travel_times"] = forbid_nulls(body["travel_times"])
+        body |= {key: forbid_nulls(body.get(key)) for key in ("costs", "distances")}
         if "time_windows" in body:
             body["time_windows"] = _without_padding(body["time_windows"])
         body["clock"] = clock_from(body.get("clock"))
@@ -102,7 +109,8 @@ def _without_padding(windows: Any) -> Any:
     return windows
 
 
-def _forbid_nulls(matrix: Any) -> Any:
+def forbid_nulls(matrix: Any) -> Any:
+    """A stored matrix, with ``inf`` for each None."""
     for row in matrix if isinstance(matrix, list) else ():
         if isinstance(row, list) and None in row:
             row[:] = [math.inf if entry is None else entry for entry in row]

@@ -84,7 +84,7 @@ pub fn closest(
         Vehicle { capacity: vec![i64::MAX; day.vehicle.capacity.len()], ..day.vehicle.clone() };
     let mut starts = vec![by_deadline(costing)];
     starts.extend(settings.initial_tour.clone());
-    if let Some(path) = partial.filter(|path| path.len() < TUNING.shares.large) {
+    if let Some(path) = partial.filter(|path| path.len() < TUNING.days.completing) {
         let mut observer = Unobserved;
         let mut unlimited = Search::of_day(costing, Budget::new(Limits::default()), &mut observer);
         starts.extend(forced(costing, &path, &mut unlimited));
@@ -96,7 +96,7 @@ pub fn closest(
         let settings =
             Settings { seed: settings.seed, initial_tour, ..Settings::new(Objective::Penalty) };
         if search.is_proved() {
-            solve_aside(lenient, &settings, TUNING.turns.optional, search).0
+            solve_aside(lenient, &settings, TUNING.efforts.closest, search).0
         } else {
             settings.initial_tour
         }
@@ -112,7 +112,7 @@ pub fn conflict(day: &Day, search: &mut Search) -> Conflict {
     let stops = (1..day.plain.end()).filter(|&node| costing.is_required(node)).collect();
     let loose = day.loosened(&mut []);
     let mut conflict = Conflict { stops, minimal: false, may_be_rounding: loose.is_some() };
-    let effort = TUNING.turns.thorough + 8 * search.budget.work();
+    let effort = TUNING.efforts.explaining + 8 * search.budget.work();
     let n = day.plain.size();
     if 8 * n * n <= search.budget.memory && (n as u64).pow(3) / 3 < effort {
         // The conflict is true after every step, so a limit can end this anywhere.
@@ -126,6 +126,11 @@ pub fn conflict(day: &Day, search: &mut Search) -> Conflict {
             }
             Ok(())
         });
+    }
+    // Every subset was judged on a clock that begins with the release of this stop.
+    if let Some(last) = day.awaited.filter(|last| !conflict.stops.contains(last)) {
+        conflict.stops.extend(day.partners[last].iter().chain([&last]));
+        conflict.minimal = false;
     }
     conflict
 }

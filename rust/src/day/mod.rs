@@ -66,7 +66,7 @@ fn run(
     } else if outcome == Err(Halt::Proof) && breaks_ties {
         search.goal = Goal::TieBreak;
         // However this ends, the incumbent stays optimal.
-        let _ = search.within(TUNING.turns.ties + search.budget.work() / 8, |search| {
+        let _ = search.within(TUNING.efforts.ties + search.budget.work() / 8, |search| {
             turns.break_ties(search)
         });
         search.goal = Goal::Objective;
@@ -86,7 +86,7 @@ fn with_threads(turns: &mut Turns, settings: &Settings, search: &mut Search) -> 
         loop {
             search.charge(1000)?;
             inbox.deliver(search)?;
-            local.run(TUNING.days.outright + search.budget.work() / 4, search)?;
+            local.run(TUNING.days.helping + search.budget.work() / 4, search)?;
         }
     };
     with_helpers(settings.threads, search, help, |inbox, search| turns.run(Some(inbox), search))

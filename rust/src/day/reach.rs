@@ -25,7 +25,7 @@ impl Reach {
     pub fn new(costing: Costing, search: &mut Search) -> Result<Self, Halt> {
         let (time, n) = (&costing.day.plain.time, costing.day.plain.size());
         let is_affordable =
-            (n as u64).pow(3) <= TUNING.turns.optional && 8 * n * n <= search.budget.memory / 8;
+            (n as u64).pow(3) <= TUNING.efforts.cubic && 8 * n * n <= search.budget.memory / 8;
         let shortest = is_affordable.then(|| shortest(time, n, search)).transpose()?;
         Self::with(costing, shortest, search)
     }
@@ -60,7 +60,7 @@ impl Reach {
         reach.latest[0] = costing.vehicle.departure.close;
         for node in 1..=end {
             let outward = reach.soonest(0)(node);
-            reach.earliest[node] = costing.windows(node).start(outward);
+            reach.earliest[node] = costing.windows(node).start(costing.departure(node).open + outward);
         }
         let loads = day.loads.binding(&costing.vehicle.capacity);
         for node in 1..end {
@@ -68,7 +68,8 @@ impl Reach {
             let latest = last(node, reach.latest[end] - homeward);
             let fits =
                 loads.iter().all(|(of, limit)| of.delivery[node].max(of.gain[node]) <= *limit);
-            reach.latest[node] = if fits && latest >= reach.earliest[node] { latest } else { -1 };
+            let is_in_time = costing.departure(node).open <= reach.latest[0] && latest >= reach.earliest[node];
+            reach.latest[node] = if fits && is_in_time { latest } else { -1 };
         }
         Ok(reach)
     }

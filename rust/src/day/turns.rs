@@ -7,11 +7,8 @@ use super::reach::Reach;
 use super::search::Annealer;
 use crate::plain::solve::Settings;
 use crate::route::Costing;
-use crate::search::{Bound, Goal, Halt, Inbox, Search};
+use crate::search::{Bound, Goal, Halt, Inbox, Search, Streak, Turn};
 use crate::tuning::TUNING;
-
-/// No turn is longer, so that shares cannot overflow.
-const LONGEST_TURN: f64 = 1e12;
 
 /// A solve between two stages.
 pub struct Turns<'a> {
@@ -21,12 +18,8 @@ pub struct Turns<'a> {
     bounder: Bounder<'a>,
     completion: Completion,
     relaxed: PlainBound,
-    /// The turn, counted from 1, and the work that shares are multiples of.
-    turn: usize,
-    length: f64,
-    /// The local search's work so far, and up to its last better tour.
-    searched: u64,
-    succeeded: u64,
+    turn: Turn,
+    streak: Streak,
     /// The last beam's work for each unit of width, and the widest that memory allows.
     beam_work: f64,
     widest: usize,
@@ -49,10 +42,8 @@ impl<'a> Turns<'a> {
             bounder: Bounder::new(costing, reach, &completion),
             completion,
             relaxed: PlainBound::new(settings.seed),
-            turn: 0,
-            length: (TUNING.days.first * n as u64) as f64,
-            searched: 0,
-            succeeded: 0,
+            turn: first_turn(costing),
+            streak: Streak::default(),
             beam_work: (30 * n * n) as f64,
             widest: search.budget.memory / (1000 + n),
         })
@@ -62,7 +53,7 @@ impl<'a> Turns<'a> {
     pub fn prepare(&mut self, search: &mut Search) -> Result<(), Halt> {
         self.stage("prepare", None, search, |turns, search| {
             turns.local.fill(true, search)?;
-            search.raise_bound(turns.completion.value(turns.completion.prizes.total))?;
+            search.raise_bound(turns.completion.value(turns.completion.duals.total))?;
             turns.exhaust(search)
         })
     }
@@ -71,7 +62,7 @@ impl<'a> Turns<'a> {
     pub fn break_ties(&mut self, search: &mut Search) -> Result<(), Halt> {
         self.local.break_ties(search);
         self.relaxed = PlainBound::new(self.relaxed.seed);
-        self.length = (TUNING.days.first * self.costing.day.plain.size() as u64) as f64;
+        self.turn.length = first_turn(self.costing).length;
         self.exhaust(search)?;
         self.run(None, search)
     }
@@ -90,22 +81,17 @@ impl<'a> Turns<'a> {
         let tuning = &TUNING.days;
         loop {
             search.charge(1000)?;
-            self.turn += 1;
-            let is_paying =
-                search.best().is_none() || self.searched < 2 * self.succeeded + tuning.persistence;
+            let is_paying = search.best().is_none() || self.streak.is_improving(tuning.persistence);
             // By then the tour and the multipliers are good, and only a beam can finish the proof.
-            let late = if search.budget.work() > TUNING.turns.thorough { tuning.late } else { 1.0 };
+            let late = if search.budget.work() > tuning.long { tuning.late } else { 1.0 };
             let share =
                 if is_paying && inbox.is_none() { tuning.improving } else { tuning.idle / late };
-            let length = self.length;
-            let part = move |share: f64| (share * length) as u64;
+            let turn = self.turn;
+            let part = move |share: f64| turn.part(share);
             self.stage("local search", inbox.as_deref_mut(), search, |turns, search| {
                 let cutoff = search.cutoff();
                 turns.local.run(part(share), search)?;
-                turns.searched += part(share);
-                if search.cutoff() < cutoff {
-                    turns.succeeded = turns.searched;
-                }
+                turns.streak.record(part(share), search.cutoff() < cutoff);
                 Ok(())
             })?;
             self.stage("plain relaxation", inbox.as_deref_mut(), search, |turns, search| {
@@ -135,7 +121,7 @@ impl<'a> Turns<'a> {
             self.stage("beam", inbox.as_deref_mut(), search, |turns, search| {
                 turns.beam(part(tuning.beam * late), search)
             })?;
-            self.length = (length * tuning.turn_growth).min(LONGEST_TURN);
+            self.turn = turn.next(tuning.turn_growth);
         }
     }
 
@@ -144,7 +130,7 @@ impl<'a> Turns<'a> {
         if width == 0 {
             return Ok(());
         }
-        let beam = Beam { width, is_hasty: search.best().is_none() && self.turn.is_multiple_of(2) };
+        let beam = Beam { width, is_hasty: search.best().is_none() && self.turn.number.is_multiple_of(2) };
         let before = search.budget.work();
         let run = |search: &mut Search| {
             exact::run(self.costing, self.reach, &self.completion, beam, search)
@@ -169,8 +155,13 @@ impl<'a> Turns<'a> {
         let outcome =
             stage(self, search).and_then(|()| inbox.map_or(Ok(()), |inbox| inbox.deliver(search)));
         let plain = &self.costing.day.plain;
-        outcome.and(search.trace(self.turn, name, before, || self.reach.arcs(plain)))
+        let turn = if name == "prepare" { 0 } else { self.turn.number };
+        outcome.and(search.trace(turn, name, before, || self.reach.arcs(plain)))
     }
+}
+
+fn first_turn(costing: Costing) -> Turn {
+    Turn::first(TUNING.days.first * costing.day.plain.size() as u64)
 }
 
 /// Takes a beam's bound, which is on the value. Among ties it only counts if there are none left.

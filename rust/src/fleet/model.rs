@@ -1,21 +1,30 @@
 //! A fleet in integers, and the value of a plan. Every plan that is reported has passed here.
 
-use crate::model::{Day, Matrix, Prices, Vehicle};
-use crate::route::{Costing, OwnSum};
+use std::sync::Arc;
+
+use super::Score;
+use super::relaxed::Demands;
+use crate::model::{Day, Matrix, Prices, Tariff, Vehicle};
+use crate::route::Costing;
 
 /// Vehicles that are all alike.
 #[derive(Clone, Debug)]
 pub struct Kind {
     /// One of them.
     pub vehicle: Vehicle,
+    /// What it costs.
+    pub prices: Prices,
     /// How many a plan may use. It is at most the number of stops.
     pub count: usize,
-    /// The price of using one.
-    pub fixed: i64,
-    /// That price as the caller states it.
-    pub own_fixed: f64,
-    /// Whether each node is a stop that they have the skills for.
+    /// Whether each node is a stop that they may serve.
     pub serves: Vec<bool>,
+    /// The first kind that has the same roads.
+    pub(super) roads: usize,
+    /// The costs of the arcs into each node, as rows.
+    pub(super) cost_into: Matrix,
+    /// Its prices as the caller states them, and the caller's costs if those are rounded here.
+    pub(super) tariff: Tariff,
+    pub(super) own_costs: Arc<[f64]>,
 }
 
 /// Stops and vehicles. The day's own start, end and vehicle stand for nothing: each depot is an
@@ -24,7 +33,7 @@ pub struct Kind {
 pub struct Fleet {
     /// The nodes.
     pub day: Day,
-    /// The prices of travel and of the penalties. Their units count as rounded if the fixed costs are.
+    /// The penalties and the units of every kind's prices, with the dearest price of travel.
     pub prices: Prices,
     /// The vehicles.
     pub kinds: Vec<Kind>,
@@ -32,8 +41,7 @@ pub struct Fleet {
     pub stops: Vec<usize>,
     /// No plan's value is more.
     pub ceiling: i64,
-    /// Whether a route is on time and within capacity as soon as it keeps the windows of the plain
-    /// relaxation and the sums of its amounts fit.
+    /// Whether the search's quick check of a route is exact: see `search/tour.rs`.
     pub(super) is_plain: bool,
     /// For each node, those that a precedence or a shipment puts after it.
     pub(super) successors: Vec<Vec<usize>>,
@@ -43,10 +51,10 @@ pub struct Fleet {
     pub(super) bundle_of: Vec<usize>,
     /// Whether every complete plan serves each node.
     pub(super) is_required: Vec<bool>,
-    /// The fewest vehicles that hold the loads of those, which may be more than there are.
-    pub(super) fewest_routes: usize,
-    /// The costs of the arcs into each node, as rows.
-    pub(super) cost_into: Matrix,
+    /// What those stops ask of the vehicles at least.
+    pub(super) demands: Demands,
+    /// Whether any stop has a release time.
+    pub(super) has_releases: bool,
     /// For each stop, itself and then the nearest others.
     pub(super) neighbours: Vec<Vec<usize>>,
 }
@@ -56,17 +64,19 @@ pub struct Fleet {
 pub struct Route {
     /// The index of the vehicle's kind.
     pub kind: usize,
-    /// Its stops, in order. There is at least one.
+    /// Its stops, in order. Each trip has at least one.
     pub stops: Vec<usize>,
+    /// The positions of its reloads in its path, in order.
+    pub reloads: Vec<usize>,
 }
 
-/// How good a plan is. Less is better.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Score {
-    /// How many stops it leaves out that have no price for that. A complete plan has none.
-    pub missing: usize,
-    /// Travel, fixed costs and penalties.
-    pub value: i64,
+impl Route {
+    /// The stops of each of its trips.
+    pub fn trips(&self) -> impl Iterator<Item = &[usize]> {
+        let cuts = self.reloads.iter().zip(1..).map(|(position, earlier)| position - earlier);
+        let mut first = 0;
+        cuts.chain([self.stops.len()]).map(move |cut| &self.stops[std::mem::replace(&mut first, cut)..cut])
+    }
 }
 
 /// Routes that keep every rule, though they may be a partial plan.
@@ -81,13 +91,39 @@ pub struct Plan {
 impl Fleet {
     /// Judges the routes of a kind of vehicle.
     pub fn costing(&self, kind: usize) -> Costing<'_> {
-        Costing { day: &self.day, vehicle: &self.kinds[kind].vehicle, prices: &self.prices }
+        let Kind { vehicle, prices, .. } = &self.kinds[kind];
+        Costing { day: &self.day, vehicle, prices }
     }
 
-    /// The nodes of a route, with both ends.
+    /// The nodes of a route, with both ends. The start stands for each reload too.
     pub fn path(&self, route: &Route) -> Vec<usize> {
         let vehicle = &self.kinds[route.kind].vehicle;
-        [&[vehicle.start], &route.stops[..], &[vehicle.end]].concat()
+        let mut path = [&[vehicle.start], &route.stops[..], &[vehicle.end]].concat();
+        route.reloads.iter().for_each(|&position| path.insert(position, vehicle.start));
+        path
+    }
+
+    /// The route that makes these calls between its ends. A call at its start is a reload, unless
+    /// the trip before it or after it would be empty.
+    pub fn route(&self, kind: usize, calls: impl IntoIterator<Item = usize>) -> Route {
+        let (mut route, mut is_reloading) = (Route { kind, stops: vec![], reloads: vec![] }, false);
+        for node in calls {
+            if node == self.kinds[kind].vehicle.start {
+                is_reloading = !route.stops.is_empty();
+                continue;
+            }
+            if std::mem::take(&mut is_reloading) {
+                route.reloads.push(1 + route.stops.len() + route.reloads.len());
+            }
+            route.stops.push(node);
+        }
+        route
+    }
+
+    /// The nodes of a route between its ends.
+    pub fn calls(&self, route: &Route) -> Vec<usize> {
+        let path = self.path(route);
+        path[1..path.len() - 1].to_vec()
     }
 
     /// The stops that must share a vehicle with `stop` if both are served.
@@ -110,8 +146,7 @@ impl Fleet {
     pub fn route_value(&self, route: &Route) -> Option<i64> {
         let kind = &self.kinds[route.kind];
         let is_able = !route.stops.is_empty() && route.stops.iter().all(|&stop| kind.serves[stop]);
-        let value = is_able.then(|| self.costing(route.kind).route_value(&self.path(route)))??;
-        Some(value + kind.fixed)
+        is_able.then(|| self.costing(route.kind).route_value(&self.path(route)))?
     }
 
     /// The score of `routes`, if they keep every rule.
@@ -150,46 +185,8 @@ impl Fleet {
         self.stops.iter().copied().filter(|&stop| !is_served[stop]).collect()
     }
 
-    /// The value of a plan summed from the caller's own numbers, if some of them are rounded.
-    /// `costs` is the caller's matrix.
-    pub fn own_value(&self, plan: &Plan, costs: &[f64]) -> Option<f64> {
-        let is_rounded = self.day.plain.cost_units.is_rounded()
-            || self.prices.own.is_some()
-            || self.prices.units.is_rounded();
-        is_rounded.then(|| {
-            let mut sum = OwnSum::new(&self.prices, plan.score.value);
-            for route in &plan.routes {
-                sum.route(self.costing(route.kind), &self.path(route), costs);
-            }
-            self.replace_fixed_costs(&plan.routes, &mut sum);
-            sum.skipping(&self.skipped(&plan.routes));
-            sum.total()
-        })
-    }
-
-    /// Puts the caller's own fixed costs for `routes` into `sum`, if the solver's are rounded.
-    pub fn replace_fixed_costs(&self, routes: &[Route], sum: &mut OwnSum) {
-        for route in routes.iter().filter(|_| self.prices.units.is_rounded()) {
-            sum.replace(self.kinds[route.kind].fixed, self.kinds[route.kind].own_fixed);
-        }
-    }
-
     /// The most routes that a plan can have.
     pub fn most_routes(&self) -> usize {
         self.kinds.iter().map(|kind| kind.count).sum::<usize>().min(self.stops.len())
-    }
-}
-
-impl std::ops::AddAssign for Score {
-    fn add_assign(&mut self, other: Self) {
-        self.missing += other.missing;
-        self.value += other.value;
-    }
-}
-
-impl std::ops::SubAssign for Score {
-    fn sub_assign(&mut self, other: Self) {
-        self.missing -= other.missing;
-        self.value -= other.value;
     }
 }

@@ -1,8 +1,9 @@
-//! A stock of routes, and prices for the stops at which none of them is worth less than its stops.
+//! A stock of routes, and duals at which none of them has a negative reduced cost.
 
 use std::collections::HashMap;
 
 use super::Fleet;
+use super::relaxed::Supply;
 use crate::plain::relax::{Ascent, Relaxation, StepPolicy};
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
@@ -12,6 +13,8 @@ use crate::tuning::TUNING;
 pub struct Column {
     pub kind: usize,
     pub stops: Box<[u16]>,
+    /// As in a [`Route`](super::Route).
+    pub reloads: Box<[usize]>,
     pub value: f64,
     /// How much of it the last ascent drove, on average.
     pub usage: f64,
@@ -23,25 +26,25 @@ pub struct Column {
 /// The duals of choosing routes. They only steer: see `bound` for how they become a proof.
 #[derive(Clone, Copy)]
 pub struct Duals<'a> {
-    /// The price of each node.
+    /// The dual of each node.
     pub stops: &'a [f64],
-    /// What a vehicle of each kind pays for being scarce.
-    pub tolls: &'a [f64],
-    /// What each route earns for being one of the fewest that hold the loads.
-    pub bonus: f64,
+    /// For each kind, the dual of the limit on its number of routes. It adds to a reduced cost.
+    pub vehicle_duals: &'a [f64],
+    /// The dual of the least number of routes. It is taken off every reduced cost.
+    pub route_dual: f64,
 }
 
 impl<'a> Duals<'a> {
     fn new(all: &'a [f64], fleet: &Fleet) -> Self {
         let (stops, rest) = all.split_at(fleet.day.plain.size());
-        Self { stops, tolls: &rest[1..], bonus: rest[0] }
+        Self { stops, vehicle_duals: &rest[1..], route_dual: rest[0] }
     }
 
-    /// What a column is worth beyond its stops.
+    /// The column's value, less the duals of the rows that it is in.
     #[inline]
-    pub fn excess(self, column: &Column) -> f64 {
-        let prices: f64 = column.stops.iter().map(|&stop| self.stops[usize::from(stop)]).sum();
-        column.value + self.tolls[column.kind] - self.bonus - prices
+    pub fn reduced_cost(self, column: &Column) -> f64 {
+        let stop_duals: f64 = column.stops.iter().map(|&stop| self.stops[usize::from(stop)]).sum();
+        column.value + self.vehicle_duals[column.kind] - self.route_dual - stop_duals
     }
 }
 
@@ -51,34 +54,37 @@ pub struct Aim {
     /// The value that it aims at, unless that is more than `reach` above its own.
     pub target: f64,
     pub reach: f64,
-    /// The most by which a price may go up. Routes that the pool lacks would stop it going further.
+    /// The most by which a dual may go up. Routes that the pool lacks would stop it going further.
     pub rise: f64,
 }
 
 /// Routes, of which only the cheapest is kept for a kind and a set of stops.
 pub struct Pool<'a> {
     fleet: &'a Fleet,
+    /// How many columns a plan has.
+    supply: &'a Supply,
     columns: Vec<Column>,
     places: HashMap<u64, usize>,
     /// The price of leaving out each node.
     absences: Vec<f64>,
-    /// The most that each node's price may be in this ascent.
+    /// The most that each node's dual may be in this ascent.
     caps: Vec<f64>,
-    /// A toll is worth a route's prices, so it must move further than one of them in a step. Its
-    /// multiplier counts this many times.
+    /// A vehicle's dual is about the size of a whole route's stop duals, so it takes larger steps
+    /// than they do. Its multiplier counts this many times.
     leverage: f64,
     /// The duals of the last evaluation, laid out as the multipliers are.
     duals: Vec<f64>,
-    /// For each node, the least excess for each stop of a column through it, and that column.
+    /// For each node, the least reduced cost for each stop of a column through it, and that column.
     shares: Vec<(f64, usize)>,
 }
 
 impl<'a> Pool<'a> {
     /// An empty pool, in whose units leaving out a stop costs `absence(stop)`.
-    pub fn new(fleet: &'a Fleet, absence: impl Fn(usize) -> f64) -> Self {
+    pub fn new(fleet: &'a Fleet, supply: &'a Supply, absence: impl Fn(usize) -> f64) -> Self {
         let n = fleet.day.plain.size();
         Self {
             fleet,
+            supply,
             columns: Vec::new(),
             places: HashMap::new(),
             absences: (0..n).map(absence).collect(),
@@ -102,9 +108,9 @@ impl<'a> Pool<'a> {
         self.absences[stop]
     }
 
-    /// Gives every stop this price, for the next ascent to start from.
-    pub fn set_prices(&mut self, price: f64) {
-        self.fleet.stops.iter().for_each(|&stop| self.duals[stop] = price);
+    /// Gives every stop this dual, for the next ascent to start from.
+    pub fn set_duals(&mut self, dual: f64) {
+        self.fleet.stops.iter().for_each(|&stop| self.duals[stop] = dual);
     }
 
     /// Takes in a route, and says whether it is news.
@@ -112,6 +118,7 @@ impl<'a> Pool<'a> {
         &mut self,
         kind: usize,
         stops: impl Iterator<Item = usize> + Clone,
+        reloads: &[usize],
         value: f64,
     ) -> bool {
         // Two sets with one key only cost the pool a route.
@@ -122,7 +129,7 @@ impl<'a> Pool<'a> {
         let column = || {
             let signature = stops.clone().fold(0, |bits, stop| bits | 1 << (stop % 128));
             let stops = stops.map(|stop| stop as u16).collect();
-            Column { kind, stops, value, usage: 0.0, signature, key }
+            Column { kind, stops, reloads: reloads.into(), value, usage: 0.0, signature, key }
         };
         match self.columns.get_mut(place) {
             None => self.columns.push(column()),
@@ -141,21 +148,21 @@ impl<'a> Pool<'a> {
         work
     }
 
-    /// Keeps about `most` columns, those of least excess, and returns the work.
+    /// Keeps about `most` columns, those of least reduced cost, and returns the work.
     pub fn trim(&mut self, most: usize) -> usize {
         if self.columns.len() <= most {
             return 0;
         }
         let duals = self.duals();
-        let excesses: Vec<_> = self.columns.iter().map(|column| duals.excess(column)).collect();
-        let limit = *excesses.clone().select_nth_unstable_by(most, f64::total_cmp).1;
-        let mut excesses = excesses.into_iter();
-        2 * self.retain(|column| excesses.next() < Some(limit) || column.usage > 0.0)
+        let reduced_costs: Vec<_> = self.columns.iter().map(|column| duals.reduced_cost(column)).collect();
+        let limit = *reduced_costs.clone().select_nth_unstable_by(most, f64::total_cmp).1;
+        let mut reduced_costs = reduced_costs.into_iter();
+        2 * self.retain(|column| reduced_costs.next() < Some(limit) || column.usage > 0.0)
     }
 
-    fn with_tolls_times(&self, duals: &[f64], factor: f64) -> Vec<f64> {
+    fn with_vehicle_duals_times(&self, duals: &[f64], factor: f64) -> Vec<f64> {
         let mut duals = duals.to_vec();
-        duals[self.shares.len()..].iter_mut().for_each(|toll| *toll *= factor);
+        duals[self.shares.len()..].iter_mut().for_each(|vehicle_dual| *vehicle_dual *= factor);
         duals
     }
 
@@ -166,15 +173,15 @@ impl<'a> Pool<'a> {
         }
         let visits: usize = self.columns.iter().map(|column| column.stops.len()).sum();
         self.leverage = ((visits + 1) as f64 / (self.columns.len() + 1) as f64).sqrt();
-        let policy = StepPolicy::polyak(TUNING.fleet_bound.factor, 8, TUNING.ascent.momentum);
-        let start = self.with_tolls_times(&self.duals, 1.0 / self.leverage);
+        let policy = StepPolicy::polyak(TUNING.pool.factor, TUNING.pool.patience, TUNING.ascent.momentum);
+        let start = self.with_vehicle_duals_times(&self.duals, 1.0 / self.leverage);
         let (mut slopes, mut ascent) = (start.clone(), Ascent::new(start, policy));
         self.columns.iter_mut().for_each(|column| column.usage = 0.0);
         ascent.best_value = self.evaluate(&ascent.best, &mut slopes, search)?.unwrap_or(0.0);
         for _ in 0..steps {
             ascent.step(self, aim.target.min(ascent.best_value + aim.reach), search)?;
-            let tolls = &mut ascent.multipliers[self.shares.len()..];
-            tolls.iter_mut().for_each(|toll| *toll = toll.max(0.0));
+            let vehicle_duals = &mut ascent.multipliers[self.shares.len()..];
+            vehicle_duals.iter_mut().for_each(|vehicle_dual| *vehicle_dual = vehicle_dual.max(0.0));
         }
         self.evaluate(&ascent.best, &mut slopes, search)?;
         self.columns.iter_mut().for_each(|column| column.usage /= (steps + 2) as f64);
@@ -183,7 +190,7 @@ impl<'a> Pool<'a> {
 }
 
 /// The function of Baldacci, Mingozzi and Roberti (2011): each stop's multiplier moves by the least
-/// even share of the excess of a column through it. Then no column has a negative excess.
+/// even share of the reduced cost of a column through it. Then no reduced cost is negative.
 impl Relaxation for Pool<'_> {
     fn evaluate(
         &mut self,
@@ -192,9 +199,9 @@ impl Relaxation for Pool<'_> {
         search: &mut Search,
     ) -> Result<Option<f64>, Halt> {
         let (fleet, n) = (self.fleet, self.shares.len());
-        let multipliers = &self.with_tolls_times(multipliers, self.leverage);
+        let multipliers = &self.with_vehicle_duals_times(multipliers, self.leverage);
         let given = Duals::new(multipliers, fleet);
-        let share = |column: &Column| given.excess(column) / column.stops.len() as f64;
+        let share = |column: &Column| given.reduced_cost(column) / column.stops.len() as f64;
         // Each stop's last column shows how large a share can matter.
         let mut largest = f64::MIN;
         for &stop in &fleet.stops {
@@ -222,11 +229,11 @@ impl Relaxation for Pool<'_> {
         self.duals.copy_from_slice(multipliers);
         subgradient.fill(0.0);
         let (slopes, others) = subgradient.split_at_mut(n);
-        others[0] = fleet.fewest_routes as f64;
+        others[0] = self.supply.fewest as f64;
         others[1..]
             .iter_mut()
-            .zip(&fleet.kinds)
-            .for_each(|(slope, kind)| *slope = -(kind.count as f64));
+            .zip(&self.supply.counts)
+            .for_each(|(slope, &count)| *slope = -(count as f64));
         let mut value: f64 = others.iter().zip(&multipliers[n..]).map(|(a, b)| a * b).sum();
         for &stop in &fleet.stops {
             let (share, place) = self.shares[stop];
@@ -240,8 +247,8 @@ impl Relaxation for Pool<'_> {
             others[0] -= part;
             others[1 + column.kind] += part;
         }
-        for (slope, &toll) in others.iter_mut().zip(&multipliers[n..]) {
-            *slope = self.leverage * if toll > 0.0 { *slope } else { slope.max(0.0) };
+        for (slope, &vehicle_dual) in others.iter_mut().zip(&multipliers[n..]) {
+            *slope = self.leverage * if vehicle_dual > 0.0 { *slope } else { slope.max(0.0) };
         }
         search.charge(work)?;
         Ok(Some(value))

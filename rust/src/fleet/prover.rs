@@ -1,10 +1,10 @@
-//! The work of proving: the bound over ng-routes, and the exact search that its prices narrow.
+//! The work of proving: the bound over ng-routes, and the exact search that its duals narrow.
 
 use super::Fleet;
-use super::board::Board;
+use super::board::PlanBoard;
 use super::bound::RouteBound;
 use super::exact::Exact;
-use crate::search::{Halt, Search};
+use crate::search::{Account, Halt, Search};
 use crate::tuning::TUNING;
 
 /// The work of each stage for each unit of annealing.
@@ -17,19 +17,16 @@ pub struct Shares {
 /// The two stages, and what work each is owed.
 pub struct Prover<'a> {
     fleet: &'a Fleet,
-    board: &'a Board<'a>,
+    board: &'a PlanBoard<'a>,
     exact: Exact<'a>,
     bound: Option<RouteBound<'a>>,
     has_sieved: bool,
-    /// The work that the bound has been granted and has not spent. It may run into debt.
-    credit: f64,
-    /// The same for the exact search, and the work of its last try.
-    savings: f64,
-    last_try: f64,
+    bound_account: Account,
+    exact_account: Account,
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(fleet: &'a Fleet, board: &'a Board) -> Self {
+    pub fn new(fleet: &'a Fleet, board: &'a PlanBoard) -> Self {
         let exact = Exact::new(fleet, None);
         Self {
             fleet,
@@ -37,9 +34,8 @@ impl<'a> Prover<'a> {
             exact,
             bound: None,
             has_sieved: false,
-            credit: 0.0,
-            savings: 0.0,
-            last_try: 0.0,
+            bound_account: Account::default(),
+            exact_account: Account::default(),
         }
     }
 
@@ -71,8 +67,10 @@ impl<'a> Prover<'a> {
             let sieve = bound.sieve(search)?;
             self.has_sieved = true;
             if sieve.is_some() {
-                (self.exact, self.last_try) = (Exact::new(self.fleet, sieve), 0.0);
-                return self.try_exact(self.credit.max(shares.bound * work), search);
+                self.exact = Exact::new(self.fleet, sieve);
+                self.exact_account.forget_tries();
+                let unspent = self.bound_account.available() as f64;
+                return self.try_exact(unspent.max(shares.bound * work), search);
             }
         }
         Ok(false)
@@ -80,28 +78,25 @@ impl<'a> Prover<'a> {
 
     /// The exact search cannot pause while it chooses, so it saves up for ever longer tries.
     fn try_exact(&mut self, work: f64, search: &mut Search) -> Result<bool, Halt> {
-        self.savings += work;
-        if self.savings <= 1.5 * self.last_try {
-            return Ok(false);
-        }
-        self.last_try = std::mem::take(&mut self.savings);
+        let Some(work) = self.exact_account.save_up(work as u64, 1.5) else { return Ok(false) };
         let run = |search: &mut Search| self.exact.run(self.board, search);
-        Ok(search.within(self.last_try as u64, run)? == Some(true))
+        Ok(search.within(work, run)? == Some(true))
     }
 
-    /// A round of the bound that is cut short is lost, so its last one may overrun the credit.
+    /// A round of the bound that is cut short is lost, so its last one may overrun its account.
     fn raise_bound(&mut self, work: f64, search: &mut Search) -> Result<(), Halt> {
-        self.credit += work;
+        let account = &mut self.bound_account;
+        account.grant(work as u64);
         let bound = match &mut self.bound {
             Some(bound) => bound,
             none => none.insert(RouteBound::new(self.fleet, &self.board.best(), search)?),
         };
-        while self.credit > 0.0 && !bound.is_done {
+        while account.available() > 0 && !bound.is_done {
             let before = search.budget.work();
             let outcome = bound.round(self.board, search);
-            self.credit -= (search.budget.work() - before) as f64;
+            account.spend(search.budget.work() - before);
             outcome?;
-            if self.credit <= 0.0 && !bound.is_done {
+            if account.available() == 0 && !bound.is_done {
                 bound.pause(self.board, search)?;
             }
         }

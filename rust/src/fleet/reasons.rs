@@ -1,18 +1,21 @@
 //! Why a plan leaves out a stop.
 
 use super::Fleet;
-use crate::route::Label;
+use crate::model::Vehicle;
+use crate::route::{Costing, Fault, Scratch};
 
 /// What stands in the way of a stop and its partners. Each is a fact about all the vehicles that
 /// the ones before it let through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
-    /// No vehicle has the skills.
+    /// No vehicle has the skills, or none is the one that they are assigned to.
     Skills,
     /// None holds the amounts.
     Capacity,
     /// None can make a trip for them alone.
     Time,
+    /// One could, but for its limit of this name.
+    Limit(&'static str),
     /// One could, but the plan has no room for them, or none that is worth its price.
     Room,
 }
@@ -23,7 +26,7 @@ pub struct Demand<'a> {
     stop: usize,
     /// The least capacity that they need in each dimension.
     loads: Vec<i64>,
-    front: Vec<Label>,
+    scratch: Scratch,
 }
 
 impl<'a> Demand<'a> {
@@ -36,7 +39,7 @@ impl<'a> Demand<'a> {
             });
             gain.max(delivery).max(pickup)
         });
-        Self { fleet, stop, loads: loads.collect(), front: Vec::new() }
+        Self { fleet, stop, loads: loads.collect(), scratch: Scratch::default() }
     }
 
     /// What stands between the stops and the vehicles of one kind.
@@ -58,10 +61,19 @@ impl<'a> Demand<'a> {
             _ => return Reason::Room,
         };
         let costing = fleet.costing(kind);
-        self.front.clear();
-        costing.depart(|label| self.front.push(label));
-        let value = costing.follow(&mut self.front, path, &mut 0);
-        if value.is_some() { Reason::Room } else { Reason::Time }
+        let Err(fault) = costing.judge(path, &mut self.scratch) else { return Reason::Room };
+        let vehicle = &own.vehicle;
+        if vehicle.max_duration.is_none() && vehicle.limits.is_empty() {
+            return if fault == Fault::Capacity { Reason::Capacity } else { Reason::Time };
+        }
+        // A limit is the reason only if all would be well without limits.
+        let vehicle = &Vehicle { max_duration: None, limits: Vec::new(), ..vehicle.clone() };
+        match (Costing { vehicle, ..costing }.judge(path, &mut self.scratch), fault) {
+            (Err(Fault::Capacity), _) => Reason::Capacity,
+            (Err(_), _) => Reason::Time,
+            (Ok(_), Fault::Limit(name)) => Reason::Limit(name),
+            (Ok(_), _) => Reason::Limit("max_duration"),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Whether a fleet has no plan only because its numbers are rounded.
 
-use super::input::fewest_routes;
+use super::relaxed::Demands;
 use super::{Fleet, Outcome, Settings, solve};
 use crate::plain::solve::Status;
 use crate::search::{Limits, Observer, PollOnly};
@@ -20,14 +20,14 @@ pub fn may_be_rounding(
     let mut kinds = fleet.kinds.clone();
     let mut vehicles: Vec<_> = kinds.iter_mut().map(|kind| &mut kind.vehicle).collect();
     let Some(day) = fleet.day.loosened(&mut vehicles) else { return false };
-    let fewest_routes = fewest_routes(&day, &kinds, &fleet.is_required);
-    let loose = Fleet { day, kinds, fewest_routes, ..fleet.clone() };
+    let demands = Demands::new(&day, &kinds, &fleet.stops, &fleet.is_required);
+    let loose = Fleet { day, kinds, demands, ..fleet.clone() };
 
     let Limits { time, work, .. } = settings.limits;
     let left = work.map_or(u64::MAX, |limit| limit.saturating_sub(outcome.work));
     let limits = Limits {
         time: time.map(|limit| limit.saturating_sub(outcome.standing.elapsed)),
-        work: Some(left.min(TUNING.turns.thorough + 2 * outcome.work)),
+        work: Some(left.min(TUNING.efforts.explaining + 2 * outcome.work)),
         ..settings.limits
     };
     // Any plan at all ends it.

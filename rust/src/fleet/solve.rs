@@ -1,16 +1,13 @@
 //! The two methods for a fleet, and what they return.
 
-use std::thread;
-
-use super::board::{Board, Herald};
+use super::board::PlanBoard;
 use super::bound;
 use super::pace::reporting_time;
 use super::search::{Sequencer, cluster, resume};
 use super::turns::Turns;
 use super::{Fleet, Plan, Route};
-use crate::model::Objective;
 use crate::plain::solve::Status;
-use crate::search::{Budget, Halt, Limits, Observer, Progress, Search};
+use crate::search::{Budget, Halt, Limits, Observer, Progress, Search, helper_count, in_threads};
 use crate::tuning::TUNING;
 
 /// How to solve.
@@ -60,16 +57,18 @@ pub struct Outcome {
 
 /// Solves a fleet.
 pub fn solve(fleet: &Fleet, settings: &Settings, observer: &mut dyn Observer) -> Outcome {
-    let (board, budget) = (Board::new(fleet), Budget::new(settings.limits));
-    let mut herald = Herald::new(&board, settings, observer);
-    // A search here is only a meter of work: plans and bounds go to the board.
-    let mut search = Search::new(&fleet.day.plain, Objective::Travel, budget, &mut herald);
+    let board = PlanBoard::new(fleet);
+    let mut search = board.search(Budget::new(settings.limits), observer);
+    search.gap = settings.gap;
     let halt = Run { fleet, settings, board: &board }.all(&mut search).err();
     let (iterations, work, elapsed) =
         (search.iterations, search.budget.work(), search.budget.elapsed());
     let is_steered = search.budget.is_steered && settings.threads <= 1;
-    let _ = herald.announce(elapsed);
-    let (standing, plan) = herald.standing(elapsed);
+    let _ = search.announce_news();
+    let (plan, lower_bound) = (board.best(), board.lower_bound());
+    let value = plan.score.complete();
+    let own_value = value.and_then(|value| fleet.own_value(&plan.routes, value));
+    let standing = Progress { elapsed, value, lower_bound, own_value };
     let status = match standing.value {
         Some(value) if value == standing.lower_bound => Status::Optimal,
         Some(_) => Status::Feasible,
@@ -85,7 +84,7 @@ pub fn solve(fleet: &Fleet, settings: &Settings, observer: &mut dyn Observer) ->
         _ if is_steered => Halt::TimeLimit,
         _ => halt.unwrap_or(Halt::Iterations),
     };
-    Outcome { status, plan, standing, halt, iterations, work, history: herald.history }
+    Outcome { status, plan, standing, halt, iterations, work, history: search.history }
 }
 
 /// What the threads of a solve share.
@@ -93,18 +92,7 @@ pub fn solve(fleet: &Fleet, settings: &Settings, observer: &mut dyn Observer) ->
 struct Run<'a> {
     fleet: &'a Fleet,
     settings: &'a Settings,
-    board: &'a Board<'a>,
-}
-
-/// Closes the board when the lead's work ends, however it ends, or when a helper panics.
-struct Closing<'a>(&'a Board<'a>, bool);
-
-impl Drop for Closing<'_> {
-    fn drop(&mut self) {
-        if self.1 || thread::panicking() {
-            self.0.close();
-        }
-    }
+    board: &'a PlanBoard<'a>,
 }
 
 impl<'a> Run<'a> {
@@ -133,25 +121,14 @@ impl<'a> Run<'a> {
 
     /// Every thread anneals, and the last one also proves.
     fn in_parallel(self, search: &mut Search) -> Result<(), Halt> {
-        let cores = || thread::available_parallelism().map_or(2, usize::from).max(2);
-        let last =
-            if self.settings.threads > 1 { self.settings.threads.min(cores()) - 1 } else { 0 };
-        thread::scope(|scope| {
-            let _closing = Closing(self.board, true);
-            let mut proves = true;
-            for helper in 1..=last {
-                let budget = search.budget.clone();
-                let started = thread::Builder::new().spawn_scoped(scope, move || {
-                    let (_closing, mut board) = (Closing(self.board, false), self.board);
-                    let plain = &self.fleet.day.plain;
-                    let mut search = Search::new(plain, Objective::Travel, budget, &mut board);
-                    self.turns(helper as u64).run(helper == last, &mut search)
-                });
-                // If the system has no thread to give, the solve goes on with fewer.
-                proves &= helper < last || started.is_err();
-            }
-            self.turns(0).run(proves, search)
-        })
+        let (last, budget) = (helper_count(self.settings.threads), search.budget.clone());
+        let help = |helper: usize| {
+            let mut observer = &*self.board.shared;
+            let mut search = self.board.search(budget.clone(), &mut observer);
+            let _ = self.turns(helper as u64).run(helper == last, &mut search);
+        };
+        let lead = |started| self.turns(0).run(last == 0 || started < last, search);
+        in_threads(&self.board.shared, last, help, lead)
     }
 
     fn turns(self, thread: u64) -> Turns<'a> {

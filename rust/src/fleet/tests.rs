@@ -1,6 +1,6 @@
 //! The heuristics and the whole solve, each against enumeration.
 
-use super::board::Board;
+use super::board::PlanBoard;
 use super::pace::Span;
 use super::search::{Annealer, Recombiner, cluster};
 use super::{Method, Route, Settings, solve};
@@ -17,7 +17,7 @@ fn settings(threads: usize, work: Option<u64>) -> Settings {
 fn annealing_alone_finds_nearly_every_best_plan() {
     let is_found = |case: &&FleetCase| {
         let (board, mut annealer) =
-            (Board::new(&case.fleet), Annealer::new(&case.fleet, 0, 1 << 20));
+            (PlanBoard::new(&case.fleet), Annealer::new(&case.fleet, 0, 1 << 20));
         unlimited(&case.fleet, |search| annealer.round(Span::Work(500_000), 1.0, &board, search))
             .unwrap();
         board.score() == case.best
@@ -30,7 +30,7 @@ fn annealing_alone_finds_nearly_every_best_plan() {
 fn recombining_every_route_gives_the_best_plan() {
     let mut improved = 0;
     for case in fleet_cases() {
-        let (fleet, board) = (&case.fleet, Board::new(&case.fleet));
+        let (fleet, board) = (&case.fleet, PlanBoard::new(&case.fleet));
         let mut recombiner = Recombiner::new(fleet, 1 << 20);
         for (Route { kind, stops }, value) in &case.routes {
             recombiner.note(*kind, stops.iter().copied(), *value);

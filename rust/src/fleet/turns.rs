@@ -1,17 +1,17 @@
 //! Who runs when: rounds of annealing, each longer than the last, with the proofs between them.
 
-use super::board::Board;
+use super::board::PlanBoard;
 use super::pace::{Span, reporting_time, work_in_time_left};
 use super::prover::{Prover, Shares};
 use super::search::{Annealer, Sequencer};
 use super::{Fleet, Settings};
-use crate::search::{Halt, Limits, Search};
+use crate::search::{Halt, Limits, Search, Turn};
 use crate::tuning::TUNING;
 
 /// One thread's stages.
 pub struct Turns<'a> {
     fleet: &'a Fleet,
-    board: &'a Board<'a>,
+    board: &'a PlanBoard<'a>,
     limits: Limits,
     /// Whether the caller has asked for a gap.
     has_gap: bool,
@@ -24,7 +24,7 @@ pub struct Turns<'a> {
 
 impl<'a> Turns<'a> {
     /// The stages of the thread with this number.
-    pub fn new(fleet: &'a Fleet, settings: &Settings, board: &'a Board, thread: u64) -> Self {
+    pub fn new(fleet: &'a Fleet, settings: &Settings, board: &'a PlanBoard, thread: u64) -> Self {
         let (limits, seed) = (settings.limits, settings.seed.wrapping_add(thread << 32));
         Self {
             fleet,
@@ -43,10 +43,11 @@ impl<'a> Turns<'a> {
     pub fn run(&mut self, proves: bool, search: &mut Search) -> Result<(), Halt> {
         let (board, tuning) = (self.board, &TUNING.rounds);
         let stops = self.fleet.stops.len() as f64;
-        let mut work = tuning.first * stops * stops.min(50.0) / 50.0;
-        for round in 0.. {
+        let mut turn = Turn::first((tuning.first * stops * stops.min(50.0) / 50.0) as u64);
+        loop {
+            let (round, work) = (turn.number - 1, turn.length as f64);
             // Past a length that suits the size, many rounds recombined beat one long one.
-            let next = (work * tuning.growth).min((work * 1.1).max(tuning.long * stops * stops));
+            let growth = tuning.growth.min((tuning.long * stops * stops / work).max(1.1));
             search.budget.keep_back(reporting_time(self.fleet, board.route_count()));
             // A gap or a proof that is already on the board ends the solve before the clock steers.
             search.check()?;
@@ -57,7 +58,7 @@ impl<'a> Turns<'a> {
                 Shares::default()
             };
             let whole = 1.0 + shares.exact + shares.bound;
-            let is_last = left < (work + next / 2.0) * whole;
+            let is_last = left < work * (1.0 + growth / 2.0) * whole;
             let annealing = if is_last { left / whole } else { work };
             let (spent, most) = (search.budget.work(), left * 0.75);
             let prove = |search: &mut Search| self.prover.run(shares, annealing, search);
@@ -77,12 +78,11 @@ impl<'a> Turns<'a> {
             self.improve(span, work, search)?;
             // With no complete plan to find, the partial one gets rounds for as long as they help.
             if board.is_infeasible() && round > 2 && board.score() == before {
-                break;
+                return Ok(());
             }
             search.charge(1000)?;
-            work = if is_last { work } else { next };
+            turn = turn.next(if is_last { 1.0 } else { growth });
         }
-        Ok(())
     }
 
     /// Anneals over `span`, and then spends parts of `work` on recombining and on single routes.

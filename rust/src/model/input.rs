@@ -1,7 +1,7 @@
 //! Checks the caller's numbers and builds the integer problem from them.
 
 use super::numbers::{SAMPLED_ROWS, Scan, fault, is_coarse, median, overflow, typical_arc};
-use super::{Doubt, FORBIDDEN, InputError, Matrix, Objective, Problem, Units};
+use super::{Doubt, FORBIDDEN, InputError, Matrix, Objective, Problem, Roads, Units};
 
 /// The most nodes an instance may have. With `numbers::MAX_TOTAL` it keeps every sum in an `i64`.
 pub const MAX_NODES: usize = 8000;
@@ -27,18 +27,38 @@ pub struct Input<'a> {
     pub precedences: &'a [(usize, usize)],
 }
 
+/// The matrices of a vehicle that does not use the instance's.
+#[derive(Clone, Copy, Debug)]
+pub struct RoadsInput<'a> {
+    /// As in [`Input`].
+    pub travel: &'a [f64],
+    /// As in [`Input`]. It is given just if the instance's is.
+    pub costs: Option<&'a [f64]>,
+}
+
 /// The times of a day that its plain relaxation leaves out. The clock must hold them too.
-#[derive(Default)]
-pub(super) struct MoreTimes {
+#[derive(Clone, Default)]
+pub(super) struct MoreTimes<'a> {
     /// Every window, with its stop, or with none for a break's.
     pub windows: Vec<(Option<usize>, (f64, f64))>,
     /// The lengths of the breaks.
     pub lengths: Vec<f64>,
+    /// Limits on a length of time.
+    pub spans: Vec<f64>,
+    /// For each vehicle that reloads: how often, and how long it takes.
+    pub reloads: Vec<(usize, f64)>,
+    /// The other matrices.
+    pub roads: &'a [RoadsInput<'a>],
     /// Earlier times are read as this one.
     pub floor: f64,
 }
 
-impl MoreTimes {
+impl MoreTimes<'_> {
+    /// The most that reloads add to a route whose arcs take up to `arc`.
+    fn reloading(&self, arc: f64) -> f64 {
+        self.reloads.iter().map(|&(count, time)| count as f64 * (time + arc)).fold(0.0, f64::max)
+    }
+
     fn last_opening(&self) -> f64 {
         self.windows.iter().map(|(_, window)| window.0).fold(0.0, f64::max)
     }
@@ -74,11 +94,14 @@ impl Input<'_> {
         self.check_shape()?;
         self.check_nodes()?;
         let n = self.service.len();
-        let travel = Scan::of(self.travel, n, "travel time")?;
+        let travel = Scan::of(self.travel, more.roads.iter().map(|own| own.travel), n, "travel time")?;
         let (time_units, latest) = self.time_units(&travel, more)?;
         let mut doubts = Vec::from_iter(self.judge_times(&travel, time_units));
         let cost_units = match self.costs {
-            Some(costs) => cost_units(costs, n, &mut doubts)?,
+            Some(costs) => {
+                let others = more.roads.iter().filter_map(|own| own.costs);
+                matrix_units(costs, others, "cost", &mut doubts)?
+            }
             None => time_units,
         };
 
@@ -88,12 +111,13 @@ impl Input<'_> {
         for node in 1..size - 1 {
             service[node] = time_units.amount(self.service[caller[node]]);
         }
-        let (time, longest) = self.matrix(self.travel, time_units, &caller, &service);
-        let (cost, max_cost) = if self.costs.is_none() && service.iter().all(|&s| s == 0) {
-            (time.clone(), longest)
-        } else {
-            self.matrix(self.costs.unwrap_or(self.travel), cost_units, &caller, &vec![0; size])
-        };
+        let (Roads { time, cost, cost_is_time, max_cost }, mut longest) =
+            self.scaled([time_units, cost_units], &caller, &service);
+        if !more.roads.is_empty() || !more.reloads.is_empty() {
+            // Each leg and each reload may be rounded up.
+            let driving = time_units.amount(travel.total + more.reloading(travel.largest.0));
+            longest = driving + service.iter().sum::<i64>() + 3 * size as i64;
+        }
 
         let mut open = vec![0; size];
         for (node, &stop) in caller.iter().enumerate() {
@@ -117,7 +141,7 @@ impl Input<'_> {
             close,
             service,
             predecessors,
-            cost_is_time: self.costs.is_none(),
+            cost_is_time,
             horizon,
             max_cost,
             caller,
@@ -126,6 +150,38 @@ impl Input<'_> {
             doubts,
         };
         Ok((problem, latest))
+    }
+
+    /// The same instance on other roads.
+    pub(super) fn on<'r>(&'r self, RoadsInput { travel, costs }: RoadsInput<'r>) -> Input<'r> {
+        Input { travel, costs, ..*self }
+    }
+
+    /// Its matrices, for the nodes and in the units of `problem`.
+    pub(super) fn roads(&self, problem: &Problem) -> Roads {
+        self.scaled([problem.time_units, problem.cost_units], &problem.caller, &problem.service).0
+    }
+
+    /// A matrix of distances for the nodes of `problem`, which takes any doubt about its units.
+    pub(super) fn distances(
+        &self,
+        distances: &[f64],
+        problem: &mut Problem,
+    ) -> Result<(Matrix, Units), InputError> {
+        let units = matrix_units(distances, [].into_iter(), "distance", &mut problem.doubts)?;
+        let own = Input { travel: distances, costs: None, ..*self };
+        Ok((own.matrix(distances, units, &problem.caller, &vec![0; problem.size()]).0, units))
+    }
+
+    /// The matrices in the units of time and of cost, and a time that no route's arcs exceed.
+    fn scaled(&self, units: [Units; 2], caller: &[usize], service: &[i64]) -> (Roads, i64) {
+        let (time, longest) = self.matrix(self.travel, units[0], caller, service);
+        let (cost, max_cost) = if self.costs.is_none() && service.iter().all(|&s| s == 0) {
+            (time.clone(), longest)
+        } else {
+            self.matrix(self.costs.unwrap_or(self.travel), units[1], caller, &vec![0; service.len()])
+        };
+        (Roads { time, cost, cost_is_time: self.costs.is_none(), max_cost }, longest)
     }
 
     fn open(&self, stop: usize) -> f64 {
@@ -196,17 +252,20 @@ impl Input<'_> {
             let past = origin - close.max(more.floor);
             behind = if past > behind.0 { (past, stop) } else { behind };
         }
-        let paused: f64 = more.lengths.iter().sum();
+        let paused = more.lengths.iter().sum::<f64>() + more.reloading(travel.largest.0);
         let route = travel.total + stops().map(service_at).sum::<f64>() + paused;
         // The slack covers the rounding of each leg.
         let latest =
-            origin + ahead.0 + route + 2.0 * (self.service.len() + more.lengths.len()) as f64;
+            origin + ahead.0 + route + 2.0 * (self.service.len() + more.lengths.len()) as f64
+ + 2.0 * more.reloads.iter().map(|own| own.0).max().unwrap_or(0) as f64;
 
         let own = stops().flat_map(|stop| [self.open(stop).max(origin), self.close(stop)]);
         let others = more.windows.iter().flat_map(|&(_, (open, close))| [open, close]);
         let moments = own.chain(others.map(|time| time.max(more.floor)));
         let lengths = stops().map(service_at).chain(more.lengths.iter().copied());
-        let times = lengths.chain(moments.filter(|&time| time <= latest));
+        let lengths = lengths.chain(more.reloads.iter().map(|own| own.1));
+        let spans = more.spans.iter().copied().filter(|&span| span <= latest - origin);
+        let times = lengths.chain(spans).chain(moments.filter(|&time| time <= latest));
         let step = travel.step(times, Some(travel.largest.0));
         let units = step.units(ahead.0 + behind.0 + route, None).ok_or_else(|| {
             let service = largest(&service_at);
@@ -214,7 +273,8 @@ impl Input<'_> {
             if window.0 > route && window.1 == usize::MAX {
                 overflow("the time between the start and a break", (window.0, &[]))
             } else if paused > window.0.max(route / 2.0) {
-                overflow("the length of the breaks", (paused, &[]))
+                let what = if more.reloads.is_empty() { "breaks" } else { "breaks and reloads" };
+                overflow(&format!("the length of the {what}"), (paused, &[]))
             } else if window.0 > route {
                 overflow(
                     "the time between the start and the window of {0}",
@@ -286,73 +346,24 @@ impl Input<'_> {
         }
         (Matrix::new(size, cells), total)
     }
-
-    fn predecessors(&self, caller: &[usize], size: usize) -> Result<Vec<Vec<usize>>, InputError> {
-        let mut predecessors = vec![Vec::new(); size];
-        let mut node_of = vec![0; self.service.len()];
-        for (node, &stop) in caller.iter().enumerate().skip(1) {
-            node_of[stop] = node;
-        }
-        for &(before, after) in self.precedences {
-            let problem = if before == after {
-                "the precedences form a cycle: {0} before {1}"
-            } else if after == self.start {
-                "{0} cannot come before {1}, which is the start"
-            } else if before != self.start && Some(before) == self.end {
-                "{0} is the end, so it cannot come before {1}"
-            } else {
-                if self.is_customer(before) && self.is_customer(after) {
-                    predecessors[node_of[after]].push(node_of[before]);
-                }
-                continue;
-            };
-            return Err(InputError::new(problem, &[before, after]));
-        }
-        let Some(cycle) = find_cycle(&predecessors) else { return Ok(predecessors) };
-        let labels: Vec<_> = (0..cycle.len()).chain([0]).map(|k| format!("{{{k}}}")).collect();
-        let stops: Vec<_> = cycle.iter().map(|&node| caller[node]).collect();
-        Err(InputError::new(
-            format!("the precedences form a cycle: {}", labels.join(" before ")),
-            &stops,
-        ))
-    }
 }
 
-/// The units of a matrix of costs. Any doubt about them joins `doubts`.
-fn cost_units(costs: &[f64], n: usize, doubts: &mut Vec<Doubt>) -> Result<Units, InputError> {
-    let (scan, typical) = (Scan::of(costs, n, "cost")?, typical_arc(costs, n));
-    let refusal = || overflow("the cost from {0} to {1}", (scan.largest.0, &scan.largest.1));
+/// The units of a matrix and of `others` like it, whose cells are each a `name`. Any doubt about
+/// them joins `doubts`.
+fn matrix_units<'a>(
+    cells: &'a [f64],
+    others: impl Iterator<Item = &'a [f64]>,
+    name: &str,
+    doubts: &mut Vec<Doubt>,
+) -> Result<Units, InputError> {
+    let n = cells.len().isqrt();
+    let (scan, typical) = (Scan::of(cells, others, n, name)?, typical_arc(cells, n));
+    let refusal = || overflow(&format!("the {name} from {{0}} to {{1}}"), (scan.largest.0, &scan.largest.1));
     let units =
         scan.step([].into_iter(), typical).units(scan.total, typical).ok_or_else(refusal)?;
     if units.is_rounded() {
-        let doubt = scan.rounded("cost", units, true).judge("a typical arc", typical);
+        let doubt = scan.rounded(name, units, true).judge("a typical arc", typical);
         doubts.extend(doubt.map(|doubt| Doubt { objective: Some(Objective::Travel), ..doubt }));
     }
     Ok(units)
-}
-
-/// A cycle of nodes, each required before the next.
-fn find_cycle(predecessors: &[Vec<usize>]) -> Option<Vec<usize>> {
-    let mut finished = vec![false; predecessors.len()];
-    let mut depth = vec![None; predecessors.len()];
-    let mut path: Vec<(usize, usize)> = Vec::new();
-    for root in 0..predecessors.len() {
-        path.push((root, 0));
-        while let Some((node, next)) = path.pop() {
-            depth[node] = Some(path.len());
-            let Some(&before) = predecessors[node].get(next) else {
-                finished[node] = true;
-                continue;
-            };
-            path.push((node, next + 1));
-            match depth[before] {
-                _ if finished[before] => {}
-                Some(first) => {
-                    return Some(path[first..].iter().rev().map(|step| step.0).collect());
-                }
-                None => path.push((before, 0)),
-            }
-        }
-    }
-    None
 }

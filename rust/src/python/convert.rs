@@ -5,7 +5,7 @@ use std::time::Duration;
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::model::{Day, InputError, Objective, Prices, Problem, Schedule, Totals, Units, Visit};
+use crate::model::{Day, InputError, Matrix, Objective, Prices, Problem, Schedule, Totals, Units, Visit};
 use crate::plain::solve::{Outcome, Status, TreeReport};
 use crate::search::{Halt, Progress};
 
@@ -63,6 +63,8 @@ pub struct Reading {
     allowance: i64,
     /// The largest part of any price that rounding has added.
     excess: f64,
+    /// What the caller's value has on top of the solver's.
+    offset: i64,
 }
 
 impl Reading {
@@ -70,13 +72,13 @@ impl Reading {
     pub fn plain(problem: &Problem, objective: Objective) -> Self {
         let travel = i64::from(objective == Objective::Travel);
         let allowance = Self::allowance(problem, travel, problem.size() - 1);
-        Self { units: problem.units(objective), allowance, excess: 0.0 }
+        Self { units: problem.units(objective), allowance, excess: 0.0, offset: 0 }
     }
 
     /// For answers of at most so many `arcs`, under `prices`.
-    pub fn priced(problem: &Problem, prices: &Prices, arcs: usize) -> Self {
-        let allowance = Self::allowance(problem, prices.travel, arcs);
-        Self { units: prices.units, allowance, excess: prices.excess }
+    pub fn priced(day: &Day, prices: &Prices, arcs: usize) -> Self {
+        let allowance = Self::allowance(&day.plain, prices.travel, arcs);
+        Self { units: prices.units, allowance, excess: prices.excess, offset: day.offset(prices) }
     }
 
     /// Each arc may be rounded up by half a unit.
@@ -87,6 +89,7 @@ impl Reading {
     /// Seconds, value and lower bound. A bound short of a proof allows for the rounding.
     pub fn progress(self, progress: Progress) -> (f64, Option<f64>, f64) {
         let Progress { elapsed, value, lower_bound, own_value } = progress;
+        let (value, lower_bound) = (value.map(|value| value + self.offset), lower_bound + self.offset);
         let shown = own_value.or(value.map(|value| self.units.caller_amount(value)));
         let bound = shown.filter(|_| value == Some(lower_bound)).unwrap_or_else(|| {
             self.units.caller_amount((lower_bound - self.allowance).max(0)) * (1.0 - self.excess)
@@ -111,9 +114,10 @@ pub struct RawSchedule {
     feasible: bool,
 }
 
+/// The route is given as its nodes, the times of its vehicle's arcs, and the time of its reloads.
 pub fn schedule(
     problem: &Problem,
-    tour: &[usize],
+    (tour, times, reloading): (&[usize], &Matrix, i64),
     schedule: &Schedule,
     costs: &[f64],
 ) -> RawSchedule {
@@ -142,8 +146,8 @@ pub fn schedule(
         travel: own_travel.unwrap_or_else(|| total(problem.cost_units, &|totals| totals.travel)),
         travel_time: own_travel
             .filter(|_| problem.cost_is_time)
-            .unwrap_or_else(|| total(time, &|_| problem.time.along(tour) - service)),
-        service: time.caller_amount(service),
+            .unwrap_or_else(|| total(time, &|_| times.along(tour) - service)),
+        service: time.caller_amount(service + reloading),
         waiting: time.caller_amount(visits.iter().map(|visit| visit.start - visit.arrival).sum()),
         total_lateness: total(time, &|totals| totals.lateness),
         makespan: total(time, &|totals| totals.makespan),

@@ -13,6 +13,7 @@ pub struct Arguments {
     windows: Vec<Vec<(f64, f64)>>,
     skip_penalty: Vec<f64>,
     late_penalty: Vec<f64>,
+    release_times: Vec<f64>,
     capacity: Vec<f64>,
     deliveries: Vec<f64>,
     pickups: Vec<f64>,
@@ -32,6 +33,7 @@ impl Arguments {
             windows: &self.windows,
             skip_penalty: &self.skip_penalty,
             late_penalty: &self.late_penalty,
+            release_times: &self.release_times,
             capacity: &self.capacity,
             deliveries: &self.deliveries,
             pickups: &self.pickups,
@@ -54,7 +56,10 @@ pub fn timetable<'py>(
     let table = costing.timetable(tour, leave);
     let (time, is_whole) = (plain.time_units, table.schedule.totals.is_some());
     let count = plain.caller_path(tour).len();
-    let dict = convert::schedule(plain, tour, &table.schedule, costs).into_pyobject(py)?;
+    let (vehicle, reloads) = (costing.vehicle, costing.vehicle.trips(tour).count() as i64 - 1);
+    let reloading = reloads * vehicle.reload_time;
+    let route = (tour, &vehicle.roads.time, reloading);
+    let dict = convert::schedule(plain, route, &table.schedule, costs).into_pyobject(py)?;
     let whole = |value: f64| if is_whole { value } else { f64::INFINITY };
     let afresh = |value: i64, replace: &dyn Fn(&mut OwnSum)| {
         let mut sum = OwnSum::new(prices, value);
@@ -65,11 +70,11 @@ pub fn timetable<'py>(
     let waits: Vec<_> = table.waits.iter().map(|&wait| time.caller_amount(wait)).collect();
     let visits = tour.iter().zip(&table.schedule.visits);
     let late = visits.map(|(&node, visit)| {
-        afresh(costing.late_cost(node, visit.start), &|sum| sum.late(costing, node, visit.lateness))
+        afresh(prices.late[node].unwrap_or(0) * visit.lateness, &|sum| sum.late(costing, node, visit.lateness))
     });
     let late: Vec<_> = late.collect();
     let loads: Vec<Vec<_>> = (day.loads.dimensions.iter())
-        .map(|of| of.along(tour).take(count).map(|load| of.units.caller_amount(load)).collect())
+        .map(|of| of.along(vehicle, tour).take(count).map(|load| of.units.caller_amount(load)).collect())
         .collect();
     let rests = table.rests.iter().map(|rest| {
         (time.caller_instant(rest.start), time.caller_instant(rest.end), rest.position.min(count))
@@ -82,7 +87,7 @@ pub fn timetable<'py>(
     });
 
     dict.set_item("waits", waits)?;
-    dict.set_item("waiting", time.caller_amount(table.waits.iter().sum()))?;
+    dict.set_item("waiting", time.caller_amount(table.waiting))?;
     dict.set_item("duration", whole(time.caller_amount(table.duration)))?;
     dict.set_item("feasible", table.is_feasible)?;
     dict.set_item("windows", table.windows)?;

@@ -1,6 +1,6 @@
 //! A fleet's input, solve and routes.
 
-use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -8,8 +8,8 @@ use super::convert::Reading;
 use super::observer::{Callbacks, Watchers};
 use super::solve::span;
 use super::{choose, convert, day, guarded, leave};
-use crate::fleet::{self, Fleet, FleetInput, Method, Reason, Route, Settings};
-use crate::model::{Input, Objective, VehicleInput};
+use crate::fleet::{self, Fleet, FleetInput, KindInput, Method, Reason, Route, Settings};
+use crate::model::{Input, Objective, RoadsInput, Tariff, VehicleInput};
 use crate::plain::solve;
 use crate::route::OwnSum;
 use crate::search::Limits;
@@ -24,9 +24,49 @@ struct Kind {
     arrival: Vec<(f64, f64)>,
     breaks: Vec<(f64, f64, f64)>,
     capacity: Vec<f64>,
-    count: usize,
+    roads: Option<usize>,
+    max_duration: f64,
+    max_driving: f64,
+    max_distance: f64,
+    max_stops: Option<usize>,
+    reloads: usize,
+    reload_time: f64,
     fixed_cost: f64,
+    travel_cost: f64,
+    time_cost: f64,
+    count: usize,
     barred: Vec<usize>,
+}
+
+impl From<Kind> for KindInput {
+    fn from(own: Kind) -> Self {
+        let vehicle = VehicleInput {
+            label: own.label,
+            start: own.start,
+            end: own.end,
+            departure: own.departure,
+            arrival: own.arrival,
+            breaks: own.breaks,
+            capacity: own.capacity,
+            roads: own.roads,
+            max_duration: own.max_duration,
+            max_driving: own.max_driving,
+            max_distance: own.max_distance,
+            max_stops: own.max_stops,
+            reloads: own.reloads,
+            reload_time: own.reload_time,
+        };
+        let tariff = Tariff { fixed: own.fixed_cost, travel: own.travel_cost, time: own.time_cost };
+        Self { vehicle, tariff, count: own.count, barred: own.barred }
+    }
+}
+
+/// Travel times, and the costs if travel sums other numbers.
+type Matrices<'py> = (PyReadonlyArray2<'py, f64>, Option<PyReadonlyArray2<'py, f64>>);
+
+fn roads<'a>((travel, costs): &'a Matrices) -> PyResult<RoadsInput<'a>> {
+    let costs = costs.as_ref().map(convert::row_order).transpose()?;
+    Ok(RoadsInput { travel: convert::row_order(travel)?, costs })
 }
 
 /// A fleet, and what it takes to answer in the caller's terms.
@@ -35,13 +75,12 @@ pub struct FleetProblem {
     fleet: Fleet,
     /// The node of each of the caller's.
     node_of: Vec<usize>,
-    /// The caller's matrix that travel sums.
-    costs: Py<PyArray2<f64>>,
 }
 
 impl FleetProblem {
-    fn route(&self, (kind, stops): &(usize, Vec<usize>)) -> Route {
-        Route { kind: *kind, stops: stops.iter().map(|&stop| self.node_of[stop]).collect() }
+    /// The route of a kind and its calls between its ends, at which its start stands for a reload.
+    fn route(&self, (kind, calls): &(usize, Vec<usize>)) -> Route {
+        self.fleet.route(*kind, calls.iter().map(|&call| self.node_of[call]))
     }
 }
 
@@ -55,46 +94,30 @@ impl FleetProblem {
     #[new]
     fn new(
         py: Python<'_>,
-        travel_times: PyReadonlyArray2<'_, f64>,
+        shared: Matrices<'_>,
         service_times: PyReadonlyArray1<'_, f64>,
-        costs: Option<PyReadonlyArray2<'_, f64>>,
         precedences: Vec<(usize, usize)>,
         day: day::Arguments,
         depots: Vec<usize>,
         kinds: Vec<Kind>,
+        own_roads: Vec<Matrices<'_>>,
+        distances: Option<PyReadonlyArray2<'_, f64>>,
     ) -> PyResult<Self> {
-        let plain = Input {
-            travel: convert::row_order(&travel_times)?,
-            windows: &[],
-            service: service_times.as_slice()?,
-            costs: costs.as_ref().map(convert::row_order).transpose()?,
-            start: 0,
-            end: None,
-            precedences: &precedences,
-        };
-        let vehicle = |kind: &Kind| VehicleInput {
-            label: kind.label.clone(),
-            start: kind.start,
-            end: kind.end,
-            departure: kind.departure,
-            arrival: kind.arrival.clone(),
-            breaks: kind.breaks.clone(),
-            capacity: kind.capacity.clone(),
-        };
+        let (RoadsInput { travel, costs }, service) = (roads(&shared)?, service_times.as_slice()?);
+        let precedences = &precedences;
+        let plain = Input { travel, windows: &[], service, costs, start: 0, end: None, precedences };
         let input = FleetInput {
             day: day.input(plain),
             depots: &depots,
-            vehicles: &kinds.iter().map(vehicle).collect::<Vec<_>>(),
-            counts: &kinds.iter().map(|kind| kind.count).collect::<Vec<_>>(),
-            fixed_costs: &kinds.iter().map(|kind| kind.fixed_cost).collect::<Vec<_>>(),
-            barred: &kinds.iter().map(|kind| kind.barred.clone()).collect::<Vec<_>>(),
+            kinds: &kinds.into_iter().map(KindInput::from).collect::<Vec<_>>(),
+            roads: &own_roads.iter().map(roads).collect::<PyResult<Vec<_>>>()?,
+            distances: distances.as_ref().map(convert::row_order).transpose()?,
         };
         let fleet = guarded(py, || input.build())??;
         let caller = &fleet.day.plain.caller;
         let mut node_of = vec![0; caller.len()];
         caller.iter().enumerate().for_each(|(node, &stop)| node_of[stop] = node);
-        let costs = Bound::clone(costs.as_ref().unwrap_or(&travel_times)).unbind();
-        Ok(Self { fleet, node_of, costs })
+        Ok(Self { fleet, node_of })
     }
 
     #[getter]
@@ -118,9 +141,8 @@ impl FleetProblem {
         route: (usize, Vec<usize>),
         rule: &str,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let path = self.fleet.path(&self.route(&route));
-        let costs = self.costs.bind(py).try_readonly()?;
-        day::timetable(py, self.fleet.costing(route.0), &path, leave(rule)?, costs.as_slice()?)
+        let (path, costs) = (self.fleet.path(&self.route(&route)), self.fleet.own_costs(route.0));
+        day::timetable(py, self.fleet.costing(route.0), &path, leave(rule)?, costs)
     }
 
     #[pyo3(signature = (*, method, time_limit, stall_limit, work_limit, gap, memory_limit, seed,
@@ -142,9 +164,9 @@ impl FleetProblem {
         check_signals: bool,
     ) -> PyResult<Bound<'py, PyDict>> {
         let (fleet, plain) = (&self.fleet, &self.fleet.day.plain);
-        let reading =
-            Reading::priced(plain, &fleet.prices, fleet.stops.len() + fleet.most_routes());
-        let costs = self.costs.bind(py).try_readonly()?;
+        let trips: usize = fleet.kinds.iter().map(|kind| kind.count * (kind.vehicle.reloads + 1)).sum();
+        let arcs = fleet.stops.len() + trips.min(fleet.stops.len());
+        let reading = Reading::priced(&fleet.day, &fleet.prices, arcs);
         let (time, stall) = (span(time_limit), span(stall_limit));
         let limits = Limits { time, stall, work: work_limit, memory: memory_limit };
         let methods = [("auto", Method::Auto), ("cluster_first", Method::ClusterFirst)];
@@ -152,7 +174,7 @@ impl FleetProblem {
         let initial = initial.iter().map(|route| self.route(route)).collect();
         let settings = Settings { method, limits, gap, seed, threads, initial };
         let watchers = Watchers(on_progress, None, is_cancelled, check_signals);
-        let source = (plain, costs.as_slice()?, reading);
+        let source = (plain, &[][..], reading);
         let mut callbacks = Callbacks::new(source, time, watchers, None);
         let (outcome, may_be_rounding) = guarded(py, || {
             let outcome = fleet::solve(fleet, &settings, &mut callbacks);
@@ -177,24 +199,23 @@ impl FleetProblem {
             conflict: None,
         };
         let dict = convert::outcome(plain, reading, &shared).into_pyobject(py)?;
-        let routes = plan.routes.iter().map(|route| (route.kind, plain.caller_path(&route.stops)));
+        let routes = plan.routes.iter().map(|route| (route.kind, plain.caller_path(&fleet.calls(route))));
         let reason = |stop| match fleet.reason(stop) {
             Reason::Skills => "skills",
             Reason::Capacity => "capacity",
             Reason::Time => "time",
+            Reason::Limit(name) => name,
             Reason::Room => "room",
         };
         let skipped = fleet.skipped(&plan.routes);
         let reasons = skipped.iter().map(|&stop| (plain.caller[stop], reason(stop)));
-        let fixed = plan.routes.iter().map(|route| fleet.kinds[route.kind].fixed).sum();
         let skip_cost = skipped.iter().filter_map(|&stop| fleet.prices.skip[stop]).sum();
-        let [mut fixed, mut skip_cost] = [fixed, skip_cost].map(|x| OwnSum::new(&fleet.prices, x));
-        fleet.replace_fixed_costs(&plan.routes, &mut fixed);
+        let mut skip_cost = OwnSum::new(&fleet.prices, skip_cost);
         skip_cost.skipping(&skipped);
         dict.set_item("may_be_rounding", may_be_rounding)?;
         dict.set_item("routes", routes.collect::<Vec<_>>())?;
         dict.set_item("reasons", reasons.collect::<Vec<_>>())?;
-        dict.set_item("fixed_cost", fixed.total())?;
+        dict.set_item("parts", fleet.parts(&plan.routes))?;
         dict.set_item("skip_cost", skip_cost.total())?;
         Ok(dict)
     }

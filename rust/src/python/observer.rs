@@ -108,7 +108,7 @@ impl Observer for Callbacks<'_> {
     }
 
     fn own_costs(&self) -> Option<&[f64]> {
-        Some(self.costs)
+        Some(self.costs).filter(|costs| !costs.is_empty())
     }
 
     fn is_tracing(&self) -> bool {

@@ -140,7 +140,7 @@ impl Task<'_> {
             .then(|| Day::from(plain.clone()));
         let day = self.problem.day.as_ref().or(bare.as_ref());
         let reading = match day {
-            Some(day) => Reading::priced(plain, day.prices(settings.objective), plain.end()),
+            Some(day) => Reading::priced(day, day.prices(settings.objective), plain.end()),
             None => Reading::plain(plain, settings.objective),
         };
         let source = (plain, self.costs, reading);
@@ -153,7 +153,7 @@ impl Task<'_> {
         let tour = outcome.tour.as_ref().filter(|_| is_plain);
         let mut raw = convert::outcome(plain, reading, &outcome);
         raw.schedule = tour.map(|tour| {
-            convert::schedule(plain, tour, &plain.schedule(tour, self.leave), self.costs)
+            convert::schedule(plain, (tour, &plain.time, 0), &plain.schedule(tour, self.leave), self.costs)
         });
         Ok(Answer(raw))
     }

@@ -1,8 +1,40 @@
-//! The value of a route of any length. Every tour of a day that the solver reports has passed here.
+//! The value of a route. Every tour of a day and every plan that the solver reports has passed here.
 
-use crate::model::{Day, Prices, Vehicle};
-use crate::model::{FORBIDDEN, Hours, Objective, Window};
-use crate::route::{Label, Target, Walk};
+use std::slice;
+
+use super::{Label, Leg, State, Target, Walk};
+use crate::model::{Day, FORBIDDEN, Hours, Objective, Prices, Vehicle, Window};
+
+/// Where a route goes next.
+#[derive(Clone, Copy, Debug)]
+pub enum Next {
+    /// To serve this node.
+    Stop(usize),
+    /// Back to the start, for a trip that waits for the release of this node.
+    Reload(usize),
+    /// To the end.
+    End,
+}
+
+/// The kind of rule that a route breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fault {
+    /// Too much is on board.
+    Capacity,
+    /// An arc is forbidden, or no timetable keeps the windows, release times and breaks.
+    Time,
+    /// The vehicle's limit of this name.
+    Limit(&'static str),
+}
+
+/// Buffers for judging routes, and a count of the labels handled.
+#[derive(Default)]
+pub struct Scratch {
+    front: Vec<Label>,
+    counters: Vec<i64>,
+    /// The caller may reset it.
+    pub steps: usize,
+}
 
 /// A day, a vehicle and prices: all that it takes to judge a route.
 #[derive(Clone, Copy, Debug)]
@@ -50,52 +82,134 @@ impl<'a> Costing<'a> {
 
     /// Whether leaving later can lower the value.
     pub fn is_departure_free(&self) -> bool {
-        let departure = self.vehicle.departure;
-        self.prices.objective == Objective::Duration && departure.open < departure.close
+        self.slope() < 0 && self.vehicle.departure.open < self.vehicle.departure.close
     }
 
-    /// Emits the labels at the start.
-    pub fn depart(&self, mut emit: impl FnMut(Label)) {
-        let Vehicle { departure, breaks, .. } = self.vehicle;
-        if self.prices.objective == Objective::Duration {
-            Label::depart(*departure, -self.prices.time, breaks, emit);
-        } else {
-            let cost = -self.prices.time * departure.open;
-            Label::depart(*departure, 0, breaks, |label| emit(Label { cost, ..label }));
+    /// What a later departure adds for each unit. A makespan counts from the start's opening.
+    #[inline]
+    pub(super) fn slope(&self) -> i64 {
+        if self.prices.objective == Objective::Makespan { 0 } else { -self.prices.time }
+    }
+
+    /// What a route's value has apart from its labels.
+    #[inline]
+    fn base(&self) -> i64 {
+        self.prices.fixed - (self.prices.time + self.slope()) * self.vehicle.departure.open
+    }
+
+    /// When the vehicle may leave if it waits for the release of the node `last`. It may be empty.
+    #[inline]
+    pub fn departure(&self, last: usize) -> Window {
+        let window = self.vehicle.departure;
+        Window { open: window.open.max(self.day.releases[last].open), ..window }
+    }
+
+    /// The node of a call.
+    #[inline]
+    pub fn node(&self, next: Next) -> usize {
+        match next {
+            Next::Stop(node) => node,
+            Next::Reload(_) => self.vehicle.start,
+            Next::End => self.vehicle.end,
         }
     }
 
-    /// Emits the labels at `to` that follow from one at `from`.
+    /// The node that the first trip of `path` waits for.
     #[inline]
-    pub fn step(&self, mut label: Label, from: usize, to: usize, emit: impl FnMut(Label)) {
-        let plain = &self.day.plain;
-        let leg = plain.time.at(from, to);
-        if leg != FORBIDDEN {
-            label.cost += self.prices.travel * plain.cost.at(from, to);
-            label.step(leg, self.stop(to), &self.vehicle.breaks, emit);
-        }
+    pub(super) fn last_released(&self, path: &[usize]) -> usize {
+        let trip = path[1..].iter().copied().take_while(|&node| node != self.vehicle.start);
+        self.day.last_released(trip)
     }
 
-    /// The value of a route that ends with `label`, without the stops that it skips.
+    /// Each call of `path` after its start, with the node before it. The start stands for a reload.
     #[inline]
-    pub fn finish(&self, label: Label) -> i64 {
-        label.cost + self.prices.time * label.time
-    }
-
-    /// The least value of going on along `path` from the labels in `front`, which is used up.
-    /// Adds the steps taken to `steps`. Only time is judged: not loads, pairs or skipped stops.
-    pub fn follow(&self, front: &mut Vec<Label>, path: &[usize], steps: &mut usize) -> Option<i64> {
-        let (plain, mut travel) = (&self.day.plain, 0);
-        for arc in path.windows(2) {
-            if plain.time.at(arc[0], arc[1]) == FORBIDDEN {
-                return None;
+    pub fn calls<'p>(self, path: &'p [usize]) -> impl Iterator<Item = (usize, Next)> + Clone + use<'a, 'p> {
+        (1..path.len()).map(move |at| match path[at] {
+            node if node == self.vehicle.end && at + 1 == path.len() => (path[at - 1], Next::End),
+            node if node == self.vehicle.start => {
+                (path[at - 1], Next::Reload(self.last_released(&path[at..])))
             }
-            travel += self.prices.travel * plain.cost.at(arc[0], arc[1]);
+            node => (path[at - 1], Next::Stop(node)),
+        })
+    }
+
+    /// The step to a call. A reload takes a second step, to the moment at which its trip leaves.
+    #[inline]
+    pub(super) fn legs(self, from: usize, next: Next) -> impl Iterator<Item = Leg<'a>> + Clone {
+        let (vehicle, to) = (self.vehicle, self.node(next));
+        let time = vehicle.roads.time.at(from, to);
+        let hard = |window, service| Target { windows: slice::from_ref(window), service, late: None };
+        let (first, second) = match next {
+            Next::Reload(last) => {
+                let leaving = (vehicle.reload_time, hard(&self.day.releases[last], 0));
+                (hard(&vehicle.departure, vehicle.reload_time), Some(leaving))
+            }
+            Next::Stop(_) | Next::End => (self.stop(to), None),
+        };
+        std::iter::once((time, first)).chain(second)
+    }
+
+    /// What an arc adds to the value for its travel, unless it is forbidden.
+    #[inline]
+    fn travel(&self, from: usize, to: usize) -> Option<i64> {
+        let cost = self.vehicle.roads.cost.at(from, to);
+        (cost != FORBIDDEN).then(|| self.prices.travel * cost)
+    }
+
+    /// Emits the states at the start, for a trip that waits for the release of the node `last`.
+    pub fn depart(&self, last: usize, emit: impl FnMut(State)) {
+        let Vehicle { breaks, max_duration, .. } = self.vehicle;
+        State::depart((self.departure(last), self.slope()), breaks, *max_duration, emit);
+    }
+
+    /// Emits the states at the next call that follow from one at `from`.
+    #[inline]
+    pub fn extend(&self, mut state: State, from: usize, next: Next, mut emit: impl FnMut(State)) {
+        let Some(travel) = self.travel(from, self.node(next)) else { return };
+        state.label.cost += travel;
+        let (breaks, longest) = (&self.vehicle.breaks, self.vehicle.max_duration);
+        let mut legs = self.legs(from, next);
+        match (legs.next(), legs.next()) {
+            (Some(leg), None) => state.step(leg, breaks, longest, emit),
+            (Some(leg), Some(leaving)) => state.step(leg, breaks, longest, |reloaded| {
+                reloaded.step(leaving, breaks, longest, &mut emit);
+            }),
+            (None, _) => {}
         }
-        front.iter_mut().for_each(|label| label.cost += travel);
-        let legs = path.windows(2).map(|arc| (plain.time.at(arc[0], arc[1]), self.stop(arc[1])));
-        Walk { breaks: &self.vehicle.breaks, price: self.prices.time }
-            .least(front, legs, None, steps)
+    }
+
+    /// The least value of a route that ends in `state`, without the stops that it skips. No route
+    /// that only passes through it has less.
+    #[inline]
+    pub fn finish(&self, state: State) -> i64 {
+        state.total(self.prices.time) + self.base()
+    }
+
+    /// Takes the counters along `path`, and returns what its travel adds to the value.
+    pub(super) fn tally(&self, path: &[usize], counters: &mut Vec<i64>) -> Result<i64, Fault> {
+        counters.clear();
+        counters.extend(self.first_counters(self.last_released(path)));
+        self.calls(path).try_fold(0, |value, (from, next)| {
+            let travel = self.travel(from, self.node(next)).ok_or(Fault::Time)?;
+            self.count(counters, from, next).map(|()| value + travel)
+        })
+    }
+
+    /// The value of `path` without the stops that it skips, or a rule that it breaks. Precedences
+    /// and shipments are not judged.
+    pub fn judge(&self, path: &[usize], scratch: &mut Scratch) -> Result<i64, Fault> {
+        let Scratch { front, counters, steps } = scratch;
+        let value = self.base() + self.tally(path, counters)?;
+        let (departure, breaks) = (self.departure(self.last_released(path)), &self.vehicle.breaks[..]);
+        let legs = self.calls(path).flat_map(|(from, next)| self.legs(from, next));
+        let timed = if let Some(longest) = self.vehicle.max_duration {
+            State::least((departure, self.slope()), legs, (breaks, longest, self.prices.time), steps)
+        } else {
+            front.clear();
+            Label::depart(departure, self.slope(), breaks, |label| front.push(label));
+            Walk { breaks, price: self.prices.time }.least(front, legs, None, steps)
+        };
+        Ok(value + timed.ok_or(Fault::Time)?)
     }
 
     /// The value of one vehicle's route, without the stops that it skips, if it keeps every rule.
@@ -104,13 +218,13 @@ impl<'a> Costing<'a> {
     }
 
     fn counted_route_value(&self, path: &[usize], steps: &mut usize) -> Option<i64> {
-        let day = self.day;
-        let is_sound = day.loads.overloads(path, &self.vehicle.capacity).is_empty()
-            && day.broken_precedences(path).is_empty()
-            && day.broken_shipments(path).is_empty();
-        let mut front = Vec::new();
-        self.depart(|label| front.push(label));
-        self.follow(&mut front, path, steps).filter(|_| is_sound)
+        let (day, mut scratch) = (self.day, Scratch::default());
+        let is_sound = day.broken_precedences(path).is_empty()
+            && day.broken_shipments(path).is_empty()
+            && !day.has_parted_shipment(self.vehicle, path);
+        let value = self.judge(path, &mut scratch);
+        *steps += scratch.steps;
+        value.ok().filter(|_| is_sound)
     }
 
     /// The value of `path` as the plan of the whole day, if it is a feasible one.

@@ -14,7 +14,7 @@ const FEW: usize = 8;
 const MANY: usize = 64;
 
 /// A step of a route: the time from the last start of service, and the stop that it leads to.
-type Leg<'a, P> = (i64, Target<'a, P>);
+pub type Leg<'a, P = i64> = (i64, Target<'a, P>);
 
 /// Takes a front to the end of a route.
 #[derive(Clone, Copy)]
@@ -86,17 +86,12 @@ impl<P: Price> Walk<'_, P> {
 /// Adds `new` to the entries of `front` from `first` on, unless one of them dominates it, and drops
 /// those that it dominates.
 #[inline]
-pub fn keep<T: Copy, P: Price>(
-    front: &mut Vec<T>,
-    first: usize,
-    new: T,
-    label: impl Fn(&T) -> Label<P>,
-) {
-    if front[first..].iter().any(|old| label(old).dominates(label(&new), false)) {
+pub fn keep<T>(front: &mut Vec<T>, first: usize, new: T, dominates: impl Fn(&T, &T) -> bool) {
+    if front[first..].iter().any(|old| dominates(old, &new)) {
         return;
     }
     for index in (first..front.len()).rev() {
-        if label(&new).dominates(label(&front[index]), false) {
+        if dominates(&new, &front[index]) {
             front.swap_remove(index);
         }
     }
@@ -119,7 +114,7 @@ fn advance<P: Price>(
             if front.len() - count > FEW {
                 front.push(label);
             } else {
-                keep(front, count, label, |&label| label);
+                keep(front, count, label, |a, b| a.dominates(*b, false));
             }
         });
     }

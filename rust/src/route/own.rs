@@ -58,7 +58,7 @@ impl<'a> OwnSum<'a> {
     pub fn route(&mut self, costing: Costing, path: &[usize], costs: &[f64]) {
         let plain = &costing.day.plain;
         if let Some(travel) = plain.own_travel(path, costs).filter(|_| self.prices.travel > 0) {
-            self.replace(self.prices.travel * plain.cost.along(path), travel);
+            self.replace(self.prices.travel * costing.vehicle.roads.cost.along(path), travel);
         }
         self.lateness(costing, path);
     }
@@ -75,7 +75,7 @@ impl Costing<'_> {
     pub fn own_value(&self, path: &[usize], value: i64, costs: &[f64]) -> Option<f64> {
         let is_travel_rounded = self.prices.travel > 0 && self.day.plain.cost_units.is_rounded();
         (is_travel_rounded || self.prices.own.is_some()).then(|| {
-            let mut sum = OwnSum::new(self.prices, value);
+            let mut sum = OwnSum::new(self.prices, value + self.day.offset(self.prices));
             sum.route(*self, path, costs);
             sum.skipping(&self.day.skipped(path));
             sum.total()

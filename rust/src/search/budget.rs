@@ -124,9 +124,9 @@ impl Budget {
     }
 
     /// Notes when a better tour was found. Until the first one, the solve cannot stall.
-    pub fn note_tour(&mut self, elapsed: Duration) {
-        if !self.is_lent {
-            self.improved = Some(elapsed);
+    pub fn note_tour(&mut self) {
+        if self.stall_limit.is_some() && !self.is_lent {
+            self.improved = Some(self.elapsed());
         }
     }
 

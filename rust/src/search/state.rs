@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::observer::PollOnly;
-use super::{Budget, Halt, Observer, Progress, Team, Trace};
+use super::{Answer, Board, Budget, Halt, Observer, Progress, Score, Trace};
 use crate::model::{Matrix, Objective, Problem, Totals};
 use crate::route::Costing;
 
@@ -46,6 +46,8 @@ pub struct Search<'a> {
     pub gap: f64,
     /// The least-late tour, while none is feasible.
     pub closest: Option<Incumbent>,
+    /// Stops that are proved impossible to serve together, if that is how the search ended.
+    pub impossible_part: Option<Vec<usize>>,
     /// Each improvement so far.
     pub history: Vec<Progress>,
     /// Subgradient steps and local-search rounds.
@@ -57,8 +59,10 @@ pub struct Search<'a> {
     /// No feasible tour's value is more than this.
     ceiling: i64,
     observer: &'a mut dyn Observer,
-    /// The other threads, and the last edition of their news that the observer was shown.
-    team: Option<(Arc<Team>, u64)>,
+    /// The board, and the last edition of it that the observer was shown.
+    board: Option<(Arc<Board>, u64)>,
+    /// The score of the last answer that the observer was shown.
+    shown: Option<Score>,
 }
 
 impl<'a> Search<'a> {
@@ -87,11 +91,13 @@ impl<'a> Search<'a> {
             gap: 0.0,
             best: None,
             closest: None,
+            impossible_part: None,
             lower_bound: 0,
             history: Vec::new(),
             iterations: 0,
             observer,
-            team: None,
+            board: None,
+            shown: None,
         }
     }
 
@@ -99,6 +105,18 @@ impl<'a> Search<'a> {
     pub fn of_day(day: Costing<'a>, budget: Budget, observer: &'a mut dyn Observer) -> Self {
         let search = Self::new(&day.day.plain, day.prices.objective, budget, observer);
         Self { day: Some(day), ceiling: day.prices.ceiling, ..search }
+    }
+
+    /// The same for a fleet. Its plans and bounds go straight to `board`, so the search only counts
+    /// work and reports the news. No plan's value is more than `ceiling`.
+    pub fn of_fleet(
+        (problem, ceiling): (&'a Problem, i64),
+        board: Arc<Board>,
+        budget: Budget,
+        observer: &'a mut dyn Observer,
+    ) -> Self {
+        let search = Self::new(problem, Objective::Travel, budget, observer);
+        Self { board: Some((board, 0)), ceiling, ..search }
     }
 
     /// Counts work, and stops the search at a limit or on request.
@@ -115,23 +133,33 @@ impl<'a> Search<'a> {
     pub fn check(&mut self) -> Result<(), Halt> {
         let elapsed = self.budget.check()?;
         self.observer.poll(elapsed)?;
-        let Some((team, seen)) = &mut self.team else { return Ok(()) };
-        if team.is_disbanded() {
-            return Err(Halt::Cancelled);
+        if let Some((board, _)) = &self.board {
+            (&**board).poll(elapsed)?;
         }
-        let Some(news) = team.read(seen) else { return Ok(()) };
-        self.announce(news.best.as_ref().map(|(value, tour)| (*value, &tour[..])), news.lower_bound)
+        self.announce_news()
     }
 
-    pub(super) fn set_team(&mut self, team: Option<Arc<Team>>) {
-        self.team = team.map(|team| (team, 0));
-        self.post_news();
+    /// Shows the observer what is new on the board, and stops if that is enough.
+    pub fn announce_news(&mut self) -> Result<(), Halt> {
+        let news = self.board.as_mut().and_then(|(board, seen)| board.read(seen));
+        news.map_or(Ok(()), |news| {
+            let best = news.best.as_deref().map(|best| (best.score, &best.tour[..], best.own_value));
+            self.announce(best, news.lower_bound)
+        })
     }
 
-    fn post_news(&self) {
-        if let Some((team, _)) = &self.team {
-            team.post(self.value().zip(self.best().map(|best| &best.tour[..])), self.lower_bound);
+    pub(super) fn set_board(&mut self, board: Option<Arc<Board>>) {
+        self.board = board.map(|board| (board, 0));
+        self.post();
+    }
+
+    fn post(&self) {
+        let Some((board, _)) = &self.board else { return };
+        if let Some(Incumbent { tour, value, .. }) = &self.best {
+            let score = Score { missing: 0, value: *value };
+            board.post(score, || Answer { tour: tour.clone(), ..Answer::default() });
         }
+        board.raise_bound(self.lower_bound);
     }
 
     /// The best feasible tour. Only [`Self::offer`] changes it.
@@ -335,34 +363,43 @@ impl<'a> Search<'a> {
     }
 
     fn report(&mut self) -> Result<(), Halt> {
-        self.post_news();
+        self.post();
         // Until another thread's better tour is delivered, the board is ahead of this search.
-        if let Some(news) = self.team.as_ref().and_then(|(team, _)| team.read(&mut 0)) {
-            let best = news.best.as_ref().map(|(value, tour)| (*value, &tour[..]));
-            return self.announce(best, news.lower_bound);
+        if let Some((_, seen)) = &mut self.board {
+            *seen = 0;
+            return self.announce_news();
         }
         let best = self.best.take();
-        let valued = best.as_ref().map(|best| (best.value, &best.tour[..]));
-        let outcome = self.announce(valued, self.lower_bound);
+        let scored = best.as_ref().map(|best| (Score { missing: 0, value: best.value }, &best.tour));
+        let outcome = self.announce(scored.map(|(score, tour)| (score, &tour[..], None)), self.lower_bound);
         self.best = best;
         outcome
     }
 
-    /// Records the best that any thread knows, if that is new, and stops if it is enough.
-    fn announce(&mut self, best: Option<(i64, &[usize])>, lower_bound: i64) -> Result<(), Halt> {
-        let value = best.map(|(value, _)| value);
+    /// Records the best answer and bound, if they are new, and stops if they are enough. The answer
+    /// comes with its value in the caller's own numbers, if that is known already.
+    fn announce(
+        &mut self,
+        best: Option<(Score, &[usize], Option<f64>)>,
+        lower_bound: i64,
+    ) -> Result<(), Halt> {
+        let complete = best.and_then(|(score, tour, _)| Some((score.complete()?, tour)));
+        let value = complete.map(|(value, _)| value);
         assert!(value.is_none_or(|value| value >= lower_bound), "a tour is below a proved bound");
+        let score = best.filter(|best| !best.1.is_empty()).map(|best| best.0);
+        if std::mem::replace(&mut self.shown, score) != score && self.goal != Goal::AnyTour {
+            self.budget.note_tour();
+        }
         if value.is_none() && lower_bound > self.ceiling {
-            return Err(Halt::Proof);
+            // A fleet with no complete plan goes on to look for a better partial one.
+            return if best.is_some() { Ok(()) } else { Err(Halt::Proof) };
         }
         let last = self.history.last().map_or((None, 0), |last| (last.value, last.lower_bound));
         if last != (value, lower_bound) {
-            let progress = self.progress(best, lower_bound);
+            let mut progress = self.progress(complete, lower_bound);
+            progress.own_value = progress.own_value.or(complete.and(best).and_then(|best| best.2));
             self.history.push(progress);
-            if last.0 != value && self.goal != Goal::AnyTour {
-                self.budget.note_tour(progress.elapsed);
-            }
-            self.observer.improved(progress, best.map(|(_, tour)| tour))?;
+            self.observer.improved(progress, complete.map(|(_, tour)| tour))?;
         }
         match value {
             Some(value) if lower_bound == value || self.goal == Goal::AnyTour => Err(Halt::Proof),

@@ -1,7 +1,7 @@
 //! Bounds on the tours that begin with a given path.
 //!
-//! Each stop has a prize, which is at most its penalty for being skipped. A tour's value is then at
-//! least the sum of all prizes, plus its route's cost, less the prizes of the stops that it serves.
+//! Each stop has a dual, which is at most its penalty for being skipped. A tour's value is then at
+//! least the sum of all duals, plus its route's cost, less the duals of the stops that it serves.
 
 use super::clock::Scale;
 use super::table::Table;
@@ -11,24 +11,24 @@ use crate::search::{Halt, Search};
 
 /// Multipliers in cells.
 #[derive(Clone, Debug, Default)]
-pub struct Prizes {
-    /// The prize of each node.
+pub struct Duals {
+    /// The dual of each node.
     pub each: Vec<i64>,
-    /// What a visit to each node adds: the price of the room that it takes, less its prize.
+    /// What a visit to each node adds: its load at the capacity's dual, less its own dual.
     pub weights: Vec<i64>,
-    /// The sum of the prizes, less the price of all the room there is.
+    /// The sum of the duals, less the whole capacity at its dual.
     pub total: i64,
 }
 
-/// Prizes, and the least that a route can cost under them.
+/// Duals, and the least that a route can cost under them.
 #[derive(Clone, Debug)]
 pub struct Completion {
-    pub prizes: Prizes,
+    pub duals: Duals,
     scale: Scale,
     /// The price of a unit of time, and a divisor of every value.
     time: i64,
     grain: i64,
-    /// Without a table, no arc costs less than the prize at its head.
+    /// Without a table, no arc costs less than the dual at its head.
     table: Option<Table>,
     /// The table's cells for a path whose departure can still be put off.
     eased: Vec<i32>,
@@ -41,18 +41,18 @@ impl Completion {
         let mut each: Vec<_> = prices.skip.iter().map(|skip| skip.unwrap_or(i64::MAX)).collect();
         for from in 0..plain.end() {
             let arcs = plain.time.row(from).iter().zip(plain.cost.row(from));
-            for (prize, (&leg, cost)) in
+            for (dual, (&leg, cost)) in
                 each.iter_mut().zip(arcs).filter(|arc| *arc.1.0 != FORBIDDEN)
             {
-                *prize = (prices.travel * cost + prices.time * leg).min(*prize);
+                *dual = (prices.travel * cost + prices.time * leg).min(*dual);
             }
             search.charge(plain.size())?;
         }
-        each.iter_mut().filter(|prize| **prize == i64::MAX).for_each(|prize| *prize = 0);
-        let weights = each.iter().map(|prize| -prize).collect();
+        each.iter_mut().filter(|dual| **dual == i64::MAX).for_each(|dual| *dual = 0);
+        let weights = each.iter().map(|dual| -dual).collect();
         let (time, grain) = (prices.time, prices.grain());
         Ok(Self {
-            prizes: Prizes { total: each.iter().sum(), each, weights },
+            duals: Duals { total: each.iter().sum(), each, weights },
             scale: Scale::default(),
             time,
             grain,
@@ -61,20 +61,20 @@ impl Completion {
         })
     }
 
-    /// From a table that is filled in under `prizes`.
-    pub(super) fn tabled(costing: Costing, prizes: Prizes, scale: Scale, table: Table) -> Self {
+    /// From a table that is filled in under `duals`.
+    pub(super) fn tabled(costing: Costing, duals: Duals, scale: Scale, table: Table) -> Self {
         let (time, grain) = (costing.prices.time, costing.prices.grain());
         let is_free = costing.is_departure_free();
         let eased = if is_free { table.eased(|at| scale.cells(time * at) + 1) } else { Vec::new() };
-        Self { prizes, scale, time, grain, table: Some(table), eased }
+        Self { duals, scale, time, grain, table: Some(table), eased }
     }
 
-    /// A bound in cells, but for the prizes still to be had, on the tours that arrive at `node` with
+    /// A bound in cells, but for the duals still to be had, on the tours that arrive at `node` with
     /// `label` and do not serve those in `closed` later.
     #[inline]
     pub fn on_arrival(&self, node: usize, label: Label, closed: &[u64]) -> i64 {
         let Some(table) = &self.table else {
-            return label.cost + self.time * label.time + self.prizes.weights[node];
+            return label.cost + self.time * label.time + self.duals.weights[node];
         };
         let index = table.index(node, table.memory(node, closed), label.time);
         if label.slack > 0 {

@@ -15,7 +15,7 @@ pub fn core(costing: Costing, reach: &Reach) -> Option<BitMatrix> {
     let length = |from: usize, to: usize| {
         let leg = plain.time.at(from, to);
         let wait =
-            (reach.earliest[to] - reach.latest[from] - leg).max(0) as f64 * TUNING.local.waiting;
+            (reach.earliest[to] - reach.latest[from] - leg).max(0) as f64 * TUNING.arcs.waiting;
         let own = if costing.prices.travel > 0 {
             plain.cost.at(from, to)
         } else {

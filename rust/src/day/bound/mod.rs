@@ -18,7 +18,7 @@ use crate::route::Costing;
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 use clock::{BLOCK, Extent, Scale};
-use completion::Prizes;
+use completion::Duals;
 use table::{MOST_WEIGHT, Table};
 
 /// The bits of the largest value of interest, in cells.
@@ -32,7 +32,7 @@ struct Room<'a> {
     unit: f64,
 }
 
-/// The Lagrangean function. Its multipliers are values: a prize for each node, then the rooms' prices.
+/// The Lagrangean function. Its multipliers are values: a dual for each node, then those of the loads.
 struct Routes<'a> {
     costing: Costing<'a>,
     reach: &'a Reach,
@@ -40,7 +40,7 @@ struct Routes<'a> {
     scale: Scale,
     table: Table,
     /// Of the last evaluation.
-    prizes: Prizes,
+    duals: Duals,
     bound: i64,
     route: Vec<usize>,
 }
@@ -56,7 +56,7 @@ pub struct Bounder<'a> {
     /// The route of the last bound. It may repeat stops.
     pub route: Vec<usize>,
     /// The last table's work for a pass, over what it would be without memories.
-    burden: f64,
+    memory_overhead: f64,
     /// Work that was granted, but was too little for a useful number of passes.
     saved: u64,
 }
@@ -66,7 +66,7 @@ impl<'a> Bounder<'a> {
         let n = costing.day.plain.size();
         let is_timed = costing.prices.time > 0;
         let first = |node: usize| {
-            if is_timed || node == n - 1 { 0.0 } else { simple.prizes.each[node] as f64 }
+            if is_timed || node == n - 1 { 0.0 } else { simple.duals.each[node] as f64 }
         };
         let mut multipliers: Vec<_> = (0..n).map(first).collect();
         multipliers.resize(n + rooms(costing).len(), 0.0);
@@ -79,7 +79,7 @@ impl<'a> Bounder<'a> {
             sets: vec![Vec::new(); n],
             core: None,
             route: Vec::new(),
-            burden: 2.0,
+            memory_overhead: 2.0,
             saved: 0,
         }
     }
@@ -119,14 +119,14 @@ impl<'a> Bounder<'a> {
         let build = |sets: &[Vec<usize>], arcs: Option<&BitMatrix>, search: &mut Search| {
             Table::new(costing, (reach, &extent, arcs), (tick, scale), sets.to_vec(), search)
         };
-        let (table, prizes) = (build(&self.sets, arcs.as_ref(), search)?, Prizes::default());
+        let (table, duals) = (build(&self.sets, arcs.as_ref(), search)?, Duals::default());
         let mut routes = Routes {
             costing,
             reach,
             rooms: rooms(costing),
             scale,
             table,
-            prizes,
+            duals,
             bound: 0,
             route: Vec::new(),
         };
@@ -162,7 +162,7 @@ impl<'a> Bounder<'a> {
                 cycles.clear();
             }
         }
-        self.burden =
+        self.memory_overhead =
             routes.table.work as f64 * (BLOCK as i64 * tick) as f64 / extent.arc_time.max(1.0);
         if arcs.is_some() {
             routes.table = build(&self.sets, None, search)?;
@@ -175,7 +175,7 @@ impl<'a> Bounder<'a> {
             routes.route.windows(2).for_each(|arc| core.set(arc[0], arc[1]));
         }
         self.route = routes.route;
-        Ok(Some(Completion::tabled(costing, routes.prizes, scale, routes.table)))
+        Ok(Some(Completion::tabled(costing, routes.duals, scale, routes.table)))
     }
 
     /// The finest tick whose table takes about `pass` work and fits in memory. A tick that lets the
@@ -183,7 +183,7 @@ impl<'a> Bounder<'a> {
     fn tick(&self, extent: &Extent, pass: f64, memory: usize) -> Option<i64> {
         let (tuning, n, day) = (&TUNING.days, self.sets.len(), *extent.latest.iter().max()? as f64);
         let rows: usize = self.sets.iter().map(|set| 1 << set.len()).sum();
-        let by_work = |pass: f64| extent.arc_time * self.burden / BLOCK as f64 / pass;
+        let by_work = |pass: f64| extent.arc_time * self.memory_overhead / BLOCK as f64 / pass;
         let by_memory = 8.0 * rows as f64 * day / (memory / 8).min(1 << 29) as f64;
         let finest = (day / (tuning.ticks * n as f64)).max(by_memory).max(1.0);
         let sharp = extent.coarsest((tuning.drift * day) as i64) as f64;
@@ -245,18 +245,18 @@ fn rooms(costing: Costing<'_>) -> Vec<Room<'_>> {
 }
 
 impl Routes<'_> {
-    /// The most that a prize may be.
+    /// The most that a dual may be.
     fn cap(&self, node: usize) -> Option<i64> {
         self.costing.prices.skip[node].filter(|_| !self.reach.is_required[node])
     }
 
     fn project(&self, multipliers: &mut [f64]) {
-        let (prizes, rents) = multipliers.split_at_mut(self.table.sets.len());
-        for (node, prize) in prizes.iter_mut().enumerate() {
-            *prize = prize.min(self.cap(node).map_or(f64::INFINITY, |cap| cap as f64));
+        let (duals, load_duals) = multipliers.split_at_mut(self.table.sets.len());
+        for (node, dual) in duals.iter_mut().enumerate() {
+            *dual = dual.min(self.cap(node).map_or(f64::INFINITY, |cap| cap as f64));
         }
-        for rent in rents {
-            *rent = rent.max(0.0);
+        for load_dual in load_duals {
+            *load_dual = load_dual.max(0.0);
         }
     }
 
@@ -267,16 +267,16 @@ impl Routes<'_> {
     }
 
     /// The multipliers in cells. Whatever they are, the result is valid.
-    fn price(&self, multipliers: &[f64], per_value: f64) -> Prizes {
+    fn price(&self, multipliers: &[f64], per_value: f64) -> Duals {
         let n = self.table.sets.len();
-        let prize = |node: usize| {
+        let dual = |node: usize| {
             let cap =
                 self.cap(node).map_or(MOST_WEIGHT, |cap| self.scale.cells(cap).min(MOST_WEIGHT));
-            let prize = ((multipliers[node] * per_value).round() as i64).clamp(-MOST_WEIGHT, cap);
-            if (1..n - 1).contains(&node) { prize } else { 0 }
+            let dual = ((multipliers[node] * per_value).round() as i64).clamp(-MOST_WEIGHT, cap);
+            if (1..n - 1).contains(&node) { dual } else { 0 }
         };
-        let each: Vec<_> = (0..n).map(prize).collect();
-        let mut weights: Vec<_> = each.iter().map(|prize| -prize).collect();
+        let each: Vec<_> = (0..n).map(dual).collect();
+        let mut weights: Vec<_> = each.iter().map(|dual| -dual).collect();
         let mut total = each.iter().sum();
         for (room, price) in self.rooms.iter().zip(&multipliers[n..]) {
             // The price of a unit, in 2^-32 cells. A stop's share rounds down, and the whole room's up.
@@ -289,7 +289,7 @@ impl Routes<'_> {
             total -= (((rate * i128::from(room.limit)) >> 32) + i128::from(rate > 0)).min(1 << 50)
                 as i64;
         }
-        Prizes { each, weights, total }
+        Duals { each, weights, total }
     }
 }
 
@@ -302,8 +302,8 @@ impl Relaxation for Routes<'_> {
     ) -> Result<Option<f64>, Halt> {
         let n = self.table.sets.len();
         let per_value = self.scale.factor();
-        self.prizes = self.price(multipliers, per_value);
-        if !self.table.fill(&self.prizes.weights, search)? {
+        self.duals = self.price(multipliers, per_value);
+        if !self.table.fill(&self.duals.weights, search)? {
             return Ok(None);
         }
         let (costing, scale) = (self.costing, self.scale);
@@ -314,7 +314,7 @@ impl Relaxation for Routes<'_> {
         };
         let cost;
         (cost, self.route) = self.table.cheapest(earned);
-        self.bound = cost + self.prizes.total;
+        self.bound = cost + self.duals.total;
         search.charge(200 + 10 * n + self.route.len() * (n + self.route.len()))?;
 
         let (visits, rooms) = subgradient.split_at_mut(n);

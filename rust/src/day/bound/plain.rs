@@ -5,21 +5,19 @@
 use crate::model::Objective;
 use crate::plain::solve::{self, Settings};
 use crate::route::Costing;
-use crate::search::{Goal, Halt, Search};
+use crate::search::{Account, Goal, Halt, Search};
 
 /// What the plain solver has found so far. Each run starts afresh from its best tour.
 pub struct PlainBound {
     pub seed: u64,
     tour: Option<Vec<usize>>,
     is_solved: bool,
-    /// The work granted but not yet used, and the work of the last run.
-    saved: u64,
-    spent: u64,
+    account: Account,
 }
 
 impl PlainBound {
     pub fn new(seed: u64) -> Self {
-        Self { seed, tour: None, is_solved: false, saved: 0, spent: 0 }
+        Self { seed, tour: None, is_solved: false, account: Account::default() }
     }
 
     /// Raises the search's bound for about `work`, and returns any new tour of the relaxation.
@@ -44,11 +42,7 @@ impl PlainBound {
             return Ok(None);
         }
         // A run repeats the last one's work, so it has to be much longer.
-        self.saved += work;
-        if self.saved < 3 * self.spent {
-            return Ok(None);
-        }
-        self.spent = std::mem::take(&mut self.saved);
+        let Some(work) = self.account.save_up(work, 3.0) else { return Ok(None) };
         let settings = Settings {
             seed: self.seed,
             initial_tour: self.tour.clone(),
@@ -59,7 +53,7 @@ impl PlainBound {
             if rate == 0 {
                 inner.goal = Goal::AnyTour;
             }
-            let outcome = inner.within(self.spent, |inner| solve::run(&settings, inner));
+            let outcome = inner.within(work, |inner| solve::run(&settings, inner));
             let tour = inner.best().map(|best| best.tour.clone());
             let is_impossible = tour.is_none() && inner.is_proved();
             let bound = if is_impossible { i64::MAX } else { rate * inner.lower_bound() };

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::clock::{Extent, Scale};
 use super::table::Table;
-use super::{BITS, Completion, Prizes, Routes, rooms};
+use super::{BITS, Completion, Duals, Routes, rooms};
 use crate::day::exact;
 use crate::day::reach::Reach;
 use crate::day::tests::WHOLE;
@@ -30,7 +30,7 @@ fn any_table_bounds_and_keeps_the_optimum() {
             let span = costing.prices.time * extent.last_time(tick);
             let scale = Scale::holding(value.max(span), [BITS, 8][rng.usize(..2)]);
             let table = Table::new(costing, (&reach, &extent, None), (tick, scale), sets, search)?;
-            let (rooms, prizes) = (rooms(costing), Prizes::default());
+            let (rooms, duals) = (rooms(costing), Duals::default());
             let size = case.value().unwrap_or(100) as f64 / n as f64;
             let multipliers: Vec<_> =
                 (0..n + rooms.len()).map(|_| size * (2.5 * rng.f64() - 0.5)).collect();
@@ -40,7 +40,7 @@ fn any_table_bounds_and_keeps_the_optimum() {
                 rooms,
                 scale,
                 table,
-                prizes,
+                duals,
                 bound: 0,
                 route: Vec::new(),
             };
@@ -48,7 +48,7 @@ fn any_table_bounds_and_keeps_the_optimum() {
                 return Ok(());
             }
             search.raise_bound(routes.value())?;
-            let completion = Completion::tabled(costing, routes.prizes, scale, routes.table);
+            let completion = Completion::tabled(costing, routes.duals, scale, routes.table);
             let bound = exact::run(costing, &reach, &completion, WHOLE, search)?;
             search.raise_bound(bound.value())
         });

@@ -13,8 +13,8 @@ pub struct Rank(pub i64, pub i64);
 pub struct State {
     pub label: Label,
     pub travel: i64,
-    /// The prizes still to be had, and a bound on the value of any tour that begins so, in cells.
-    pub prizes: i64,
+    /// The duals still to be had, and a bound on the value of any tour that begins so, in cells.
+    pub duals: i64,
     pub bound: i64,
     pub rank: Rank,
     /// Its parent's place in the trail.

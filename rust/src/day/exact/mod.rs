@@ -11,7 +11,7 @@ use std::mem::take;
 use super::bound::Completion;
 use super::reach::Reach;
 use crate::model::{Dimension, FORBIDDEN, contains, insert, ones};
-use crate::route::{Costing, Label};
+use crate::route::{Costing, Label, Next, load_after};
 use crate::search::{Bound, Goal, Halt, Search};
 use layer::{Layer, Rank, State};
 
@@ -61,7 +61,7 @@ pub fn run(
         labels: Vec::new(),
     };
     programme.read_incumbent(search);
-    programme.start();
+    programme.start(search)?;
     let mut dropped = None::<i64>;
     for depth in 0..n {
         let mut layer = take(&mut programme.layers[depth]);
@@ -82,7 +82,7 @@ pub fn run(
         dropped = dropped.into_iter().chain(layer.dropped).min();
     }
     let open = dropped.filter(|&bound| bound <= programme.cutoff);
-    Ok(open.map_or(Bound::Exhausted, |bound| Bound::AtLeast(completion.value(bound))))
+    Ok(open.map_or(Bound::Exhausted, |bound| Bound::AtLeast(completion.value(bound.max(0)))))
 }
 
 struct Programme<'a> {
@@ -116,7 +116,7 @@ struct Programme<'a> {
 struct Losses {
     count: usize,
     penalty: i64,
-    prizes: i64,
+    duals: i64,
 }
 
 impl Programme<'_> {
@@ -141,13 +141,25 @@ impl Programme<'_> {
         layers + 8 * self.trail.capacity() > search.budget.memory / 2
     }
 
-    fn start(&mut self) {
-        let key = vec![0; self.words + 2 * self.loads.len()];
-        let prizes = self.completion.prizes.total;
-        self.costing.depart(|label| {
-            let state = State { label, prizes, parent: NONE, ..State::default() };
-            self.layers[0].add(State { bound: i64::MIN, ..state }, &key);
-        });
+    /// Leaves at each release time, and gives up the stops that are released later.
+    fn start(&mut self, search: &mut Search) -> Result<(), Halt> {
+        let (costing, day) = (self.costing, self.costing.day);
+        for last in day.distinct_releases(0..day.plain.end()) {
+            self.key = vec![0; self.words + 2 * self.loads.len()];
+            let (mut losses, is_later) =
+                (Losses::default(), |&node: &usize| day.releases[node].open > day.releases[last].open);
+            let mut later = (1..day.plain.end()).filter(is_later);
+            if later.all(|node| self.give_up(node, &mut losses).is_some()) {
+                let duals = self.completion.duals.total - losses.duals;
+                costing.depart(last, |state| {
+                    let label = Label { cost: state.label.cost + losses.penalty, ..state.label };
+                    let state = State { label, duals, parent: NONE, ..State::default() };
+                    self.layers[losses.count].add(State { bound: i64::MIN, ..state }, &self.key);
+                });
+            }
+            search.charge(usize::from(day.releases[last].open > 0) * 10 * day.plain.size())?;
+        }
+        Ok(())
     }
 
     /// Whether `node` has to be served after those in `closed`. Partners are given up together, so
@@ -198,12 +210,13 @@ impl Programme<'_> {
             }
             let cost = state.label.cost + self.costing.prices.travel * costs[to];
             let arriving = Label { time: arrival, cost, ..state.label };
-            if self.completion.on_arrival(to, arriving, key) + state.prizes > self.cutoff {
+            if self.completion.on_arrival(to, arriving, key) + state.duals > self.cutoff {
                 continue;
             }
             let mut labels = take(&mut self.labels);
             labels.clear();
-            self.costing.step(state.label, from, to, |label| labels.push(label));
+            let (label, next) = (state.label.into(), Next::Stop(to));
+            self.costing.extend(label, from, next, |state| labels.push(state.label));
             for &label in &labels {
                 // With many windows, one state can have thousands of children for each stop.
                 if work > LONG_EXPANSION {
@@ -239,9 +252,7 @@ impl Programme<'_> {
         insert(&mut self.key, node);
         let loads = self.key[self.words..].chunks_exact_mut(2);
         for ((load, (dimension, limit)), owed) in loads.zip(&self.loads).zip(&self.owed) {
-            // A delivery was on board all along, so it raises every load so far.
-            let now = load[0] as i64 + dimension.gain[node];
-            let peak = (load[1] as i64 + dimension.delivery[node]).max(now);
+            let [now, peak] = load_after([load[0] as i64, load[1] as i64], dimension, node);
             let own = if self.reach.is_required[node] { dimension.delivery[node] } else { 0 };
             if peak + owed - own > *limit {
                 return None;
@@ -259,11 +270,11 @@ impl Programme<'_> {
             }
         }
         state.label.cost += losses.penalty;
-        state.prizes -= losses.prizes;
+        state.duals -= losses.duals;
         let late = self.costing.late_cost(node, time);
         let arrived = Label { cost: state.label.cost - late, ..state.label };
-        state.bound = self.completion.on_arrival(node, arrived, &self.key) + state.prizes;
-        state.prizes += self.completion.prizes.weights[node];
+        state.bound = self.completion.on_arrival(node, arrived, &self.key) + state.duals;
+        state.duals += self.completion.duals.weights[node];
         state.rank = if self.beam.is_hasty {
             Rank(time, state.bound)
         } else {
@@ -283,7 +294,7 @@ impl Programme<'_> {
             insert(&mut self.key, lost);
             losses.count += 1;
             losses.penalty += self.costing.prices.skip[lost]?;
-            losses.prizes += self.completion.prizes.each[lost];
+            losses.duals += self.completion.duals.each[lost];
         }
         Some(())
     }
@@ -299,8 +310,8 @@ impl Programme<'_> {
         let (costing, from) = (self.costing, state.node as usize);
         let end = costing.vehicle.end;
         let mut best = None::<i64>;
-        costing.step(state.label, from, end, |label| {
-            best = best.into_iter().chain([costing.finish(label)]).min();
+        costing.extend(state.label.into(), from, Next::End, |last| {
+            best = best.into_iter().chain([costing.finish(last)]).min();
         });
         let Some(best) = best else { return Ok(()) };
         let value = best + open.iter().filter_map(|&node| costing.prices.skip[node]).sum::<i64>();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::guide::Guide;
+use super::surrogate::Surrogate;
 use super::route::{ABSENT, Route, Slot};
 
 /// A place for a stop.
@@ -15,16 +15,16 @@ pub struct Place {
 
 impl Route {
     /// The positions at which the precedences and the windows may allow `node`.
-    fn range(&self, node: usize, guide: &Guide) -> Range<usize> {
-        let site = &guide.sites[node];
+    fn range(&self, node: usize, surrogate: &Surrogate) -> Range<usize> {
+        let site = &surrogate.sites[node];
         let mut first =
             self.slots.partition_point(|slot| slot.latest < site.span.open + site.service).max(1);
         let mut last = self.end();
-        if guide.has_precedences {
+        if surrogate.has_precedences {
             let served = |other: &usize| Some(self.position[*other]).filter(|&at| at != ABSENT);
-            let earlier = guide.costing.day.plain.predecessors[node].iter().filter_map(served);
+            let earlier = surrogate.costing.day.plain.predecessors[node].iter().filter_map(served);
             first = earlier.fold(first, |first, at| first.max(at + 1));
-            last = guide.successors[node].iter().filter_map(served).fold(last, usize::min);
+            last = surrogate.successors[node].iter().filter_map(served).fold(last, usize::min);
         }
         first..last + 1
     }
@@ -32,9 +32,9 @@ impl Route {
     /// Whether the load allows `node` at `position`. What it loads for a partner is judged only up
     /// to there, since the partner is still to be put in.
     #[inline]
-    fn has_room(&self, node: usize, position: usize, guide: &Guide) -> bool {
-        let is_alone = guide.costing.day.partners[node].is_empty();
-        guide.loads.iter().enumerate().all(|(index, (of, limit))| {
+    fn has_room(&self, node: usize, position: usize, surrogate: &Surrogate) -> bool {
+        let is_alone = surrogate.costing.day.partners[node].is_empty();
+        surrogate.loads.iter().enumerate().all(|(index, (of, limit))| {
             let load = &self.loads[index * self.slots.len() + position - 1];
             let onward = if is_alone { load.after } else { load.now };
             load.before + of.delivery[node] <= *limit && onward + of.gain[node] <= *limit
@@ -48,41 +48,44 @@ impl Route {
         node: usize,
         mut room: f64,
         overlooked: u64,
-        guide: &Guide,
+        surrogate: &Surrogate,
         work: &mut usize,
     ) -> Option<Place> {
-        let (site, end) = (&guide.sites[node], self.end());
+        let (site, end) = (&surrogate.sites[node], self.end());
         let (mut best, mut steps) = (None, 0);
         *work += 45;
-        let range = self.range(node, guide);
+        if site.release > self.departure {
+            return None;
+        }
+        let range = self.range(node, surrogate);
         let count = self.slots[..range.end - 1].partition_point(|slot| slot.moment.0 <= site.limit);
         // Late places come first: they delay fewer stops, so they are quicker to judge.
         for position in (range.start..=count).rev() {
             let (before, after) = (&self.slots[position - 1], &self.slots[position]);
-            let (into, out) = (guide.leg(before.node, node), guide.leg(node, after.node));
+            let (into, out) = (surrogate.leg(before.node, node), surrogate.leg(node, after.node));
             *work += 5;
             if before.moment.0 + into + out > after.latest {
                 continue;
             }
-            let mut added = guide.price(before.node, node, into)
-                + guide.price(node, after.node, out)
+            let mut added = surrogate.price(before.node, node, into)
+                + surrogate.price(node, after.node, out)
                 - (after.price - before.price);
             *work += 4;
             if added > room {
                 continue;
             }
             *work += 12;
-            let moment = self.step(before.moment, into, node, guide);
+            let moment = self.step(before.moment, into, node, surrogate);
             added += site.late_cost(moment.0);
             if moment.0 > site.limit
                 || overlooked >> (position % 64) & 1 == 1
-                || guide.is_timed() && added + self.shifted(position, end, moment.0 + out).0 > room
-                || !self.has_room(node, position, guide)
+                || surrogate.is_timed() && added + self.shifted(position, end, moment.0 + out).0 > room
+                || !self.has_room(node, position, surrogate)
             {
                 continue;
             }
             if let Some(rest) =
-                self.rejoin(position, (moment, out), room - added, guide, &mut steps)
+                self.rejoin(position, (moment, out), room - added, surrogate, &mut steps)
             {
                 room = added + rest;
                 best = Some(Place { position, added: room });
@@ -97,35 +100,35 @@ impl Route {
         &mut self,
         node: usize,
         position: usize,
-        guide: &Guide,
+        surrogate: &Surrogate,
         work: &mut usize,
     ) -> bool {
         self.slots.insert(position, Slot { node, ..Slot::default() });
-        *work += self.refresh_work(position, guide);
-        let fits = self.refresh(position, guide).is_ok();
+        *work += self.refresh_work(position, surrogate);
+        let fits = self.refresh(position, surrogate).is_ok();
         if !fits {
             self.remove(position);
-            self.repair(position, guide, &mut Vec::new(), work);
+            self.repair(position, surrogate, &mut Vec::new(), work);
         }
         fits
     }
 
     /// About the work of a refresh.
-    pub fn refresh_work(&self, first: usize, guide: &Guide) -> usize {
-        45 + 12 * (self.slots.len() - first) + (6 + 4 * guide.loads.len()) * self.slots.len()
+    pub fn refresh_work(&self, first: usize, surrogate: &Surrogate) -> usize {
+        45 + 12 * (self.slots.len() - first) + (6 + 4 * surrogate.loads.len()) * self.slots.len()
     }
 
     /// Takes off the stop at `position` with its partners, and returns the first position changed.
     pub fn remove_group(
         &mut self,
         position: usize,
-        guide: &Guide,
+        surrogate: &Surrogate,
         removed: &mut Vec<usize>,
     ) -> usize {
         let node = self.remove(position);
         removed.push(node);
         let mut first = position;
-        for &partner in &guide.costing.day.partners[node] {
+        for &partner in &surrogate.costing.day.partners[node] {
             if let Some(at) = self.slots.iter().position(|slot| slot.node == partner) {
                 removed.push(self.remove(at));
                 first = first.min(at);
@@ -139,14 +142,14 @@ impl Route {
     pub fn repair(
         &mut self,
         mut first: usize,
-        guide: &Guide,
+        surrogate: &Surrogate,
         removed: &mut Vec<usize>,
         work: &mut usize,
     ) -> bool {
         loop {
-            let outcome = self.refresh(first, guide);
-            let Some(fault) = outcome.err().or_else(|| self.overload(guide)) else {
-                *work += self.refresh_work(first, guide);
+            let outcome = self.refresh(first, surrogate);
+            let Some(fault) = outcome.err().or_else(|| self.overload(surrogate)) else {
+                *work += self.refresh_work(first, surrogate);
                 return true;
             };
             if self.end() == 1 {
@@ -154,9 +157,9 @@ impl Route {
             }
             *work += outcome
                 .map_or(self.slots.len() / 4 + 3 * (fault + 1 - first.min(fault)), |()| {
-                    self.refresh_work(0, guide)
+                    self.refresh_work(0, surrogate)
                 });
-            first = self.remove_group(fault.clamp(1, self.end() - 1), guide, removed);
+            first = self.remove_group(fault.clamp(1, self.end() - 1), surrogate, removed);
         }
     }
 }

@@ -3,8 +3,8 @@
 //! The route in hand always keeps every rule but one: it may lack required stops. Each of those has
 //! a price that rises while it is absent, so the search can pass through such routes but not stay.
 
-mod dues;
-mod guide;
+mod lateness;
+mod surrogate;
 mod insert;
 mod moves;
 mod rebuild;
@@ -17,7 +17,7 @@ use crate::model::Leave;
 use crate::route::Costing;
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
-use guide::Guide;
+use surrogate::Surrogate;
 use moves::Descent;
 use rebuild::Rebuilder;
 use route::Route;
@@ -25,7 +25,7 @@ use route::Route;
 /// An annealing that can pause after any round.
 #[derive(Clone, Debug)]
 pub struct Annealer<'a> {
-    guide: Guide<'a>,
+    surrogate: Surrogate<'a>,
     rng: Rng,
     route: Route,
     /// Whether the route is feasible. It is not while no way from the start to the end is known.
@@ -55,9 +55,9 @@ impl<'a> Annealer<'a> {
         seed: u64,
         search: &mut Search,
     ) -> Result<Self, Halt> {
-        let guide = Guide::new(costing, reach, search)?;
-        let first = TUNING.anneal.absence * guide.typical_price;
-        let price = |site: &guide::Site| if site.skip.is_finite() { site.skip } else { first };
+        let surrogate = Surrogate::new(costing, reach, search)?;
+        let first = TUNING.anneal.absence * surrogate.typical_price;
+        let price = |site: &surrogate::Site| if site.skip.is_finite() { site.skip } else { first };
         let mut annealer = Self {
             rng: Rng::with_seed(seed),
             route: Route::default(),
@@ -65,14 +65,14 @@ impl<'a> Annealer<'a> {
             trial: Route::default(),
             rebuilder: Rebuilder::default(),
             descent: Descent::default(),
-            absence: guide.sites.iter().map(price).collect(),
+            absence: surrogate.sites.iter().map(price).collect(),
             absent: Vec::new(),
-            temperature: guide.typical_price,
+            temperature: surrogate.typical_price,
             age: 0,
-            cycle: TUNING.anneal.cycle * guide.sites.len() as u64,
+            cycle: TUNING.anneal.cycle * surrogate.sites.len() as u64,
             record: f64::INFINITY,
             known: None,
-            guide,
+            surrogate,
         };
         annealer.load(path);
         Ok(annealer)
@@ -89,9 +89,9 @@ impl<'a> Annealer<'a> {
 
     /// Goes on from the incumbent, for less travel at the same value.
     pub fn break_ties(&mut self, search: &Search) {
-        self.guide.break_ties();
+        self.surrogate.break_ties();
         (self.age, self.record) = (0, f64::INFINITY);
-        self.cycle = TUNING.anneal.cycle * self.guide.sites.len() as u64;
+        self.cycle = TUNING.anneal.cycle * self.surrogate.sites.len() as u64;
         if let Some(best) = search.best() {
             self.load(&best.tour);
         }
@@ -99,39 +99,40 @@ impl<'a> Annealer<'a> {
 
     /// Takes on `path` with its best departure and breaks, less the stops that break a rule.
     pub fn load(&mut self, path: &[usize]) {
-        let (guide, route) = (&self.guide, &mut self.route);
-        let (costing, day) = (guide.costing, guide.costing.day);
+        let (surrogate, route) = (&self.surrogate, &mut self.route);
+        let (costing, day) = (surrogate.costing, surrogate.costing.day);
         let mut path = path.to_vec();
         let broken = [day.broken_precedences(&path), day.broken_shipments(&path)].concat();
-        let mut is_dropped = vec![false; guide.sites.len()];
+        let mut is_dropped = vec![false; surrogate.sites.len()];
         for (a, b) in broken {
             for &node in day.partners[a].iter().chain(&day.partners[b]).chain([&a, &b]) {
                 is_dropped[node] = true;
             }
         }
         path.retain(|&node| !is_dropped[node]);
-        route.set(&path, guide);
-        route.departure = costing.vehicle.departure.open;
+        route.set(&path, surrogate);
+        let latest = costing.vehicle.departure.close;
+        route.departure = costing.departure(day.last_released(path.iter().copied())).open.min(latest);
         route.aims.clear();
         if costing.is_departure_free() || !costing.vehicle.breaks.is_empty() {
             let leave = if costing.is_departure_free() { Leave::Latest } else { Leave::Earliest };
             let timetable = costing.timetable(&path, leave);
             route.aims.extend(timetable.rests.iter().map(|rest| rest.start));
-            route.departure = timetable.schedule.visits[0].departure;
+            route.departure = timetable.schedule.visits[0].departure.min(latest);
             self.rebuilder.work += 200 * path.len();
         }
-        self.is_sound = route.repair(0, guide, &mut Vec::new(), &mut self.rebuilder.work);
+        self.is_sound = route.repair(0, surrogate, &mut Vec::new(), &mut self.rebuilder.work);
         self.note_absent();
     }
 
     /// Puts on those of the absent stops that fit, and that are required or, `with_optional`, pay.
     pub fn fill(&mut self, with_optional: bool, search: &mut Search) -> Result<(), Halt> {
-        let mut nodes = self.guide.customers.clone();
-        let sites = &self.guide.sites;
+        let mut nodes = self.surrogate.customers.clone();
+        let sites = &self.surrogate.sites;
         nodes.retain(|&node| with_optional || sites[node].skip.is_infinite());
         nodes.sort_by(|&a, &b| sites[b].skip.total_cmp(&sites[a].skip));
         for node in nodes.into_iter().filter(|_| self.is_sound) {
-            self.rebuilder.add(&mut self.route, node, false, 0, &self.guide);
+            self.rebuilder.add(&mut self.route, node, false, 0, &self.surrogate);
             search.charge(std::mem::take(&mut self.rebuilder.work))?;
         }
         self.note_absent();
@@ -153,7 +154,7 @@ impl<'a> Annealer<'a> {
     /// Searches briefly from a relaxation's route, which may repeat stops and lack others. It tells
     /// which part of the map to serve, where the search in hand may be stuck in another.
     pub fn explore(&mut self, route: &[usize], work: u64, search: &mut Search) -> Result<(), Halt> {
-        let end = self.guide.sites.len() - 1;
+        let end = self.surrogate.sites.len() - 1;
         let mut is_new = vec![true; end + 1];
         let mut path: Vec<_> =
             route.iter().copied().filter(|&node| std::mem::take(&mut is_new[node])).collect();
@@ -183,7 +184,7 @@ impl<'a> Annealer<'a> {
             self.known = Some(best.value);
             self.load(&best.tour);
         }
-        while search.budget.work() < until && self.is_sound && !self.guide.customers.is_empty() {
+        while search.budget.work() < until && self.is_sound && !self.surrogate.customers.is_empty() {
             let before = search.budget.work();
             self.rebuild(search)?;
             search.iterations += 1;
@@ -209,8 +210,8 @@ impl<'a> Annealer<'a> {
     fn rebuild(&mut self, search: &mut Search) -> Result<(), Halt> {
         self.trial.clone_from(&self.route);
         let is_sound =
-            self.rebuilder.round(&mut self.trial, &self.absent, &self.guide, &mut self.rng);
-        let work = 300 + 6 * self.route.slots.len() + self.guide.sites.len() / 4;
+            self.rebuilder.round(&mut self.trial, &self.absent, &self.surrogate, &mut self.rng);
+        let work = 300 + 6 * self.route.slots.len() + self.surrogate.sites.len() / 4;
         search.charge(work + std::mem::take(&mut self.rebuilder.work))?;
         self.reprice();
         if !is_sound {
@@ -218,19 +219,19 @@ impl<'a> Annealer<'a> {
         }
         let (cost, allowance) = (self.cost(&self.route), self.allowance());
         self.descent.wake(&self.trial, &self.route);
-        if self.descent.run(&mut self.trial, &self.guide, &mut self.rng, search)? {
-            self.rebuilder.recreate(&mut self.trial, &self.guide, &mut self.rng);
+        if self.descent.run(&mut self.trial, &self.surrogate, &mut self.rng, search)? {
+            self.rebuilder.recreate(&mut self.trial, &self.surrogate, &mut self.rng);
         }
-        if self.guide.costing.is_departure_free() {
+        if self.surrogate.costing.is_departure_free() {
             self.leave_later();
         }
         let change = self.cost(&self.trial) - cost;
-        if change > 1e-6 * self.guide.typical_price {
+        if change > 1e-6 * self.surrogate.typical_price {
             self.regulate(change <= allowance);
         }
         // What the search counts beside the value must not hide a better one.
         let driving = |route: &Route| route.slots[route.end()].price;
-        let is_gain = self.guide.costing.prices.travel == 0
+        let is_gain = self.surrogate.costing.prices.travel == 0
             && change < driving(&self.trial) - driving(&self.route) - 0.5;
         if change <= allowance || is_gain {
             std::mem::swap(&mut self.route, &mut self.trial);
@@ -246,17 +247,17 @@ impl<'a> Annealer<'a> {
 
     /// Moves the trial's departure past its waits, if that pays.
     fn leave_later(&mut self) {
-        let (trial, guide) = (&mut self.trial, &self.guide);
+        let (trial, surrogate) = (&mut self.trial, &self.surrogate);
         let (first, last) = (trial.slots[0], trial.slots[trial.end()]);
         let (cost, departure) = (trial.cost(), trial.departure);
         trial.departure = first.latest.min(last.moment.0 - last.legs);
         if trial.departure > departure {
-            self.rebuilder.work += 2 * trial.refresh_work(0, guide);
-            if trial.refresh(0, guide).is_ok() && trial.cost() <= cost {
+            self.rebuilder.work += 2 * trial.refresh_work(0, surrogate);
+            if trial.refresh(0, surrogate).is_ok() && trial.cost() <= cost {
                 return;
             }
             trial.departure = departure;
-            let _ = trial.refresh(0, guide);
+            let _ = trial.refresh(0, surrogate);
         }
         trial.departure = departure;
     }
@@ -270,25 +271,25 @@ impl<'a> Annealer<'a> {
         let temperature =
             self.temperature * (1.0 + tuning.regulation * error / wanted.sqrt()).max(0.5);
         self.temperature =
-            temperature.clamp(1e-6 * self.guide.typical_price, 1e12 * self.guide.typical_price);
+            temperature.clamp(1e-6 * self.surrogate.typical_price, 1e12 * self.surrogate.typical_price);
     }
 
     fn reprice(&mut self) {
-        let (tuning, typical) = (&TUNING.anneal, self.guide.typical_price);
+        let (tuning, typical) = (&TUNING.anneal, self.surrogate.typical_price);
         for &node in &self.absent {
             self.absence[node] = (self.absence[node] * (1.0 + tuning.repricing)).min(1e9 * typical);
         }
-        let node = self.guide.customers[self.rng.usize(..self.guide.customers.len())];
-        if self.absent.is_empty() && self.guide.sites[node].skip.is_infinite() {
+        let node = self.surrogate.customers[self.rng.usize(..self.surrogate.customers.len())];
+        if self.absent.is_empty() && self.surrogate.sites[node].skip.is_infinite() {
             self.absence[node] = (self.absence[node] * (1.0 - tuning.relief)).max(typical);
         }
     }
 
     fn note_absent(&mut self) {
         let is_absent =
-            |&node: &usize| self.guide.sites[node].skip.is_infinite() && !self.route.serves(node);
+            |&node: &usize| self.surrogate.sites[node].skip.is_infinite() && !self.route.serves(node);
         self.absent.clear();
-        self.absent.extend(self.guide.customers.iter().copied().filter(is_absent));
+        self.absent.extend(self.surrogate.customers.iter().copied().filter(is_absent));
     }
 
     /// Offers the route if it is complete, and may beat the incumbent.
@@ -296,7 +297,7 @@ impl<'a> Annealer<'a> {
         if !self.is_sound || !self.absent.is_empty() {
             return Ok(());
         }
-        let (route, costing) = (&self.route, self.guide.costing);
+        let (route, costing) = (&self.route, self.surrogate.costing);
         let (plain, prices) = (&costing.day.plain, costing.prices);
         let travel: i64 =
             route.slots.windows(2).map(|arc| plain.cost.at(arc[0].node, arc[1].node)).sum();
@@ -309,7 +310,7 @@ impl<'a> Annealer<'a> {
             .best()
             .is_none_or(|best| (value, travel) < (best.value as f64, best.totals.travel));
         // The day's own timetable may be better than the search's.
-        let is_rough = costing.is_departure_free() || !route.aims.is_empty();
+        let is_rough = costing.is_departure_free() || !route.aims.is_empty() || self.surrogate.has_releases;
         if is_better || is_rough && value < self.record {
             self.record = self.record.min(value);
             search.offer(&route.nodes())?;

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::guide::Guide;
+use super::surrogate::Surrogate;
 use super::route::{Route, Slot};
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
@@ -23,7 +23,7 @@ pub struct Descent {
 /// Tries the moves that add one arc, and keeps the best.
 struct Mover<'r, 'a> {
     route: &'r Route,
-    guide: &'r Guide<'a>,
+    surrogate: &'r Surrogate<'a>,
     /// The most that a move may add to the cost, and to the price of the arcs.
     room: f64,
     detour: f64,
@@ -47,7 +47,7 @@ impl Descent {
     pub fn run(
         &mut self,
         route: &mut Route,
-        guide: &Guide,
+        surrogate: &Surrogate,
         rng: &mut Rng,
         search: &mut Search,
     ) -> Result<bool, Halt> {
@@ -58,26 +58,26 @@ impl Descent {
             let p = route.position[node];
             // Where time has a price, a move may pay that makes the route longer.
             let detour =
-                if guide.is_timed() { tuning.detour * guide.spread * rng.f64() } else { 0.0 };
-            let room = -1e-7 * (guide.typical_price + route.slots[route.end()].timed.abs());
+                if surrogate.is_timed() { tuning.detour * surrogate.spread * rng.f64() } else { 0.0 };
+            let room = -1e-7 * (surrogate.typical_price + route.slots[route.end()].timed.abs());
             self.pieces.clear();
-            let mut mover = Mover { route, guide, room, detour, best: &mut self.pieces, work: 30 };
+            let mut mover = Mover { route, surrogate, room, detour, best: &mut self.pieces, work: 30 };
             let longest = route.slots[p + 1].price - route.slots[p].price + tuning.margin * detour;
-            let served = guide.near[node].iter().filter(|&&to| route.serves(to)).take(tuning.arcs);
-            for &to in served.filter(|&&to| guide.arc(node, to).1 < longest) {
+            let served = surrogate.near[node].iter().filter(|&&to| route.serves(to)).take(tuning.arcs);
+            for &to in served.filter(|&&to| surrogate.arc(node, to).1 < longest) {
                 mover.add_arc(p, route.position[to]);
                 if !mover.best.is_empty() {
                     break;
                 }
             }
             self.work += 2 * mover.work + 8 * tuning.arcs;
-            is_changed |= self.apply(route, guide);
+            is_changed |= self.apply(route, surrogate);
         }
         Ok(is_changed)
     }
 
     /// Applies the move found, if there is one and it keeps the load within the capacity.
-    fn apply(&mut self, route: &mut Route, guide: &Guide) -> bool {
+    fn apply(&mut self, route: &mut Route, surrogate: &Surrogate) -> bool {
         let Some(first) = self.pieces.iter().map(|piece| piece.0.min(piece.1)).min() else {
             return false;
         };
@@ -87,8 +87,8 @@ impl Descent {
         );
         self.spare.clone_from(route);
         route.slots[first..].iter_mut().zip(&self.nodes).for_each(|(slot, &node)| slot.node = node);
-        self.work += route.refresh_work(first, guide) + 5 * route.slots.len();
-        let is_sound = route.refresh(first, guide).is_ok() && route.overload(guide).is_none();
+        self.work += route.refresh_work(first, surrogate) + 5 * route.slots.len();
+        let is_sound = route.refresh(first, surrogate).is_ok() && route.overload(surrogate).is_none();
         if !is_sound || route.cost() >= self.spare.cost() {
             std::mem::swap(route, &mut self.spare);
             return false;
@@ -110,8 +110,8 @@ fn positions((from, to): Piece) -> impl Iterator<Item = usize> {
 impl Mover<'_, '_> {
     /// Tries the moves that put position `q` right after `p`.
     fn add_arc(&mut self, p: usize, q: usize) {
-        let (slots, end, reach) = (&self.route.slots, self.route.end(), TUNING.local.reach);
-        let limit = |at: usize| self.guide.sites[slots[at].node].limit;
+        let (slots, end, reach) = (&self.route.slots, self.route.end(), TUNING.anneal.carried);
+        let limit = |at: usize| self.surrogate.sites[slots[at].node].limit;
         if q > p + 1 {
             // The stops passed over wait for all those that move ahead of them.
             let time = slots[p].moment.0 - slots[q].legs;
@@ -129,7 +129,7 @@ impl Mover<'_, '_> {
                     );
                 }
             }
-            if q - p < TUNING.local.segment {
+            if q - p < TUNING.anneal.reversed {
                 self.try_pieces(p + 1, q, [(q, p + 1)]);
             }
         } else if q < p {
@@ -144,22 +144,22 @@ impl Mover<'_, '_> {
     /// Judges putting `pieces` at positions `first` to `last`: the arcs, then a screen, then a walk.
     #[inline]
     fn try_pieces<const N: usize>(&mut self, first: usize, last: usize, pieces: [Piece; N]) {
-        let (route, guide, slots) = (self.route, self.guide, &self.route.slots[..]);
+        let (route, surrogate, slots) = (self.route, self.surrogate, &self.route.slots[..]);
         let (before, after) = (&slots[first - 1], &slots[last + 1]);
         let (mut node, mut added, mut legs) = (before.node, before.price - after.price, [0; N]);
         self.work += 2 + 2 * N;
         for (&(from, to), leg) in pieces.iter().zip(&mut legs) {
-            *leg = guide.leg(node, slots[from].node);
-            added += guide.price(node, slots[from].node, *leg);
+            *leg = surrogate.leg(node, slots[from].node);
+            added += surrogate.price(node, slots[from].node, *leg);
             added += if from <= to {
                 slots[to].price - slots[from].price
             } else {
                 self.work += 3 * (from - to);
-                slots[to..=from].windows(2).map(|arc| guide.arc(arc[1].node, arc[0].node).1).sum()
+                slots[to..=from].windows(2).map(|arc| surrogate.arc(arc[1].node, arc[0].node).1).sum()
             };
             node = slots[to].node;
         }
-        let (leg, price) = guide.arc(node, after.node);
+        let (leg, price) = surrogate.arc(node, after.node);
         added += price;
         if added >= self.detour {
             return;
@@ -174,7 +174,7 @@ impl Mover<'_, '_> {
             } else {
                 (slots[to - 1].timed - slots[from].timed, clock)
             };
-            let site = &guide.sites[slots[to].node];
+            let site = &surrogate.sites[slots[to].node];
             (clock, timed) = (start.max(site.span.open), timed + change);
             if clock > site.limit {
                 return;
@@ -184,10 +184,10 @@ impl Mover<'_, '_> {
         if clock + leg > after.latest || added + timed + onward > self.room {
             return;
         }
-        if guide.has_lateness && route.aims.is_empty() {
+        if surrogate.has_lateness && route.aims.is_empty() {
             let closely = |(&(from, to), arrival): (&Piece, i64)| {
                 if from <= to {
-                    route.shifted_closely(from, to, arrival, guide)
+                    route.shifted_closely(from, to, arrival, surrogate)
                 } else {
                     slots[to - 1].timed - slots[from].timed
                 }
@@ -197,7 +197,7 @@ impl Mover<'_, '_> {
             if added + timed + onward > self.room {
                 return;
             }
-            onward = route.shifted_closely(last + 1, route.end(), clock + leg, guide);
+            onward = route.shifted_closely(last + 1, route.end(), clock + leg, surrogate);
             self.work += 10 + (route.end() - last) / 2;
         }
         if added + timed + onward <= self.room {
@@ -206,23 +206,23 @@ impl Mover<'_, '_> {
     }
 
     fn walk(&mut self, first: usize, last: usize, pieces: &[Piece], added: f64, onward: f64) {
-        let (route, guide, slots) = (self.route, self.guide, &self.route.slots[..]);
+        let (route, surrogate, slots) = (self.route, self.surrogate, &self.route.slots[..]);
         let (mut node, mut moment) = (slots[first - 1].node, slots[first - 1].moment);
         let mut change = added - (slots[last].timed - slots[first - 1].timed);
         for &piece in pieces {
             for at in positions(piece) {
                 let (to, from) = (slots[at].node, node);
-                (node, moment) = (to, route.step(moment, guide.leg(from, to), to, guide));
-                change += guide.sites[to].late_cost(moment.0);
+                (node, moment) = (to, route.step(moment, surrogate.leg(from, to), to, surrogate));
+                change += surrogate.sites[to].late_cost(moment.0);
                 self.work += 5;
-                if moment.0 > guide.sites[to].limit || change + onward > self.room {
+                if moment.0 > surrogate.sites[to].limit || change + onward > self.room {
                     return;
                 }
             }
         }
-        let (leg, mut steps) = (guide.leg(node, slots[last + 1].node), 0);
+        let (leg, mut steps) = (surrogate.leg(node, slots[last + 1].node), 0);
         if let Some(rest) =
-            route.rejoin(last + 1, (moment, leg), self.room - change, guide, &mut steps)
+            route.rejoin(last + 1, (moment, leg), self.room - change, surrogate, &mut steps)
             && !self.breaks_precedence(pieces)
         {
             self.room = change + rest;
@@ -233,9 +233,9 @@ impl Mover<'_, '_> {
     }
 
     fn breaks_precedence(&self, pieces: &[Piece]) -> bool {
-        let (route, before) = (self.route, &self.guide.costing.day.plain.predecessors);
+        let (route, before) = (self.route, &self.surrogate.costing.day.plain.predecessors);
         let is_in = |at: usize, &(from, to): &Piece| (from.min(to)..=from.max(to)).contains(&at);
-        self.guide.has_precedences
+        self.surrogate.has_precedences
             && pieces.iter().enumerate().any(|(index, &piece)| {
                 let later = &pieces[index + usize::from(piece.0 <= piece.1)..];
                 let mut earlier = positions(piece).flat_map(|at| &before[route.slots[at].node]);

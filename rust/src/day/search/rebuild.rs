@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::guide::Guide;
+use super::surrogate::Surrogate;
 use super::route::Route;
 use crate::tuning::TUNING;
 
@@ -23,40 +23,40 @@ impl Rebuilder {
         &mut self,
         route: &mut Route,
         absent: &[usize],
-        guide: &Guide,
+        surrogate: &Surrogate,
         rng: &mut Rng,
     ) -> bool {
-        let from = if !absent.is_empty() && rng.bool() { absent } else { &guide.customers };
+        let from = if !absent.is_empty() && rng.bool() { absent } else { &surrogate.customers };
         let mut seed = from[rng.usize(..from.len())];
         if rng.bool() && route.end() > 1 && absent.is_empty() {
             seed = route.slots[rng.usize(1..route.end())].node;
         }
         let was_served = route.serves(seed);
         self.pool.clear();
-        let first = self.ruin(route, seed, guide, rng);
-        let first = if shift_departure(route, guide, rng) { 0 } else { first };
-        if !route.repair(first, guide, &mut self.pool, &mut self.work) {
+        let first = self.ruin(route, seed, surrogate, rng);
+        let first = if shift_departure(route, seed, surrogate, rng) { 0 } else { first };
+        if !route.repair(first, surrogate, &mut self.pool, &mut self.work) {
             return false;
         }
         let removed = self.pool.len();
-        let others = absent.iter().chain(&guide.near[seed]).chain([&seed]);
+        let others = absent.iter().chain(&surrogate.near[seed]).chain([&seed]);
         let far =
-            (0..TUNING.anneal.far).map(|_| &guide.customers[rng.usize(..guide.customers.len())]);
+            (0..TUNING.anneal.far).map(|_| &surrogate.customers[rng.usize(..surrogate.customers.len())]);
         for &node in others.chain(far) {
             if !route.serves(node) && !self.pool[..removed].contains(&node) {
                 self.pool.push(node);
             }
         }
-        self.work += 8 * guide.near[seed].len();
+        self.work += 8 * surrogate.near[seed].len();
         // A stop that does not pay by itself may with its neighbours, or in place of others.
         if !was_served && rng.f64() < TUNING.anneal.forced {
-            self.add(route, seed, true, 0, guide);
+            self.add(route, seed, true, 0, surrogate);
         }
-        self.recreate(route, guide, rng);
+        self.recreate(route, surrogate, rng);
         true
     }
 
-    fn ruin(&mut self, route: &mut Route, seed: usize, guide: &Guide, rng: &mut Rng) -> usize {
+    fn ruin(&mut self, route: &mut Route, seed: usize, surrogate: &Surrogate, rng: &mut Rng) -> usize {
         let (tuning, count) = (&TUNING.anneal, route.end() - 1);
         let size = rng.f64().powf(tuning.skew);
         let longest = (2 + (size * tuning.string as f64) as usize).min(count.div_ceil(2)).max(1);
@@ -64,7 +64,7 @@ impl Rebuilder {
         let mut strings = rng.usize(1..=most);
         let mut first = route.end();
         let mut cuts = Vec::new();
-        for &node in [seed].iter().chain(&guide.near[seed]) {
+        for &node in [seed].iter().chain(&surrogate.near[seed]) {
             if strings == 0 {
                 break;
             } else if !route.serves(node) || self.pool.contains(&node) {
@@ -77,7 +77,7 @@ impl Rebuilder {
             strings -= 1;
         }
         for &node in &self.pool {
-            let partners = guide.costing.day.partners[node].iter();
+            let partners = surrogate.costing.day.partners[node].iter();
             cuts.extend(partners.map(|&partner| route.position[partner]));
         }
         cuts.sort_unstable();
@@ -92,29 +92,29 @@ impl Rebuilder {
     }
 
     /// Puts on those of the pool that fit and pay.
-    pub fn recreate(&mut self, route: &mut Route, guide: &Guide, rng: &mut Rng) {
+    pub fn recreate(&mut self, route: &mut Route, surrogate: &Surrogate, rng: &mut Rng) {
         let (rule, noise) = (rng.usize(..4), TUNING.anneal.noise * rng.f64());
         self.ranked.clear();
         for &node in &self.pool {
-            let site = &guide.sites[node];
+            let site = &surrogate.sites[node];
             let rank = if route.serves(node) {
                 continue;
             } else if site.skip.is_infinite() {
                 let urgency = [0.0, 0.0, site.span.close as f64, -site.span.close as f64][rule];
-                (false, urgency + rng.f64() * guide.typical_leg * 8.0)
-            } else if guide.costing.day.partners[node].is_empty() {
+                (false, urgency + rng.f64() * surrogate.typical_leg * 8.0)
+            } else if surrogate.costing.day.partners[node].is_empty() {
                 let Some(place) =
-                    route.place(node, guide.room(site.skip), 0, guide, &mut self.work)
+                    route.place(node, surrogate.room(site.skip), 0, surrogate, &mut self.work)
                 else {
                     continue;
                 };
                 let spent = place.added.max(0.0)
-                    + guide.per_leg * site.service as f64
-                    + 0.01 * guide.typical_price;
+                    + surrogate.per_leg * site.service as f64
+                    + 0.01 * surrogate.typical_price;
                 let worth = site.skip * (1.0 + noise * rng.f64());
                 (true, -worth * worth / spent)
             } else {
-                (true, -rng.f64() * site.skip * site.skip / guide.typical_price)
+                (true, -rng.f64() * site.skip * site.skip / surrogate.typical_price)
             };
             self.ranked.push((rank, node));
         }
@@ -122,7 +122,7 @@ impl Rebuilder {
         self.work += 50 * self.ranked.len();
         for index in 0..self.ranked.len() {
             let overlooked = (0..TUNING.anneal.blink).fold(u64::MAX, |bits, _| bits & rng.u64(..));
-            self.add(route, self.ranked[index].1, false, overlooked, guide);
+            self.add(route, self.ranked[index].1, false, overlooked, surrogate);
         }
     }
 
@@ -133,44 +133,49 @@ impl Rebuilder {
         node: usize,
         forced: bool,
         overlooked: u64,
-        guide: &Guide,
+        surrogate: &Surrogate,
     ) {
         if route.serves(node) {
             return;
         }
-        let (partners, work) = (&guide.costing.day.partners[node], &mut self.work);
-        let worth: f64 = partners.iter().chain([&node]).map(|&node| guide.sites[node].skip).sum();
-        let room = if forced { f64::INFINITY } else { guide.room(worth) };
+        let (partners, work) = (&surrogate.costing.day.partners[node], &mut self.work);
+        let worth: f64 = partners.iter().chain([&node]).map(|&node| surrogate.sites[node].skip).sum();
+        let room = if forced { f64::INFINITY } else { surrogate.room(worth) };
         if partners.is_empty() {
-            if let Some(place) = route.place(node, room, overlooked, guide, work) {
-                route.insert(node, place.position, guide, work);
+            if let Some(place) = route.place(node, room, overlooked, surrogate, work) {
+                route.insert(node, place.position, surrogate, work);
             }
             return;
         }
         // Pickups go on first, and their deliveries then before the load is too much.
         let mut group = [partners.as_slice(), &[node]].concat();
-        group.sort_unstable_by_key(|&member| guide.order[member]);
+        group.sort_unstable_by_key(|&member| surrogate.order[member]);
         self.spare.clone_from(route);
         *work += route.slots.len();
         let fits = group.iter().all(|&member| {
             let left = room - (route.cost() - self.spare.cost());
-            let place = route.place(member, left, overlooked, guide, work);
-            place.is_some_and(|place| route.insert(member, place.position, guide, work))
+            let place = route.place(member, left, overlooked, surrogate, work);
+            place.is_some_and(|place| route.insert(member, place.position, surrogate, work))
         });
-        if !fits || route.overload(guide).is_some() {
+        if !fits || route.overload(surrogate).is_some() {
             std::mem::swap(route, &mut self.spare);
         }
     }
 }
 
 /// Now and then, moves the departure or the aim of a break. Returns whether it did.
-fn shift_departure(route: &mut Route, guide: &Guide, rng: &mut Rng) -> bool {
-    let (vehicle, is_free) = (guide.costing.vehicle, guide.costing.is_departure_free());
+fn shift_departure(route: &mut Route, seed: usize, surrogate: &Surrogate, rng: &mut Rng) -> bool {
+    let (vehicle, is_free) = (surrogate.costing.vehicle, surrogate.costing.is_departure_free());
+    // To leave just as the seed is released lets in the stops that are ready, and no others.
+    if surrogate.has_releases && rng.f64() < TUNING.anneal.retiming {
+        route.departure = surrogate.sites[seed].release;
+        return true;
+    }
     if (!is_free && route.aims.is_empty()) || rng.f64() > TUNING.anneal.retiming {
         return false;
     }
     let choice = rng.usize(..route.aims.len() + usize::from(is_free));
-    let shift = (guide.typical_leg * (2.0 * rng.f64() - 1.0) * f64::from(1 << rng.u8(..5))) as i64;
+    let shift = (surrogate.typical_leg * (2.0 * rng.f64() - 1.0) * f64::from(1 << rng.u8(..5))) as i64;
     let (time, window) = match route.aims.get_mut(choice) {
         Some(aim) => (aim, vehicle.breaks[choice].window),
         None => (&mut route.departure, vehicle.departure),

@@ -3,8 +3,8 @@
 //! The search fixes a departure, and a time at which it aims to start each break. A route then has
 //! one timetable, which is a feasible one, though the day's own may be better.
 
-use super::dues::Dues;
-use super::guide::Guide;
+use super::lateness::Lateness;
+use super::surrogate::Surrogate;
 
 /// The position of a node that is not on the route.
 pub const ABSENT: usize = usize::MAX;
@@ -43,7 +43,7 @@ pub struct Route {
     pub position: Vec<usize>,
     /// For each dimension that can bind, a load for each position.
     pub loads: Vec<Load>,
-    dues: Dues,
+    lateness: Lateness,
     pub departure: i64,
     pub aims: Vec<i64>,
 }
@@ -59,7 +59,7 @@ impl Clone for Route {
         self.slots.clone_from(&source.slots);
         self.position.clone_from(&source.position);
         self.loads.clone_from(&source.loads);
-        self.dues.copy(&source.dues);
+        self.lateness.copy(&source.lateness);
         self.aims.clone_from(&source.aims);
         self.departure = source.departure;
     }
@@ -89,9 +89,9 @@ impl Route {
     }
 
     /// Takes on `path`, unjudged until the next [`Self::refresh`].
-    pub fn set(&mut self, path: &[usize], guide: &Guide) {
+    pub fn set(&mut self, path: &[usize], surrogate: &Surrogate) {
         self.position.clear();
-        self.position.resize(guide.sites.len(), ABSENT);
+        self.position.resize(surrogate.sites.len(), ABSENT);
         self.slots.clear();
         self.slots.extend(path.iter().map(|&node| Slot { node, ..Slot::default() }));
     }
@@ -106,11 +106,11 @@ impl Route {
     /// The step to `to`, which is `leg` away. A break is taken once it is due, or if it could not
     /// follow the service. The result may be past the node's limit.
     #[inline]
-    pub fn step(&self, (time, mut taken): Moment, leg: i64, to: usize, guide: &Guide) -> Moment {
-        let (site, mut ready) = (&guide.sites[to], time + leg);
+    pub fn step(&self, (time, mut taken): Moment, leg: i64, to: usize, surrogate: &Surrogate) -> Moment {
+        let (site, mut ready) = (&surrogate.sites[to], time + leg);
         let mut start = site.start(ready);
         while let Some(&aim) = self.aims.get(taken) {
-            let pause = guide.costing.vehicle.breaks[taken];
+            let pause = surrogate.costing.vehicle.breaks[taken];
             if start <= aim && start + site.service <= pause.window.close {
                 break;
             }
@@ -121,8 +121,8 @@ impl Route {
     }
 
     /// The moment of leaving, after the breaks that are due by then.
-    fn depart(&self, guide: &Guide) -> Moment {
-        let breaks = &guide.costing.vehicle.breaks;
+    fn depart(&self, surrogate: &Surrogate) -> Moment {
+        let breaks = &surrogate.costing.vehicle.breaks;
         let is_due = |&k: &usize| {
             let (window, length) = (breaks[k].window, breaks[k].length);
             window.close < self.departure || window.open + length <= self.departure
@@ -134,24 +134,24 @@ impl Route {
 
     /// Brings all up to date after a change from position `first` on. It fails with the first
     /// position that is past its limit, and is then only good for removing that and trying again.
-    pub fn refresh(&mut self, first: usize, guide: &Guide) -> Result<(), usize> {
+    pub fn refresh(&mut self, first: usize, surrogate: &Surrogate) -> Result<(), usize> {
         let end = self.end();
         if first == 0 {
-            let (node, moment) = (self.slots[0].node, self.depart(guide));
-            let is_free = guide.costing.is_departure_free();
-            let timed = if is_free { -guide.per_end * moment.0 as f64 } else { 0.0 };
+            let (node, moment) = (self.slots[0].node, self.depart(surrogate));
+            let is_free = surrogate.costing.is_departure_free();
+            let timed = if is_free { -surrogate.per_end * moment.0 as f64 } else { 0.0 };
             self.slots[0] = Slot { node, moment, arrival: moment.0, timed, ..Slot::default() };
             self.position[node] = 0;
         }
-        if guide.has_lateness {
-            self.dues.resize(end + 1);
+        if surrogate.has_lateness {
+            self.lateness.resize(end + 1);
         }
         let mut last = self.slots[first.max(1) - 1];
         for position in first.max(1)..=end {
             let node = self.slots[position].node;
-            let ((leg, price), site) = (guide.arc(last.node, node), &guide.sites[node]);
-            let moment = self.step(last.moment, leg, node, guide);
-            if moment.0 > site.limit {
+            let ((leg, price), site) = (surrogate.arc(last.node, node), &surrogate.sites[node]);
+            let moment = self.step(last.moment, leg, node, surrogate);
+            if moment.0 > site.limit || site.release > self.departure {
                 return Err(position);
             }
             last = Slot {
@@ -164,28 +164,28 @@ impl Route {
                 timed: last.timed + site.late_cost(moment.0),
                 rate: last.rate + if moment.0 >= site.span.close { site.rate } else { 0.0 },
             };
-            if guide.has_lateness {
+            if surrogate.has_lateness {
                 let close = site.span.close;
-                self.dues.set(position, close - last.legs, (moment.0 - close).max(0), site.rate);
+                self.lateness.set(position, close - last.legs, (moment.0 - close).max(0), site.rate);
             }
             self.slots[position] = last;
             self.position[node] = position;
         }
-        self.slots[end].timed += guide.per_end * last.moment.0 as f64;
-        self.slots[end].rate += guide.per_end;
+        self.slots[end].timed += surrogate.per_end * last.moment.0 as f64;
+        self.slots[end].rate += surrogate.per_end;
 
         let (mut latest, mut legs) = (i64::MAX, last.legs);
         for slot in self.slots.iter_mut().rev() {
-            latest = guide.sites[slot.node].latest_arrival(latest - (legs - slot.legs));
+            latest = surrogate.sites[slot.node].latest_arrival(latest - (legs - slot.legs));
             (slot.latest, legs) = (latest, slot.legs);
         }
-        self.refresh_loads(guide);
+        self.refresh_loads(surrogate);
         Ok(())
     }
 
-    fn refresh_loads(&mut self, guide: &Guide) {
+    fn refresh_loads(&mut self, surrogate: &Surrogate) {
         self.loads.clear();
-        for (dimension, _) in &guide.loads {
+        for (dimension, _) in &surrogate.loads {
             let first = self.loads.len();
             let mut now: i64 = self.slots.iter().map(|slot| dimension.delivery[slot.node]).sum();
             let (mut before, mut after) = (0, 0);
@@ -202,8 +202,8 @@ impl Route {
     }
 
     /// The first position that is left with too much on board.
-    pub fn overload(&self, guide: &Guide) -> Option<usize> {
-        let dimensions = self.loads.chunks_exact(self.slots.len()).zip(&guide.loads);
+    pub fn overload(&self, surrogate: &Surrogate) -> Option<usize> {
+        let dimensions = self.loads.chunks_exact(self.slots.len()).zip(&surrogate.loads);
         let overloaded = dimensions.filter(|(loads, (_, limit))| loads[0].after > *limit);
         overloaded
             .filter_map(|(loads, (_, limit))| loads.iter().position(|load| load.now > *limit))
@@ -227,14 +227,14 @@ impl Route {
 
     /// The same change, judged stop by stop. It is exact for a delay on a smooth day.
     #[inline]
-    pub fn shifted_closely(&self, first: usize, last: usize, arrival: i64, guide: &Guide) -> f64 {
+    pub fn shifted_closely(&self, first: usize, last: usize, arrival: i64, surrogate: &Surrogate) -> f64 {
         let (head, tail) = (&self.slots[first], &self.slots[last]);
         let (base, is_delayed) = (arrival - head.legs, arrival >= head.arrival);
         let shift = base + tail.legs - tail.moment.0;
         let shift = if is_delayed { shift.max(0) } else { shift };
-        let ending = if last == self.end() { guide.per_end * shift as f64 } else { 0.0 };
+        let ending = if last == self.end() { surrogate.per_end * shift as f64 } else { 0.0 };
         ending
-            + if guide.has_lateness { self.dues.change(first, last, base, is_delayed) } else { 0.0 }
+            + if surrogate.has_lateness { self.lateness.change(first, last, base, is_delayed) } else { 0.0 }
     }
 
     /// What the cost of time changes by from position `first` on, if that follows `moment` by `leg`.
@@ -245,26 +245,26 @@ impl Route {
         first: usize,
         (mut moment, mut leg): (Moment, i64),
         room: f64,
-        guide: &Guide,
+        surrogate: &Surrogate,
         steps: &mut usize,
     ) -> Option<f64> {
         if moment.0 + leg > self.slots[first].latest {
             return None;
-        } else if !guide.is_timed() && self.aims.is_empty() {
+        } else if !surrogate.is_timed() && self.aims.is_empty() {
             return (room >= 0.0).then_some(0.0);
         }
         let (mut change, end) = (0.0, self.end());
-        if guide.is_timed() && self.aims.is_empty() {
-            let least = self.shifted_closely(first, end, moment.0 + leg, guide);
+        if surrogate.is_timed() && self.aims.is_empty() {
+            let least = self.shifted_closely(first, end, moment.0 + leg, surrogate);
             *steps += 2 + (end - first) / 12;
-            if least > room || guide.is_smooth && moment.0 + leg >= self.slots[first].arrival {
+            if least > room || surrogate.is_smooth && moment.0 + leg >= self.slots[first].arrival {
                 return (least <= room).then_some(least);
             }
         }
         for position in first..=end {
             let slot = &self.slots[position];
-            let site = &guide.sites[slot.node];
-            moment = self.step(moment, leg, slot.node, guide);
+            let site = &surrogate.sites[slot.node];
+            moment = self.step(moment, leg, slot.node, surrogate);
             *steps += 1;
             if moment == slot.moment {
                 break;
@@ -275,7 +275,7 @@ impl Route {
             }
             match self.slots.get(position + 1) {
                 Some(next) => leg = next.legs - slot.legs,
-                None => change += guide.per_end * (moment.0 - slot.moment.0) as f64,
+                None => change += surrogate.per_end * (moment.0 - slot.moment.0) as f64,
             }
         }
         (change <= room).then_some(change)

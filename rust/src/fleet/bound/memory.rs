@@ -2,7 +2,7 @@
 
 use std::ops::BitOr;
 
-use super::network::{BARRED, LANES, Network};
+use super::network::{LANES, Network};
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
@@ -41,7 +41,6 @@ impl<T: Copy + Default + BitOr<Output = T>> Union<T> {
 /// An arc that a label's memory can bar, or after which a label remembers something.
 pub struct Link {
     pub to: usize,
-    pub cost: i32,
     /// The bit of its head at its tail, and that of its tail at its head.
     pub bar: Mask,
     pub tail: Mask,
@@ -73,7 +72,8 @@ impl Memory {
         let mut holders = vec![0; network.fleet.neighbours.len()];
         let near = |(stop, near): (usize, &Vec<usize>)| {
             let is_wanted = |&other: &usize| {
-                network.costs(stop)[other].max(network.costs(other)[stop]) < BARRED
+                network.has_arc(stop, other)
+ && network.has_arc(other, stop)
                     && holders[other] < TUNING.fleet_bound.holders
             };
             let set: Vec<_> = near.iter().copied().filter(is_wanted).take(size).collect();
@@ -148,11 +148,11 @@ impl Memory {
 
     /// `holders` has each stop, and those at which it is remembered.
     fn out(&self, from: usize, holders: &[Vec<usize>], network: &Network) -> Exits {
-        let (set, costs) = (&self.sets[from], network.costs(from));
+        let set = &self.sets[from];
         let (mut links, mut linked) = (Vec::new(), vec![0; network.width / LANES]);
         let mut affected = [0; MOST];
         for &to in set.iter().chain([&from]).flat_map(|&stop| &holders[stop]) {
-            if costs[to] == BARRED || linked[to / LANES] >> (to % LANES) & 1 == 1 {
+            if !network.has_arc(from, to) || linked[to / LANES] >> (to % LANES) & 1 == 1 {
                 continue;
             }
             linked[to / LANES] |= 1 << (to % LANES);
@@ -162,7 +162,7 @@ impl Memory {
                 affected[place] |= u64::from(stop == to || kept[place] != 0) << (links.len() % 63);
             }
             let (bar, tail) = (self.bit(from, to), self.bit(to, from));
-            links.push(Link { to, cost: costs[to], bar, tail, kept: Union::new(|k| kept[k]) });
+            links.push(Link { to, bar, tail, kept: Union::new(|k| kept[k]) });
         }
         links.shrink_to_fit();
         Exits { links, linked, affected: Union::new(|place| affected[place]) }

@@ -1,11 +1,14 @@
-//! The fleet in small integers, each rounded so that every true route stays a route and no dearer.
+//! The fleet in small integers, each rounded so that every true trip stays a route and no dearer.
+
+use std::collections::HashMap;
 
 use super::reach;
-use crate::fleet::{Fleet, Plan};
+use crate::fleet::relaxed::Measure;
+use crate::fleet::{Fleet, Kind, Plan};
 use crate::model::{FORBIDDEN, Hours, Window};
 use crate::search::{Halt, Search};
 
-/// No single cost or price is larger, so that a label's sum of a few fits an `i32`.
+/// No single cost or dual is larger, so that a label's sum of a few fits an `i32`.
 pub const DEAREST: i32 = 1 << 26;
 /// The cost of an arc that no route uses.
 pub const BARRED: i32 = 1 << 30;
@@ -29,16 +32,49 @@ pub struct Site {
     pub home: i32,
 }
 
-/// The relaxed fleet. It knows one window for each stop and one kind of load.
+/// The arcs between stops, for the kinds that have the same roads and the same prices on them.
 #[derive(Clone)]
-pub struct Network<'a> {
-    pub fleet: &'a Fleet,
-    /// The length of a row of `cost` and `time`.
-    pub width: usize,
+pub struct Arcs {
+    width: usize,
     cost: Vec<i32>,
     time: Vec<u16>,
     /// The least time of an arc into each node.
     pub lead: Vec<u16>,
+}
+
+impl Arcs {
+    fn new(n: usize, width: usize) -> Self {
+        Self { width, cost: vec![BARRED; n * width], time: vec![0; n * width], lead: vec![TICKS as u16; n] }
+    }
+
+    #[inline]
+    fn set(&mut self, from: usize, to: usize, cost: i32, time: u16) {
+        (self.cost[from * self.width + to], self.time[from * self.width + to]) = (cost, time);
+        self.lead[to] = self.lead[to].min(time);
+    }
+
+    /// The costs of the arcs out of `from`.
+    #[inline]
+    pub fn costs(&self, from: usize) -> &[i32] {
+        &self.cost[from * self.width..][..self.width]
+    }
+
+    /// The time from the start of service at `from` to the arrival at `to`.
+    #[inline]
+    pub fn time(&self, from: usize, to: usize) -> u16 {
+        self.time[from * self.width + to]
+    }
+}
+
+/// The relaxed fleet. It knows one window for each stop and one kind of load.
+#[derive(Clone)]
+pub struct Network<'a> {
+    pub fleet: &'a Fleet,
+    /// The length of a row of arcs.
+    pub width: usize,
+    /// The arcs of each class of kinds, and the class of each kind.
+    arcs: Vec<Arcs>,
+    classes: Vec<usize>,
     /// For each kind, the nodes that it can serve.
     pub sites: Vec<Vec<Option<Site>>>,
     /// Each node's load, and each kind's limit. Both are empty if load is left out.
@@ -55,7 +91,8 @@ impl<'a> Network<'a> {
     /// The bytes that the network of `fleet` takes, with its pool and a usual number of links.
     pub fn bytes(fleet: &Fleet) -> usize {
         let n = fleet.day.plain.size();
-        n * (7 * n + 20_000 + (size_of::<Option<Site>>() + size_of::<Window>()) * fleet.kinds.len())
+        let classes = classes(fleet).into_iter().max().unwrap_or(0) + 1;
+        n * ((6 * classes + 1) * n + 20_000 + (size_of::<Option<Site>>() + size_of::<Window>()) * fleet.kinds.len())
     }
 
     /// `best` only sets the scale of the costs.
@@ -64,7 +101,8 @@ impl<'a> Network<'a> {
         let windows: Vec<_> =
             kinds.map(|kind| reach::windows(fleet, kind, search)).collect::<Result<_, _>>()?;
         let last = windows.iter().flatten().map(|window| window.close).max().unwrap_or(0);
-        let routes = best.routes.iter().filter_map(|route| fleet.route_value(route));
+        let trip_value = |route| Some(fleet.route_value(route)? / (route.reloads.len() as i64 + 1));
+        let routes = best.routes.iter().filter_map(trip_value);
         let skipped = fleet.skipped(&best.routes).into_iter().map(|stop| fleet.absence(stop).value);
         let typical = routes.chain(skipped).max().unwrap_or(fleet.ceiling).max(1);
         let n = plain.size();
@@ -72,9 +110,8 @@ impl<'a> Network<'a> {
         let mut network = Self {
             fleet,
             width,
-            cost: vec![BARRED; n * width],
-            time: vec![0; n * width],
-            lead: vec![TICKS as u16; n],
+            arcs: Vec::new(),
+            classes: classes(fleet),
             sites: Vec::new(),
             amounts: Vec::new(),
             limits: Vec::new(),
@@ -82,53 +119,72 @@ impl<'a> Network<'a> {
             tick: if is_timeless(fleet) { i64::MAX } else { last.max(0) / TICKS as i64 + 1 },
             has_lateness: fleet.prices.late.iter().any(Option::is_some),
         };
-        for (kind, windows) in fleet.kinds.iter().zip(&windows) {
-            let (start, end) = (kind.vehicle.start, kind.vehicle.end);
-            let site = |(node, window): (usize, &Window)| {
-                let first = plain.serve(start, kind.vehicle.departure.open, node);
-                (window.open <= window.close).then(|| Site {
-                    open: network.ticks(window.open),
-                    close: network.ticks(window.close),
-                    first: first.filter(|&time| time <= window.close).map(|time| {
-                        let cost = network.travel(start, node) + network.scaled(kind.fixed.into());
-                        (network.ticks(time), cost)
-                    }),
-                    home: network.travel(node, end),
-                })
-            };
-            let sites = windows.iter().enumerate().map(site).collect();
+        for (kind, own) in windows.iter().enumerate() {
+            let sites = own.iter().enumerate().map(network.site(kind)).collect();
             network.sites.push(sites);
-        }
-        let close = |to: usize| windows.iter().map(|own| own[to].close).max();
-        let closes: Vec<_> = (0..n).map(|to| close(to).unwrap_or(-1)).collect();
-        for &from in &fleet.stops {
-            search.charge(10 * n)?;
-            let open = windows.iter().map(|own| own[from].open).min().unwrap_or(FORBIDDEN);
-            for &to in &fleet.stops {
-                let time = plain.time.at(from, to);
-                if to != from && open + time <= closes[to] && !fleet.successors[to].contains(&from)
-                {
-                    network.cost[from * width + to] = network.travel(from, to);
-                    network.time[from * width + to] = network.ticks(time);
-                    network.lead[to] = network.lead[to].min(network.ticks(time));
-                }
+            if network.classes[kind] == network.arcs.len() {
+                let arcs = network.arcs_of(kind, &windows, search)?;
+                network.arcs.push(arcs);
             }
         }
         Ok(network)
+    }
+
+    /// How a kind sees a node, given its window there.
+    fn site(&self, kind: usize) -> impl Fn((usize, &Window)) -> Option<Site> {
+        let (trip, costing) = (self.fleet.trip(kind), self.fleet.costing(kind));
+        move |(node, window)| {
+            let first = trip.serve(trip.start, costing.departure(node).open, node);
+            (window.open <= window.close).then(|| Site {
+                open: self.ticks(window.open),
+                close: self.ticks(window.close),
+                first: first.filter(|&time| time <= window.close).map(|time| {
+                    let cost = self.cost(trip.price(trip.start, node)) + self.scaled(trip.fixed.into());
+                    (self.ticks(time), cost)
+                }),
+                home: self.cost(trip.home(node)),
+            })
+        }
+    }
+
+    /// The arcs that some kind in the class of `kind` has time for, given each kind's `windows`.
+    fn arcs_of(&self, kind: usize, windows: &[Vec<Window>], search: &mut Search) -> Result<Arcs, Halt> {
+        let (fleet, n, trip) = (self.fleet, windows[kind].len(), self.fleet.trip(kind));
+        let alike = windows.iter().zip(&self.classes).filter(|own| *own.1 == self.classes[kind]);
+        let close = |to: usize| alike.clone().map(|own| own.0[to].close).max().unwrap_or(-1);
+        let (closes, mut arcs) = ((0..n).map(close).collect::<Vec<_>>(), Arcs::new(n, self.width));
+        for &from in &fleet.stops {
+            search.charge(10 * n)?;
+            let open = alike.clone().map(|own| own.0[from].open).min().unwrap_or(FORBIDDEN);
+            for &to in &fleet.stops {
+                let time = trip.roads.time.at(from, to);
+                if to != from && open + time <= closes[to] && !fleet.successors[to].contains(&from) {
+                    arcs.set(from, to, self.cost(trip.price(from, to)), self.ticks(time));
+                }
+            }
+        }
+        Ok(arcs)
+    }
+
+    /// The arcs of a kind.
+    pub fn arcs(&self, kind: usize) -> &Arcs {
+        &self.arcs[self.classes[kind]]
+    }
+
+    /// Whether any kind has this arc.
+    pub fn has_arc(&self, from: usize, to: usize) -> bool {
+        self.arcs.iter().any(|arcs| arcs.costs(from)[to] < BARRED)
     }
 
     /// The same routes from their ends, on a clock that runs back from the last tick, and with no
     /// price for lateness.
     pub fn reversed(&self) -> Self {
         let mut back = Self { has_lateness: false, ..self.clone() };
-        back.lead.fill(TICKS as u16);
-        for &from in &self.fleet.stops {
-            for &to in &self.fleet.stops {
-                let (cost, time) = (self.costs(to)[from], self.time(to, from));
-                (back.cost[from * self.width + to], back.time[from * self.width + to]) =
-                    (cost, time);
-                if cost < BARRED {
-                    back.lead[to] = back.lead[to].min(time);
+        for (turned, arcs) in back.arcs.iter_mut().zip(&self.arcs) {
+            *turned = Arcs::new(arcs.lead.len(), self.width);
+            for &from in &self.fleet.stops {
+                for &to in self.fleet.stops.iter().filter(|&&to| arcs.costs(from)[to] < BARRED) {
+                    turned.set(to, from, arcs.costs(from)[to], arcs.time(from, to));
                 }
             }
         }
@@ -168,24 +224,9 @@ impl<'a> Network<'a> {
         if self.shift < 0 { cost << -self.shift } else { -(-cost >> self.shift) }
     }
 
-    fn travel(&self, from: usize, to: usize) -> i32 {
-        let cost = self.fleet.day.plain.cost.at(from, to);
-        if cost >= FORBIDDEN {
-            return DEAREST;
-        }
-        self.scaled(i128::from(self.fleet.prices.travel) * i128::from(cost))
-    }
-
-    /// The costs of the arcs out of `from`.
-    #[inline]
-    pub fn costs(&self, from: usize) -> &[i32] {
-        &self.cost[from * self.width..][..self.width]
-    }
-
-    /// The time from the start of service at `from` to the arrival at `to`.
-    #[inline]
-    pub fn time(&self, from: usize, to: usize) -> u16 {
-        self.time[from * self.width + to]
+    /// The cost of an arc with this price, or of a forbidden one.
+    fn cost(&self, price: Option<i128>) -> i32 {
+        price.map_or(DEAREST, |price| self.scaled(price))
     }
 
     /// What lateness costs if service at `stop` starts at `time`.
@@ -199,24 +240,23 @@ impl<'a> Network<'a> {
 
     /// The cost of a route that visits `stops`, if its arcs exist.
     pub fn route_cost(&self, kind: usize, stops: &[usize]) -> Option<i64> {
-        let sites = &self.sites[kind];
+        let (sites, arcs) = (&self.sites[kind], self.arcs(kind));
         let (mut time, cost) = sites[stops[0]]?.first?;
         let mut cost = i64::from(cost + self.lateness(kind, stops[0], time));
         for arc in stops.windows(2) {
             let site = sites[arc[1]]?;
-            time = site.open.max(time + self.time(arc[0], arc[1]));
-            let travel = self.costs(arc[0])[arc[1]];
+            time = site.open.max(time + arcs.time(arc[0], arc[1]));
+            let travel = arcs.costs(arc[0])[arc[1]];
             (time <= site.close && travel < BARRED).then_some(())?;
             cost += i64::from(travel + self.lateness(kind, arc[1], time));
         }
         Some(cost + i64::from(sites[stops[stops.len() - 1]]?.home))
     }
 
-    /// From now on, routes must hold `amounts`, which are deliveries or pickups in one dimension.
-    pub fn follow(&mut self, dimension: usize, amounts: &[i64]) {
+    /// From now on, routes must keep to `measure`, which counts as their load.
+    pub fn follow(&mut self, Measure { amounts, limits, .. }: &Measure) {
         let total: i64 = amounts.iter().sum();
-        let limits =
-            self.fleet.kinds.iter().map(|kind| kind.vehicle.capacity[dimension].min(total));
+        let limits = limits.iter().map(|&limit| limit.min(total));
         let unit = limits.clone().max().unwrap_or(0) / LEVELS + 1;
         let round = |amount: i64| (amount / unit).min(LEVELS) as u16;
         self.amounts = amounts.iter().copied().map(round).collect();
@@ -235,4 +275,14 @@ fn is_timeless(fleet: &Fleet) -> bool {
     let (day, is_open) = (&fleet.day, |own: &[Window]| own.close() >= fleet.day.plain.horizon);
     fleet.stops.iter().all(|&stop| is_open(&day.windows[stop]))
         && fleet.kinds.iter().all(|kind| is_open(&kind.vehicle.arrival))
+}
+
+/// A number for each kind, from 0 up, that is shared by those whose arcs are the same.
+fn classes(fleet: &Fleet) -> Vec<usize> {
+    let mut known = HashMap::new();
+    let class = |kind: &Kind| {
+        let next = known.len();
+        *known.entry((kind.roads, kind.prices.travel, kind.prices.time)).or_insert(next)
+    };
+    fleet.kinds.iter().map(class).collect()
 }

@@ -1,12 +1,12 @@
-//! The cheapest ng-routes of one kind of vehicle at given prices, by labelling.
+//! The cheapest ng-routes of one kind of vehicle at given duals, by labelling.
 //!
 //! A label may be replaced by a dearer one, which keeps the labels few. The most that this ever
-//! costs at a stop is its discount, and the result is exact for the prices less the discounts.
+//! costs at a stop is its discount, and the result is exact for the duals less the discounts.
 
 use multiversion::multiversion;
 
 use super::memory::{Exits, Link, Mask, OTHERS};
-use super::network::{DEAREST, LANES, Network, Site, TICKS};
+use super::network::{Arcs, DEAREST, LANES, Network, Site, TICKS};
 use crate::model::ones;
 use crate::search::{Halt, Search};
 
@@ -20,7 +20,7 @@ const SHUT: i32 = i32::MIN;
 /// A path from the start.
 #[derive(Clone, Copy)]
 pub struct Label {
-    /// Its cost less its prices.
+    /// Its cost less its duals.
     pub cost: i32,
     parent: u32,
     pub node: u16,
@@ -32,7 +32,7 @@ pub struct Label {
 
 /// What dominance needs of a label that has been extended. Its level is not above any still to come.
 #[derive(Clone, Copy)]
-struct Rival {
+struct Settled {
     cost: i32,
     /// Zero if the levels are times.
     time: u16,
@@ -43,9 +43,9 @@ struct Rival {
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
     pub kind: usize,
-    /// The price of each node, and what a route pays for its vehicle. All are within [`DEAREST`].
-    pub prices: &'a [i32],
-    pub toll: i32,
+    /// The dual of each node, and that of the vehicle. All are within [`DEAREST`].
+    pub stop_duals: &'a [i32],
+    pub vehicle_dual: i32,
     /// A label gives way to one that is this much dearer.
     pub tolerance: i32,
     /// A label is raised if going home would leave it more than this below zero. So a cycle
@@ -57,6 +57,7 @@ pub struct Question<'a> {
 /// has one, and otherwise the time.
 pub struct Pricing<'a> {
     network: &'a Network<'a>,
+    arcs: &'a Arcs,
     exits: &'a [Exits],
     sites: &'a [Option<Site>],
     question: Question<'a>,
@@ -64,8 +65,8 @@ pub struct Pricing<'a> {
     queued: usize,
     /// Those that have been extended. One of them is as good as any ng-path, but for its memory.
     pub labels: Vec<Label>,
-    /// The rivals at each node, cheapest first.
-    fronts: Vec<Vec<Rival>>,
+    /// The settled labels at each node, cheapest first.
+    fronts: Vec<Vec<Settled>>,
     /// By row of time and then node: a label that leaves a stop in that row, and costs this much on
     /// arrival, is late or is dominated by one that remembers nothing.
     ceilings: Vec<i32>,
@@ -110,11 +111,12 @@ impl<'a> Pricing<'a> {
     }
 
     fn new(network: &'a Network, exits: &'a [Exits], question: Question<'a>) -> Self {
-        let sites = &network.sites[question.kind][..];
+        let (sites, arcs) = (&network.sites[question.kind][..], network.arcs(question.kind));
         let levels =
             network.limits.get(question.kind).map_or(TICKS, |&limit| usize::from(limit) + 1);
         let mut pricing = Self {
             network,
+            arcs,
             exits,
             sites,
             question,
@@ -131,10 +133,10 @@ impl<'a> Pricing<'a> {
         for (node, site) in sites.iter().enumerate() {
             let Some(site) = site else { continue };
             let rows =
-                site.close.checked_sub(network.lead[node]).map_or(0, |t| t as usize / SPAN + 1);
+                site.close.checked_sub(arcs.lead[node]).map_or(0, |t| t as usize / SPAN + 1);
             pricing.ceilings_of(node).take(rows).for_each(|ceiling| *ceiling = UNKNOWN);
             if let Some((time, cost)) = site.first {
-                let cost = cost + question.toll;
+                let cost = cost + question.vehicle_dual;
                 let node = node as u16;
                 pricing.push(Label { cost, parent: NONE, node, time, load: 0, mask: 0 });
             }
@@ -157,7 +159,7 @@ impl<'a> Pricing<'a> {
         })
     }
 
-    /// Extends a label along the arcs on which no rival is as good.
+    /// Extends a label along the arcs on which no settled label is as good.
     fn settle(&mut self, mut label: Label, heads: &mut [u32]) {
         let node = usize::from(label.node);
         let Some(site) = self.sites[node] else { return };
@@ -175,16 +177,16 @@ impl<'a> Pricing<'a> {
 
         let (label, exits) = (Label { parent, ..label }, &self.exits[node]);
         let row = usize::from(label.time) / SPAN * self.network.width;
+        let costs = self.arcs.costs(node);
         for bit in ones([open & !OTHERS]).take_while(|&bit| bit < exits.links.len()) {
-            for Link { to, cost, bar, tail, kept } in exits.links[bit..].iter().step_by(63) {
+            for Link { to, bar, tail, kept } in exits.links[bit..].iter().step_by(63) {
                 self.work += 3;
-                if label.mask & bar == 0 && label.cost + cost < self.ceilings[row + to] {
-                    self.extend(label, *to, *cost, tail | kept.of(label.mask));
+                if label.mask & bar == 0 && label.cost + costs[*to] < self.ceilings[row + to] {
+                    self.extend(label, *to, costs[*to], tail | kept.of(label.mask));
                 }
             }
         }
         if open & OTHERS != 0 {
-            let costs = self.network.costs(node);
             below(label.cost, costs, &self.ceilings[row..], heads);
             self.work += 10 + 6 * heads.len();
             for (word, (heads, linked)) in heads.iter().zip(&exits.linked).enumerate() {
@@ -195,41 +197,41 @@ impl<'a> Pricing<'a> {
         }
     }
 
-    /// The arcs on which no rival is as good as `label`, and how much dearer the rival is that
-    /// stands in for it. If any arc is left, the label becomes a rival.
+    /// The arcs on which no settled label is as good as `label`, and how much dearer the one is
+    /// that stands in for it. If any arc is left, the label is settled.
     fn admit(&mut self, label: Label) -> (u64, i32) {
         let node = usize::from(label.node);
         let (front, affected) = (&mut self.fronts[node], &self.exits[node].affected);
         let time = if self.network.limits.is_empty() { 0 } else { label.time };
-        let own = Rival { cost: label.cost, time, mask: label.mask };
+        let own = Settled { cost: label.cost, time, mask: label.mask };
         let (mut open, mut place) = (u64::MAX, 0);
         self.work += 45;
-        for rival in front.iter().take_while(|rival| rival.cost <= own.cost) {
-            // On an arc where the rival's further memories make no difference, it does as well.
+        for other in front.iter().take_while(|other| other.cost <= own.cost) {
+            // The other does as well on each arc where its further memories make no difference.
             open &=
-                affected.of(rival.mask & !own.mask) | u64::from(rival.time <= time).wrapping_sub(1);
+                affected.of(other.mask & !own.mask) | u64::from(other.time <= time).wrapping_sub(1);
             place += 1;
             if open == 0 {
                 self.work += 3 * place / 2;
                 return (0, 0);
             }
         }
-        let covers = |a: &Rival, b: &Rival| (a.time <= b.time) & (a.mask & !b.mask == 0);
+        let covers = |a: &Settled, b: &Settled| (a.time <= b.time) & (a.mask & !b.mask == 0);
         let reach = own.cost + self.question.tolerance;
-        let mut near = front[place..].iter().take_while(|rival| rival.cost <= reach);
-        if let Some(rival) = near.find(|rival| covers(rival, &own)) {
-            return (0, rival.cost - own.cost);
+        let mut near = front[place..].iter().take_while(|other| other.cost <= reach);
+        if let Some(other) = near.find(|other| covers(other, &own)) {
+            return (0, other.cost - own.cost);
         }
         self.work += 40 + 3 * front.len() / 2;
         // The label takes its place, and those that it dominates go.
         let mut moving = own;
         let mut end = place;
         for index in place..front.len() {
-            let rival = front[index];
+            let other = front[index];
             front[end] = moving;
-            let stays = !covers(&own, &rival);
+            let stays = !covers(&own, &other);
             end += usize::from(stays);
-            moving = if stays { rival } else { moving };
+            moving = if stays { other } else { moving };
         }
         front.truncate(end);
         front.push(moving);
@@ -239,18 +241,18 @@ impl<'a> Pricing<'a> {
     #[inline]
     fn extend(&mut self, label: Label, to: usize, cost: i32, mask: Mask) {
         let Some(site) = self.sites[to] else { return };
-        let time = site.open.max(label.time + self.network.time(label.node.into(), to));
+        let time = site.open.max(label.time + self.arcs.time(label.node.into(), to));
         let cost = label.cost + cost;
         self.work += 9;
         if time <= site.close {
-            let row = usize::from(time - self.network.lead[to]) / SPAN;
+            let row = usize::from(time - self.arcs.lead[to]) / SPAN;
             if cost < self.ceilings[row * self.network.width + to] {
                 self.push(Label { cost, node: to as u16, time, mask, ..label });
             }
         }
     }
 
-    /// Queues a label that has yet to take its stop's load and price.
+    /// Queues a label that has yet to take its stop's load and dual.
     fn push(&mut self, label: Label) {
         let (network, node) = (self.network, usize::from(label.node));
         let load = label.load + network.amounts.get(node).unwrap_or(&0);
@@ -262,7 +264,7 @@ impl<'a> Pricing<'a> {
         }
         if label.mask == 0 {
             let waits = self.sites[node].is_some_and(|site| site.open == label.time);
-            let leaving = if waits { 0 } else { label.time.saturating_sub(network.lead[node]) };
+            let leaving = if waits { 0 } else { label.time.saturating_sub(self.arcs.lead[node]) };
             let later = self.ceilings_of(node).skip(usize::from(leaving).div_ceil(SPAN));
             let lowered = later.take_while(|ceiling| **ceiling > label.cost);
             self.work += lowered.fold(0, |count, ceiling| {
@@ -271,7 +273,7 @@ impl<'a> Pricing<'a> {
             });
         }
         let late = network.lateness(self.question.kind, node, label.time);
-        let cost = (label.cost + late - self.question.prices[node]).min(4 * DEAREST);
+        let cost = (label.cost + late - self.question.stop_duals[node]).min(4 * DEAREST);
         self.queue[level].push(Label { cost, load, ..label });
         self.queued += 1;
     }

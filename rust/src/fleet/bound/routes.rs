@@ -1,27 +1,28 @@
-//! The bound over ng-routes. The subgradient loop sets prices on a pool of routes, and a pricing
+//! The bound over ng-routes. The subgradient loop sets duals on a pool of routes, and a pricing
 //! both proves a bound from them and finds the routes that the pool lacks.
 
 use super::memory::{MOST, Memory};
 use super::network::{DEAREST, Network};
 use super::proof::{Proof, prove};
 use super::sieve::Sieve;
-use crate::fleet::board::Board;
+use crate::fleet::board::PlanBoard;
 use crate::fleet::pool::{Aim, Column, Duals, Pool};
+use crate::fleet::relaxed::Measure;
 use crate::fleet::{Fleet, Plan, Route, Score};
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// A bound that can pause between any two rounds. It starts rough and loose, and each time that the
-/// prices have settled it becomes finer and forbids more of what the pool's routes do wrong.
+/// duals have settled it becomes finer and forbids more of what the pool's routes do wrong.
 pub struct RouteBound<'a> {
     network: Network<'a>,
     memory: Memory,
     pool: Pool<'a>,
     /// The size that a neighbourhood may grow to.
     size: usize,
-    /// The part of a mean price by which a label may be dearer than one that it stands for.
+    /// The part of a mean dual by which a label may be dearer than one that it stands for.
     tolerance: f64,
-    /// The scale of a price, and the value of the pool's duals.
+    /// The scale of a dual, and the value of the pool's duals.
     mean: f64,
     value: f64,
     /// Whether no more is to be had.
@@ -38,26 +39,29 @@ impl<'a> RouteBound<'a> {
     pub fn new(fleet: &'a Fleet, plan: &Plan, search: &mut Search) -> Result<Self, Halt> {
         let (network, tuning) = (Network::new(fleet, plan, search)?, &TUNING.fleet_bound);
         let mean = (plan.score.value as f64 * network.scale() / fleet.stops.len() as f64).max(1.0);
-        let mut pool = Pool::new(fleet, |stop| network.absence(stop).into());
-        pool.set_prices(tuning.start * mean);
+        let mut pool = Pool::new(fleet, &fleet.demands.trips, |stop| network.absence(stop).into());
+        pool.set_duals(tuning.start * mean);
         let (size, tolerance) = (tuning.memory, tuning.rough);
         let memory = Memory::new(&network, size);
         Ok(Self { network, memory, pool, size, tolerance, mean, value: 0.0, is_done: false })
     }
 
-    /// Puts a route in the pool, and says whether it is news.
-    fn add(&mut self, Route { kind, stops }: &Route) -> bool {
-        let cost = self.network.route_cost(*kind, stops);
-        cost.is_some_and(|cost| self.pool.add(*kind, stops.iter().copied(), cost as f64))
+    /// Puts each trip of a route in the pool, and says whether any is news.
+    fn add(&mut self, route: &Route) -> bool {
+        route.trips().fold(false, |is_news, stops| {
+            let cost = self.network.route_cost(route.kind, stops);
+            let add = |cost| self.pool.add(route.kind, stops.iter().copied(), &[], cost as f64);
+            cost.is_some_and(add) || is_news
+        })
     }
 
-    /// Moves the prices, and gives the board the bound that they prove.
-    pub fn round(&mut self, board: &Board, search: &mut Search) -> Result<(), Halt> {
+    /// Moves the duals, and gives the board the bound that they prove.
+    pub fn round(&mut self, board: &PlanBoard, search: &mut Search) -> Result<(), Halt> {
         let (fleet, tuning, best) = (self.network.fleet, &TUNING.fleet_bound, board.best());
         for route in &best.routes {
             self.add(route);
         }
-        // With no complete plan, the prices may have to go a long way to prove that there is none.
+        // With no complete plan, the duals may have to go a long way to prove that there is none.
         let (target, stride) = match best.score {
             Score { missing: 0, value } => (value as f64 * self.network.scale(), self.tolerance),
             _ => (f64::MAX, tuning.rough),
@@ -98,12 +102,12 @@ impl<'a> RouteBound<'a> {
         Ok(())
     }
 
-    /// While the prices are rough, a round proves little: every vehicle counts the most overpaid
-    /// route. This proves far more, by lowering all prices a little and discounting the rest.
-    pub fn pause(&mut self, board: &Board, search: &mut Search) -> Result<(), Halt> {
+    /// While the duals are rough, a round proves little: every vehicle counts the most overpaid
+    /// route. This proves far more, by lowering all duals a little and discounting the rest.
+    pub fn pause(&mut self, board: &PlanBoard, search: &mut Search) -> Result<(), Halt> {
         let (duals, fine) = (self.pool.duals(), 2.0 * TUNING.fleet_bound.fine);
         if self.tolerance > fine {
-            let lower = |price: &f64| price * (1.0 - self.tolerance / 2.0);
+            let lower = |dual: &f64| dual * (1.0 - self.tolerance / 2.0);
             let stops: Vec<_> = duals.stops.iter().map(lower).collect();
             let (duals, slack) = (Duals { stops: &stops, ..duals }, self.slack(fine, 0.0));
             if let Some(proof) = prove(&self.network, &mut self.memory, duals, slack, search)? {
@@ -113,7 +117,7 @@ impl<'a> RouteBound<'a> {
         Ok(())
     }
 
-    /// The sieve from the prices as they stand. `None` if the memory does not suffice.
+    /// The sieve from the duals as they stand. `None` if the memory does not suffice.
     pub fn sieve(&mut self, search: &mut Search) -> Result<Option<Sieve<'a>>, Halt> {
         let (network, slack) =
             (&self.network, self.slack(self.tolerance, TUNING.fleet_bound.depth));
@@ -122,13 +126,13 @@ impl<'a> RouteBound<'a> {
         proof.map_or(Ok(None), |proof| Sieve::new(network, &self.memory, proof, depth, search))
     }
 
-    /// A pricing's tolerance, from its `part` of a mean price, and a depth of so many tolerances.
+    /// A pricing's tolerance, from its `part` of a mean dual, and a depth of so many tolerances.
     fn slack(&self, part: f64, depth: f64) -> (i32, i32) {
         let cost = |part: f64| ((part * self.mean) as i32).min(DEAREST);
         (cost(part), cost(part * depth).max(1))
     }
 
-    fn publish(&self, bound: i64, board: &Board) {
+    fn publish(&self, bound: i64, board: &PlanBoard) {
         let impossible = i128::from(self.network.fleet.ceiling) + 1;
         board.raise_bound(self.network.value(bound).min(impossible) as i64);
     }
@@ -156,10 +160,10 @@ impl<'a> RouteBound<'a> {
         let is_free = self.network.limits.is_empty();
         let worst =
             is_free.then(|| worst_overload(self.network.fleet, &driven(&self.pool))).flatten();
-        let Some((_, dimension, amounts)) = worst.filter(|worst| worst.0 > enough) else {
+        let Some((_, measure)) = worst.filter(|worst| worst.0 > enough) else {
             return false;
         };
-        self.network.follow(dimension, amounts);
+        self.network.follow(measure);
         self.tolerance = self.tolerance.max(TUNING.fleet_bound.rough / 4.0);
         true
     }
@@ -184,18 +188,15 @@ fn repeats(driven: &[&Column]) -> f64 {
     driven.iter().map(|column| column.usage * again(&column.stops) as f64).sum()
 }
 
-/// The deliveries or pickups of which the `driven` routes carry too many stops' worth, with that
-/// number and their dimension.
-fn worst_overload<'a>(fleet: &'a Fleet, driven: &[&Column]) -> Option<(f64, usize, &'a [i64])> {
-    let dimensions = fleet.day.loads.dimensions.iter().enumerate();
-    let sides = dimensions.flat_map(|(index, of)| [(index, &of.delivery), (index, &of.pickup)]);
-    let overloads = sides.map(|(index, amounts)| {
+/// The measure of which the `driven` routes take too many stops' worth, with that number.
+fn worst_overload<'a>(fleet: &'a Fleet, driven: &[&Column]) -> Option<(f64, &'a Measure)> {
+    let overloads = fleet.demands.measures.iter().map(|measure| {
         let stops = driven.iter().map(|column| {
-            let load: i64 = column.stops.iter().map(|&stop| amounts[usize::from(stop)]).sum();
-            let over = (load - fleet.kinds[column.kind].vehicle.capacity[index]).max(0);
+            let load: i64 = column.stops.iter().map(|&stop| measure.amounts[usize::from(stop)]).sum();
+            let over = (load - measure.limits[column.kind]).max(0);
             column.usage * column.stops.len() as f64 * over as f64 / load.max(1) as f64
         });
-        (stops.sum::<f64>(), index, &amounts[..])
+        (stops.sum::<f64>(), measure)
     });
     overloads.max_by(|a, b| a.0.total_cmp(&b.0))
 }

@@ -9,7 +9,7 @@ use super::network::{BARRED, DEAREST, Network};
 use super::pricing::{Pricing, Question};
 use super::proof::prove;
 use super::{RouteBound, Sieve, first, reach};
-use crate::fleet::board::Board;
+use crate::fleet::board::PlanBoard;
 use crate::fleet::pace::Span;
 use crate::fleet::pool::Duals;
 use crate::fleet::search::{Annealer, cluster};
@@ -17,7 +17,7 @@ use crate::fleet::{Fleet, Plan};
 use crate::testing::{FleetCase, fleet_cases, unlimited, vans};
 
 fn clusters(fleet: &Fleet) -> Plan {
-    let board = Board::new(fleet);
+    let board = PlanBoard::new(fleet);
     unlimited(fleet, |search| cluster(fleet, &board, search)).unwrap();
     board.best()
 }
@@ -83,13 +83,13 @@ fn every_route_is_in_the_network_and_no_dearer() {
 }
 
 /// The least cost of an ng-route, or zero, over every state of time, load, stop and memory.
-fn cheapest(network: &Network, memory: &Memory, kind: usize, prices: &[i32], toll: i32) -> i64 {
+fn cheapest(network: &Network, memory: &Memory, kind: usize, stop_duals: &[i32], vehicle_dual: i32) -> i64 {
     let (sites, limit) = (&network.sites[kind], network.limits.get(kind).map_or(0, |&most| most));
     let (mut open, mut known, mut least) = (BTreeMap::new(), HashMap::new(), 0);
     let mut arrive =
         |open: &mut BTreeMap<_, _>, (time, load, to, set): (_, u16, usize, u128), cost| {
             let state = (time, load + network.amounts.get(to).map_or(0, |&amount| amount), to, set);
-            let cost = cost + i64::from(network.lateness(kind, to, time) - prices[to]);
+            let cost = cost + i64::from(network.lateness(kind, to, time) - stop_duals[to]);
             assert!(cost > -1000 * i64::from(DEAREST), "a cycle that takes no time pays");
             if state.1 <= limit && known.get(&state).is_none_or(|&known| cost < known) {
                 known.insert(state, cost);
@@ -98,7 +98,7 @@ fn cheapest(network: &Network, memory: &Memory, kind: usize, prices: &[i32], tol
         };
     for (to, site) in sites.iter().enumerate() {
         if let Some((time, cost)) = site.and_then(|site| site.first) {
-            arrive(&mut open, (time, 0, to, 1 << to), i64::from(cost + toll));
+            arrive(&mut open, (time, 0, to, 1 << to), i64::from(cost + vehicle_dual));
         }
     }
     let kept =
@@ -121,7 +121,7 @@ fn cheapest(network: &Network, memory: &Memory, kind: usize, prices: &[i32], tol
     least
 }
 
-/// Prices at random, and holds the answer to [`cheapest`]. Says whether it needed no discount.
+/// Prices at random duals, and holds the answer to [`cheapest`]. Says whether it needed no discount.
 fn check_pricing(network: &Network, rng: &mut Rng, scale: i32, cycles: usize) -> bool {
     let (fleet, size) = (network.fleet, rng.usize(..=MOST));
     let mut memory = Memory::new(network, rng.usize(..=size));
@@ -130,24 +130,24 @@ fn check_pricing(network: &Network, rng: &mut Rng, scale: i32, cycles: usize) ->
         rng.shuffle(&mut cycle);
         memory.forbid(&narrow(&[&cycle[..], &cycle[..1]].concat()), size);
     }
-    let prices: Vec<_> = network.lead.iter().map(|_| rng.i32(-scale / 8..=scale)).collect();
-    let (kind, toll) = (rng.usize(..fleet.kinds.len()), rng.i32(-scale..=scale));
+    let stop_duals: Vec<_> = network.lead.iter().map(|_| rng.i32(-scale / 8..=scale)).collect();
+    let (kind, vehicle_dual) = (rng.usize(..fleet.kinds.len()), rng.i32(-scale..=scale));
     let (tolerance, depth) = [(0, 60), (0, 1), (scale / 3, 60), (scale, 0)][rng.usize(..4)];
     let depth = scale.saturating_mul(depth).min(DEAREST);
-    let question = Question { kind, prices: &prices, toll, tolerance, depth };
+    let question = Question { kind, stop_duals: &stop_duals, vehicle_dual, tolerance, depth };
     let (least, discounts, routes) = unlimited(fleet, |search| {
         let exits = memory.exits(network, search).unwrap().unwrap();
         let pricing = Pricing::run(network, exits, question, search).unwrap().unwrap();
         (i64::from(pricing.least), pricing.discounts.clone(), pricing.routes().collect::<Vec<_>>())
     });
     for stops in &routes {
-        let worth: i64 = stops.iter().map(|&stop| i64::from(prices[stop])).sum();
-        assert!(network.route_cost(kind, stops).unwrap() + i64::from(toll) < worth);
+        let worth: i64 = stops.iter().map(|&stop| i64::from(stop_duals[stop])).sum();
+        assert!(network.route_cost(kind, stops).unwrap() + i64::from(vehicle_dual) < worth);
         assert!(memory.allows(&narrow(stops)) && network.holds(kind, &narrow(stops)));
     }
-    let lowered: Vec<_> = prices.iter().zip(&discounts).map(|(price, off)| price - off).collect();
+    let lowered: Vec<_> = stop_duals.iter().zip(&discounts).map(|(price, off)| price - off).collect();
     let (reference, is_exact) =
-        (cheapest(network, &memory, kind, &lowered, toll), lowered == prices);
+        (cheapest(network, &memory, kind, &lowered, vehicle_dual), lowered == stop_duals);
     assert!(least <= reference && (!is_exact || least == reference), "{least} for {reference}");
     is_exact && least < 0
 }
@@ -180,7 +180,7 @@ fn pricing_finds_the_cheapest_ng_route_among_many_stops() {
     assert!(exact > fleet_cases().len() / 30, "{exact}");
 }
 
-/// Prices, tolls and a bonus of any sign and size, with a tolerance and a depth.
+/// Duals of any sign and size, with a tolerance and a depth.
 fn with_random_duals<T>(
     network: &Network,
     rng: &mut Rng,
@@ -188,9 +188,9 @@ fn with_random_duals<T>(
 ) -> T {
     let scale = [1e4, 1e5, 2e5, 1e6, 1e12][rng.usize(..5)];
     let mut draw = |count| (0..count).map(|_| (rng.f64() - 0.3) * scale).collect::<Vec<_>>();
-    let (stops, tolls, bonus) = (draw(network.lead.len()), draw(3), draw(1)[0]);
+    let (stops, vehicle_duals, route_dual) = (draw(network.lead.len()), draw(3), draw(1)[0]);
     let slack = (rng.i32(-50_000..100_000).max(0), [0, 30_000, 3_000_000][rng.usize(..3)]);
-    stage(Duals { stops: &stops, tolls: &tolls, bonus }, slack)
+    stage(Duals { stops: &stops, vehicle_duals: &vehicle_duals, route_dual }, slack)
 }
 
 #[test]
@@ -244,7 +244,7 @@ fn a_sieve_from_any_duals_lets_the_best_plan_through() {
 #[test]
 fn a_sieve_from_the_best_duals_lets_the_best_plan_through() {
     for case in fleet_cases().iter().filter(|case| case.optimum().is_some()) {
-        let board = Board::new(&case.fleet);
+        let board = PlanBoard::new(&case.fleet);
         board.offer(&case.plan);
         let mut bound = RouteBound::settled(&case.fleet, &board);
         check_sieve(case, &unlimited(&case.fleet, |search| bound.sieve(search)).unwrap().unwrap());
@@ -253,7 +253,7 @@ fn a_sieve_from_the_best_duals_lets_the_best_plan_through() {
 
 impl<'a> RouteBound<'a> {
     /// The bound after all its rounds, or after very many.
-    pub fn settled(fleet: &'a Fleet, board: &Board) -> Self {
+    pub fn settled(fleet: &'a Fleet, board: &PlanBoard) -> Self {
         unlimited(fleet, |search| {
             let mut bound = Self::new(fleet, &board.best(), search).unwrap();
             for _ in 0..2000 {
@@ -271,7 +271,7 @@ impl<'a> RouteBound<'a> {
 fn the_ascent_is_below_every_plan_while_another_thread_finds_them() {
     let (mut close, mut feasible) = (0, 0);
     for case in fleet_cases() {
-        let (fleet, board) = (&case.fleet, &Board::new(&case.fleet));
+        let (fleet, board) = (&case.fleet, &PlanBoard::new(&case.fleet));
         board.offer(&clusters(fleet).routes);
         std::thread::scope(|scope| {
             scope.spawn(|| {
@@ -292,7 +292,7 @@ fn the_ascent_is_below_every_plan_while_another_thread_finds_them() {
 fn the_ascent_comes_close_where_windows_or_loads_decide() {
     for (seed, width) in [(0, 15), (1, 60), (2, 160)] {
         let fleet = &vans(seed, 30, 20, width, 4.0);
-        let (board, mut annealer) = (Board::new(fleet), Annealer::new(fleet, 0, 1 << 20));
+        let (board, mut annealer) = (PlanBoard::new(fleet), Annealer::new(fleet, 0, 1 << 20));
         unlimited(fleet, |search| annealer.round(Span::Work(5_000_000), 1.0, &board, search))
             .unwrap();
         RouteBound::settled(fleet, &board);
@@ -307,7 +307,7 @@ fn links_stay_few_where_all_stops_have_the_same_nearest_and_keep_within_the_memo
     let links = |memory: usize| {
         unlimited(&fleet, |search| {
             search.budget.memory = memory;
-            let network = Network::new(&fleet, &Board::new(&fleet).best(), search).unwrap();
+            let network = Network::new(&fleet, &PlanBoard::new(&fleet).best(), search).unwrap();
             let mut memory = Memory::new(&network, 4);
             let exits = memory.exits(&network, search).unwrap();
             exits.map(|all| all.iter().map(|exits| exits.links.len()).sum::<usize>())

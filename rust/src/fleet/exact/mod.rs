@@ -6,9 +6,9 @@ mod partition;
 #[cfg(test)]
 mod tests;
 
-use super::board::Board;
+use super::board::PlanBoard;
 use super::bound::Sieve;
-use super::{Fleet, Route, Score};
+use super::{Fleet, Score};
 use crate::search::{Halt, Search};
 use listing::{Column, Listing};
 
@@ -56,14 +56,14 @@ impl<'a> Exact<'a> {
     }
 
     /// A better plan makes a sieve finer, which is worth another try.
-    pub fn is_worth_trying(&self, board: &Board) -> bool {
+    pub fn is_worth_trying(&self, board: &PlanBoard) -> bool {
         Self::fits(self.fleet)
             && self.failed_at.is_none_or(|score| self.is_sieved() && board.score() < score)
     }
 
     /// Gives the board the best plan, complete or not, and its proof. It returns false if the
     /// memory does not suffice.
-    pub fn run(&mut self, board: &Board, search: &mut Search) -> Result<bool, Halt> {
+    pub fn run(&mut self, board: &PlanBoard, search: &mut Search) -> Result<bool, Halt> {
         // The rest is for growing vectors, for choosing and for the other stages.
         let mut memory = search.budget.memory / 8;
         let known = board.score();
@@ -82,16 +82,13 @@ impl<'a> Exact<'a> {
             }
             memory = memory.saturating_sub(self.listings[kind].bytes());
         }
-        let route = |column: &Column| Route {
-            kind: column.kind,
-            stops: self.listings[column.kind].stops(column),
-        };
+        let route = |column: &Column| self.listings[column.kind].route(column);
         let columns: Vec<_> = self.listings.iter().flat_map(Listing::columns).collect();
         let offer = |chosen: &[&Column]| {
             board.offer(&chosen.iter().map(|column| route(column)).collect::<Vec<_>>());
         };
         let zeros = || (vec![0; self.fleet.day.plain.size()], vec![0; self.fleet.kinds.len()]);
-        let duals = sieve.map_or_else(zeros, Sieve::prices);
+        let duals = sieve.map_or_else(zeros, Sieve::duals);
         let best = partition::best(self.fleet, &columns, known, duals, offer, search)?;
         board.raise_bound(if best.missing == 0 { best.value } else { self.fleet.ceiling + 1 });
         Ok(true)

@@ -13,8 +13,8 @@ const MOST_STATES: usize = 200_000;
 /// A route as a branch.
 struct Branch<'a> {
     column: &'a Column,
-    /// Its value and its toll, less the prices of its stops. It is not negative.
-    excess: i128,
+    /// It is not negative.
+    reduced_cost: i128,
     /// The stops that no other route may serve beside it.
     relatives: Set,
 }
@@ -35,11 +35,11 @@ struct Node {
 
 struct Tree<'a, F> {
     fleet: &'a Fleet,
-    /// The stops, each with the routes that have no earlier one, by rising excess.
+    /// The stops, each with the routes that have no earlier one, by rising reduced cost.
     branches: Vec<(usize, Vec<Branch<'a>>)>,
-    /// The score of leaving out each stop, and its price.
+    /// The score of leaving out each stop, and its dual.
     caps: Vec<i128>,
-    prices: Vec<i128>,
+    stop_duals: Vec<i128>,
     /// The score of the best plan known.
     cutoff: i128,
     chosen: Vec<&'a Column>,
@@ -50,37 +50,37 @@ struct Tree<'a, F> {
 }
 
 /// The best score of any plan made of `columns`, or `known` if none is better. Each better plan
-/// goes to `offer`. The closer the prices of the nodes and the tolls of the kinds in `duals` are to
-/// the best ones, the sooner it ends. A toll may be negative only if `known` is complete.
+/// goes to `offer`. The closer the duals of the nodes and of the kinds are to the best ones, the
+/// sooner it ends. The dual of a kind may be negative only if `known` is complete.
 pub fn best(
     fleet: &Fleet,
     columns: &[&Column],
     known: Score,
-    (prices, tolls): (Vec<i128>, Vec<i128>),
+    (stop_duals, vehicle_duals): (Vec<i128>, Vec<i128>),
     offer: impl Fn(&[&Column]),
     search: &mut Search,
 ) -> Result<Score, Halt> {
     let weight = i128::from(fleet.ceiling) + 1;
     let number = |score: Score| score.missing as i128 * weight + i128::from(score.value);
     let caps: Vec<_> = fleet.stops.iter().map(|&stop| number(fleet.absence(stop))).collect();
-    let prices: Vec<_> = fleet.stops.iter().map(|&stop| prices[stop]).collect();
-    let prices = admissible(&prices, &tolls, &caps, columns, search)?;
-    // Each of the fewest routes earns the bonus, and no kind pays more than its count of tolls.
-    let bonus = tolls.iter().fold(0, |most, toll| most.max(-toll));
+    let stop_duals: Vec<_> = fleet.stops.iter().map(|&stop| stop_duals[stop]).collect();
+    let stop_duals = admissible(&stop_duals, &vehicle_duals, &caps, columns, search)?;
+    // A negative dual of a kind is split into one of 0 or more, and that of the fewest routes.
+    let route_dual = vehicle_duals.iter().fold(0, |most, vehicle_dual| most.max(-vehicle_dual));
     let paid =
-        fleet.kinds.iter().zip(&tolls).map(|(kind, toll)| kind.count as i128 * (toll + bonus));
+        fleet.kinds.iter().zip(&vehicle_duals).map(|(kind, vehicle_dual)| kind.count as i128 * (vehicle_dual + route_dual));
     let bound =
-        prices.iter().sum::<i128>() + bonus * fleet.fewest_routes as i128 - paid.sum::<i128>();
+        stop_duals.iter().sum::<i128>() + route_dual * fleet.demands.routes.fewest as i128 - paid.sum::<i128>();
 
     let related: Vec<_> =
         fleet.stops.iter().map(|&stop| set_of(fleet, fleet.related(stop))).collect();
     let mut rest = Vec::new();
     for &column in columns {
         search.charge(40)?;
-        let excess = excess(column, &prices, &tolls);
-        if bound + excess < number(known) {
+        let reduced_cost = reduced_cost(column, &stop_duals, &vehicle_duals);
+        if bound + reduced_cost < number(known) {
             let relatives = members(column.set).fold(0, |set, member| set | related[member]);
-            rest.push(Branch { column, excess, relatives });
+            rest.push(Branch { column, reduced_cost, relatives });
         }
     }
     let open = set_of(fleet, fleet.stops.iter().copied());
@@ -88,7 +88,7 @@ pub fn best(
         fleet,
         branches: in_order(rest, open, search)?,
         caps,
-        prices,
+        stop_duals,
         cutoff: number(known),
         chosen: Vec::new(),
         used: vec![0; fleet.kinds.len()],
@@ -99,36 +99,36 @@ pub fn best(
     Ok(Score { missing: (tree.cutoff / weight) as usize, value: (tree.cutoff % weight) as i64 })
 }
 
-fn excess(column: &Column, prices: &[i128], tolls: &[i128]) -> i128 {
-    let worth: i128 = members(column.set).map(|member| prices[member]).sum();
-    i128::from(column.value) + tolls[column.kind] - worth
+fn reduced_cost(column: &Column, stop_duals: &[i128], vehicle_duals: &[i128]) -> i128 {
+    let worth: i128 = members(column.set).map(|member| stop_duals[member]).sum();
+    i128::from(column.value) + vehicle_duals[column.kind] - worth
 }
 
-/// Prices within `caps` at which no excess is negative. Each of those `given` moves by the least
-/// even share of the excess of a route through its stop, and is then raised as far as it can be.
+/// Duals within `caps` at which no reduced cost is negative. Each of those `given` moves by the least
+/// even share of the reduced cost of a route through its stop, and is then raised as far as it can be.
 fn admissible(
     given: &[i128],
-    tolls: &[i128],
+    vehicle_duals: &[i128],
     caps: &[i128],
     columns: &[&Column],
     search: &mut Search,
 ) -> Result<Vec<i128>, Halt> {
-    let mut prices = caps.to_vec();
+    let mut stop_duals = caps.to_vec();
     for column in columns {
         search.charge(60)?;
-        let share = excess(column, given, tolls).div_euclid(column.set.count_ones().into());
-        members(column.set).for_each(|k| prices[k] = prices[k].min(given[k] + share));
+        let share = reduced_cost(column, given, vehicle_duals).div_euclid(column.set.count_ones().into());
+        members(column.set).for_each(|k| stop_duals[k] = stop_duals[k].min(given[k] + share));
     }
     for (member, &cap) in caps.iter().enumerate() {
-        let mut room = cap - prices[member];
+        let mut room = cap - stop_duals[member];
         for some in columns.chunks(1000) {
             search.charge(6 * some.len())?;
             let own = some.iter().filter(|column| column.set >> member & 1 == 1);
-            room = own.map(|column| excess(column, &prices, tolls)).fold(room, i128::min);
+            room = own.map(|column| reduced_cost(column, &stop_duals, vehicle_duals)).fold(room, i128::min);
         }
-        prices[member] += room;
+        stop_duals[member] += room;
     }
-    Ok(prices)
+    Ok(stop_duals)
 }
 
 /// Gives each branch to the first of its stops. The next stop is the one with the fewest left.
@@ -143,7 +143,7 @@ fn in_order<'a>(
         let mut own: Vec<_> =
             rest.extract_if(.., |branch| branch.column.set >> stop & 1 == 1).collect();
         own.iter().flat_map(|branch| members(branch.column.set)).for_each(|k| counts[k] -= 1);
-        own.sort_by_key(|branch| branch.excess);
+        own.sort_by_key(|branch| branch.reduced_cost);
         search.charge(100 + 4 * rest.len() + 100 * own.len())?;
         order.push((stop, own));
         open ^= 1 << stop;
@@ -175,8 +175,8 @@ impl<F: Fn(&[&Column])> Tree<'_, F> {
         let is_any_free =
             self.fleet.kinds.iter().zip(&self.used).any(|(kind, &used)| kind.count > used.into());
         for index in 0..if is_any_free { self.branches[place].1.len() } else { 0 } {
-            let Branch { column, excess, relatives } = self.branches[place].1[index];
-            if bound + excess >= self.cutoff {
+            let Branch { column, reduced_cost, relatives } = self.branches[place].1[index];
+            if bound + reduced_cost >= self.cutoff {
                 break;
             }
             search.charge(2)?;
@@ -189,13 +189,13 @@ impl<F: Fn(&[&Column])> Tree<'_, F> {
             self.used[column.kind] += taken;
             self.chosen.push(column);
             let (open, barred) = (open & !column.set, barred | relatives);
-            let (score, bound) = (score + i128::from(column.value), bound + excess);
+            let (score, bound) = (score + i128::from(column.value), bound + reduced_cost);
             self.descend(Node { open, barred, score, bound }, place, search)?;
             self.chosen.pop();
             self.used[column.kind] -= taken;
         }
         let stop = self.branches[place].0;
-        let (score, bound) = (score + self.caps[stop], bound + self.caps[stop] - self.prices[stop]);
+        let (score, bound) = (score + self.caps[stop], bound + self.caps[stop] - self.stop_duals[stop]);
         self.descend(Node { open: open ^ 1 << stop, barred, score, bound }, place, search)
     }
 }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::listing::Listing;
 use super::{Exact, partition, set_of};
-use crate::fleet::board::Board;
+use crate::fleet::board::PlanBoard;
 use crate::fleet::bound::RouteBound;
 use crate::fleet::search::cluster;
 use crate::fleet::{Fleet, Score};
@@ -18,8 +18,8 @@ fn listing(fleet: &Fleet, kind: usize) -> Listing<'_> {
     listing
 }
 
-fn clustered(fleet: &Fleet) -> Board<'_> {
-    let board = Board::new(fleet);
+fn clustered(fleet: &Fleet) -> PlanBoard<'_> {
+    let board = PlanBoard::new(fleet);
     unlimited(fleet, |search| cluster(fleet, &board, search)).unwrap();
     board
 }
@@ -63,7 +63,7 @@ fn any_duals_lead_to_the_best_choice() {
 fn the_search_finds_the_best_plan_from_nothing_and_from_the_clusters() {
     for case in fleet_cases() {
         let fleet = &case.fleet;
-        for board in [Board::new(fleet), clustered(fleet)] {
+        for board in [PlanBoard::new(fleet), clustered(fleet)] {
             let is_proved = unlimited(fleet, |search| Exact::new(fleet, None).run(&board, search));
             assert_eq!((is_proved, board.score()), (Ok(true), case.best), "{case}");
             assert_eq!(board.lower_bound(), case.optimum().unwrap_or(fleet.ceiling + 1), "{case}");

@@ -6,8 +6,8 @@ use super::Recombiner;
 use super::draft::Draft;
 use super::insert::Inserter;
 use super::ruin::Ruin;
-use super::trip::Trip;
-use crate::fleet::board::Board;
+use super::tour::Tour;
+use crate::fleet::board::PlanBoard;
 use crate::fleet::pace::{Span, Stretches};
 use crate::fleet::{Fleet, Plan, Reason, Score};
 use crate::search::{Halt, Search};
@@ -53,7 +53,7 @@ impl<'a> Annealer<'a> {
         &mut self,
         span: Span,
         heat: f64,
-        board: &Board,
+        board: &PlanBoard,
         search: &mut Search,
     ) -> Result<(), Halt> {
         let mut best = board.best();
@@ -69,7 +69,7 @@ impl<'a> Annealer<'a> {
         span: Span,
         heat: f64,
         best: &mut Plan,
-        board: &Board,
+        board: &PlanBoard,
         search: &mut Search,
     ) -> Result<(), Halt> {
         let (fleet, tuning) = (self.fleet, &TUNING.fleet);
@@ -173,11 +173,11 @@ impl<'a> Annealer<'a> {
         let is_whole = self.ruin.apply(draft, wanted, &mut self.inserter.rng)
             && self.recreate(draft, if before.missing == 0 { most } else { i64::MAX }, search)?;
         let Score { missing, value } = draft.score();
-        let mut hardship = 0;
+        let mut added_absences = 0;
         if is_seeking && before.missing > 0 {
             let weight = |&stop: &usize| self.absences[stop] as i64;
             let left_out = |stop: &&usize| !draft.is_served(**stop) && !self.missing.contains(stop);
-            hardship = self.ruin.removed.iter().filter(left_out).map(weight).sum::<i64>()
+            added_absences = self.ruin.removed.iter().filter(left_out).map(weight).sum::<i64>()
                 - self
                     .missing
                     .iter()
@@ -187,9 +187,9 @@ impl<'a> Annealer<'a> {
             self.missing.iter().for_each(|&stop| self.absences[stop] += 1);
             draft.scratch.work += 3 * self.missing.len();
         }
-        if is_whole && (missing, hardship, value) <= (before.missing, 0, most) {
+        if is_whole && (missing, added_absences, value) <= (before.missing, 0, most) {
             if value <= self.good && value != before.value {
-                let note = |trip: &Trip| self.recombiner.note(trip.kind, trip.stops(), trip.value);
+                let note = |tour: &Tour| self.recombiner.note(tour.kind, tour.stops(), &tour.reloads, tour.value);
                 draft.scratch.work += draft.changed().map(note).sum::<usize>();
             }
             draft.commit();
@@ -203,7 +203,7 @@ impl<'a> Annealer<'a> {
         draft.scratch.bill(search)
     }
 
-    /// Inserts the stops removed, and says whether that gave a plan. It gives up once the trips
+    /// Inserts the stops removed, and says whether that gave a plan. It gives up once the tours
     /// are worth more than `most`, as more stops seldom make them cheaper.
     fn recreate(
         &mut self,
@@ -228,7 +228,7 @@ impl<'a> Annealer<'a> {
                 continue;
             }
             let is_served = draft.is_served(stop)
-                || self.inserter.serve(draft, stop, 0..draft.trips.len(), is_eager, search)?;
+                || self.inserter.serve(draft, stop, 0..draft.tours.len(), is_eager, search)?;
             draft.scratch.bill(search)?;
             if draft.value > most || !is_served && fleet.is_required[stop] && most < i64::MAX {
                 return Ok(false);
@@ -251,7 +251,8 @@ impl<'a> Annealer<'a> {
         draft.scratch.work += 10 * stops.len();
         rng.shuffle(stops);
         let (plain, loads) = (&fleet.day.plain, &fleet.day.loads.dimensions);
-        let away = plain.cost.row(fleet.kinds[rng.usize(..fleet.kinds.len())].vehicle.start);
+        let vehicle = &fleet.kinds[rng.usize(..fleet.kinds.len())].vehicle;
+        let away = vehicle.roads.cost.row(vehicle.start);
         match (rng.u8(..12), rng.choice(loads)) {
             (0..2, Some(of)) => stops.sort_by_key(|&stop| -of.delivery[stop] - of.pickup[stop]),
             (2..4, _) => stops.sort_by_key(|&stop| -away[stop]),
@@ -285,11 +286,11 @@ fn prize(fleet: &Fleet, stop: usize) -> i64 {
     }
 }
 
-/// The scale of a move's gain: the draft's travel and lateness, for each of its arcs.
+/// The scale of a move's gain: the draft's value without its fixed costs, for each of its arcs.
 fn mean_arc(draft: &Draft) -> f64 {
-    let used = draft.trips.iter().filter(|trip| !trip.is_idle());
-    let (value, arcs) = used.fold((0, 0), |(value, arcs), trip| {
-        (value + trip.value - draft.fleet.kinds[trip.kind].fixed, arcs + trip.len() + 1)
+    let used = draft.tours.iter().filter(|tour| !tour.is_idle());
+    let (value, arcs) = used.fold((0, 0), |(value, arcs), tour| {
+        (value + tour.value - draft.fleet.kinds[tour.kind].prices.fixed, arcs + tour.len() + 1)
     });
     value as f64 / arcs.max(1) as f64
 }

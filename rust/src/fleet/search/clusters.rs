@@ -2,14 +2,14 @@
 
 use super::draft::Draft;
 use super::insert::Inserter;
-use super::trip::Trip;
-use crate::fleet::board::Board;
+use super::tour::Tour;
+use crate::fleet::board::PlanBoard;
 use crate::fleet::{Fleet, Route};
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// Adds the stops that the board's plan lacks.
-pub fn cluster(fleet: &Fleet, board: &Board, search: &mut Search) -> Result<(), Halt> {
+pub fn cluster(fleet: &Fleet, board: &PlanBoard, search: &mut Search) -> Result<(), Halt> {
     complete(fleet, &board.best().routes, board, search)
 }
 
@@ -18,7 +18,7 @@ pub fn cluster(fleet: &Fleet, board: &Board, search: &mut Search) -> Result<(), 
 pub fn complete(
     fleet: &Fleet,
     routes: &[Route],
-    board: &Board,
+    board: &PlanBoard,
     search: &mut Search,
 ) -> Result<(), Halt> {
     for is_hasty in [true, false] {
@@ -39,12 +39,12 @@ pub(super) fn needs_haste(fleet: &Fleet) -> bool {
 /// Fills one vehicle after another. Each starts from the farthest stop left and takes the nearest
 /// ones that it has room and time for. What is left over goes where it adds least.
 fn fill(draft: &mut Draft, inserter: &mut Inserter, search: &mut Search) -> Result<(), Halt> {
-    let (fleet, cost) = (draft.fleet, &draft.fleet.day.plain.cost);
-    let away = |stop| fleet.kinds.iter().map(|kind| cost.at(kind.vehicle.start, stop)).min();
+    let fleet = draft.fleet;
+    let away = |stop| fleet.kinds.iter().map(|kind| kind.cost_into.at(stop, kind.vehicle.start)).min();
     let mut seeds = fleet.stops.clone();
     seeds.retain(|&stop| !draft.is_served(stop));
     seeds.sort_by_cached_key(|&stop| (!fleet.is_required[stop], std::cmp::Reverse(away(stop))));
-    let is_fresh = draft.trips.iter().all(Trip::is_idle);
+    let is_fresh = draft.tours.iter().all(Tour::is_idle);
     for &seed in seeds.iter().filter(|&&seed| is_fresh && fleet.is_required[seed]) {
         let Some(index) = open(draft, seed, inserter, search)? else { continue };
         for &stop in &fleet.neighbours[seed] {
@@ -56,7 +56,7 @@ fn fill(draft: &mut Draft, inserter: &mut Inserter, search: &mut Search) -> Resu
     }
     for &stop in &seeds {
         if !draft.is_served(stop) {
-            inserter.serve(draft, stop, 0..draft.trips.len(), false, search)?;
+            inserter.serve(draft, stop, 0..draft.tours.len(), false, search)?;
             draft.scratch.bill(search)?;
         }
     }
@@ -74,10 +74,10 @@ fn open(
         return Ok(None);
     }
     let fleet = draft.fleet;
-    let mut idle: Vec<_> = (0..draft.trips.len()).filter(|&k| draft.trips[k].is_idle()).collect();
+    let mut idle: Vec<_> = (0..draft.tours.len()).filter(|&k| draft.tours[k].is_idle()).collect();
     idle.sort_by_cached_key(|&index| {
-        let kind = &fleet.kinds[draft.trips[index].kind];
-        (kind.fixed, fleet.day.plain.cost.at(kind.vehicle.start, seed))
+        let kind = &fleet.kinds[draft.tours[index].kind];
+        (kind.prices.fixed, kind.cost_into.at(seed, kind.vehicle.start))
     });
     draft.scratch.work += 4 * idle.len().saturating_sub(1);
     for index in idle {

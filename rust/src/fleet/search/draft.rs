@@ -1,30 +1,31 @@
 //! A plan under change, which can go back to how it last stood.
 
-use super::trip::{Call, Scratch, Trip};
-use crate::fleet::board::Board;
+use super::scan::Spot;
+use super::tour::{Call, Scratch, Tour};
+use crate::fleet::board::PlanBoard;
 use crate::fleet::{Fleet, Route, Score};
 use crate::search::Halt;
 
 /// The owner of a stop that is not served.
 pub const NOBODY: usize = usize::MAX;
 
-/// Trips that keep every rule, between one [`Draft::commit`] and the next change.
+/// Tours that keep every rule, between one [`Draft::commit`] and the next change.
 pub struct Draft<'a> {
     pub fleet: &'a Fleet,
     /// Among them is an idle one of each kind that has a vehicle to spare.
-    pub trips: Vec<Trip>,
-    /// The trip that serves each node.
+    pub tours: Vec<Tour>,
+    /// The tour that serves each node.
     pub owner: Vec<usize>,
-    /// The sum of the trips' values.
+    /// The sum of the tours' values.
     pub value: i64,
     /// What the stops that are not served add to that.
     pub absent: Score,
     pub scratch: Scratch,
-    /// Where each stop is on the trip that [`Self::is_lawful`] judges.
+    /// Where each stop is on the tour that [`Self::is_lawful`] judges.
     positions: Vec<usize>,
-    /// The trips changed since the last commit, and each trip as it then stood.
+    /// The tours changed since the last commit, and each tour as it then stood.
     touched: Vec<usize>,
-    saved: Vec<Trip>,
+    saved: Vec<Tour>,
     committed: (i64, Score),
 }
 
@@ -33,7 +34,7 @@ impl<'a> Draft<'a> {
     pub fn new(fleet: &'a Fleet, routes: &[Route]) -> Self {
         let mut draft = Self {
             fleet,
-            trips: Vec::new(),
+            tours: Vec::new(),
             owner: vec![NOBODY; fleet.day.plain.size()],
             value: 0,
             absent: Score::default(),
@@ -49,7 +50,7 @@ impl<'a> Draft<'a> {
         }
         for route in routes {
             if let Some(index) = draft.spare(route.kind) {
-                draft.assign(index, &route.stops);
+                draft.assign(index, &fleet.calls(route));
             }
         }
         draft.commit();
@@ -60,7 +61,7 @@ impl<'a> Draft<'a> {
     pub fn amend(
         fleet: &'a Fleet,
         routes: &[Route],
-        board: &Board,
+        board: &PlanBoard,
         stage: impl FnOnce(&mut Self) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
         let mut draft = Self::new(fleet, routes);
@@ -74,7 +75,7 @@ impl<'a> Draft<'a> {
     }
 
     pub fn routes(&self) -> Vec<Route> {
-        self.trips.iter().filter(|trip| !trip.is_idle()).map(Trip::route).collect()
+        self.tours.iter().filter(|tour| !tour.is_idle()).map(Tour::route).collect()
     }
 
     #[inline]
@@ -82,33 +83,33 @@ impl<'a> Draft<'a> {
         self.owner[stop] != NOBODY
     }
 
-    /// An idle trip of this kind, if it has a vehicle to spare.
+    /// An idle tour of this kind, if it has a vehicle to spare.
     pub fn spare(&mut self, kind: usize) -> Option<usize> {
-        self.scratch.work += self.trips.len();
-        let mut own = self.trips.iter().enumerate().filter(|(_, trip)| trip.kind == kind);
+        self.scratch.work += self.tours.len();
+        let mut own = self.tours.iter().enumerate().filter(|(_, tour)| tour.kind == kind);
         let count = own.clone().count();
-        own.find(|(_, trip)| trip.is_idle()).map(|(index, _)| index).or_else(|| {
+        own.find(|(_, tour)| tour.is_idle()).map(|(index, _)| index).or_else(|| {
             (count < self.fleet.kinds[kind].count).then(|| {
-                self.trips.push(Trip::idle(self.fleet, kind));
-                self.saved.push(Trip::default());
-                self.trips.len() - 1
+                self.tours.push(Tour::idle(self.fleet, kind));
+                self.saved.push(Tour::default());
+                self.tours.len() - 1
             })
         })
     }
 
-    /// Changes the nodes of a trip, and says whether it still keeps its times and loads.
-    fn edit(&mut self, index: usize, change: impl FnOnce(&mut Vec<Call>)) -> bool {
-        let trip = &mut self.trips[index];
+    /// Changes the nodes of a tour, and says whether it still keeps its times and loads.
+    fn edit(&mut self, index: usize, change: impl FnOnce(&mut Tour)) -> bool {
+        let tour = &mut self.tours[index];
         if !self.touched.contains(&index) {
             self.touched.push(index);
-            self.saved[index].copy(trip);
-            self.scratch.work += 20 + 2 * trip.len();
+            self.saved[index].copy(tour);
+            self.scratch.work += 20 + 2 * tour.len();
         }
-        let (was_idle, kind) = (trip.is_idle(), trip.kind);
-        self.value -= trip.value;
-        change(&mut trip.calls);
-        let is_kept = trip.refresh(self.fleet, &mut self.scratch);
-        self.value += trip.value;
+        let (was_idle, kind) = (tour.is_idle(), tour.kind);
+        self.value -= tour.value;
+        change(tour);
+        let is_kept = tour.refresh(self.fleet, &mut self.scratch);
+        self.value += tour.value;
         if was_idle {
             self.spare(kind);
         }
@@ -124,60 +125,65 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Puts `stop` before the call at `position`, where it must fit.
-    pub fn insert(&mut self, index: usize, position: usize, stop: usize) {
+    /// Puts `stop` at a spot where it must fit.
+    pub fn insert(&mut self, index: usize, spot: Spot, stop: usize) {
         self.set_owner(stop, index);
-        let is_kept = self.edit(index, |calls| calls.insert(position, Call::at(stop)));
+        let is_kept = self.edit(index, |tour| tour.insert(spot, stop));
         debug_assert!(is_kept, "an insertion does not fit");
     }
 
-    /// Gives a trip these stops, and says whether it keeps its times and loads. Each stop that it
-    /// had must be among them or be given to another.
-    pub fn assign(&mut self, index: usize, stops: &[usize]) -> bool {
-        for &stop in stops {
+    /// Gives a tour these nodes between its ends, and says whether it keeps its times and loads.
+    /// Each stop that it had must be among them or be given to another.
+    pub fn assign(&mut self, index: usize, nodes: &[usize]) -> bool {
+        let start = self.tours[index].calls[0].node;
+        for &stop in nodes.iter().filter(|&&node| node != start) {
             self.set_owner(stop, index);
         }
-        self.edit(index, |calls| {
-            calls.splice(1..calls.len() - 1, stops.iter().map(|&stop| Call::at(stop)));
+        self.edit(index, |Tour { calls, .. }| {
+            calls.splice(1..calls.len() - 1, nodes.iter().map(|&node| Call::at(node)));
         })
     }
 
-    /// Takes `removed[first..]` out of a trip. Where the way round was the quicker way, the trip
+    /// Takes `removed[first..]` out of a tour. Where the way round was the quicker way, the tour
     /// no longer keeps its times, and all its other stops are taken out and listed too.
     pub fn remove(&mut self, index: usize, removed: &mut Vec<usize>, first: usize) {
         removed[first..].iter().for_each(|&stop| self.set_owner(stop, NOBODY));
         let owner = std::mem::take(&mut self.owner);
-        let is_kept = self.edit(index, |calls| {
-            let stops = 1..calls.len() - 1;
-            calls.extract_if(stops, |call| owner[call.node] == NOBODY).for_each(drop);
+        let is_kept = self.edit(index, |Tour { calls, .. }| {
+            let (stops, start) = (1..calls.len() - 1, calls[0].node);
+            let is_gone = |call: &mut Call| owner[call.node] == NOBODY && call.node != start;
+            calls.extract_if(stops, is_gone).for_each(drop);
         });
         self.owner = owner;
         if !is_kept {
             let first = removed.len();
-            removed.extend(self.trips[index].stops());
+            removed.extend(self.tours[index].stops());
             self.remove(index, removed, first);
         }
     }
 
-    /// Whether the vehicle of a trip has the skills for its stops, which keep their precedences
-    /// and have no relative on another trip.
+    /// Whether the vehicle of a tour may serve its stops, which keep their precedences, and have no
+    /// relative on another tour and no partner on another trip.
     pub fn is_lawful(&mut self, index: usize) -> bool {
-        let (fleet, trip) = (self.fleet, &self.trips[index]);
-        trip.stops().enumerate().for_each(|(position, stop)| self.positions[stop] = position);
-        trip.stops().all(|stop| {
+        let (fleet, tour) = (self.fleet, &self.tours[index]);
+        (1..).zip(tour.nodes()).for_each(|(position, stop)| self.positions[stop] = position);
+        let trip = |stop: usize| tour.reloads.partition_point(|&at| at < self.positions[stop]);
+        tour.stops().all(|stop| {
             let is_later = |&next: &usize| {
                 self.owner[next] != index || self.positions[next] > self.positions[stop]
             };
+            let is_beside = |&other: &usize| self.owner[other] != index || trip(other) == trip(stop);
             self.scratch.work += 2 * fleet.successors[stop].len();
-            fleet.kinds[trip.kind].serves[stop]
+            fleet.kinds[tour.kind].serves[stop]
                 && fleet.related(stop).all(|other| [index, NOBODY].contains(&self.owner[other]))
                 && fleet.successors[stop].iter().all(is_later)
+                && (tour.reloads.is_empty() || fleet.day.partners[stop].iter().all(is_beside))
         })
     }
 
-    /// The trips changed since the last commit that have stops.
-    pub fn changed(&self) -> impl Iterator<Item = &Trip> {
-        self.touched.iter().map(|&index| &self.trips[index]).filter(|trip| !trip.is_idle())
+    /// The tours changed since the last commit that have stops.
+    pub fn changed(&self) -> impl Iterator<Item = &Tour> {
+        self.touched.iter().map(|&index| &self.tours[index]).filter(|tour| !tour.is_idle())
     }
 
     pub fn commit(&mut self) {
@@ -188,11 +194,11 @@ impl<'a> Draft<'a> {
     /// Goes back to the last commit.
     pub fn undo(&mut self) {
         for &index in &self.touched {
-            self.trips[index].stops().for_each(|stop| self.owner[stop] = NOBODY);
+            self.tours[index].stops().for_each(|stop| self.owner[stop] = NOBODY);
         }
         for index in self.touched.drain(..) {
-            std::mem::swap(&mut self.trips[index], &mut self.saved[index]);
-            self.trips[index].stops().for_each(|stop| self.owner[stop] = index);
+            std::mem::swap(&mut self.tours[index], &mut self.saved[index]);
+            self.tours[index].stops().for_each(|stop| self.owner[stop] = index);
         }
         (self.value, self.absent) = self.committed;
     }

@@ -7,11 +7,13 @@ mod insert;
 mod recombine;
 mod resume;
 mod ruin;
+mod scan;
 mod sequence;
-mod trip;
+mod tour;
 
 pub use anneal::Annealer;
 pub use clusters::cluster;
 pub use recombine::Recombiner;
 pub use resume::resume;
 pub use sequence::Sequencer;
+pub use tour::is_plain;

@@ -1,6 +1,6 @@
 //! Better plans from the routes of many good ones, by a depth-first search of their pool.
 
-use crate::fleet::board::Board;
+use crate::fleet::board::PlanBoard;
 use crate::fleet::pool::{Aim, Column, Pool};
 use crate::fleet::{Fleet, Route};
 use crate::search::{Halt, Search};
@@ -27,7 +27,7 @@ impl<'a> Recombiner<'a> {
         };
         let room =
             (memory / (200 + 2 * fleet.stops.len())).min(TUNING.fleet.pool * fleet.stops.len());
-        Self { fleet, pool: Pool::new(fleet, absence), room, memory }
+        Self { fleet, pool: Pool::new(fleet, &fleet.demands.routes, absence), room, memory }
     }
 
     /// Notes a route of a good plan, and returns the work.
@@ -35,36 +35,37 @@ impl<'a> Recombiner<'a> {
         &mut self,
         kind: usize,
         stops: impl Iterator<Item = usize> + Clone,
+        reloads: &[usize],
         value: i64,
     ) -> usize {
-        let mut work = 30 + 2 * stops.size_hint().0;
+        let mut work = 30 + 2 * stops.size_hint().1.unwrap_or(0);
         if self.pool.columns().len() > self.room {
             // The older half is from when the plans were worse.
             let mut ages = (0..=self.room).rev();
             work += self.pool.retain(|_| ages.next() < Some(self.room / 2));
         }
-        self.pool.add(kind, stops, value as f64);
+        self.pool.add(kind, stops, reloads, value as f64);
         work
     }
 
     /// Offers the board each better plan that it finds.
-    pub fn run(&mut self, board: &Board, search: &mut Search) -> Result<(), Halt> {
+    pub fn run(&mut self, board: &PlanBoard, search: &mut Search) -> Result<(), Halt> {
         let (fleet, best) = (self.fleet, board.best());
         if best.score.missing > 0 || fleet.stops.len() > MOST_STOPS {
             return Ok(());
         }
         for route in &best.routes {
             let value = fleet.route_value(route).unwrap_or(fleet.ceiling);
-            self.pool.add(route.kind, route.stops.iter().copied(), value as f64);
+            self.pool.add(route.kind, route.stops.iter().copied(), &route.reloads, value as f64);
         }
         let value = best.score.value as f64;
         let aim = Aim { target: value, reach: TUNING.fleet.good * value, rise: value };
         let base = self.pool.ascend(TUNING.fleet.steps, aim, search)?;
         search.charge(self.pool.trim(self.room / 4) + 50 * self.pool.columns().len())?;
         let (duals, columns) = (self.pool.duals(), self.pool.columns());
-        let choice = |column| Choice { column, excess: duals.excess(column) };
+        let choice = |column| Choice { column, reduced_cost: duals.reduced_cost(column) };
         let mut choices: Vec<_> = columns.iter().map(choice).collect();
-        choices.sort_by(|a, b| a.excess.total_cmp(&b.excess));
+        choices.sort_by(|a, b| a.reduced_cost.total_cmp(&b.reduced_cost));
         let absence = |stop: usize| self.pool.absence(stop) - duals.stops[stop];
         let mut tree = Tree {
             fleet,
@@ -84,20 +85,20 @@ impl<'a> Recombiner<'a> {
 #[derive(Clone, Copy)]
 struct Choice<'a> {
     column: &'a Column,
-    excess: f64,
+    reduced_cost: f64,
 }
 
 struct Tree<'a> {
     fleet: &'a Fleet,
-    board: &'a Board<'a>,
-    /// A plan's value is at least this plus the excess of its routes and absences.
+    board: &'a PlanBoard<'a>,
+    /// A plan's value is at least this plus the reduced cost of its routes and absences.
     base: f64,
-    /// The excess of a better plan is less.
+    /// The reduced cost of a better plan is less.
     cutoff: f64,
-    /// The excess of leaving out each node.
+    /// The reduced cost of leaving out each node.
     absences: Vec<f64>,
     is_decided: Vec<bool>,
-    /// For each node, the least share of an excess that deciding it adds, and its choices.
+    /// For each node, the least share of a reduced cost that deciding it adds, and its choices.
     tallies: Vec<(f64, u32)>,
     chosen: Vec<&'a Column>,
     /// How many more choices the memory allows in the lists of the open branches.
@@ -105,18 +106,18 @@ struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    /// Decides the stop that has the fewest `choices`, which are in order of their excess.
+    /// Decides the stop that has the fewest `choices`, which are in order of their reduced cost.
     fn descend(
         &mut self,
         choices: &[Choice<'a>],
-        excess: f64,
+        reduced_cost: f64,
         search: &mut Search,
     ) -> Result<(), Halt> {
         let open = || self.fleet.stops.iter().copied().filter(|&stop| !self.is_decided[stop]);
         open().for_each(|stop| self.tallies[stop] = (self.absences[stop], 0));
         let mut work = 20 + 3 * self.tallies.len();
-        for Choice { column, excess } in choices {
-            let share = excess / column.stops.len() as f64;
+        for Choice { column, reduced_cost } in choices {
+            let share = reduced_cost / column.stops.len() as f64;
             for &stop in &column.stops {
                 let tally = &mut self.tallies[usize::from(stop)];
                 *tally = (if share < tally.0 { share } else { tally.0 }, tally.1 + 1);
@@ -127,7 +128,7 @@ impl<'a> Tree<'a> {
         let Some(stop) = open().min_by_key(|&stop| self.tallies[stop].1) else {
             return self.offer(search);
         };
-        if excess + open().map(|stop| self.tallies[stop].0).sum::<f64>() >= self.cutoff {
+        if reduced_cost + open().map(|stop| self.tallies[stop].0).sum::<f64>() >= self.cutoff {
             return Ok(());
         }
         // This branch copies its choices once, and most of them again for the branch below it.
@@ -136,14 +137,14 @@ impl<'a> Tree<'a> {
         let (own, others): (Vec<Choice>, Vec<Choice>) =
             choices.iter().partition(|choice| choice.column.stops.contains(&(stop as u16)));
         let mut rest = Vec::new();
-        for Choice { column, excess: more } in own {
+        for Choice { column, reduced_cost: more } in own {
             let used = self.chosen.iter().filter(|other| other.kind == column.kind).count();
-            let left = self.cutoff - excess - more;
+            let left = self.cutoff - reduced_cost - more;
             if left <= 0.0 || used == self.fleet.kinds[column.kind].count {
                 continue;
             }
             self.decide(column, true);
-            let cheap = &others[..others.partition_point(|other| other.excess < left)];
+            let cheap = &others[..others.partition_point(|other| other.reduced_cost < left)];
             let is_free = |other: &&Choice| {
                 // Up to 128 nodes, signatures that meet mean a common stop.
                 other.column.signature & column.signature == 0
@@ -158,13 +159,13 @@ impl<'a> Tree<'a> {
             rest.extend(cheap.iter().filter(is_free));
             search.charge(20 + 3 * cheap.len())?;
             self.chosen.push(column);
-            self.descend(&rest, excess + more, search)?;
+            self.descend(&rest, reduced_cost + more, search)?;
             self.chosen.pop();
             self.decide(column, false);
         }
-        if excess + self.absences[stop] < self.cutoff {
+        if reduced_cost + self.absences[stop] < self.cutoff {
             self.is_decided[stop] = true;
-            self.descend(&others, excess + self.absences[stop], search)?;
+            self.descend(&others, reduced_cost + self.absences[stop], search)?;
             self.is_decided[stop] = false;
         }
         self.room = outer;
@@ -179,6 +180,7 @@ impl<'a> Tree<'a> {
         let route = |column: &&Column| Route {
             kind: column.kind,
             stops: column.stops.iter().map(|&stop| stop.into()).collect(),
+            reloads: column.reloads.to_vec(),
         };
         let routes: Vec<_> = self.chosen.iter().map(route).collect();
         // The pool does not know that a precedence ties its stops to one vehicle.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::clusters::{cluster, complete, needs_haste};
 use super::draft::Draft;
 use super::insert::Inserter;
-use crate::fleet::board::Board;
+use crate::fleet::board::PlanBoard;
 use crate::fleet::{Fleet, Route};
 use crate::search::{Halt, Search};
 
@@ -13,7 +13,7 @@ use crate::search::{Halt, Search};
 pub fn resume(
     fleet: &Fleet,
     routes: &[Route],
-    board: &Board,
+    board: &PlanBoard,
     search: &mut Search,
 ) -> Result<(), Halt> {
     if fleet.score(routes).is_some() {
@@ -29,19 +29,22 @@ pub fn resume(
 /// The routes that keep every rule are offered whatever the limits. Each other route is put in an
 /// order that its precedences allow, loses the stops that still break a rule, and then takes those
 /// back in other places if it can.
-fn repair(fleet: &Fleet, routes: &[Route], board: &Board, search: &mut Search) -> Result<(), Halt> {
+fn repair(fleet: &Fleet, routes: &[Route], board: &PlanBoard, search: &mut Search) -> Result<(), Halt> {
     Draft::amend(fleet, &[], board, |draft| {
         let mut broken = Vec::new();
         for route in routes {
             let Some(index) = draft.spare(route.kind) else { continue };
-            if !(is_whole(fleet, &route.stops) && try_order(draft, index, &route.stops)) {
+            let may_reload = route.reloads.len() <= fleet.kinds[route.kind].vehicle.reloads;
+            if !(may_reload && is_whole(fleet, &route.stops) && try_order(draft, index, &fleet.calls(route))) {
                 broken.push(route);
             }
         }
         let mut repaired = Vec::new();
         for route in broken {
             let Some(index) = draft.spare(route.kind) else { continue };
-            let order = in_order(fleet, &route.stops, search)?;
+            let mut order = in_order(fleet, &route.stops, search)?;
+            let vehicle = &fleet.kinds[route.kind].vehicle;
+            route.reloads.iter().take(vehicle.reloads).for_each(|&at| order.insert(at - 1, vehicle.start));
             keep_what_fits(draft, index, &order, 0..order.len(), search)?;
             repaired.push((index, route));
         }
@@ -49,7 +52,7 @@ fn repair(fleet: &Fleet, routes: &[Route], board: &Board, search: &mut Search) -
         inserter.is_hasty = needs_haste(fleet);
         for (index, route) in repaired {
             // A vehicle that kept no stop may have gone to a later route.
-            let is_own = draft.trips[index].stops().any(|stop| route.stops.contains(&stop));
+            let is_own = draft.tours[index].stops().any(|stop| route.stops.contains(&stop));
             let Some(index) = is_own.then_some(index).or_else(|| draft.spare(route.kind)) else {
                 continue;
             };
@@ -80,7 +83,7 @@ fn is_whole(fleet: &Fleet, stops: &[usize]) -> bool {
     fleet.day.broken_shipments(stops).is_empty()
 }
 
-/// Gives a trip these stops, which include those that it has, unless that breaks a rule.
+/// Gives a tour these stops, which include those that it has, unless that breaks a rule.
 fn try_order(draft: &mut Draft, index: usize, stops: &[usize]) -> bool {
     draft.commit();
     let is_kept = draft.assign(index, stops) && draft.is_lawful(index);
@@ -90,7 +93,7 @@ fn try_order(draft: &mut Draft, index: usize, stops: &[usize]) -> bool {
     is_kept
 }
 
-/// Adds the `part` of `order` to a trip, with the partners of those stops and in that order. If
+/// Adds the `part` of `order` to a tour, with the partners of those stops and in that order. If
 /// that breaks a rule, each half of the part is tried in turn. So a few faults take few tries.
 fn keep_what_fits(
     draft: &mut Draft,
@@ -106,7 +109,8 @@ fn keep_what_fits(
             fleet.day.partners[stop].iter().for_each(|&other| is_added[other] = true);
         }
     }
-    let is_wanted = |&stop: &usize| is_added[stop] || draft.owner[stop] == index;
+    let reload = draft.tours[index].calls[0].node;
+    let is_wanted = |&node: &usize| is_added[node] || draft.owner[node] == index || node == reload;
     let stops: Vec<_> = order.iter().copied().filter(is_wanted).collect();
     let is_kept = is_whole(fleet, &stops) && try_order(draft, index, &stops);
     draft.scratch.work += 50 + size / 8 + 2 * order.len() + fleet.day.shipments.len();

@@ -3,15 +3,15 @@
 use fastrand::Rng;
 
 use super::draft::{Draft, NOBODY};
-use super::trip::Trip;
+use super::tour::Tour;
 use crate::tuning::TUNING;
 
-/// Takes strings of stops out of the trips around a random stop.
+/// Takes strings of stops out of the tours around a random stop.
 #[derive(Default)]
 pub struct Ruin {
     /// The stops to put in: those taken out, and some that were not served.
     pub removed: Vec<usize>,
-    /// Each trip that was cut, and how many of its stops come before the gap.
+    /// Each tour that was cut, and how many of its stops come before the gap.
     gaps: Vec<(usize, usize)>,
     tails: [Vec<usize>; 2],
 }
@@ -23,7 +23,7 @@ impl Ruin {
         let (fleet, tuning) = (draft.fleet, &TUNING.fleet);
         self.removed.clear();
         self.gaps.clear();
-        let lengths = draft.trips.iter().map(Trip::len).filter(|&len| len > 0);
+        let lengths = draft.tours.iter().map(Tour::len).filter(|&len| len > 0);
         let (used, served) = lengths.fold((0, 0), |sum, len| (sum.0 + 1, sum.1 + len));
         let longest = tuning.string.min(served as f64 / f64::from(used.max(1)));
         let strings = (rng.f64() * (4.0 * tuning.removed / (1.0 + longest) - 1.0)) as usize + 1;
@@ -33,7 +33,7 @@ impl Ruin {
             self.removed.extend(near.take(1 + rng.usize(..tuning.removed as usize)));
             draft.scratch.work += fleet.neighbours[seed].len();
         }
-        draft.scratch.work += 60 + draft.trips.len();
+        draft.scratch.work += 60 + draft.tours.len();
         for &stop in &fleet.neighbours[seed] {
             let index = draft.owner[stop];
             if self.gaps.len() == strings {
@@ -43,14 +43,33 @@ impl Ruin {
                 self.cut(draft, stop, longest, rng);
             }
         }
-        self.gaps.is_empty() || rng.f64() >= tuning.tails || self.exchange(draft, rng)
+        let Some(&(index, _)) = self.gaps.first() else { return true };
+        if fleet.kinds[draft.tours[index].kind].vehicle.reloads > 0 && rng.f64() < tuning.reloading {
+            return self.move_reload(draft, rng);
+        }
+        rng.f64() >= tuning.tails || self.exchange(draft, rng)
+    }
+
+    /// Adds a reload at the first gap, or drops the one nearest to it, or does both.
+    fn move_reload(&mut self, draft: &mut Draft, rng: &mut Rng) -> bool {
+        let ((index, gap), nodes) = (self.gaps[0], &mut self.tails[0]);
+        let (tour, choice) = (&draft.tours[index], rng.u8(..3));
+        let nearest = tour.reloads.iter().min_by_key(|&&at| at.abs_diff(gap));
+        let dropped = nearest.copied().filter(|_| choice > 0);
+        nodes.clear();
+        for (position, call) in tour.calls[..=tour.len()].iter().enumerate() {
+            nodes.extend((position > 0 && Some(position) != dropped).then_some(call.node));
+            nodes.extend((position == gap && choice < 2).then_some(tour.calls[0].node));
+        }
+        draft.scratch.work += 4 * nodes.len();
+        draft.assign(index, nodes) && draft.is_lawful(index)
     }
 
     /// Takes out a string around `stop`. Half the time a run of stops in its middle stays.
     fn cut(&mut self, draft: &mut Draft, stop: usize, longest: f64, rng: &mut Rng) {
         let (fleet, index) = (draft.fleet, draft.owner[stop]);
-        let trip = &draft.trips[index];
-        let (len, at) = (trip.len(), trip.position(stop).unwrap_or(1));
+        let tour = &draft.tours[index];
+        let (len, at) = (tour.len(), tour.position(stop).unwrap_or(1));
         let count = ((rng.f64() * longest.min(len as f64)) as usize + 1).min(len);
         let is_split = count > 1 && count < len && rng.bool();
         let kept = if is_split { rng.usize(1..=len - count) } else { 0 };
@@ -59,7 +78,8 @@ impl Ruin {
         let head = if is_split { rng.usize(1..count) } else { count };
         let positions = (from..from + head).chain(from + head + kept..from + span);
         let first = self.removed.len();
-        self.removed.extend(positions.map(|position| trip.calls[position].node));
+        let nodes = positions.map(|position| tour.calls[position].node);
+        self.removed.extend(nodes.filter(|&node| node != tour.calls[0].node));
         // Only a whole bundle can change vehicles, and only a part of a long one can be improved.
         for member in first..self.removed.len() {
             let bundle = fleet.bundle(self.removed[member]);
@@ -73,19 +93,19 @@ impl Ruin {
         }
         draft.scratch.work += 30 + len;
         draft.remove(index, &mut self.removed, first);
-        self.gaps.push((index, (from - 1).min(draft.trips[index].len())));
+        self.gaps.push((index, (from - 1).min(draft.tours[index].len())));
     }
 
-    /// Swaps what follows the gaps of two trips. One may be idle, which splits the other. Or else
+    /// Swaps what follows the gaps of two tours. One may be idle, which splits the other. Or else
     /// the two swap all their stops, and so their vehicles.
     fn exchange(&mut self, draft: &mut Draft, rng: &mut Rng) -> bool {
         let mut first = self.gaps[0];
         let mut second = self.gaps[rng.usize(..self.gaps.len())];
         if second == first {
             let kind = rng.usize(..draft.fleet.kinds.len());
-            second = (draft.spare(kind).unwrap_or_else(|| rng.usize(..draft.trips.len())), 0);
+            second = (draft.spare(kind).unwrap_or_else(|| rng.usize(..draft.tours.len())), 0);
         }
-        if draft.trips[first.0].kind != draft.trips[second.0].kind && rng.bool() {
+        if draft.tours[first.0].kind != draft.tours[second.0].kind && rng.bool() {
             (first.1, second.1) = (0, 0);
         }
         if first.0 == second.0 {
@@ -94,8 +114,12 @@ impl Ruin {
         let pairs = [(first, second), (second, first)];
         for (stops, (own, other)) in self.tails.iter_mut().zip(pairs) {
             stops.clear();
-            stops.extend(draft.trips[own.0].stops().take(own.1));
-            stops.extend(draft.trips[other.0].stops().skip(other.1));
+            let (tour, source) = (&draft.tours[own.0], &draft.tours[other.0]);
+            let vehicle = &draft.fleet.kinds[tour.kind].vehicle;
+            let reload = (vehicle.reloads > 0).then_some(vehicle.start);
+            let moved = |node| if node == source.calls[0].node { reload } else { Some(node) };
+            stops.extend(tour.nodes().take(own.1));
+            stops.extend(source.nodes().skip(other.1).filter_map(moved));
             draft.scratch.work += 4 * stops.len();
         }
         // Both are assigned in any case, so that each stop has one owner to undo.

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use super::draft::Draft;
-use crate::fleet::board::Board;
-use crate::fleet::{self, Fleet, Route};
-use crate::model::Objective;
+use crate::fleet::board::PlanBoard;
+use crate::fleet::{self, Fleet, Kind, Route};
+use crate::model::{Objective, Prices};
 use crate::plain::solve::{Outcome, Settings};
 use crate::search::{Halt, Limits, Observer, Search};
 use crate::tuning::TUNING;
@@ -37,21 +37,23 @@ impl<'a> Sequencer<'a> {
     }
 
     /// Reorders each route of the board's plan, with at most `work` for each of its stops.
-    pub fn improve(&mut self, work: u64, board: &Board, search: &mut Search) -> Result<(), Halt> {
+    pub fn improve(&mut self, work: u64, board: &PlanBoard, search: &mut Search) -> Result<(), Halt> {
         let fleet = self.fleet;
         Draft::amend(fleet, &board.best().routes, board, |draft| {
-            for index in 0..draft.trips.len() {
-                let route = draft.trips[index].route();
+            for index in 0..draft.tours.len() {
+                let route = draft.tours[index].route();
                 let path = fleet.path(&route);
                 let fits = 2 * BYTES_PER_ARC * path.len().pow(2) <= self.memory;
-                if route.stops.len() < 2 || !fits || self.solved.contains(&path) {
+                // The solver lowers the travel of one trip. The evaluator then judges the rest.
+                let is_apt = route.reloads.is_empty() && fleet.kinds[route.kind].prices.travel > 0;
+                if route.stops.len() < 2 || !is_apt || !fits || self.solved.contains(&path) {
                     continue;
                 }
                 let (outcome, halt) = self.solve(route.kind, &path, work, search)?;
                 let renumber = |tour: Vec<usize>| tour.iter().map(|&node| path[node]).collect();
                 let tour: Vec<_> = outcome.tour.map_or_else(|| path.clone(), renumber);
                 let better = Route { stops: tour[1..tour.len() - 1].to_vec(), ..route };
-                if fleet.route_value(&better).is_some_and(|new| new < draft.trips[index].value) {
+                if fleet.route_value(&better).is_some_and(|new| new < draft.tours[index].value) {
                     draft.assign(index, &better.stops);
                 }
                 self.note_solved(tour);
@@ -84,13 +86,16 @@ impl<'a> Sequencer<'a> {
         if search.budget.time_left().is_some_and(|left| left < setup) {
             return Err(Halt::TimeLimit);
         }
-        let day = self.fleet.costing(kind).day_of(path);
+        let Kind { vehicle, prices, .. } = &self.fleet.kinds[kind];
+        let ceiling = prices.ceiling + prices.travel * vehicle.roads.max_cost;
+        let prices = Prices { fixed: 0, time: 0, ceiling, ..prices.clone() };
+        let day = self.fleet.day.of_route(vehicle, &prices, path);
         let budget = &search.budget;
         let left = self.work_limit.map_or(u64::MAX, |all| all.saturating_sub(budget.work()));
         let limits = Limits {
             time: budget.time_left(),
             stall: None,
-            work: Some((work * path.len() as u64).min(TUNING.turns.early).min(left)),
+            work: Some((work * path.len() as u64).min(TUNING.fleet.sequence).min(left)),
             memory: self.memory - BYTES_PER_ARC * arcs,
         };
         let initial_tour = Some((0..path.len()).collect());

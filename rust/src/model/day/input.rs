@@ -16,6 +16,8 @@ pub struct DayInput<'a> {
     pub skip_penalty: &'a [f64],
     /// The price of a unit of lateness at each node; infinity forbids it.
     pub late_penalty: &'a [f64],
+    /// For each node, the time before which a trip that serves it may not leave. It may be empty.
+    pub release_times: &'a [f64],
     /// The limit in each dimension of load, which may be infinite.
     pub capacity: &'a [f64],
     /// An amount for each node and dimension.
@@ -33,7 +35,41 @@ pub struct DayInput<'a> {
 impl DayInput<'_> {
     /// Builds the day, or says what is wrong with the input.
     pub fn build(&self) -> Result<Day, InputError> {
-        Ok(self.build_with(&MoreTimes::default())?.0)
+        self.check()?;
+        let start = self.plain.start;
+        let (open, close) = self.windows[start][0];
+        let is_required = |stop: usize| self.skip_penalty[stop].is_infinite();
+        let releases = self.releases().filter(|&(stop, _)| is_required(stop));
+        let last = releases.max_by(|a, b| a.1.total_cmp(&b.1));
+        let Some((stop, first)) = last.filter(|last| open < last.1 && last.1 <= close) else {
+            return Ok(self.build_with(&MoreTimes::default())?.0);
+        };
+        // No route leaves before `first`, so the clock begins then.
+        let mut windows = self.windows.to_vec();
+        windows[start][0].0 = first;
+        let open = open.max(0.0);
+        let opening = MoreTimes { windows: vec![(None, (open, open))], ..MoreTimes::default() };
+        let (day, instant) = DayInput { windows: &windows, ..*self }.build_with(&opening)?;
+        let awaited = day.plain.caller.iter().position(|&own| own == stop);
+        Ok(Day { idle: -instant(open, 0), awaited, ..day })
+    }
+
+    /// The stops that have a release time, with it.
+    fn releases(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let all = self.release_times.iter().copied().enumerate();
+        all.filter(|&(stop, time)| time > 0.0 && self.plain.is_customer(stop))
+    }
+
+    fn check(&self) -> Result<(), InputError> {
+        self.check_shape()?;
+        self.check_windows()?;
+        self.check_breaks()?;
+        for (stop, &time) in self.release_times.iter().enumerate() {
+            if let Some(fault) = window_fault((time, f64::INFINITY)) {
+                return Err(InputError::new(fault.replace("opening", "release time"), &[stop]));
+            }
+        }
+        Ok(())
     }
 
     /// The day on a clock that holds `others` too, and how a time is read on it: as the second
@@ -42,9 +78,7 @@ impl DayInput<'_> {
         &self,
         others: &MoreTimes,
     ) -> Result<(Day, impl Fn(f64, i64) -> i64 + use<>), InputError> {
-        self.check_shape()?;
-        self.check_windows()?;
-        self.check_breaks()?;
+        self.check()?;
         let hull = self.windows.iter().enumerate().flat_map(|(stop, windows)| {
             let is_soft = self.late_penalty[stop].is_finite() && stop != self.plain.start;
             [windows[0].0, if is_soft { f64::INFINITY } else { windows[windows.len() - 1].1 }]
@@ -83,17 +117,20 @@ impl DayInput<'_> {
         });
         let loads = Loads::new(self, &mut plain, &node_of)?;
         let vehicle = Vehicle {
-            start: 0,
-            end,
-            departure: plain.window(0),
             arrival: windows[end].clone(),
             breaks: Break::in_turn(breaks.collect(), plain.window(0))?,
             capacity: loads.limits(self.capacity),
+            ..Vehicle::of(&plain)
         };
+        let mut releases = vec![Day::released_at(0); plain.size()];
+        for (stop, time) in self.releases() {
+            releases[node_of[stop]].open = instant(time, horizon).max(0);
+        }
         let shipments: Vec<_> =
             self.shipments.iter().map(|&(from, to)| (node_of[from], node_of[to])).collect();
         let partners = partners(&plain, &shipments);
-        Ok((Day { plain, windows, vehicle, loads, shipments, partners, prices }, instant))
+        let day = Day { plain, windows, releases, idle: 0, awaited: None, vehicle, loads, shipments, partners, prices };
+        Ok((day, instant))
     }
 
     fn check_shape(&self) -> Result<(), InputError> {
@@ -101,6 +138,7 @@ impl DayInput<'_> {
         if [self.windows.len(), self.skip_penalty.len(), self.late_penalty.len()] != [n; 3]
             || [self.deliveries.len(), self.pickups.len()] != [n * dimensions; 2]
             || self.amounts.len() != self.shipments.len() * dimensions
+            || ![0, n].contains(&self.release_times.len())
             || self.plain.start >= n
         {
             let template =
@@ -157,7 +195,7 @@ impl DayInput<'_> {
         Ok(())
     }
 
-    fn more_times(&self, others: &MoreTimes) -> MoreTimes {
+    fn more_times<'r>(&self, others: &MoreTimes<'r>) -> MoreTimes<'r> {
         let lengths = self.breaks.iter().map(|pause| pause.2);
         let lengths: Vec<_> = lengths.chain(others.lengths.iter().copied()).collect();
         let breaks = self.breaks.iter().map(|pause| (pause.0, pause.1));
@@ -169,7 +207,9 @@ impl DayInput<'_> {
         let first = last_closes.chain(breaks.clone().map(|w| w.1)).fold(origin, f64::min);
         // What lies before this is too early to matter, even for all the breaks in a row.
         let floor = (first - lengths.iter().sum::<f64>() - 1.0).floor().max(0.0);
-        MoreTimes { windows: windows.chain(breaks.map(|w| (None, w))).collect(), lengths, floor }
+        let releases = self.releases().map(|(stop, time)| (Some(stop), (time, f64::INFINITY)));
+        let windows = windows.chain(releases).chain(breaks.map(|w| (None, w))).collect();
+        MoreTimes { windows, lengths, floor, ..others.clone() }
     }
 }
 

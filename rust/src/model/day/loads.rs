@@ -1,6 +1,6 @@
 //! What is on board.
 
-use super::DayInput;
+use super::{DayInput, Vehicle};
 use crate::model::numbers::{Rounded, Step, fault, median};
 use crate::model::{Doubt, FORBIDDEN, InputError, Problem, Units};
 
@@ -18,13 +18,22 @@ pub struct Dimension {
 }
 
 impl Dimension {
-    /// The load on leaving each position of `path`.
-    pub fn along(&self, path: &[usize]) -> impl Iterator<Item = i64> {
-        let first: i64 = path.iter().map(|&node| self.delivery[node]).sum();
-        path.iter().scan(first, |load, &node| {
-            *load += self.gain[node] - self.delivery[node];
-            Some(*load)
+    /// The load on leaving each position of the vehicle's `path`.
+    pub fn along(&self, vehicle: &Vehicle, path: &[usize]) -> impl Iterator<Item = i64> {
+        vehicle.trips(path).flat_map(|trip| {
+            let first: i64 = trip.iter().map(|&node| self.delivery[node]).sum();
+            trip.iter().scan(first, |load, &node| {
+                *load += self.gain[node] - self.delivery[node];
+                Some(*load)
+            })
         })
+    }
+
+    /// The same amounts for just these nodes.
+    pub(super) fn of_nodes(&self, nodes: &[usize]) -> Self {
+        let pick = |values: &[i64]| nodes.iter().map(|&node| values[node]).collect();
+        let Self { delivery, pickup, gain, units } = self;
+        Self { delivery: pick(delivery), pickup: pick(pickup), gain: pick(gain), units: *units }
     }
 
     /// No route carries more.
@@ -92,11 +101,11 @@ impl Loads {
         all.filter(|(dimension, limit)| dimension.most() > *limit).collect()
     }
 
-    /// The positions of `path`, but for the last, that are left with more than `capacity`.
-    pub fn overloads(&self, path: &[usize], capacity: &[i64]) -> Vec<usize> {
+    /// The positions of `path`, but for the last, that the vehicle leaves with too much on board.
+    pub fn overloads(&self, vehicle: &Vehicle, path: &[usize]) -> Vec<usize> {
         let mut positions = Vec::new();
-        for (dimension, &limit) in self.dimensions.iter().zip(capacity) {
-            let loads = dimension.along(path).take(path.len() - 1).enumerate();
+        for (dimension, &limit) in self.dimensions.iter().zip(&vehicle.capacity) {
+            let loads = dimension.along(vehicle, path).take(path.len() - 1).enumerate();
             positions.extend(loads.filter(|&(_, load)| load > limit).map(|(position, _)| position));
         }
         positions.sort_unstable();

@@ -4,31 +4,16 @@ mod input;
 mod loads;
 mod part;
 mod prices;
+mod vehicle;
 mod vehicles;
 
 pub use input::DayInput;
 pub use loads::{Dimension, Loads};
 pub use prices::Prices;
-pub use vehicles::VehicleInput;
+pub use vehicle::{Limit, Meter, Roads, Vehicle};
+pub use vehicles::{Tariff, VehicleInput};
 
-use super::{Break, Hours, InputError, Objective, Problem, Window};
-
-/// What belongs to the vehicle and not to the stops. A route can be judged for any vehicle.
-#[derive(Clone, Debug)]
-pub struct Vehicle {
-    /// The node that it leaves from.
-    pub start: usize,
-    /// The node that it ends at.
-    pub end: usize,
-    /// When it may leave.
-    pub departure: Window,
-    /// When it may end. Later is overtime, if the end has a price for lateness.
-    pub arrival: Vec<Window>,
-    /// Its breaks, in order.
-    pub breaks: Vec<Break>,
-    /// The most that it holds in each dimension.
-    pub capacity: Vec<i64>,
-}
+use super::{FORBIDDEN, Hours, InputError, Objective, Problem, Window};
 
 /// A day beside its plain relaxation, with which it shares its nodes, matrices and clock.
 #[derive(Clone, Debug)]
@@ -38,6 +23,13 @@ pub struct Day {
     pub plain: Problem,
     /// The windows of each node, in order of time.
     pub windows: Vec<Vec<Window>>,
+    /// For each node, when a trip that serves it may leave the start.
+    pub releases: Vec<Window>,
+    /// How long the start has been open when the clock begins. That is when the last of the required
+    /// stops is released, so that the plain relaxation sees those release times.
+    pub idle: i64,
+    /// That stop, if the start has been open.
+    pub awaited: Option<usize>,
     /// The vehicle.
     pub vehicle: Vehicle,
     /// What each stop loads and unloads.
@@ -53,18 +45,13 @@ pub struct Day {
 impl From<Problem> for Day {
     /// The day that uses nothing beyond a plain problem.
     fn from(plain: Problem) -> Self {
-        let (n, end) = (plain.size(), plain.end());
-        let vehicle = Vehicle {
-            start: 0,
-            end,
-            departure: plain.window(0),
-            arrival: vec![plain.window(end)],
-            breaks: Vec::new(),
-            capacity: Vec::new(),
-        };
+        let n = plain.size();
         Self {
             windows: (0..n).map(|node| vec![plain.window(node)]).collect(),
-            vehicle,
+            releases: vec![Self::released_at(0); n],
+            idle: 0,
+            awaited: None,
+            vehicle: Vehicle::of(&plain),
             loads: Loads::default(),
             shipments: Vec::new(),
             partners: vec![Vec::new(); n],
@@ -75,6 +62,35 @@ impl From<Problem> for Day {
 }
 
 impl Day {
+    /// An entry of [`Self::releases`].
+    fn released_at(open: i64) -> Window {
+        Window { open, close: FORBIDDEN }
+    }
+
+    /// Whether any stop is released after the clock begins.
+    pub fn has_releases(&self) -> bool {
+        self.releases.iter().any(|release| release.open > 0)
+    }
+
+    /// The one of `nodes` that is released last. Without any it is node 0, which holds up nothing.
+    #[inline]
+    pub fn last_released(&self, nodes: impl Iterator<Item = usize>) -> usize {
+        nodes.max_by_key(|&node| self.releases[node].open).unwrap_or(0)
+    }
+
+    /// One node for each time at which any of `nodes` is released, in order of time.
+    pub fn distinct_releases(&self, nodes: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut nodes: Vec<_> = nodes.collect();
+        nodes.sort_by_key(|&node| self.releases[node].open);
+        nodes.dedup_by_key(|node| self.releases[*node].open);
+        nodes
+    }
+
+    /// What the caller's value has on top of the solver's: a makespan includes the idle time.
+    pub fn offset(&self, prices: &Prices) -> i64 {
+        if prices.objective == Objective::Makespan { prices.time * self.idle } else { 0 }
+    }
+
     /// The prices under `objective`.
     pub fn prices(&self, objective: Objective) -> &Prices {
         &self.prices[objective as usize]
@@ -112,6 +128,15 @@ impl Day {
     pub fn broken_shipments(&self, path: &[usize]) -> Vec<(usize, usize)> {
         let is_served = self.served(path);
         self.shipments.iter().copied().filter(|&(a, b)| is_served[a] != is_served[b]).collect()
+    }
+
+    /// Whether `vehicle` serves the two stops of some shipment on different trips of `path`.
+    pub fn has_parted_shipment(&self, vehicle: &Vehicle, path: &[usize]) -> bool {
+        let is_parted = |trip: &[usize]| {
+            let mut partners = trip.iter().flat_map(|&node| &self.partners[node]);
+            partners.any(|other| !trip.contains(other) && path.contains(other))
+        };
+        vehicle.reloads > 0 && vehicle.trips(path).any(is_parted)
     }
 
     /// Reads a tour: a path through every customer that has no price for being skipped.

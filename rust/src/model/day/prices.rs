@@ -13,14 +13,16 @@ const HEADROOM: f64 = 2048.0;
 pub struct Prices {
     /// The objective.
     pub objective: Objective,
+    /// Of using the vehicle at all. Only those of a fleet have one.
+    pub fixed: i64,
     /// Of a unit of the arcs' cost.
     pub travel: i64,
-    /// Of a unit of makespan or duration.
+    /// Of a unit of the makespan under that objective, and otherwise of the duration.
     pub time: i64,
     /// Of leaving out each node, if that is allowed.
-    pub skip: Vec<Option<i64>>,
+    pub skip: Arc<[Option<i64>]>,
     /// Of a unit of lateness at each node, if that is allowed.
-    pub late: Vec<Option<i64>>,
+    pub late: Arc<[Option<i64>]>,
     /// The units of a value.
     pub units: Units,
     /// No plan's value is more.
@@ -61,9 +63,9 @@ impl Prices {
             Objective::Makespan | Objective::Duration => (0, 1, plain.time_units),
             Objective::Penalty => (0, 0, Units::WHOLE),
         };
-        let (skip, late) = (vec![None; plain.size()], vec![None; plain.size()]);
+        let (skip, late) = (vec![None; plain.size()].into(), vec![None; plain.size()].into());
         let ceiling = travel * plain.max_cost + time * plain.horizon;
-        Self { objective, travel, time, skip, late, units, ceiling, own: None, excess: 0.0 }
+        Self { objective, fixed: 0, travel, time, skip, late, units, ceiling, own: None, excess: 0.0 }
     }
 
     /// The prices under each objective, from the caller's penalties. No stop can be more than
@@ -126,7 +128,7 @@ impl Prices {
             prices.refine(units);
             let sum = |amounts: &[Option<i64>]| amounts.iter().flatten().sum::<i64>();
             prices.ceiling += sum(&skip.amounts) + sum(&late.amounts) * lateness;
-            (prices.skip, prices.late) = (skip.amounts, late.amounts);
+            (prices.skip, prices.late) = (skip.amounts.into(), late.amounts.into());
             if let Some(excess) = skip.excess.into_iter().chain(late.excess).reduce(f64::max) {
                 (prices.own, prices.excess) = (Some(own.clone()), excess);
             }
@@ -140,7 +142,7 @@ impl Prices {
     /// Changes to `units`, which divide the present ones.
     pub(super) fn refine(&mut self, units: Units) {
         let factor = units.per(self.units);
-        let penalties = self.skip.iter_mut().chain(&mut self.late).flatten();
+        let penalties = [&mut self.skip, &mut self.late].into_iter().flat_map(Arc::make_mut).flatten();
         let all = penalties.chain([&mut self.travel, &mut self.time, &mut self.ceiling]);
         all.for_each(|price| *price *= factor);
         self.units = units;
@@ -152,7 +154,7 @@ impl Prices {
         let free = |prices: &[Option<i64>]| prices.iter().map(|price| price.and(Some(0))).collect();
         let (skip, late, objective) = (free(&self.skip), free(&self.late), Objective::Penalty);
         let (units, own, excess) = (Units::WHOLE, None, 0.0);
-        Self { objective, travel: 0, time: 0, skip, late, units, ceiling: 0, own, excess }
+        Self { objective, fixed: 0, travel: 0, time: 0, skip, late, units, ceiling: 0, own, excess }
     }
 
     /// Every plan's value is a multiple of this.
@@ -160,7 +162,7 @@ impl Prices {
         fn gcd(a: i64, b: i64) -> i64 {
             if b == 0 { a } else { gcd(b, a % b) }
         }
-        let penalties = self.skip.iter().chain(&self.late).flatten().copied();
+        let penalties = self.skip.iter().chain(&*self.late).flatten().copied();
         penalties.chain([self.travel, self.time]).fold(0, gcd).max(1)
     }
 }

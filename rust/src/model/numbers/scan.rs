@@ -7,12 +7,13 @@ use crate::model::InputError;
 /// The rows that are sampled for a typical arc.
 pub const SAMPLED_ROWS: usize = 32;
 
-/// What one pass over a matrix finds.
+/// What one pass over a matrix finds, or over several whose numbers are of one kind.
 pub struct Scan<'a> {
     cells: &'a [f64],
+    others: Vec<&'a [f64]>,
     n: usize,
     places: Places,
-    /// The sum of each row's largest finite cell, which no route exceeds.
+    /// The sum of each row's largest finite cell, which no route exceeds. Of several, the most.
     pub total: f64,
     pub largest: (f64, [usize; 2]),
 }
@@ -34,32 +35,49 @@ pub fn overflow(what: &str, (value, nodes): (f64, &[usize])) -> InputError {
 }
 
 impl<'a> Scan<'a> {
-    pub fn of(cells: &'a [f64], n: usize, name: &str) -> Result<Self, InputError> {
+    pub fn of(
+        cells: &'a [f64],
+        others: impl Iterator<Item = &'a [f64]>,
+        n: usize,
+        name: &str,
+    ) -> Result<Self, InputError> {
         let (places, largest) = (Places::default(), (0.0, [0, 0]));
-        let mut scan = Self { cells, n, places, total: 0.0, largest };
-        for (i, row) in cells.chunks_exact(n).enumerate() {
+        let mut scan = Self { cells, others: Vec::new(), n, places, total: 0.0, largest };
+        scan.take_in(cells, name)?;
+        for other in others {
+            scan.take_in(other, name)?;
+            scan.others.push(other);
+        }
+        Ok(scan)
+    }
+
+    fn take_in(&mut self, cells: &[f64], name: &str) -> Result<(), InputError> {
+        let mut total = 0.0;
+        for (i, row) in cells.chunks_exact(self.n).enumerate() {
             let mut longest = 0.0;
             for (first, part) in [(0, &row[..i]), (i + 1, &row[i + 1..])] {
-                if !scan.places.holds(part) {
-                    scan.inspect(part, [i, first], name)?;
+                if !self.places.holds(part) {
+                    self.inspect(part, [i, first], name)?;
                 }
                 let finite =
                     part.iter().map(|&value| if value < f64::INFINITY { value } else { 0.0 });
                 longest =
                     finite.fold(longest, |most, value| if value > most { value } else { most });
             }
-            scan.total += longest;
-            if longest > scan.largest.0 {
-                let j = (0..n).position(|j| j != i && row[j].total_cmp(&longest).is_eq());
-                scan.largest = (longest, [i, j.unwrap_or(i)]);
+            total += longest;
+            if longest > self.largest.0 {
+                let j = (0..self.n).position(|j| j != i && row[j].total_cmp(&longest).is_eq());
+                self.largest = (longest, [i, j.unwrap_or(i)]);
             }
         }
-        Ok(scan)
+        self.total = self.total.max(total);
+        Ok(())
     }
 
     /// The step of the arcs and of `others`, of which one is `typical`.
     pub fn step(&self, others: impl Iterator<Item = f64> + Clone, typical: Option<f64>) -> Step {
-        let rows = self.cells.chunks_exact(self.n).enumerate();
+        let matrices = [self.cells].into_iter().chain(self.others.iter().copied());
+        let rows = matrices.flat_map(|cells| cells.chunks_exact(self.n).enumerate());
         let arcs = rows.flat_map(|(i, row)| row[..i].iter().chain(&row[i + 1..]));
         Step::with_seen(self.places, arcs.copied().filter(|arc| arc.is_finite()), others, typical)
     }

@@ -25,6 +25,12 @@ impl Units {
         Self { origin: self.absolute(origin), ..self }
     }
 
+    /// The same units, for values that are rounded or not.
+    #[must_use]
+    pub fn rounded_if(self, is_rounded: bool) -> Self {
+        Self { is_rounded, ..self }
+    }
+
     /// How many of these units make one of `coarser`.
     pub fn per(self, coarser: Self) -> i64 {
         (self.scale / coarser.scale).round() as i64

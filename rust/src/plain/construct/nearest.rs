@@ -10,7 +10,7 @@ use crate::tuning::TUNING;
 pub fn nearest_feasible_neighbour(search: &mut Search) -> Result<Vec<Vec<usize>>, Halt> {
     let problem = search.problem;
     // Each first arc costs O(n²).
-    let until = search.budget.work() + TUNING.turns.optional;
+    let until = search.budget.work() + TUNING.efforts.first_arcs;
     let mut paths = vec![(vec![0], 0)];
     for first in 1..problem.end() {
         if search.budget.work() < until {

@@ -18,7 +18,7 @@ pub type Urgent = [(usize, i64); URGENT];
 /// What bounds the rest of a route.
 #[derive(Clone, Copy, Debug)]
 pub enum Rest<'a> {
-    /// The prices of the stops still to come.
+    /// The duals of the stops still to come.
     Assignment(&'a Assignment),
     /// The ng-route labels from the other end.
     Routes(&'a CompletionBounds),

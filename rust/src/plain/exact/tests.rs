@@ -30,22 +30,22 @@ fn beams_find_the_optimum_or_bound_it_under_each_bound() {
     for case in cases() {
         case.under_each_incumbent(|search| {
             let mut graph = Case::graph(search)?;
-            let mut prices = Assignment::new(&graph, search)?;
-            prices.assign(&graph, search)?;
+            let mut duals = Assignment::new(&graph, search)?;
+            duals.assign(&graph, search)?;
             let plain = graph.clone();
-            let mut ng = LabelRoutes::new(&graph, &prices, search)?;
+            let mut ng = LabelRoutes::new(&graph, &duals, search)?;
             ng.train(&graph, 200_000, search)?;
             let completion = match ng.price(&mut graph, 200_000, search) {
                 Err(PricingError::Halted(halt)) => return Err(halt),
                 completion => completion.ok(),
             };
             let (mut narrowed, mut table) = (plain.clone(), None);
-            if let Some(mut grid) = GridRoutes::new(&plain, &prices, search)? {
+            if let Some(mut grid) = GridRoutes::new(&plain, &duals, search)? {
                 grid.train(&plain, 50_000, search)?;
                 table = grid.price(&mut narrowed, search).ok();
             }
             let kinds = [
-                (&plain, Some(Rest::Assignment(&prices))),
+                (&plain, Some(Rest::Assignment(&duals))),
                 (&graph, completion.as_ref().map(Rest::Routes)),
                 (&narrowed, table.as_ref().map(Rest::Routes)),
             ];

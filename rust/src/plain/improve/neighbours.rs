@@ -27,7 +27,7 @@ impl Neighbours {
     /// Ranks the graph's arcs by weight and by the waiting that they force.
     pub fn nearest(graph: &Graph, search: &mut Search) -> Result<Self, Halt> {
         let (problem, weights) = (search.problem, search.weights());
-        let per_time = TUNING.local.waiting * weight_per_time(search);
+        let per_time = TUNING.arcs.waiting * weight_per_time(search);
         let mut shortlist = Shortlist::new(graph.size(), TUNING.local.neighbours);
         for i in 0..graph.size() {
             let mut work = 1500;

@@ -34,7 +34,7 @@ impl Assignment {
         Ok(duals)
     }
 
-    /// Raises the prices to the duals of a least assignment, by shortest augmenting paths. They
+    /// Raises the duals to those of a least assignment, by shortest augmenting paths. They
     /// stay valid if the search stops midway. Returns `false` if there is no assignment.
     pub fn assign(&mut self, graph: &Graph, search: &mut Search) -> Result<bool, Halt> {
         let (n, weights) = (graph.size(), search.weights());

@@ -15,4 +15,4 @@ pub use ng::{
 };
 pub use periods::{Ahead, CutBounds, Decision, PeriodProgramme};
 pub use subgradient::{Ascent, Relaxation, StepPolicy, StepRule};
-pub use tree::{OneTree, Prices, Repair, TreeBound};
+pub use tree::{OneTree, ReducedCosts, Repair, TreeBound};

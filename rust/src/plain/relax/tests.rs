@@ -7,21 +7,21 @@ fn assignment_prices_stay_feasible_and_beat_reduction() {
     for case in cases() {
         case.under_each_incumbent(|search| {
             let graph = Case::graph(search)?;
-            let mut prices = Assignment::new(&graph, search)?;
-            let reduced = prices.bound();
-            // The first attempt is cut short, and must leave valid prices all the same.
+            let mut duals = Assignment::new(&graph, search)?;
+            let reduced = duals.bound();
+            // The first attempt is cut short, and must leave valid duals all the same.
             for effort in [400, u64::MAX] {
-                if search.within(effort, |search| prices.assign(&graph, search))? == Some(false) {
+                if search.within(effort, |search| duals.assign(&graph, search))? == Some(false) {
                     return Err(search.conclude());
                 }
                 for i in 0..graph.size() {
                     let is_covered =
-                        |j| search.weights().at(i, j) >= prices.leave[i] + prices.enter[j];
+                        |j| search.weights().at(i, j) >= duals.leave[i] + duals.enter[j];
                     assert!(graph.arcs.members(i).all(is_covered), "{case}");
                 }
-                case.check_bound(prices.bound(), search);
+                case.check_bound(duals.bound(), search);
             }
-            raised += usize::from(prices.bound() > reduced);
+            raised += usize::from(duals.bound() > reduced);
             Ok(())
         });
     }

@@ -25,6 +25,8 @@ pub struct Turns<'a> {
     parts: Option<Parts<'a>>,
     /// Branch and cut sees all departures at once, so it belongs to no region.
     branching: Option<Branching>,
+    /// The arcs that there were when its programme last failed to fit in memory.
+    too_many_arcs: Option<usize>,
     scheduler: Scheduler,
 }
 
@@ -46,7 +48,7 @@ pub fn break_ties(seed: u64, search: &mut Search) {
     let initial_tour = search.best().map(|best| best.tour.clone());
     let settings = Settings { seed, initial_tour, ..Settings::new(search.objective) };
     let is_tiny = search.problem.size() <= TINY;
-    let work = if is_tiny { TUNING.turns.thorough } else { TUNING.turns.ties };
+    let work = if is_tiny { TUNING.efforts.tiny_ties } else { TUNING.efforts.ties };
     // However this ends, the incumbent stays optimal.
     let _ = search.within(work + search.budget.work() / 8, |search| run(&settings, search));
     search.goal = Goal::Objective;
@@ -93,6 +95,7 @@ pub fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Turns
         local,
         parts: None,
         branching: None,
+        too_many_arcs: None,
         scheduler: Scheduler::new(settings.threads > 1, search),
     })
 }
@@ -117,7 +120,9 @@ impl<'a> Turns<'a> {
             if repeated {
                 continue;
             }
-            self.scheduler.choose_leader(&self.regions, self.branching.as_ref(), search);
+            let may_branch = self.too_many_arcs.is_none_or(|arcs| 4 * self.arcs() < 3 * arcs);
+            let branching = self.branching.as_ref();
+            self.scheduler.choose_leader(&self.regions, branching, may_branch, search);
             self.each(Stage::Tree, &mut lead, search)?;
             self.branch_and_cut(&mut lead, search)?;
             self.each(Stage::Routes, &mut lead, search)?;
@@ -141,8 +146,8 @@ impl<'a> Turns<'a> {
             Ok(())
         };
         let outcome = run();
-        self.scheduler.record_search(search.budget.work() - before, search.cutoff() < cutoff);
-        outcome.and(search.trace(self.scheduler.turn, "local search", before, || self.arcs()))
+        self.scheduler.streak.record(search.budget.work() - before, search.cutoff() < cutoff);
+        outcome.and(search.trace(self.scheduler.turn.number, "local search", before, || self.arcs()))
     }
 
     /// While there is no tour, looks for a part of the day that is impossible on its own.
@@ -155,11 +160,9 @@ impl<'a> Turns<'a> {
             Some(parts) => parts,
             empty => empty.insert(Parts::new(search)?),
         };
-        let outcome = match parts.refute(self.scheduler.parts(), search)? {
-            Some(_) => Err(search.conclude()),
-            None => Ok(()),
-        };
-        outcome.and(search.trace(self.scheduler.turn, "parts", before, || self.arcs()))
+        search.impossible_part = parts.refute(self.scheduler.parts(), search)?;
+        let outcome = search.impossible_part.is_none().then_some(()).ok_or_else(|| search.conclude());
+        outcome.and(search.trace(self.scheduler.turn.number, "parts", before, || self.arcs()))
     }
 
     /// Under duration, a shorter route either leaves later than the incumbent or ends sooner.
@@ -186,6 +189,7 @@ impl<'a> Turns<'a> {
             self.regions[1..].iter().for_each(|region| hull.unite(&region.graph));
             if self.branching.is_none() {
                 let programme = PeriodProgramme::new(&hull, &self.regions[0].duals, search)?;
+                self.too_many_arcs = programme.is_none().then(|| self.arcs());
                 self.branching = programme.map(Branching::new);
             }
             let Some(branching) = &mut self.branching else { return Ok(()) };
@@ -195,7 +199,7 @@ impl<'a> Turns<'a> {
         };
         let outcome = run();
         self.scheduler.record_branching(work, search.budget.work() - before);
-        outcome.and(search.trace(self.scheduler.turn, "branch and cut", before, || self.arcs()))
+        outcome.and(search.trace(self.scheduler.turn.number, "branch and cut", before, || self.arcs()))
     }
 
     /// Drops the closed regions and publishes the least bound of the rest. With none left, that is
@@ -227,7 +231,7 @@ impl<'a> Turns<'a> {
             self.publish(lead, search)
         };
         let outcome = run();
-        outcome.and(search.trace(self.scheduler.turn, stage.name(), before, || self.arcs()))
+        outcome.and(search.trace(self.scheduler.turn.number, stage.name(), before, || self.arcs()))
     }
 
     /// The arcs left in the largest region.

@@ -15,14 +15,14 @@ pub fn improve(seed: u64, search: &mut Search) -> Result<(), Halt> {
     let timeless = Problem { open: vec![0; n], close: vec![problem.horizon; n], ..problem.clone() };
     if search.closest.is_none()
         && let Some(Some(tour)) =
-            search.within(TUNING.turns.thorough, |search| auto::any_tour(&timeless, search))?
+            search.within(TUNING.efforts.any_order, |search| auto::any_tour(&timeless, search))?
     {
         search.offer(&tour)?;
     }
     let Some(start) = search.closest.as_ref().map(|closest| closest.tour.clone()) else {
         return Ok(());
     };
-    let effort = (first_turn(search) * n as u64 / 4).min(TUNING.turns.optional);
+    let effort = (first_turn(search) * n as u64 / 4).min(TUNING.efforts.closest);
     let mut graph = search.nested(&timeless, Graph::new)?;
     (graph.open, graph.close) = (problem.open.clone(), problem.close.clone());
     let neighbours = Neighbours::nearest(&graph, search)?;

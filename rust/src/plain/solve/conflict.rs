@@ -30,7 +30,7 @@ pub fn find(search: &mut Search) -> Conflict {
     let problem = search.problem;
     let stops = (1..problem.end()).collect();
     let mut conflict = Conflict { stops, minimal: false, may_be_rounding: false };
-    let effort = TUNING.turns.thorough + 8 * search.budget.work();
+    let effort = TUNING.efforts.explaining + 8 * search.budget.work();
     let mut explainer =
         Explainer { judge: Judge::new(problem), effort: effort / SUBSETS_IN_EFFORT };
     // The conflict is true after every step, so a limit can end this anywhere.
@@ -55,7 +55,11 @@ impl Explainer<'_> {
             (conflict.stops, conflict.minimal) = (stops, true);
             return Ok(());
         }
-        if let Some(stops) = Parts::new(search)?.refute(self.effort, search)? {
+        let part = match search.impossible_part.take() {
+            None => Parts::new(search)?.refute(self.effort, search)?,
+            known => known,
+        };
+        if let Some(stops) = part {
             conflict.stops = stops;
             return self.shrink(conflict, Times::Shortest, search);
         }

@@ -183,7 +183,7 @@ pub(crate) fn run(settings: &Settings, search: &mut Search) -> Result<(), Halt> 
 /// On a large instance even preprocessing is slow, so a sensible tour comes first. The local search
 /// starts from it if it is on time.
 fn quick_start(search: &mut Search) -> Result<Option<Vec<usize>>, Halt> {
-    if search.problem.size() <= TUNING.shares.large {
+    if search.problem.size() <= TUNING.shares.quick_start {
         return Ok(None);
     }
     let tour = by_deadline(search)?;

@@ -31,9 +31,9 @@ pub fn refine_reach(graph: &mut Graph, effort: u64, search: &mut Search) -> Resu
 /// The graph of all feasible tours, with every rule applied that the size allows.
 pub fn preprocess(search: &mut Search) -> Result<Graph, Halt> {
     let mut graph = Graph::new(search)?;
-    refine_reach(&mut graph, TUNING.turns.optional, search)?;
+    refine_reach(&mut graph, TUNING.efforts.cubic, search)?;
     tighten(&mut graph, Depth::Pairs, search)?;
-    search.within(TUNING.turns.optional, |search| tighten(&mut graph, Depth::Triples, search))?;
+    search.within(TUNING.efforts.cubic, |search| tighten(&mut graph, Depth::Triples, search))?;
     Ok(graph)
 }
 

@@ -1,30 +1,19 @@
 //! Decides which stage gets how much work. Nothing else does.
-//!
-//! Each turn is longer than the last, and every stage gets a share of it. Shares are in counted
-//! work, never in time, so a seed fixes the run.
 
 use super::region::{Region, Stage};
 use crate::model::{Objective, Problem};
 use crate::plain::exact::Branching;
-use crate::search::Search;
+use crate::search::{Account, Search, Streak, Turn};
 use crate::tuning::TUNING;
-
-/// No turn is longer, so that shares cannot overflow.
-const LONGEST_TURN: u64 = 1 << 40;
 
 /// The turn, and the local search's record.
 pub struct Scheduler {
-    /// The turn, counted from 1.
-    pub turn: usize,
-    /// The work that shares are multiples of.
-    length: u64,
+    pub turn: Turn,
     /// Whether other threads run the local search and the beams.
     has_helpers: bool,
-    /// The local search's work so far, and up to its last better tour.
-    searched: u64,
-    succeeded: u64,
-    /// What branch and cut has taken beyond its shares. Its rounds are long.
-    overdrawn: u64,
+    pub streak: Streak,
+    /// That of branch and cut, whose rounds are long.
+    account: Account,
     leader: Leader,
 }
 
@@ -48,40 +37,33 @@ pub fn first_turn(search: &Search) -> u64 {
 impl Scheduler {
     pub fn new(has_helpers: bool, search: &Search) -> Self {
         Self {
-            turn: 1,
-            length: first_turn(search),
+            turn: Turn::first(first_turn(search)),
             has_helpers,
-            searched: 0,
-            succeeded: 0,
-            overdrawn: 0,
+            streak: Streak::default(),
+            account: Account::default(),
             leader: Leader::RoutesAlone,
         }
     }
 
     pub fn next_turn(&mut self) {
-        self.turn += 1;
-        self.length = self.part(TUNING.turns.growth).min(LONGEST_TURN);
-    }
-
-    fn part(&self, share: f64) -> u64 {
-        (share * self.length as f64) as u64
+        self.turn = self.turn.next(TUNING.turns.growth);
     }
 
     /// The most work for finding a first tour. Nothing else is of much use without one.
     pub fn seeking(&self) -> u64 {
-        self.part(TUNING.shares.seeking)
+        self.turn.part(TUNING.shares.seeking)
     }
 
     /// The work for showing that a part of the day is impossible, while there is no tour.
     pub fn parts(&self) -> u64 {
-        self.part(TUNING.shares.improving)
+        self.turn.part(TUNING.shares.parts)
     }
 
     /// The work for improving the tour.
     pub fn improving(&self, search: &Search) -> u64 {
         let shares = &TUNING.shares;
-        let is_paying = self.searched < 2 * self.succeeded + shares.patience;
-        self.part(match self.leader {
+        let is_paying = self.streak.is_improving(shares.patience);
+        self.turn.part(match self.leader {
             _ if self.has_helpers => shares.idle,
             Leader::BranchingSoon => shares.seeking,
             _ if search.budget.work() < TUNING.turns.early => shares.idle,
@@ -92,14 +74,6 @@ impl Scheduler {
         })
     }
 
-    /// Notes the work that the local search took, and whether it found a better tour.
-    pub fn record_search(&mut self, work: u64, improved: bool) {
-        self.searched += work;
-        if improved {
-            self.succeeded = self.searched;
-        }
-    }
-
     /// Chooses by results, once there are some. Branch and cut has to see its first subproblem
     /// through before it is judged, so it starts only where ng-routes are apt to fail: where the
     /// windows settle little, or where many stops share one.
@@ -107,6 +81,7 @@ impl Scheduler {
         &mut self,
         regions: &[Region],
         branching: Option<&Branching>,
+        may_branch: bool,
         search: &Search,
     ) {
         let routes = regions
@@ -120,11 +95,11 @@ impl Scheduler {
         };
         let (work, arcs) = (search.budget.work(), regions[0].graph.arcs.count() as u64);
         // A large instance waits only until it can afford a few pricings.
-        let delay = (TUNING.shares.branching_after * arcs).min(TUNING.turns.optional + 100 * arcs);
+        let delay = (TUNING.shares.branching_after * arcs).min(TUNING.shares.longest_wait + 100 * arcs);
         // Precedences leave the dynamic programme few sets, and leave branching a wide gap.
         let suits_beams = search.problem.has_precedences() && regions[0].better_cuts().is_some();
         self.leader = match branching {
-            None if work < TUNING.turns.early / 2 || !is_apt() => Leader::RoutesAlone,
+            None if !may_branch || work < TUNING.turns.early / 2 || !is_apt() => Leader::RoutesAlone,
             None if work < delay => Leader::BranchingSoon,
             Some(branching) if branching.is_at_root() => Leader::Branching,
             Some(branching) if suits_beams || Some(branching.bound().value()) < routes => {
@@ -136,19 +111,17 @@ impl Scheduler {
 
     /// The work for branch and cut.
     pub fn branching(&mut self) -> u64 {
-        let share = self.part(match self.leader {
+        let share = self.turn.part(match self.leader {
             Leader::RoutesAlone | Leader::BranchingSoon => 0.0,
             Leader::Beams => TUNING.shares.behind,
             Leader::Branching => TUNING.shares.ahead,
         });
-        let repaid = share.min(self.overdrawn);
-        self.overdrawn -= repaid;
-        share - repaid
+        self.account.grant(share).min(share)
     }
 
     /// Notes the work that branch and cut was given, and what it took.
     pub fn record_branching(&mut self, given: u64, taken: u64) {
-        self.overdrawn += taken.saturating_sub(given);
+        self.account.spend(taken.max(given));
     }
 
     /// The work for a stage on one of `regions` regions.
@@ -177,7 +150,7 @@ impl Scheduler {
             Stage::Bottleneck(_) => shares.programme,
             // A small day soon has the period programme, which is stronger.
             Stage::Tree
-                if self.leader == Leader::RoutesAlone || region.graph.size() < shares.large / 3 =>
+                if self.leader == Leader::RoutesAlone || region.graph.size() < TUNING.tree.nodes =>
             {
                 0.0
             }
@@ -191,7 +164,7 @@ impl Scheduler {
             }
             Stage::Beam => routes * shares.beam,
         };
-        self.part(share) / regions as u64
+        self.turn.part(share) / regions as u64
     }
 
     /// Whether the beams go to other threads. They need a single region that holds every tour.

@@ -64,8 +64,8 @@ fn regions_prove_the_optimum_without_local_search() {
     for case in cases() {
         case.under_each_incumbent(|search| {
             let graph = Case::graph(search)?;
-            let prices = Assignment::new(&graph, search)?;
-            let mut regions = vec![Region::new(graph, prices)];
+            let duals = Assignment::new(&graph, search)?;
+            let mut regions = vec![Region::new(graph, duals)];
             let departure =
                 case.optimum.as_ref().map_or(0, |best| best.departure) + case.seed as i64 % 3 - 1;
             let later = regions[0].split(departure);

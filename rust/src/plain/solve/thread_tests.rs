@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::parallel::{Lead, SharedRegion};
 use super::{Settings, auto, solve};
 use crate::model::{Input, Objective, Problem};
-use crate::search::{Budget, Halt, Inbox, Limits, Observer, Progress, Search, Team, Unobserved};
+use crate::search::{Budget, Halt, Inbox, Limits, Observer, Progress, Search, Answer, Board, Score, Unobserved};
 use crate::testing::cases;
 
 /// An assignment problem in disguise, and its optimum. Every third stop is free to move, and the
@@ -65,16 +65,16 @@ impl Observer for Collector {
 }
 
 /// Posts a tour when so many polls have passed.
-struct Rival<'a> {
-    team: Arc<Team>,
+struct OtherThread<'a> {
+    board: Arc<Board>,
     tour: (i64, &'a [usize]),
     polls_left: isize,
 }
 
-impl Observer for Rival<'_> {
+impl Observer for OtherThread<'_> {
     fn poll(&mut self, _: Duration) -> Result<(), Halt> {
         if self.polls_left == 0 {
-            self.team.post(Some(self.tour), 0);
+            post(&self.board, self.tour);
         }
         self.polls_left -= 1;
         Ok(())
@@ -97,11 +97,11 @@ fn race(problem: &Problem, objective: Objective, optimum: i64) -> isize {
         seen.0.iter().map(|tour| (problem.totals(tour).unwrap().value(objective), &tour[..]));
     let Some(tour) = valued.filter(|tour| tour.0 > optimum).min() else { return 0 };
     let posts_at = |poll| {
-        let (team, shared) = (Arc::new(Team::default()), SharedRegion::default());
-        let mut rival = Rival { team: team.clone(), tour, polls_left: poll };
+        let (board, shared) = (Arc::new(Board::default()), SharedRegion::default());
+        let mut other = OtherThread { board: board.clone(), tour, polls_left: poll };
         let mut search =
-            Search::new(problem, objective, Budget::new(Limits::default()), &mut rival);
-        let mut inbox = Inbox::open(team, &mut search);
+            Search::new(problem, objective, Budget::new(Limits::default()), &mut other);
+        let mut inbox = Inbox::open(board, &mut search);
         let mut lead = Lead { inbox: &mut inbox, shared: &shared };
         let settings = Settings::new(objective);
         let stop = auto::prepare(&settings, &mut search)
@@ -114,7 +114,7 @@ fn race(problem: &Problem, objective: Objective, optimum: i64) -> isize {
                 .history
                 .is_sorted_by_key(|step| (-step.value.unwrap_or(i64::MAX), step.lower_bound))
         );
-        rival.polls_left < 0
+        other.polls_left < 0
     };
     (0..isize::MAX).take_while(|&poll| posts_at(poll)).count() as isize
 }
@@ -135,11 +135,12 @@ fn a_tour_posted_at_any_poll_leaves_the_proof_true() {
 fn news_reaches_a_search_only_through_its_inbox() {
     let (problem, _) = planted(0);
     let outcome = solve(&problem, &Settings::new(Objective::Travel), &mut Unobserved);
-    let (team, mut seen) = (Arc::new(Team::default()), Collector(Vec::new()));
+    let (board, mut seen) = (Arc::new(Board::default()), Collector(Vec::new()));
     let mut search =
         Search::new(&problem, Objective::Travel, Budget::new(Limits::default()), &mut seen);
-    let (mut inbox, cutoff) = (Inbox::open(team.clone(), &mut search), search.cutoff());
-    team.post(outcome.value.zip(outcome.tour.as_deref()), 1);
+    let (mut inbox, cutoff) = (Inbox::open(board.clone(), &mut search), search.cutoff());
+    post(&board, outcome.value.zip(outcome.tour.as_deref()).unwrap());
+    board.raise_bound(1);
     assert_eq!(search.charge(1 << 30), Ok(()));
     assert_eq!((search.cutoff(), search.lower_bound()), (cutoff, 0));
     assert_eq!(inbox.deliver(&mut search), Ok(()));
@@ -169,4 +170,8 @@ fn a_tour_below_a_proved_bound_is_an_internal_error() {
 #[should_panic(expected = "a tour does not visit each stop once")]
 fn a_tour_that_is_no_permutation_is_an_internal_error() {
     offer(0, |tour| drop(tour.drain(1..4)));
+}
+
+fn post(board: &Board, (value, tour): (i64, &[usize])) {
+    board.post(Score { missing: 0, value }, || Answer { tour: tour.to_vec(), ..Answer::default() });
 }

@@ -58,7 +58,7 @@ pub struct LabelRoutes {
 }
 
 impl LabelRoutes {
-    /// Starts from the assignment's prices, with a core of the arcs that they make cheapest.
+    /// Starts from the assignment's duals, with a core of the arcs that they make cheapest.
     pub fn new(graph: &Graph, duals: &Assignment, search: &mut Search) -> Result<Self, Halt> {
         let (n, weights) = (graph.size(), search.weights());
 
@@ -104,7 +104,7 @@ impl LabelRoutes {
                     let refinement = Refinement::new(&self.model, rough.pass_work());
                     self.phase = Phase::Refining(Box::new(refinement));
                     // These multipliers are worth a cheap pricing at once, but not a dear one.
-                    self.unpriced = if self.unpriced < TUNING.turns.early {
+                    self.unpriced = if self.unpriced < TUNING.routes.short_pricing {
                         2 * self.unpriced
                     } else {
                         self.unpriced / 4

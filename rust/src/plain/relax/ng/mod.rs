@@ -109,19 +109,19 @@ impl NgRoutes {
     }
 }
 
-/// The `width` arcs into and out of each node that `prices` make cheapest, and the incumbent's.
+/// The `width` arcs into and out of each node that `duals` make cheapest, and the incumbent's.
 fn first_core(
     graph: &Graph,
-    prices: &Assignment,
+    duals: &Assignment,
     width: usize,
     search: &mut Search,
 ) -> Result<BitMatrix, Halt> {
     let (n, weights) = (graph.size(), search.weights());
     let mut shortlist = Shortlist::new(n, width);
-    for (i, leave) in prices.leave.iter().enumerate() {
+    for (i, leave) in duals.leave.iter().enumerate() {
         let mut work = 100;
         for j in graph.arcs.members(i) {
-            shortlist.consider(i, j, (weights.at(i, j) - leave - prices.enter[j]) as f64);
+            shortlist.consider(i, j, (weights.at(i, j) - leave - duals.enter[j]) as f64);
             work += 4;
         }
         search.charge(work + 90 * width)?;

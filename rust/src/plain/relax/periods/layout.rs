@@ -160,7 +160,7 @@ impl Layout {
 
 fn nearest(search: &mut Search) -> Result<Vec<Vec<usize>>, Halt> {
     let (end, weights) = (search.problem.end(), search.weights());
-    let mut shortlist = Shortlist::new(end + 1, 2 * TUNING.routes.core);
+    let mut shortlist = Shortlist::new(end + 1, TUNING.periods.core);
     for i in 1..end {
         (1..end)
             .for_each(|j| shortlist.consider(i, j, weights.at(i, j).min(weights.at(j, i)) as f64));

@@ -18,7 +18,7 @@ pub struct TreeBound {
 }
 
 impl TreeBound {
-    /// Starts from the assignment's prices.
+    /// Starts from the assignment's duals.
     pub fn new(graph: &Graph, duals: &Assignment, search: &mut Search) -> Result<Self, Halt> {
         let multipliers: Vec<_> =
             duals.leave.iter().chain(&duals.enter).map(|&dual| dual as f64).collect();

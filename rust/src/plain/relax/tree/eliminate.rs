@@ -14,9 +14,9 @@ impl OneTree {
         search: &mut Search,
         mut visit: impl FnMut(usize, usize, f64),
     ) -> Result<(), Halt> {
-        let (prices, end) = (&self.prices, self.n - 1);
+        let (reduced, end) = (&self.reduced, self.n - 1);
         let mut price = |i: usize, j: usize, displaced: i32| {
-            let arc = prices.arc(i, j);
+            let arc = reduced.arc(i, j);
             if arc < UNREACHED {
                 let total = self.total + i64::from(arc) - i64::from(displaced);
                 visit(i, j, total as f64 / self.scale);
@@ -27,15 +27,15 @@ impl OneTree {
         }
         let mut edge = vec![0; end];
         for (&node, &(from, to)) in self.prim.order.iter().zip(&self.arcs).skip(1) {
-            edge[node] = prices.arc(from, to);
+            edge[node] = reduced.arc(from, to);
         }
         let parent = |node: usize| self.prim.parent[node] as usize;
         let (first, last) = (self.arcs[0].1, self.arcs[end - 1].0);
         let mut dearest = vec![0; end];
         let mut ancestor_of = vec![0; end];
         for i in 1..end {
-            price(0, i, prices.arc(0, first));
-            price(i, end, prices.arc(last, end));
+            price(0, i, reduced.arc(0, first));
+            price(i, end, reduced.arc(last, end));
             (dearest[i], ancestor_of[i]) = (i32::MIN, i);
             let mut node = i;
             while node != self.prim.order[0] {

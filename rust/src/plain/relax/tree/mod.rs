@@ -9,7 +9,7 @@ mod prim;
 mod repair;
 
 pub use bound::TreeBound;
-pub use prim::Prices;
+pub use prim::ReducedCosts;
 pub use repair::Repair;
 
 use super::Relaxation;
@@ -27,7 +27,7 @@ pub struct OneTree {
     n: usize,
     /// Grid steps per unit of weight: a power of two.
     scale: f64,
-    prices: Prices,
+    reduced: ReducedCosts,
     prim: Prim,
     /// The last tree's Lagrangean value, on the grid.
     total: i64,
@@ -69,11 +69,11 @@ impl OneTree {
             }
             search.charge(work)?;
         }
-        let prices = Prices { stride, outgoing, incoming, u: vec![0; stride], v: vec![0; stride] };
+        let reduced = ReducedCosts { stride, outgoing, incoming, u: vec![0; stride], v: vec![0; stride] };
         Ok(Self {
             n,
             scale,
-            prices,
+            reduced,
             prim: Prim::new(stride),
             total: 0,
             arcs: Vec::with_capacity(n),
@@ -90,43 +90,43 @@ impl OneTree {
     }
 
     /// The priced graph at the last multipliers.
-    pub fn prices(&self) -> &Prices {
-        &self.prices
+    pub fn reduced(&self) -> &ReducedCosts {
+        &self.reduced
     }
 
     /// Whether arc (`i`, `j`) may be used.
     pub fn has_arc(&self, i: usize, j: usize) -> bool {
-        self.prices.outgoing[i * self.prices.stride + j] != MISSING
+        self.reduced.outgoing[i * self.reduced.stride + j] != MISSING
     }
 
-    /// Finds the minimum 1-tree at the current prices, or returns `false` if there is none.
+    /// Finds the minimum 1-tree at the current multipliers, or returns `false` if there is none.
     fn span(&mut self, search: &mut Search) -> Result<bool, Halt> {
-        let (prices, end) = (&self.prices, self.n - 1);
+        let (reduced, end) = (&self.reduced, self.n - 1);
         let customers = if end == 1 { 0..2 } else { 1..end };
-        let leave = customers.clone().map(|j| (prices.arc(0, j), j)).min();
+        let leave = customers.clone().map(|j| (reduced.arc(0, j), j)).min();
         let Some((leave, first)) = leave.filter(|arc| arc.0 < UNREACHED) else { return Ok(false) };
         self.arcs.clear();
         self.arcs.push((0, first));
         self.total =
-            prices.u.iter().chain(&prices.v).map(|&x| i64::from(x)).sum::<i64>() + i64::from(leave);
+            reduced.u.iter().chain(&reduced.v).map(|&x| i64::from(x)).sum::<i64>() + i64::from(leave);
         if end == 1 {
             return Ok(true);
         }
-        let home = &prices.incoming[end * prices.stride..];
-        let enter = customers.map(|i| (home[i] - prices.u[i] - prices.v[end], i)).min();
+        let home = &reduced.incoming[end * reduced.stride..];
+        let enter = customers.map(|i| (home[i] - reduced.u[i] - reduced.v[end], i)).min();
         let Some((enter, last)) = enter.filter(|arc| arc.0 < UNREACHED) else { return Ok(false) };
         self.prim.reset(end);
         while self.prim.order.len() < end - 1 {
             let steps = STEPS_PER_CHARGE.min(end - 1 - self.prim.order.len());
-            let Some(weight) = self.prim.grow(prices, steps) else { return Ok(false) };
+            let Some(weight) = self.prim.grow(reduced, steps) else { return Ok(false) };
             self.total += weight;
-            search.charge(steps * (50 + prices.stride * (1 + prices.stride / 400) / 3))?;
+            search.charge(steps * (50 + reduced.stride * (1 + reduced.stride / 400) / 3))?;
         }
         self.arcs.extend(self.prim.order[1..].iter().map(|&node| {
             let parent = self.prim.parent[node] as usize;
             let back =
-                prices.incoming[parent * prices.stride + node] - prices.u[node] - prices.v[parent];
-            if prices.arc(parent, node) <= back { (parent, node) } else { (node, parent) }
+                reduced.incoming[parent * reduced.stride + node] - reduced.u[node] - reduced.v[parent];
+            if reduced.arc(parent, node) <= back { (parent, node) } else { (node, parent) }
         }));
         self.arcs.push((last, end));
         self.total += i64::from(enter);
@@ -146,8 +146,8 @@ impl Relaxation for OneTree {
         let on_grid = |x: f64| ((x * self.scale) as i32).clamp(-GRID, GRID);
         // Nothing leaves the end or enters the start, so those two multipliers stay at zero.
         for node in 0..n - 1 {
-            self.prices.u[node] = on_grid(multipliers[node]);
-            self.prices.v[node + 1] = on_grid(multipliers[n + node + 1]);
+            self.reduced.u[node] = on_grid(multipliers[node]);
+            self.reduced.v[node + 1] = on_grid(multipliers[n + node + 1]);
         }
         search.charge(100 + 20 * n)?;
         if !self.span(search)? {

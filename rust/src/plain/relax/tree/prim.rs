@@ -13,7 +13,7 @@ pub const LANES: usize = 16;
 
 /// The priced graph: arc (i, j) costs `outgoing[i * stride + j] - u[i] - v[j]`.
 #[derive(Clone, Debug)]
-pub struct Prices {
+pub struct ReducedCosts {
     /// The padded length of a row.
     pub stride: usize,
     /// The weights.
@@ -26,7 +26,7 @@ pub struct Prices {
     pub v: Vec<i32>,
 }
 
-impl Prices {
+impl ReducedCosts {
     /// The price of arc (`i`, `j`).
     #[inline]
     pub fn arc(&self, i: usize, j: usize) -> i32 {
@@ -69,8 +69,8 @@ impl Prim {
 
     /// Attaches up to `count` more customers, each edge in its cheaper direction. Returns the
     /// weight added, or `None` if the customers are not connected.
-    pub fn grow(&mut self, prices: &Prices, count: usize) -> Option<i64> {
-        grow(self, prices, count)
+    pub fn grow(&mut self, reduced: &ReducedCosts, count: usize) -> Option<i64> {
+        grow(self, reduced, count)
     }
 }
 
@@ -79,15 +79,15 @@ impl Prim {
     "x86_64+avx2",
     "x86_64+sse4.1"
 ))]
-fn grow(prim: &mut Prim, prices: &Prices, count: usize) -> Option<i64> {
-    let stride = prices.stride;
-    let (u, v) = (prices.u.as_chunks::<LANES>().0, prices.v.as_chunks::<LANES>().0);
+fn grow(prim: &mut Prim, reduced: &ReducedCosts, count: usize) -> Option<i64> {
+    let stride = reduced.stride;
+    let (u, v) = (reduced.u.as_chunks::<LANES>().0, reduced.v.as_chunks::<LANES>().0);
     let mut weight = 0;
     for _ in 0..count {
         let i = *prim.order.last()?;
-        let (leave, enter) = (prices.u[i], prices.v[i]);
-        let outgoing = prices.outgoing[i * stride..][..stride].as_chunks::<LANES>().0;
-        let incoming = prices.incoming[i * stride..][..stride].as_chunks::<LANES>().0;
+        let (leave, enter) = (reduced.u[i], reduced.v[i]);
+        let outgoing = reduced.outgoing[i * stride..][..stride].as_chunks::<LANES>().0;
+        let incoming = reduced.incoming[i * stride..][..stride].as_chunks::<LANES>().0;
         let floors = prim.floor.as_chunks::<LANES>().0;
         let keys = prim.key.as_chunks_mut::<LANES>().0;
         let parents = prim.parent.as_chunks_mut::<LANES>().0;

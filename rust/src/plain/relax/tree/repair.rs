@@ -39,7 +39,7 @@ impl Repair {
                 |from: usize| tree.has_arc(from, node) && arrival(from) <= graph.close[node];
             let wait = |from: usize| (graph.open[node] - arrival(from)).max(0);
             let price = |from: usize| {
-                f64::from(tree.prices.arc(from, node)) / tree.scale + w[node] * wait(from) as f64
+                f64::from(tree.reduced.arc(from, node)) / tree.scale + w[node] * wait(from) as f64
             };
             let mut parent = self.parent[node];
             if !on_time(parent) {

@@ -53,13 +53,13 @@ pub struct Links {
 }
 
 impl Links {
-    /// The links of `arcs`, which weigh only what they do above `prices`.
+    /// The links of `arcs`, which weigh only what they do above `duals`.
     pub fn new(
         arcs: &BitMatrix,
         direction: Direction,
         sets: &NgSets,
         table: &Table,
-        prices: &Assignment,
+        duals: &Assignment,
         search: &mut Search,
     ) -> Result<Self, Halt> {
         let (n, time, weights) = (table.tracks.len(), &search.problem.time, search.weights());
@@ -108,7 +108,7 @@ impl Links {
                     for (bit, &stop) in sets.0[tail].iter().enumerate() {
                         before &= !(bans(place[stop]) & EACH << bit);
                     }
-                    let weight = weights.at(i, j) - prices.leave[i] - prices.enter[j];
+                    let weight = weights.at(i, j) - duals.leave[i] - duals.enter[j];
                     let weight = weight << table.grain.shift >> table.grain.unit;
                     links.add(
                         link,

@@ -43,7 +43,7 @@ pub struct GridRoutes {
     core: BitMatrix,
     ascent: Ascent,
     mean: Vec<f64>,
-    prices: Assignment,
+    duals: Assignment,
     grain: Grain,
     /// The size up to which ng-sets may grow now.
     set_limit: usize,
@@ -72,10 +72,10 @@ fn measure(graph: &Graph, search: &mut Search) -> Result<(i64, f64), Halt> {
 }
 
 impl GridRoutes {
-    /// Starts from the assignment's prices, if the graph makes a small enough grid.
+    /// Starts from the assignment's duals, if the graph makes a small enough grid.
     pub fn new(
         graph: &Graph,
-        prices: &Assignment,
+        duals: &Assignment,
         search: &mut Search,
     ) -> Result<Option<Self>, Halt> {
         let (tick, pulls) = measure(graph, search)?;
@@ -90,18 +90,18 @@ impl GridRoutes {
             TUNING.grid.patience,
             TUNING.ascent.rough_momentum,
         );
-        let ascent = Ascent::new(prices.per_stop(), policy);
+        let ascent = Ascent::new(duals.per_stop(), policy);
         let shift = FixedMultipliers::new(search.problem).shift;
-        let floor = prices.bound() as f64;
+        let floor = duals.bound() as f64;
         let range = RANGE * (ascent.target(search.cutoff(), floor) - floor) * f64::from(1 << shift);
         let unit =
             ((range / f64::from(START)) as u64).next_power_of_two().ilog2().min(LARGEST_UNIT);
         Ok(Some(Self {
             sets: NgSets::nearest(graph, LANE_BITS as usize, search)?,
-            core: super::first_core(graph, prices, TUNING.routes.core - 1, search)?,
+            core: super::first_core(graph, duals, TUNING.routes.core - 1, search)?,
             mean: ascent.multipliers.clone(),
             ascent,
-            prices: prices.clone(),
+            duals: duals.clone(),
             grain: Grain { tick, shift, unit },
             set_limit: LANE_BITS as usize,
             largest_set: links::MAX_MEMBERS.min((LANE_BITS + doublings) as usize),
@@ -126,7 +126,7 @@ impl GridRoutes {
                 *mean += TUNING.ascent.averaging * (now - *mean);
             }
             let before = search.budget.work();
-            let target = self.ascent.target(search.cutoff(), self.prices.bound() as f64);
+            let target = self.ascent.target(search.cutoff(), self.duals.bound() as f64);
             let value = self.ascent.step(&mut sweep, target, search)?;
             if value.is_some() && self.ascent.is_stationary() {
                 sweep.route.push(graph.end());
@@ -210,6 +210,6 @@ impl GridRoutes {
         direction: Direction,
         search: &mut Search,
     ) -> Result<Sweep, Halt> {
-        Sweep::new(graph, arcs, direction, &self.sets, &self.prices, self.grain, search)
+        Sweep::new(graph, arcs, direction, &self.sets, &self.duals, self.grain, search)
     }
 }

@@ -21,7 +21,7 @@ pub struct Sweep {
     pub direction: Direction,
     /// The multipliers of the last fill, each a whole number of units from `base`.
     pub fixed: FixedMultipliers,
-    /// The assignment's prices, on the grid of the multipliers.
+    /// The assignment's duals, on the grid of the multipliers.
     base: Vec<i64>,
     /// The last route, from the far end back to the first customer.
     pub route: Vec<usize>,
@@ -51,7 +51,7 @@ impl Sweep {
             pulls,
             direction,
             fixed,
-            base: duals.per_stop().iter().map(|&price| (price as i64) << grain.shift).collect(),
+            base: duals.per_stop().iter().map(|&dual| (dual as i64) << grain.shift).collect(),
             route: Vec::new(),
         })
     }

@@ -71,9 +71,9 @@ pub struct Track {
     pub last: i64,
     /// The memory that holds every member.
     pub everything: usize,
-    /// The node's multiplier less its prices, in units.
+    /// The node's multiplier less its duals, in units.
     pub multiplier: i64,
-    /// What the assignment's prices take off a path that ends here, on the grid of the multipliers.
+    /// What the assignment's duals take off a path that ends here, on the grid of the multipliers.
     pub offset: i64,
     first: usize,
 }
@@ -113,15 +113,15 @@ impl Table {
         graph: &Graph,
         direction: Direction,
         sets: &NgSets,
-        prices: &Assignment,
+        duals: &Assignment,
         grain: Grain,
         search: &Search,
     ) -> Self {
         let source = direction.orient(0, graph.end()).0;
         let windows = grain.windows(graph, direction, search);
         let (leave, enter) = match direction {
-            Direction::Forward => (&prices.leave, &prices.enter),
-            Direction::Backward => (&prices.enter, &prices.leave),
+            Direction::Forward => (&duals.leave, &duals.enter),
+            Direction::Backward => (&duals.enter, &duals.leave),
         };
         let mut size = 0;
         let track = |(node, (origin, last))| {

@@ -15,7 +15,7 @@ fn by_definition(
     sweep: &Sweep,
     graph: &Graph,
     sets: &NgSets,
-    prices: &Assignment,
+    duals: &Assignment,
     search: &Search,
 ) -> Option<i64> {
     let (tracks, grain) = (&sweep.table.tracks, sweep.table.grain);
@@ -31,7 +31,7 @@ fn by_definition(
             let tick =
                 (time + search.problem.time.at(node, next) - track.origin).max(0) / grain.tick;
             let kept = sets.0[next].iter().map(|member| 1 << member).sum::<u32>();
-            let weight = search.weights().at(node, next) - prices.leave[node] - prices.enter[next];
+            let weight = search.weights().at(node, next) - duals.leave[node] - duals.enter[next];
             let cost = cost + (weight << grain.shift >> grain.unit) - track.multiplier;
             if tick <= track.last {
                 let state = (track.origin + tick * grain.tick, next, (memory | 1 << node) & kept);
@@ -49,8 +49,8 @@ fn a_sweep_finds_the_cheapest_route_from_either_end_and_errs_low_when_out_of_ran
         let rng = &mut Rng::with_seed(case.seed);
         case.under_each_incumbent(|search| {
             let graph = Case::graph(search)?;
-            let (n, prices) = (graph.size(), Assignment::new(&graph, search)?);
-            let Some(grid) = GridRoutes::new(&graph, &prices, search)? else { return Ok(()) };
+            let (n, duals) = (graph.size(), Assignment::new(&graph, search)?);
+            let Some(grid) = GridRoutes::new(&graph, &duals, search)? else { return Ok(()) };
             let mut sets = NgSets(vec![Vec::new(); n]);
             for (node, set) in sets.0.iter_mut().enumerate().take(n - 1).skip(1) {
                 set.extend((1..n - 1).filter(|&other| other != node));
@@ -59,17 +59,17 @@ fn a_sweep_finds_the_cheapest_route_from_either_end_and_errs_low_when_out_of_ran
             }
             let unit = grid.grain.unit.saturating_sub([0, 0, 3, 7][rng.usize(..4)]);
             let grain = Grain { unit, ..grid.grain };
-            let noise = |multiplier: f64| multiplier + (rng.f64() - 0.4) * 0.3 * prices.mean_arc;
-            let multipliers: Vec<_> = prices.per_stop().into_iter().map(noise).collect();
+            let noise = |multiplier: f64| multiplier + (rng.f64() - 0.4) * 0.3 * duals.mean_arc;
+            let multipliers: Vec<_> = duals.per_stop().into_iter().map(noise).collect();
 
             let mut expected = None;
             for direction in [Direction::Forward, Direction::Backward] {
                 let mut sweep =
-                    Sweep::new(&graph, &graph.arcs, direction, &sets, &prices, grain, search)?;
+                    Sweep::new(&graph, &graph.arcs, direction, &sets, &duals, grain, search)?;
                 let is_traced = sweep.evaluate(&multipliers, &mut vec![0.0; n], search)?.is_some();
                 let bound = sweep.fill(&multipliers, search)?;
                 let expected = *expected
-                    .get_or_insert_with(|| by_definition(&sweep, &graph, &sets, &prices, search));
+                    .get_or_insert_with(|| by_definition(&sweep, &graph, &sets, &duals, search));
                 if is_traced {
                     assert_eq!(bound, expected, "{case}");
                     exact += 1;
@@ -91,8 +91,8 @@ fn pricings_bound_the_optimum_and_keep_its_arcs_and_times() {
     for case in cases() {
         case.under_each_incumbent(|search| {
             let mut graph = Case::graph(search)?;
-            let prices = Assignment::new(&graph, search)?;
-            let Some(mut grid) = GridRoutes::new(&graph, &prices, search)? else { return Ok(()) };
+            let duals = Assignment::new(&graph, search)?;
+            let Some(mut grid) = GridRoutes::new(&graph, &duals, search)? else { return Ok(()) };
             for effort in [1, 50_000, 300_000, 300_000, 300_000] {
                 let before = graph.clone();
                 grid.train(&graph, effort, search)?;

@@ -15,6 +15,8 @@ pub struct Site<'a> {
     /// No service may start later.
     pub limit: i64,
     pub service: i64,
+    /// A route that serves it leaves no sooner.
+    pub release: i64,
     /// The price of a unit of lateness.
     pub rate: f64,
     /// The price of leaving it out; infinite if it is required.
@@ -48,7 +50,7 @@ impl Site<'_> {
 
 /// The day in the search's terms. Floats only steer: each tour is judged afresh when it is offered.
 #[derive(Clone, Debug)]
-pub struct Guide<'a> {
+pub struct Surrogate<'a> {
     pub costing: Costing<'a>,
     /// The matrices' cells. The costs are left out if they are the times.
     times: &'a [i64],
@@ -66,6 +68,7 @@ pub struct Guide<'a> {
     /// For each node, those that it must precede.
     pub successors: Vec<Vec<usize>>,
     pub has_precedences: bool,
+    pub has_releases: bool,
     /// Each node's place in an order that keeps the precedences.
     pub order: Vec<usize>,
     /// The customers that can be served at all.
@@ -79,7 +82,7 @@ pub struct Guide<'a> {
     pub spread: f64,
 }
 
-impl<'a> Guide<'a> {
+impl<'a> Surrogate<'a> {
     pub fn new(costing: Costing<'a>, reach: &Reach, search: &mut Search) -> Result<Self, Halt> {
         let (plain, prices) = (&costing.day.plain, costing.prices);
         let site = |node: usize| {
@@ -90,6 +93,7 @@ impl<'a> Guide<'a> {
                 span: Window { open: windows[0].open, close: windows.close() },
                 limit: reach.latest[node].min(FORBIDDEN - 1),
                 service: plain.service[node],
+                release: costing.day.releases[node].open,
                 rate: prices.late[node].unwrap_or(0) as f64,
                 skip: skip.map_or(f64::INFINITY, |price| price as f64),
             }
@@ -108,7 +112,7 @@ impl<'a> Guide<'a> {
         let can_serve = |node: &usize| sites[*node].limit >= 0;
         let servable =
             |node: &usize| can_serve(node) && costing.day.partners[*node].iter().all(can_serve);
-        let mut guide = Self {
+        let mut surrogate = Self {
             costing,
             times: plain.time.cells(),
             costs: if plain.cost_is_time { &[] } else { plain.cost.cells() },
@@ -123,6 +127,7 @@ impl<'a> Guide<'a> {
             successors,
             order,
             has_precedences: plain.has_precedences(),
+            has_releases: costing.day.has_releases(),
             customers: (1..plain.end()).filter(servable).collect(),
             near: Vec::new(),
             typical_leg: 1.0,
@@ -130,9 +135,9 @@ impl<'a> Guide<'a> {
             spread: 0.0,
             sites,
         };
-        guide.find_neighbours(search)?;
-        guide.price_driving();
-        Ok(guide)
+        surrogate.find_neighbours(search)?;
+        surrogate.price_driving();
+        Ok(surrogate)
     }
 
     fn find_neighbours(&mut self, search: &mut Search) -> Result<(), Halt> {
@@ -147,7 +152,7 @@ impl<'a> Guide<'a> {
                     (site.span.open - own.limit - leg).max(own.span.open - site.limit).max(0);
                 let length = if by_cost { plain.cost.at(from, to) } else { leg };
                 let scale = if by_cost { length as f64 / leg.max(1) as f64 } else { 1.0 };
-                length + (scale * TUNING.local.waiting * wait as f64) as i64
+                length + (scale * TUNING.arcs.waiting * wait as f64) as i64
             };
             ranked.clear();
             ranked.extend(

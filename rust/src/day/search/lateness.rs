@@ -4,7 +4,7 @@ const LANES: usize = 8;
 
 /// For each position, in floats, and padded so that any run of lanes can be read.
 #[derive(Clone, Debug, Default)]
-pub struct Dues {
+pub struct Lateness {
     /// The close, less the time of the arcs so far.
     due: Vec<f32>,
     /// The lateness as it is, and the price of a unit of it.
@@ -12,7 +12,7 @@ pub struct Dues {
     rate: Vec<f32>,
 }
 
-impl Dues {
+impl Lateness {
     pub fn copy(&mut self, source: &Self) {
         self.due.clone_from(&source.due);
         self.late.clone_from(&source.late);
