@@ -96,7 +96,10 @@ def test_a_wrong_published_plan_is_refused(folder, plan, fault):
 
 @pytest.mark.parametrize(
     ("panel", "index"),
-    [("solomon", 0), ("capacity", 0), ("mixed", 2), ("shipments", 0), ("town", 0)],
+    [
+        *(("solomon", 0), ("capacity", 0), ("shipments", 0), ("town", 0)),
+        *(("mixed", 0), ("sites", 0), ("trips", 0)),
+    ],
 )
 def test_a_public_fleet_is_read_in_the_units_of_its_best_known_value(public_data, panel, index):
     if not (public_data / "fleets" / panel).is_dir():

@@ -110,7 +110,7 @@ def _sheets(fleet: Fleet, target: str, format: str | None) -> list[Path]:
 def _save(fleet: Fleet, format: str | None, plan: Plan, target: str) -> None:
     is_piped = target == STANDARD_OUTPUT
     try:
-        files = write.files(plan, target, format or ("json" if is_piped else None), fleet.instance)
+        files = write.files(plan, target, format or ("json" if is_piped else None), fleet)
     except FormatError:
         if plan.routes is not None:
             raise

@@ -102,4 +102,4 @@ def read_fleet(
         else:
             instance, named, skills = reader(source, checked), None, None
         instance = with_day(rerouted(instance, checked), day)
-        return fleets.fleet_of(instance, fleets.required(given or named), skills, checked)
+        return fleets.fleet_of(instance, fleets.required(named or given), skills, checked)

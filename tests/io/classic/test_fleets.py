@@ -63,9 +63,15 @@ def test_cordeaus_depots_come_last(fleet, samples):
 
 
 @pytest.mark.parametrize(("longest", "status"), [(90, "optimal"), (89, "infeasible")])
-def test_without_windows_a_longest_route_is_a_shift(fleet, samples, longest, status):
+def test_each_depot_has_its_longest_route(fleet, samples, longest, status):
     found = fleet(samples["cordeau"].replace("0 12", f"{longest} 12"))
     assert tw.solve_fleet(found).status == status
+
+
+@pytest.mark.parametrize(("longest", "value"), [(645, 80), (644, 60 + 80)])
+def test_a_longest_route_counts_waiting_but_not_a_late_start(fleet, longest, value):
+    text = SITES.replace("1 1 2 40", "1 2 1 2 40").replace(" 0 900", " 620 900")
+    assert optimum(fleet(text.replace("1000 20", f"{longest} 20"))) == value
 
 
 def test_a_stop_may_refuse_a_type_of_vehicle(fleet):
@@ -98,14 +104,12 @@ def test_no_option_drops_what_the_file_says_of_its_vehicles(fleet, samples, opti
         ("cordeau", "2 1 3 2", "2 1 4 2", "6 of nodes, but 7 lines follow", 1),
         ("cordeau", "0 30 5 6 1", "0 30 5 6 2", "asks for 2 visits", 4),
         ("cordeau", "1 2 1 2\n4", "1 2 1 2 0 99\n4", "row of node 3 needs", 6),
-        ("sites", "1000 20", "500 20", r"maximum route duration \(500\) is not supported", 3),
+        ("sites", "1000 20", "-5 20", "a duration and a capacity must be zero or more", 3),
         ("sites", "1 2 1 2", "1 2 1 3", "choice 3 is not a power of 2", 6),
     ],
 )
 def test_faults_name_the_line(fleet, samples, format, old, new, cause, line):
     text = samples.get(format, SITES).replace(old, new)
-    if format == "sites":
-        text = text.replace(" 0 900", " 600 900")
     with pytest.raises(tw.FormatError, match=cause) as caught:
         fleet(text)
     assert caught.value.line == line

@@ -20,6 +20,10 @@ WINDOWS = section("TIME_WINDOW", "0 500", "100 200", "0 500", "0 500")
 SMALL = f"CAPACITY: 12\n{DEMANDS}"
 TWO_DEPOTS = "DEPOT_SECTION\n1\n4\n-1\n"
 PAIRED = "PICKUP_AND_DELIVERY"
+RELOADING = f"CAPACITY: 6\n{DEMANDS}" + section("VEHICLES_RELOAD_DEPOT", 1)
+# A vehicle that goes round drives for 140 and waits for 50.
+APART = section("TIME_WINDOW", "0 500", "0 30", "0 500", "150 500")
+EARLY = section("TIME_WINDOW", "0 500", "0 50", "0 500", "0 500")
 
 
 @pytest.fixture
@@ -49,7 +53,22 @@ def fleet(save):
         ("VEHICLES_MAX_DISTANCE: 119\n", 240),
         (section("VEHICLES_MAX_DURATION", 60, 120), 180),
         (section("VEHICLES_MAX_DURATION", 59, 120), None),
-        (WINDOWS + "VEHICLES_MAX_DURATION: 500\n", 140),
+        (WINDOWS + "VEHICLES_MAX_DURATION: 140\n", 140),
+        (APART + "VEHICLES_MAX_DURATION: 190\n", 140),
+        (APART + "VEHICLES_MAX_DURATION: 189\n", 180),
+        (APART + "VEHICLES_MAX_DURATION: 190\nDISTANCE: 189\n", 180),
+        (APART + "SERVICE_TIME: 1\nVEHICLES_MAX_DISTANCE: 140\n", 140),
+        (section("VEHICLES_MAX_DISTANCE", 60, 120) + "SERVICE_TIME: 1\n", 180),
+        (SMALL + section("VEHICLES_UNIT_DISTANCE_COST", 3, 1), 3 * 60 + 120),
+        ("TYPE: MTVRP\n" + RELOADING, 240),
+        (RELOADING + "VEHICLES_MAX_RELOADS: 2\n", 240),
+        (RELOADING + section("VEHICLES_MAX_RELOADS", 1), None),
+        (RELOADING + section("SERVICE_TIME", 5, 0, 0, 0) + "VEHICLES_MAX_DURATION: 250\n", 240),
+        (RELOADING + section("SERVICE_TIME", 5, 0, 0, 0) + "VEHICLES_MAX_DURATION: 249\n", None),
+        (f"CAPACITY: 6\n{DEMANDS}" + section("VEHICLES_RELOAD_DEPOT", "", ""), None),
+        ("VEHICLES: 2\n" + EARLY + section("RELEASE_TIME", 0, 0, 20, 0), 140),
+        ("VEHICLES: 2\n" + EARLY + section("RELEASE_TIME", 0, 0, 21, 0), 180),
+        ("VEHICLES: 2\nRELEASE_TIME: 21\n" + EARLY, None),
         ("TYPE: VRPB\n" + SMALL + "BACKHAUL_SECTION\n3 -1\n", 160),
         ("TYPE: VRPB\n" + SMALL + "BACKHAUL_SECTION\n2 3 4 -1\n", None),
         ("TYPE: VRPBTW\n" + SMALL + WINDOWS + "BACKHAUL_SECTION\n2 3 4 -1\n", 180),
@@ -91,15 +110,14 @@ def test_vehicles_keep_the_files_order_and_no_depot_is_a_stop(fleet):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (WINDOWS + "VEHICLES_MAX_DURATION: 150\n", r"supported: VEHICLES_MAX_DURATION \("),
-        (WINDOWS + "DISTANCE: 150\n", r"supported: DISTANCE \("),
-        ("SERVICE_TIME: 1\nVEHICLES_MAX_DISTANCE: 120\n", r"supported: VEHICLES_MAX_DISTANCE \("),
-        (section("VEHICLES_UNIT_DISTANCE_COST", 1, 2), "supported: VEHICLES_UNIT_DISTANCE_COST_S"),
+        ("VEHICLES_MAX_DURATION: -1\n", "VEHICLES_MAX_DURATION must be zero or more"),
+        (section("RELEASE_TIME", 0, -9, 0, 0), "release time of node 2 must be zero or more"),
+        (RELOADING + "VEHICLES_MAX_RELOADS: 1.5\n", "VEHICLES_MAX_RELOADS must be a whole number"),
+        ("VEHICLES_MAX_RELOADS: 1\n", "without VEHICLES_RELOAD_DEPOT_SECTION"),
+        ("TYPE: MTVRP\n" + SMALL, "without VEHICLES_RELOAD_DEPOT_SECTION"),
         (
-            "TYPE: MTVRPTWR\n"
-            + section("RELEASE_TIME", 0, 9, 0, 0)
-            + section("VEHICLES_RELOAD_DEPOT", 1),
-            "RELEASE_TIME_SECTION .*VEHICLES_RELOAD_DEPOT_SECTION",
+            TWO_DEPOTS + section("VEHICLES_DEPOT", 1) + section("VEHICLES_RELOAD_DEPOT", "1 4"),
+            "vehicle 1 reload at node 4, which is not supported",
         ),
         (section("MUTUALLY_EXCLUSIVE_GROUP", "2 3"), "supported: MUTUALLY_EXCLUSIVE_GROUP"),
         (section("PENALTY", 0, 1, 1, 1), "'PENALTY_SECTION' is not supported$"),
@@ -125,6 +143,7 @@ def test_refusals_by_name(fleet, text, cause):
         "TYPE: CVRP\n",
         TWO_DEPOTS,
         "DISTANCE: 9\n",
+        section("VEHICLES_RELOAD_DEPOT", 1),
         section("PRIZE", 0, 1, 1, 1),
         DEMANDS + section("CAPACITY", 6),
         DEMANDS + "BACKHAUL_SECTION\n3 -1\n",
@@ -138,25 +157,50 @@ def test_a_file_needs_no_type(load):
     assert tw.solve(load(PLACES + "CAPACITY: 18\n" + DEMANDS)).value == 140
 
 
-# The file, the rounding of its distances, the factor to the stated cost, and what is refused.
-PUBLIC = [
-    ("capacity/X-n110-k13.vrp", {}, 1, None),
-    ("prizes/C1_10_4.vrp", {"rounding": "floor", "decimals": 1}, 10, None),
-    ("mixed/X120-FSMF.vrp", {"rounding": "nearest", "decimals": 3}, 0.01, None),
-    ("depots/PR11A.vrp", {"rounding": "nearest", "decimals": 3}, 1000, "VEHICLES_MAX_DURATION"),
-    ("sites/PR02.vrp", {"rounding": "nearest", "decimals": 3}, 1000, "VEHICLES_MAX_DURATION"),
-]
+def test_one_route_waits_for_its_release(load):
+    assert tw.solve(load(PLACES + EARLY + "RELEASE_TIME: 20\n")).value == 140
+    assert tw.solve(load(PLACES + EARLY + "RELEASE_TIME: 21\n")).status == "infeasible"
 
 
-@pytest.mark.parametrize(("name", "options", "factor", "limit"), PUBLIC)
-def test_a_published_plan_has_its_cost(public_data, save, name, options, factor, limit):
+def test_a_number_of_vehicles_keeps_the_files_prices_and_limits(fleet):
+    text = "VEHICLES: 9\nVEHICLES_UNIT_DISTANCE_COST: 2\nDISTANCE: 120\n"
+    assert fleet(text, vehicles=2).vehicles == (tw.Vehicle(2, travel_cost=2, max_duration=120),)
+    with pytest.raises(tw.OptionError, match="must be a number"):
+        fleet(text, vehicles=tw.Vehicle(2, fixed_cost=5))
+
+
+def routes_and_cost(path):
+    text = path.read_text()
+    routes = [list(map(int, line.split())) for line in re.findall("Route.*:(.*)", text)]
+    return routes, float(re.search(r"Cost:? (\S+)", text)[1])
+
+
+def test_a_solution_has_each_vehicle_in_its_place_and_its_reloads(fleet, tmp_path):
+    reloading = section("VEHICLES_DEPOT", 1, 1, 4) + section("VEHICLES_RELOAD_DEPOT", "", "", 4)
+    prices = section("VEHICLES_UNIT_DISTANCE_COST", 9, 9, 1)
+    found = fleet("CAPACITY: 6\n" + section("DEMAND", 0, 6, 6, 0) + TWO_DEPOTS + reloading + prices)
+    tw.write(tw.solve_fleet(found), tmp_path / "plan.sol")
+    routes, cost = routes_and_cost(tmp_path / "plan.sol")
+    assert (routes in ([[], [], [1, 3, 2]], [[], [], [2, 3, 1]]), cost) == (True, 160)
+
+
+TENTHS, THOUSANDTHS = {"rounding": "floor", "decimals": 1}, {"rounding": "nearest", "decimals": 3}
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "factor"),
+    [
+        ("capacity/X-n110-k13.vrp", {}, 1),
+        ("prizes/C1_10_4.vrp", TENTHS, 10),
+        ("mixed/X110-HD.vrp", THOUSANDTHS, 0.01),
+        ("mixed/X148-HVRP.vrp", THOUSANDTHS, 1000),
+        ("depots/PR11A.vrp", THOUSANDTHS, 1000),
+        ("sites/PR02.vrp", THOUSANDTHS, 1000),
+        ("trips/C201R0.5.vrp", TENTHS, 10),
+    ],
+)
+def test_a_published_plan_has_its_cost(public_data, name, options, factor):
     path = public_data / "fleets" / name
-    solution = path.with_suffix(".sol").read_text()
-    if limit:
-        with pytest.raises(tw.FormatError, match=limit):
-            tw.read_fleet(path)
-        path = save(re.sub(f"{limit}.*", "", path.read_text()))
-    tours = [list(map(int, line.split())) for line in re.findall("Route.*:(.*)", solution)]
+    tours, cost = routes_and_cost(path.with_suffix(".sol"))
     plan = tw.solve_fleet(tw.read_fleet(path, **options), initial_plan=tours, work_limit=1)
-    cost = float(re.search(r"Cost:? (\S+)", solution)[1])
     assert plan.value * factor == pytest.approx(cost, abs=0.02)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from tsptw_rs._fleet.vehicle import Vehicle
@@ -18,7 +17,7 @@ from tsptw_rs.io._common.numbers import (
 )
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Line, Source, quoted
-from tsptw_rs.io._common.vehicles import FleetParts, latest_end, with_allowed_stops
+from tsptw_rs.io._common.vehicles import FleetParts, with_allowed_stops
 
 _TYPES = ("VRP", "PVRP", "MDVRP", "SDVRP", "VRPTW", "PVRPTW", "MDVRPTW", "SDVRPTW", "MDPVRP")
 _HEAD = ("type", "number of vehicles", "number of customers", "number of depots or types")
@@ -46,6 +45,9 @@ def cordeau_fleet(source: Source, options: Options) -> FleetParts:
             head.number,
         )
     limits = [row(source, line, 2, "a line of duration and capacity") for line in lines[:kinds]]
+    for line, own in zip(lines, limits, strict=False):
+        if not (own >= 0).all():
+            raise source.error("a duration and a capacity must be zero or more", line.number)
     depots = list(range(customers, size)) if has_depots else [0] * kinds
     nodes = [
         _node(source, line, node + has_depots, kinds, type.endswith("TW"), node in depots)
@@ -61,14 +63,15 @@ def cordeau_fleet(source: Source, options: Options) -> FleetParts:
         **options.distances(),
     )
 
-    vehicles = []
-    for line, (longest, capacity), depot in zip(lines, limits, depots, strict=False):
-        vehicle = Vehicle(count, capacity, start=depot) if kinds > 1 else Vehicle(count)
-        ends = latest_end(instance, depot, longest or math.inf)
-        if ends is None:
-            message = f"a maximum route duration ({longest:g}) is not supported with time windows"
-            raise source.error(message, line.number)
-        vehicles.append(vehicle if ends == math.inf else replace(vehicle, shift=(None, ends)))
+    vehicles = [
+        Vehicle(
+            count,
+            capacity if kinds > 1 else None,
+            start=depot if kinds > 1 else None,
+            max_duration=longest or math.inf,
+        )
+        for (longest, capacity), depot in zip(limits, depots, strict=True)
+    ]
     stops = [node for node in range(size) if node not in depots]
     allowed = [frozenset(n for n in stops if kind in nodes[n].kinds) for kind in range(kinds)]
     return with_allowed_stops(instance, vehicles, allowed, stops)

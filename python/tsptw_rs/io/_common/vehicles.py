@@ -1,12 +1,9 @@
 """The vehicles that a benchmark file lists, as `Vehicle`s."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
-
-import numpy as np
 
 from tsptw_rs._fleet.vehicle import Skill, Vehicle
 from tsptw_rs._instance.instance import Instance
@@ -45,18 +42,3 @@ def with_allowed_stops(
     }
     able = (replace(own, skills=held[group]) for own, group in zip(vehicles, allowed, strict=True))
     return FleetParts(instance, in_runs(able), needs)
-
-
-def latest_end(instance: Instance, depot: int, longest: float) -> float | None:
-    """The end of a shift that keeps a round trip from ``depot`` within the ``longest`` duration.
-
-    It is infinite if no route can last so long. It is None if no shift will do, since a stop opens
-    late and the vehicle might leave late to suit it.
-    """
-    opens, closes = np.maximum(instance.time_windows[depot], 0).tolist()
-    times, last_opening = instance.travel_times, instance.time_windows[:, 0].max()
-    driving = times.max(axis=1, where=np.isfinite(times), initial=0).sum()
-    ends = max(last_opening, opens) + driving + instance.service_times.sum()
-    if (ends if instance.open_route else min(ends, closes)) - opens <= longest:
-        return math.inf
-    return opens + longest if last_opening <= opens else None

@@ -47,16 +47,29 @@ def classic_fleet(
 ) -> FleetParts:
     """The fleet in a file. ``others`` are the vehicles option and those that add to the day.
 
-    Options may change vehicles that the file only counts. If it says more of them, such as their
-    depots or their costs, an option that changed them would drop that.
+    Options may change vehicles that are all alike, which keep their prices and limits. If the file
+    tells its vehicles apart, such as by their depots, an option that changed them would drop that.
     """
-    parts = READERS[format](source, options)
-    is_described = any(own != Vehicle(own.count) for own in parts.vehicles or ())
-    if is_described or any(parts.skills or ()):
+    parts, given = READERS[format](source, options), others["vehicles"]
+    first, *rest = parts.vehicles or [Vehicle()]
+    if rest or first.start is not None or any(parts.skills or ()):
         for option in _OF_VEHICLES:
             if others.get(option, getattr(options, option, None)) is not None:
                 raise OptionError(
                     f"the {option} option does not apply to {source.path}, which describes each "
                     "of its vehicles"
                 )
-    return parts
+    if given is None:
+        return parts
+    if _is_only_a_count([first]):
+        return parts._replace(vehicles=None)
+    if not _is_only_a_count(given):
+        raise OptionError(
+            f"the vehicles option must be a number for {source.path}, which gives its vehicles "
+            "prices, limits or reloads"
+        )
+    return parts._replace(vehicles=[replace(first, count=given[0].count)])
+
+
+def _is_only_a_count(vehicles: object) -> bool:
+    return isinstance(vehicles, list) and vehicles == [Vehicle(vehicles[0].count)]

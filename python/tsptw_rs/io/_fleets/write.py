@@ -3,8 +3,11 @@
 import csv
 import io
 import json
+import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
+from itertools import accumulate
 from pathlib import Path
 
 from tsptw_rs._errors import FormatError
@@ -19,12 +22,13 @@ from tsptw_rs.io._sheets.file import sheet_file
 
 OF_PLANS = {suffix: name for suffix, name in OF_ANSWERS.items() if name != "tour"}
 _LONGEST_NAME = 50
+_MOST_ROUTES = 1_000_000  # of a solution, which has a line even for a vehicle that is not used
 
 
 def files(
-    obj: Fleet | Plan, path: StrPath, format: str | None, instance: Instance | None = None
+    obj: Fleet | Plan, path: StrPath, format: str | None, fleet: Fleet | None = None
 ) -> dict[Path, bytes]:
-    """What to write where. With the ``instance``, GeoJSON can place the stops left out."""
+    """What to write where. With the plan's ``fleet``, GeoJSON can place the stops left out."""
     if not isinstance(obj, Fleet | Plan):
         raise TypeError(
             "write takes an Instance, a Result or a Schedule, or else a Fleet or a Plan, "
@@ -41,9 +45,9 @@ def files(
         each = zip(sheet_paths(target, obj.names), obj._shown, obj.names, strict=True)
         return {own: sheet_file(route, chosen, name) for own, route, name in each}
     if chosen == "geojson":
-        text = _geojson(obj, instance)
+        text = _geojson(obj, fleet.instance if fleet else None)
     else:
-        text = _solution(obj, target) if chosen == "sol" else for_excel(_csv(obj))
+        text = _solution(obj, fleet, target) if chosen == "sol" else for_excel(_csv(obj))
     return {target: text.encode(errors="backslashreplace")}
 
 
@@ -70,16 +74,37 @@ def stem_and_suffix(target: Path) -> tuple[str, str]:
 
 
 def check_round_trips(ends: Iterable[tuple[int, int | None]], target: StrPath) -> None:
-    if any(pair != (0, 0) for pair in ends):
-        message = "the sol format holds only round trips from node 0; write JSON"
-        raise FormatError(message, str(target))
+    if any(start != end for start, end in ends):
+        raise FormatError("the sol format holds only round trips; write JSON", str(target))
 
 
-def _solution(plan: Plan, target: Path) -> str:
+def _solution(plan: Plan, fleet: Fleet | None, target: Path) -> str:
+    """Route k is that of vehicle k. A reload shows as the depot within a route."""
     tours = [route.tour for route in plan._shown]
     check_round_trips([(tour[0], tour[-1]) for tour in tours], target)
-    lines = [f"Route #{n}: {' '.join(map(str, tour[1:-1]))}" for n, tour in enumerate(tours, 1)]
+    stops = {k: tour[1:-1] for k, tour in zip(_vehicle_numbers(plan, fleet), tours, strict=True)}
+    if (last := max(stops, default=0)) > _MOST_ROUTES:
+        message = f"the sol format would need a line for each of {last} vehicles; write JSON"
+        raise FormatError(message, str(target))
+    lines = [" ".join([f"Route #{k}:", *map(str, stops.get(k, ()))]) for k in range(1, last + 1)]
     return "\n".join([*lines, f"Cost {spell(plan.value or 0.0)}", ""])
+
+
+def _vehicle_numbers(plan: Plan, fleet: Fleet | None) -> list[int]:
+    """The place of each route's vehicle among all the fleet's vehicles, from 1.
+
+    If the vehicles have no names of their own, the plan's names say it. Otherwise, without the
+    fleet, each kind is taken to have just the vehicles that the plan uses, and at least one.
+    """
+    numbered = [re.fullmatch("vehicle ([1-9][0-9]*)", name) for name in plan.names]
+    if all(numbered) and not (fleet and any(own.name for own in fleet.vehicles)):
+        return [int(match[1]) for match in numbered if match]
+    used = Counter(plan.vehicles)
+    guessed = [used[kind] or 1 for kind in range(max(used, default=0))]
+    before = [0, *accumulate([own.count for own in fleet.vehicles] if fleet else guessed)]
+    return [
+        before[kind] + plan.vehicles[: i + 1].count(kind) for i, kind in enumerate(plan.vehicles)
+    ]
 
 
 def _csv(plan: Plan) -> str:

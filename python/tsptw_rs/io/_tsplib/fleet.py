@@ -7,21 +7,26 @@ from typing import Any
 import numpy as np
 
 from tsptw_rs._fleet.vehicle import Vehicle
-from tsptw_rs._instance.instance import Instance
 from tsptw_rs.io._common.numbers import Floats, row
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source
-from tsptw_rs.io._common.vehicles import FleetParts, in_runs, latest_end, with_allowed_stops
+from tsptw_rs.io._common.vehicles import FleetParts, in_runs, with_allowed_stops
 from tsptw_rs.io._tsplib.instance import depots_of, nodes_of
-from tsptw_rs.io._tsplib.keywords import FLEET_TYPES, ROUTE_TYPES, parse_instance, refuse
+from tsptw_rs.io._tsplib.keywords import FLEET_TYPES, ROUTE_TYPES, parse_instance
 from tsptw_rs.io._tsplib.loads import load_keywords
 from tsptw_rs.io._tsplib.syntax import Tsplib
 
 _ALLOWED = "VEHICLES_ALLOWED_CLIENTS_SECTION"
 _HOMES = "VEHICLES_DEPOT_SECTION"
-_UNIT_COST = "VEHICLES_UNIT_DISTANCE_COST"
-_MAX_DISTANCE = "VEHICLES_MAX_DISTANCE"
-_LIMITS = ("VEHICLES_MAX_DURATION", _MAX_DISTANCE, "DISTANCE")
+_RELOAD_DEPOTS = "VEHICLES_RELOAD_DEPOT_SECTION"
+_MAX_RELOADS = "VEHICLES_MAX_RELOADS"
+# The keyword of `Vehicle` that each key sets. In this format, a distance is also a travel time.
+_NUMBERS = {
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "travel_cost",
+    "VEHICLES_MAX_DURATION": "max_duration",
+    "VEHICLES_MAX_DISTANCE": "max_driving",
+}
 
 
 def vrplib_fleet(source: Source, options: Options) -> FleetParts:
@@ -43,18 +48,20 @@ def vrplib_fleet(source: Source, options: Options) -> FleetParts:
     if type.startswith("OVRP"):
         changes["open_route"] = True
     instance = replace(instance, **changes) if changes else instance
-    instance, ends = _with_prices_and_limits(file, instance, homes)
 
     if count is None and len(depots) == 1 and not any(map(_is_of_vehicles, file.keywords)):
         return FleetParts(instance, None)
-    fixed_costs = _per_vehicle(file, "VEHICLES_FIXED_COST", len(homes), 1)
+    stops = [node for node in range(len(instance)) if node not in depots]
+    numbers = _prices_and_limits(file, len(homes))
+    reloads = _reloads(file, homes, len(instance), len(stops))
     vehicles = [
         Vehicle(
-            max(len(instance) - len(depots), 1) if count is None else count,
+            max(len(stops), 1) if count is None else count,
             None if capacities is None else _amount(capacities[k]),
             start=home if len(depots) > 1 else None,
-            shift=None if ends[k] == math.inf else (None, ends[k]),
-            fixed_cost=0 if fixed_costs is None else fixed_costs[k, 0],
+            reloads=reloads[k],
+            reload_time=instance.service_times[home] if reloads[k] else 0,
+            **{keyword: values[k] for keyword, values in numbers.items()},
         )
         for k, home in enumerate(homes)
     ]
@@ -63,7 +70,6 @@ def vrplib_fleet(source: Source, options: Options) -> FleetParts:
     if _ALLOWED not in file.sections:
         return FleetParts(instance, in_runs(vehicles + idle))
     allowed = [*map(frozenset, _nodes(file, _ALLOWED, len(homes), len(instance)))]
-    stops = [node for node in range(len(instance)) if node not in depots]
     allowed += [frozenset(stops)] * len(idle)
     return with_allowed_stops(instance, vehicles + idle, allowed, stops)
 
@@ -128,36 +134,34 @@ def _per_vehicle(file: Tsplib, key: str, count: int, width: int | None) -> Float
     return values
 
 
-def _with_prices_and_limits(
-    file: Tsplib, instance: Instance, homes: list[int]
-) -> tuple[Instance, list[float]]:
-    """The instance with its price of distance, and the time by which each vehicle must end."""
-    refused, ends = {}, [math.inf] * len(homes)
-    for key in _LIMITS:
-        if (limits := _per_vehicle(file, key, len(homes), 1)) is None:
-            continue
-        # CVRPLIB's DISTANCE counts the service times too, and is 0 if there is no limit.
-        pairs = [
-            (home, limit or math.inf if key == "DISTANCE" else limit)
-            for home, (limit,) in zip(homes, limits.tolist(), strict=True)
-        ]
-        found = {pair: latest_end(instance, *pair) for pair in set(pairs)}
-        name = key if key in file.keywords else f"{key}_SECTION"
-        if None in found.values():
-            refused[name] = "a limit on a route's length, with time windows"
-        elif (
-            key == _MAX_DISTANCE
-            and instance.service_times.any()
-            and {*found.values()} != {math.inf}
-        ):
-            refused[name] = "a limit on a route's distance, with service times"
-        else:
-            ends = [min(end, found[pair] or 0) for end, pair in zip(ends, pairs, strict=True)]
-    prices = _per_vehicle(file, _UNIT_COST, len(homes), 1)
-    if prices is not None and prices.min() < prices.max():
-        refused[f"{_UNIT_COST}_SECTION"] = "a price of distance that differs among the vehicles"
-    refuse(file, refused)
-    if prices is not None and prices[0, 0] != 1:
-        distances = np.nan_to_num(instance.travel_times, posinf=0)
-        instance = replace(instance, costs=distances * prices[0, 0])
-    return instance, ends
+def _prices_and_limits(file: Tsplib, count: int) -> dict[str, Any]:
+    """For each keyword of `Vehicle` that the file sets, the value of each vehicle."""
+    found = {
+        keyword: values[:, 0]
+        for key, keyword in _NUMBERS.items()
+        if (values := _per_vehicle(file, key, count, 1)) is not None
+    }
+    # CVRPLIB's DISTANCE counts the service times too, and is 0 if there is no limit.
+    if (limits := _per_vehicle(file, "DISTANCE", count, 1)) is not None and limits.any():
+        found["max_duration"] = np.minimum(limits[:, 0], found.get("max_duration", math.inf))
+    return found
+
+
+def _reloads(file: Tsplib, homes: list[int], size: int, stops: int) -> list[int]:
+    """How often each vehicle may reload. As in PyVRP, it needs a depot to reload at."""
+    given = _per_vehicle(file, _MAX_RELOADS, len(homes), 1)
+    if _RELOAD_DEPOTS not in file.sections and (given is None or not given.any()):
+        return [0] * len(homes)
+    limits = np.full(len(homes), stops) if given is None else np.minimum(given[:, 0], stops)
+    if (limits % 1).any():
+        line = file.line(_MAX_RELOADS) or file.line(f"{_MAX_RELOADS}_SECTION")
+        raise file.source.error(f"{_MAX_RELOADS} must be a whole number", line)
+    places = _nodes(file, _RELOAD_DEPOTS, len(homes), size)
+    for vehicle, (own, home, limit) in enumerate(zip(places, homes, limits, strict=True), 1):
+        if limit and (others := set(own) - {home}):
+            raise file.source.error(
+                f"{_RELOAD_DEPOTS} lets vehicle {vehicle} reload at node {min(others) + 1}, which "
+                f"is not supported: a vehicle reloads only at its own depot, node {home + 1}",
+                file.line(_RELOAD_DEPOTS),
+            )
+    return [int(limit) if own else 0 for own, limit in zip(places, limits, strict=True)]

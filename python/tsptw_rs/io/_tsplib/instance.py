@@ -1,5 +1,6 @@
 """LKH-3 and VRPLIB instances."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -63,12 +64,13 @@ def nodes_of(file: Tsplib, options: Options, kind: str) -> Instance:
     times = _matrix(file, count, kind == "SOP") if weights == "EXPLICIT" else None
 
     keywords: dict[str, Any] = {"start": depots_of(file)[0]}
-    needs_windows = kind.endswith("TW") and "PICKUP_AND_DELIVERY_SECTION" not in file.sections
+    needs_windows = "TW" in kind and "PICKUP_AND_DELIVERY_SECTION" not in file.sections
     if needs_windows or "TIME_WINDOW_SECTION" in file.sections:
         windows = file.table("TIME_WINDOW_SECTION", count, 2, check_window)
     else:
         windows = None
-    service = _service(file, count)
+    service = _per_stop(file, "SERVICE_TIME", count, check_service)
+    keywords["release_times"] = _per_stop(file, "RELEASE_TIME", count, _check_release)
     keywords |= read_labels(source, file.comments)
     if times is None:
         times, places = _from_coordinates(file, count, weights, options)
@@ -149,18 +151,24 @@ def depots_of(file: Tsplib) -> list[int]:
     return depots
 
 
-def _service(file: Tsplib, count: int) -> Floats | None:
-    key = file.one_of("SERVICE_TIME", "SERVICE_TIME_SECTION")
-    if key is None:
+def _per_stop(file: Tsplib, key: str, count: int, check: Callable[..., None]) -> Floats | None:
+    """A time for each node, from the key that holds for all the stops or from its section."""
+    name = file.one_of(key, f"{key}_SECTION")
+    if name is None:
         return None
-    if key in file.sections:
-        return file.table(key, count, 1, check_service)[:, 0]
+    if name in file.sections:
+        return file.table(name, count, 1, check)[:, 0]
     line = file.keywords[key]
-    (time,) = row(file.source, line, 1, "SERVICE_TIME")
-    check_service(file.source, time, "every node", line.number)
-    service = np.full(count, time)
-    service[depots_of(file)] = 0
-    return service
+    (time,) = row(file.source, line, 1, key)
+    check(file.source, time, "every node", line.number)
+    times = np.full(count, time)
+    times[depots_of(file)] = 0
+    return times
+
+
+def _check_release(source: Source, time: float, node: str, line: int) -> None:
+    if not 0 <= time < np.inf:
+        raise source.error(f"the release time of {node} must be zero or more, not {time:g}", line)
 
 
 def _check_fleet(file: Tsplib, kind: str, count: int) -> None:

@@ -7,6 +7,7 @@ _OF_ANY_FILE = """
     NAME TYPE DIMENSION EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT NODE_COORD_TYPE DISPLAY_DATA_TYPE
     SERVICE_TIME CAPACITY VEHICLES SALESMEN EDGE_WEIGHT_SECTION NODE_COORD_SECTION DEPOT_SECTION
     DISPLAY_DATA_SECTION TIME_WINDOW_SECTION SERVICE_TIME_SECTION DEMAND_SECTION SCALE
+    RELEASE_TIME RELEASE_TIME_SECTION
 """
 _OF_FLEETS = """
     CAPACITY_SECTION LINEHAUL_SECTION BACKHAUL_SECTION PICKUP_AND_DELIVERY_SECTION PRIZE_SECTION
@@ -15,6 +16,7 @@ _OF_FLEETS = """
     VEHICLES_UNIT_DISTANCE_COST VEHICLES_UNIT_DISTANCE_COST_SECTION
     VEHICLES_MAX_DURATION VEHICLES_MAX_DURATION_SECTION
     VEHICLES_MAX_DISTANCE VEHICLES_MAX_DISTANCE_SECTION
+    VEHICLES_RELOAD_DEPOT_SECTION VEHICLES_MAX_RELOADS VEHICLES_MAX_RELOADS_SECTION
 """
 FLEET_KEYWORDS = _OF_FLEETS.split()
 ROUTE_TYPES = ("TSPTW", "TSP", "ATSP", "SOP", "VRPTW", "CVRPTW")
@@ -27,15 +29,11 @@ FLEET_TYPES = {
     **dict.fromkeys(("SDVRP", "SDVRPTW"), "VEHICLES_ALLOWED_CLIENTS_SECTION"),
     **dict.fromkeys(("PCVRP", "PCCVRP", "PCVRPTW", "PC-CVRP", "PC-VRPTW"), "PRIZE_SECTION"),
     **dict.fromkeys(("VRPB", "VRPBTW"), "BACKHAUL_SECTION"),
+    **dict.fromkeys(("MTVRP", "MTVRPTW", "MTVRPTWR"), "VEHICLES_RELOAD_DEPOT_SECTION"),
     "PDPTW": "PICKUP_AND_DELIVERY_SECTION",
 }
 # What each keyword asks for.
 _REFUSED = {
-    "RELEASE_TIME": "release times",
-    "RELEASE_TIME_SECTION": "release times",
-    "VEHICLES_RELOAD_DEPOT_SECTION": "reloading",
-    "VEHICLES_MAX_RELOADS": "reloading",
-    "VEHICLES_MAX_RELOADS_SECTION": "reloading",
     "MUTUALLY_EXCLUSIVE_GROUP_SECTION": "a choice of one stop from each group",
     "FIXED_EDGES_SECTION": "edges that a tour must use",
     "EDGE_DATA_FORMAT": "a list of edges",
@@ -48,13 +46,7 @@ def parse_instance(source: Source) -> Tsplib:
     if "TOUR_SECTION" in source.text[:2000].upper().split():
         raise source.error("this is a tour, not an instance")
     file = parse_tsplib(source, [*_OF_ANY_FILE.split(), *FLEET_KEYWORDS, *_REFUSED])
-    refuse(file, {key: _REFUSED[key] for key in file.keywords if key in _REFUSED})
+    if refused := [key for key in file.keywords if key in _REFUSED]:
+        listed = "; ".join(f"{key} ({_REFUSED[key]})" for key in refused)
+        raise source.error(f"this file has what is not supported: {listed}", file.line(refused[0]))
     return file
-
-
-def refuse(file: Tsplib, meanings: dict[str, str]) -> None:
-    """Name in one error each of these keywords, if there are any, with what it asks for."""
-    if meanings:
-        listed = "; ".join(f"{key} ({meaning})" for key, meaning in meanings.items())
-        line = file.line(next(iter(meanings)))
-        raise file.source.error(f"this file has what is not supported: {listed}", line)
