@@ -27,10 +27,18 @@ def test_the_answer_keeps_the_rules_and_is_no_worse_than_pyvrooms(saved, seed):
     assert standing(ours) >= standing(theirs)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.filterwarnings("ignore:.*only with that margin")
+@pytest.mark.parametrize("seed", range(24))
 def test_a_fleets_answer_keeps_the_rules(saved, seed):
     problem, path = saved(seed, fleet_request)
     assert broken_rules(problem, solvers.ours_for_a_fleet(path, 0.1)) == []
+
+
+def test_the_check_passes_pyvrooms_fleets(saved):
+    pytest.importorskip("vroom")
+    for seed in range(40):
+        problem, path = saved(seed, fleet_request)
+        assert broken_rules(problem, solvers.theirs(path)) == []
 
 
 @pytest.mark.parametrize(
@@ -42,12 +50,16 @@ def test_a_fleets_answer_keeps_the_rules(saved, seed):
         ({"capacity": [2]}, "the load"),
         ({"skills": []}, "skills"),
         ({"start_index": 1}, "the drive"),
+        ({"speed_factor": 0.5}, "the drive"),
+        ({"max_travel_time": 4}, "max_travel_time"),
+        ({"max_distance": 49}, "max_distance"),
+        ({"costs": {"per_km": 20}}, "the cost"),
     ],
 )
 def test_the_check_names_a_broken_rule(tmp_path, change, rule):
     vehicle = {"id": 1, "start_index": 0, "capacity": [3], "skills": [1]}
     job = {"id": 1, "location_index": 1, "pickup": [3], "skills": [1]}
-    matrices = {"car": {"durations": [[0, 5], [5, 0]]}}
+    matrices = {"car": {"durations": [[0, 5], [5, 0]], "distances": [[0, 50], [50, 0]]}}
     problem, path = {"vehicles": [vehicle], "jobs": [job], "matrices": matrices}, tmp_path / "p"
     path.write_text(json.dumps(problem))
     answer = solvers.ours(path, 20)

@@ -53,7 +53,9 @@ def main(argv: Sequence[str]) -> int:
     make = overbooked_request if args.overbooked else fleet_request if args.fleets else request
     solve = ours_for_a_fleet if args.fleets else ours
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*a setup depends on")  # The answers are checked here.
+        warnings.filterwarnings(
+            "ignore", ".*only with that margin"
+        )  # The answers are checked here.
         path = Path(folder, "request.json")
         for seed in range(args.seed, args.seed + (args.count or (100 if args.fleets else 200))):
             problem = make(seed, max(args.tasks, 3))

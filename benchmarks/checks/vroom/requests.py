@@ -68,7 +68,7 @@ def request(seed: int, most: int) -> Json:
 
 
 def fleet_request(seed: int, most: int) -> Json:
-    """Two to five vehicles, which differ in their ends, shifts, breaks, skills, room and price."""
+    """Two to five vehicles, which differ in their ends, hours, skills, room, travel and prices."""
     problem, rng = request(seed, most), random.Random(f"fleet {seed}")
     (model,) = problem["vehicles"]
     places, count = len(problem["matrices"]["car"]["durations"]), rng.randint(2, 5)
@@ -90,7 +90,43 @@ def fleet_request(seed: int, most: int) -> Json:
         if are_priced:
             own["costs"] = {"fixed": rng.randrange(1500)}
         problem["vehicles"].append(own)
+    _vary_travel(problem, rng)
     return problem
+
+
+def _vary_travel(problem: Json, rng: random.Random) -> None:
+    """Give about a third of the fleets each of: profiles, speeds, prices, each limit, and types."""
+    features = ("profiles", "speeds", "prices", "max_travel_time", "max_distance", "types")
+    has = {feature: rng.random() < 0.35 for feature in features}
+    profiles, times = problem["matrices"], problem["matrices"]["car"]["durations"]
+
+    def scaled(least: float, most: float) -> list[list[int]]:
+        return [[round(time * rng.uniform(least, most)) for time in row] for row in times]
+
+    profiles["car"]["distances"] = scaled(8, 12)
+    if has["profiles"]:
+        profiles["bike"] = {"durations": scaled(0.8, 2), "distances": scaled(7, 10)}
+    for own in problem["vehicles"]:
+        own["profile"] = rng.choice([*profiles])
+        if has["speeds"]:
+            own["speed_factor"] = rng.choice([0.7, 1, 1.2, 1.6, 2])
+        if has["prices"]:
+            prices = {"per_task_hour": rng.choice([0, 2500, 3600])}
+            if "costs" not in profiles[own["profile"]]:
+                prices |= {"per_hour": rng.randrange(7200), "per_km": rng.choice([0, 35, 120])}
+            own["costs"] = own.get("costs", {}) | prices
+        for limit, unit in (("max_travel_time", 1), ("max_distance", 10)):
+            if has[limit] and rng.random() < 0.7:
+                own[limit] = unit * rng.randint(1500, 5000)
+        # A slower type may have no limit on its driving, and needs room in its breaks' windows.
+        widths = [b - a for pause in own["breaks"] for a, b in pause["time_windows"]]
+        if has["types"] and "max_travel_time" not in own and min(widths, default=200) >= 200:
+            own["type"] = rng.choice(["trainee", "fitter"])
+    pairs = [pair[kind] for pair in problem["shipments"] for kind in ("pickup", "delivery")]
+    for task in [*problem["jobs"], *pairs] * has["types"]:
+        for key in ("setup", "service"):
+            if key in task and rng.random() < 0.6:
+                task[f"{key}_per_type"] = {"trainee": task[key] + rng.randrange(100)}
 
 
 def overbooked_request(seed: int, most: int) -> Json:

@@ -39,7 +39,7 @@ def _route(
     request: Json, tasks: dict[tuple[str, int], Json], route: Json
 ) -> Iterator[tuple[str, bool]]:
     vehicle = next(each for each in request["vehicles"] if each["id"] == route["vehicle"])
-    matrices = request["matrices"]["car"]
+    matrices = request["matrices"][vehicle.get("profile", "car")]
     breaks = {("break", pause["id"]): pause for pause in vehicle.get("breaks", [])}
     first, *steps = route["steps"]
     keys = [(step["type"], step.get("id")) for step in steps]
@@ -65,20 +65,59 @@ def _route(
             load += on.get(key, 0) - out.get(key, 0)
             yield "the load", step["load"][axis] == load <= room
 
-    here, free, driven, cost = vehicle.get("start_index"), first["arrival"], 0, 0
+    # VROOM keeps time in hundredths of a second, and cuts them off in its answer.
+    pace, type = int(1 / vehicle.get("speed_factor", 1) * 100 + 0.5), vehicle.get("type")
+    here, free, driven = vehicle.get("start_index"), first["arrival"], 0
+    soonest, totals = 100 * free, dict.fromkeys([*matrices, "work"], 0)
     for key, step in zip(keys, steps, strict=True):
         given = tasks.get(key) or breaks.get(key) or {"location_index": vehicle.get("end_index")}
-        starts, setup = step["arrival"] + step["waiting_time"], 0
+        setup, service = (
+            given.get(f"{part}_per_type", {}).get(type, given.get(part, 0))
+            for part in ("setup", "service")
+        )
+        starts = step["arrival"] + step["waiting_time"]
         yield "time runs forward", free <= step["arrival"] <= starts
-        yield "a window", any(a <= starts <= b for a, b in given.get("time_windows", _ALWAYS))
         yield "skills", set(given.get("skills", [])) <= set(vehicle.get("skills", []))
         driven += step["arrival"] - free
         if key not in breaks:
             there = given["location_index"]
             is_open = here is None or there is None
-            yield "the drive", driven == (0 if is_open else matrices["durations"][here][there])
-            cost += 0 if is_open else matrices.get("costs", matrices["durations"])[here][there]
-            here, driven, setup = there, 0, given.get("setup", 0) * (here != there)
-        yield "the service", (step["setup"], step["service"]) == (setup, given.get("service", 0))
-        free = starts + setup + given.get("service", 0)
-    yield "the cost", route["cost"] == cost + vehicle.get("costs", {}).get("fixed", 0)
+            leg = {name: 0 if is_open else rows[here][there] for name, rows in matrices.items()}
+            totals |= {name: totals[name] + length for name, length in leg.items()}
+            drive = pace * leg["durations"]
+            yield "the drive", abs(100 * driven - drive) < 100
+            soonest = max(soonest + drive, 100 * starts)
+            here, driven, setup = there, 0, setup * (here != there)
+        exact = 100 * starts if key in breaks else soonest
+        windows = [[opens, closes]] if key[0] == "end" else given.get("time_windows", _ALWAYS)
+        yield "a window", any(100 * a <= exact <= 100 * b for a, b in windows)
+        yield "the service", (step["setup"], step["service"]) == (setup, service)
+        free, soonest = starts + setup + service, soonest + 100 * (setup + service)
+        totals["work"] += setup + service
+    longest = 100 * vehicle.get("max_travel_time", math.inf)
+    yield "max_travel_time", pace * totals["durations"] <= longest
+    yield "max_distance", totals.get("distances", 0) <= vehicle.get("max_distance", math.inf)
+    yield (
+        "the duration",
+        route["duration"]
+        == (steps[-1]["arrival"] - first["arrival"] - totals["work"] - route["waiting_time"]),
+    )
+    is_timed = any("time_windows" in task for task in tasks.values()) or any(
+        "time_window" in own or own.get("breaks") for own in request["vehicles"]
+    )
+    yield "the cost", route["cost"] == _cost(vehicle, totals, route["duration"], is_timed)
+
+
+def _cost(vehicle: Json, totals: dict[str, int], duration: int, is_timed: bool) -> int:
+    """With a window or a break anywhere, VROOM prices the ``duration`` that it reports."""
+    prices = {"fixed": 0, "per_hour": 3600, "per_km": 0, "per_task_hour": 0}
+    fixed, per_hour, per_km, per_task_hour = (prices | vehicle.get("costs", {})).values()
+    metres = totals.get("distances", 0)
+    if "costs" in totals:
+        travel = totals["costs"]
+    elif is_timed:
+        travel = int(duration * per_hour / 3600 + metres * per_km / 1000 + 0.5)
+    else:
+        rate = int(1 / vehicle.get("speed_factor", 1) * 100 * per_hour + 0.5)
+        travel = (rate * totals["durations"] + 360 * per_km * metres) // 360_000
+    return int(fixed + travel + totals["work"] * per_task_hour // 3600)

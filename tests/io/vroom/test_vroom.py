@@ -135,13 +135,10 @@ def test_a_location_may_have_an_altitude_or_lie_on_a_plane(load, answer, refused
     assert load(bare, matrix=[[0, 7], [8, 0]]).travel_times[0, 1] == 7
 
 
-def test_times_per_type_hold_if_the_vehicles_agree(load, save):
+def test_the_times_are_those_of_the_vehicles_type(load):
     job = at(1, service=5, service_per_type={"van": 20}, setup_per_type={"bike": 3})
     content = problem({"start_index": 0, "type": "van"}, job)
     assert load(content).service_times.tolist() == [0, 20]
-    content["vehicles"].append({"id": 2, "start_index": 0})
-    with pytest.raises(tw.FormatError, match="service_per_type that differs"):
-        tw.read_fleet(save(content))
 
 
 def test_an_amount_that_vroom_ignores_draws_a_warning(load):
@@ -163,12 +160,14 @@ def test_keys_that_ask_for_nothing_are_accepted(load):
         ({"capacity": [4], "breaks": [{"id": 1, "max_load": [3]}]}, {}, "max_load"),
         ({"time_window": [0, 9], "breaks": [{"id": 1, "service": 10}]}, {}, "does not fit"),
         ({"breaks": [{"id": 1}] * 2}, {}, "break id 1 is used 2 times"),
-        ({"max_travel_time": 1250}, {}, r"max_travel_time \(vehicles\[0\]\)"),
-        ({"max_distance": 9}, {}, "max_distance"),
-        ({"costs": {"per_hour": 1}}, {}, "per_hour"),
+        ({"max_travel_time": 1250}, {}, r"max_travel_time \(vehicles\[0\]; .*'tsptw fleet' take"),
+        ({"max_distance": 9}, {}, "max_distance .*'tsptw fleet' take"),
+        ({"costs": {"per_hour": -1}}, {}, r"vehicles\[0\].costs.per_hour must be"),
         ({}, {"location": [1]}, r"location must be \[longitude, latitude\]"),
-        ({"speed_factor": 2}, {}, "speed_factor"),
-        ({"costs": {"per_km": 5}}, {}, "per_km"),
+        ({"speed_factor": 0}, {}, r"vehicles\[0\].speed_factor must be"),
+        ({"speed_factor": 5.1}, {}, "speed_factor must be .* to 5"),
+        ({"costs": {"per_km": 5}}, {}, "per_km .* needs distances"),
+        ({"steps": [{"type": "start"}]}, {}, "steps"),
         ({}, {"priority": 101}, "priority"),
         ({}, {"time_windows": [[0, 55], [50, 60]]}, "job 1.*overlap"),
         ({}, {"time_window": [0, 1]}, r"'time_window' in jobs\[0\] \(did you mean 'time_windows'"),

@@ -13,7 +13,7 @@ from tsptw_rs._solving.options import Options
 from tsptw_rs._solving.result import Progress, Result
 from tsptw_rs._solving.solve import run
 from tsptw_rs.io._vroom.problem import VroomProblem
-from tsptw_rs.io._vroom.route import is_on_time
+from tsptw_rs.io._vroom.route import keeps_rules
 from tsptw_rs.io._vroom.step import Step
 
 _PATIENCE = 1 / 3  # of the time limit, for a tour that serves every task
@@ -52,8 +52,8 @@ def best_answer(problem: VroomProblem, options: Options) -> Result:
     began = perf_counter()
     if problem.has_margins:
         result = best_answer(problem.without_margins(), halved(options))
-        if (found := result.schedule) is not None and is_on_time(
-            problem.vehicle, problem.tasks_of(found.tour), found, problem.matrices
+        if (found := result.schedule) is not None and keeps_rules(
+            problem.vehicle, problem.tasks_of(found.tour), found
         ):
             return result
     watch = Watch(options, began)

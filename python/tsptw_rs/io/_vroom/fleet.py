@@ -1,4 +1,4 @@
-"""A VROOM request as a fleet, and a plan as its answer."""
+"""The search for the answer to a VROOM request, as the plan of a fleet."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,13 +16,15 @@ from tsptw_rs._fleet.vehicle import Vehicle
 from tsptw_rs._instance.instance import Instance
 from tsptw_rs._schedule.schedule import Schedule
 from tsptw_rs._solving.options import Options as Search
+from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options
 from tsptw_rs.io._common.source import Source
+from tsptw_rs.io._vroom.as_fleet import as_fleet
 from tsptw_rs.io._vroom.choice import Watch, halved, skip_penalties
-from tsptw_rs.io._vroom.problem import Request, between, load_keywords, read_request, shown_keywords
-from tsptw_rs.io._vroom.route import is_on_time, route_answer
-from tsptw_rs.io._vroom.setups import warn_of_margins, with_setups
-from tsptw_rs.io._vroom.step import ANY_TIME, Step
+from tsptw_rs.io._vroom.request import read_request
+from tsptw_rs.io._vroom.route import keeps_rules, route_answer
+from tsptw_rs.io._vroom.setups import warn_of_margins
+from tsptw_rs.io._vroom.step import Step
 from tsptw_rs.io._vroom.summary import with_summary
 from tsptw_rs.io._vroom.vehicle import Vehicle as VroomVehicle
 
@@ -34,7 +36,7 @@ class FleetProblem:
         began = perf_counter()
         self._path = source.path
         self._request = read_request(source, options, for_fleet=True)
-        self.fleet, inexact = _fleet(self._request, margins=True)
+        self.fleet, inexact = as_fleet(self._request, margins=True)
         self._has_margins = bool(inexact)
         warn_of_margins(source, inexact)
         self._loading = perf_counter() - began
@@ -43,10 +45,9 @@ class FleetProblem:
         """As `best_answer` is for one vehicle."""
         began = perf_counter()
         if self._has_margins:
-            wider, _ = _fleet(self._request, margins=False)
+            wider, _ = as_fleet(self._request, margins=False)
             plan = self._all_or_best(wider, halved(search), method, began)
-            matrices = self._request.matrices
-            if all(is_on_time(*route, matrices) for route in self._routes(plan)):
+            if all(keeps_rules(*route) for route in self._routes(plan)):
                 return plan
         return self._all_or_best(self.fleet, search, method, began)
 
@@ -61,16 +62,21 @@ class FleetProblem:
     ) -> Plan:
         """Most priority, then most tasks, then least cost. A gap would be one of the penalties."""
         whole, vehicles, tasks = fleet.instance, fleet.vehicles, self._request.tasks
-        costs = whole.travel_times if whole.costs is None else whole.costs
-        longest = np.where(np.isfinite(costs), costs, 0).max(axis=1) + 1  # 1 for rounding, below
+        costs = [_summed(own, whole) for own in vehicles]
+        dearest = [own.max(axis=1, where=np.isfinite(own), initial=0) for own in costs]
+        longest = np.max(dearest, axis=0) + 1  # 1 for rounding, below
         most = longest.sum() + sum(longest.max() + own.fixed_cost for own in vehicles)
         penalties = [0, *skip_penalties(tasks, most), *[0] * (len(whole) - len(tasks) - 1)]
         try:
             fleet = replace(fleet, instance=replace(whole, skip_penalty=penalties))
         except InstanceError:  # They leave no room for decimals, which VROOM lacks too.
-            times = np.ceil(whole.travel_times)
-            whole = replace(whole, travel_times=times, costs=costs.round(), skip_penalty=penalties)
-            fleet = replace(fleet, instance=whole)
+            coarse = [
+                replace(own, travel_times=_ceiling(own.travel_times), costs=summed.round())
+                for own, summed in zip(vehicles, costs, strict=True)
+            ]
+            times, shared = np.ceil(whole.travel_times), costs[0].round()
+            whole = replace(whole, travel_times=times, costs=shared, skip_penalty=penalties)
+            fleet = replace(fleet, instance=whole, vehicles=coarse)
         return run(fleet, search._replace(gap=0.0), began, method="auto", start=start)
 
     def answer_to(self, plan: Plan, search: Search) -> dict[str, Any]:
@@ -111,57 +117,17 @@ class FleetProblem:
 
     def answer(self, plan: Plan, earlier: float = 0.0) -> dict[str, Any]:
         """VROOM's output form. ``earlier`` is the time of any search before the plan's."""
-        vehicles, tasks, matrices, decimals = self._request
-        routes = [route_answer(*route, matrices, decimals) for route in self._routes(plan)]
+        routes = [route_answer(self._request, *route) for route in self._routes(plan)]
         served = [task for _, own, _ in self._routes(plan) for task in own]
         seconds = {"loading": self._loading, "solving": earlier + plan.stats.seconds}
-        return with_summary(routes, tasks, served, vehicles[0], "distances" in matrices, seconds)
+        return with_summary(self._request, routes, served, seconds)
 
 
-def _fleet(request: Request, *, margins: bool) -> tuple[Fleet, list[Step]]:
-    """The fleet, and the tasks whose setups need a margin."""
-    vehicles, tasks, matrices, _ = request
-    # Vehicles share a node for each place. An open start is a node at no distance from any stop.
-    depots: dict[int | None, Step] = {}
-    ends = [own.end for own in vehicles if own.end.row is not None]
-    for side in (*(own.start for own in vehicles), *ends):
-        depots.setdefault(side.row, replace(side, windows=(ANY_TIME,)))
-    first, *others = depots.values()
-    nodes = [first, *tasks, *others]
-    at = {first.row: 0} | {side.row: node for node, side in enumerate(others, len(tasks) + 1)}
-
-    timing = with_setups(nodes, between(nodes, matrices["durations"]), vehicles, margins=margins)
-    costs = between(nodes, matrices.get("costs", matrices["durations"]))
-    most = [len(tasks) if own.max_tasks is None else own.max_tasks for own in vehicles]
-    loads = load_keywords(replace(vehicles[0], max_tasks=min(most)), tasks, len(nodes))
-    dimensions = len(loads.pop("capacity", ()))
-    instance = Instance(
-        timing.times,
-        timing.windows,
-        timing.service,
-        costs=None if np.array_equal(costs, timing.times) else costs,
-        names=[_name(node, depots) for node in nodes],
-        **shown_keywords(nodes, matrices),
-        **loads,
-    )
-    kinds = [
-        Vehicle(
-            capacity=[*own.capacity, limit][:dimensions] or None,
-            start=at[own.start.row],
-            end=None if own.end.row is None else at[own.end.row],
-            open_route=own.end.row is None,
-            shift=own.shift,
-            breaks=breaks,
-            fixed_cost=own.fixed_cost,
-            skills=own.skills,
-            name=own.description or f"vehicle {own.id}",
-        )
-        for own, limit, breaks in zip(vehicles, most, timing.breaks, strict=True)
-    ]
-    return Fleet(instance, kinds, skills=[node.skills for node in nodes]), timing.inexact
+def _summed(vehicle: Vehicle, instance: Instance) -> Floats:
+    """The matrix that the vehicle's travel sums."""
+    matrices = vehicle.costs, instance.costs, vehicle.travel_times, instance.travel_times
+    return next(own for own in matrices if own is not None)
 
 
-def _name(node: Step, depots: dict[int | None, Step]) -> str:
-    if node.id is not None or node.row is None:
-        return node.name
-    return "depot" if len(depots) == 1 else f"depot {node.row}"
+def _ceiling(times: Floats | None) -> Floats | None:
+    return None if times is None else np.ceil(times)

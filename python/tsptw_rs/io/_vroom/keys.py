@@ -15,9 +15,9 @@ _HONOURED = {
     "problem": "vehicles jobs shipments matrices matrix options",
     "options": "t x l",  # how hard VROOM itself searches
     "vehicle": "id description profile type start start_index end end_index time_window costs "
-    "capacity skills max_tasks breaks",
+    "capacity skills breaks speed_factor max_tasks max_travel_time max_distance",
     "break": "id description time_windows service max_load",
-    "costs": "fixed",
+    "costs": "fixed per_hour per_task_hour per_km",
     "job": f"{_STEP} {_CHOICE} delivery pickup",
     "step": _STEP,
     "shipment": f"{_CHOICE} pickup delivery",
@@ -26,13 +26,7 @@ _HONOURED = {
 # Each refused key, with the value at which it asks for nothing.
 _REFUSED: dict[str, dict[str, object]] = {
     "options": {"g": False, "c": False},
-    "vehicle": {
-        "steps": [],
-        "speed_factor": 1,
-        "max_travel_time": None,
-        "max_distance": None,
-    },
-    "costs": {"per_hour": 3600, "per_task_hour": 0, "per_km": 0},
+    "vehicle": {"steps": []},
 }
 _MEANING = {"g": "route geometry", "c": "plan mode"}
 

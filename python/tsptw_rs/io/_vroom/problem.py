@@ -1,35 +1,23 @@
-"""VROOM's requests, and the instance of one that has one vehicle."""
+"""The instance of a VROOM request that has one vehicle."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from tsptw_rs._clock import Clock
 from tsptw_rs._instance.instance import Instance
-from tsptw_rs.io._common.json_values import listed, mapping
-from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options
-from tsptw_rs.io._common.source import FLEET_HINT, Source, quoted
-from tsptw_rs.io._vroom.keys import Keys, check_is_vroom
-from tsptw_rs.io._vroom.setups import warn_of_margins, with_setups
-from tsptw_rs.io._vroom.step import ANY_TIME, Step, is_in_degrees, task_step
-from tsptw_rs.io._vroom.travel import TRAVEL_OPTIONS, matrices_from_options, own_matrices
-from tsptw_rs.io._vroom.vehicle import Vehicle, read_vehicle
+from tsptw_rs.io._common.source import Source
+from tsptw_rs.io._vroom.arcs import distances_of, shown_keywords, timed_arcs
+from tsptw_rs.io._vroom.request import Request, read_request
+from tsptw_rs.io._vroom.setups import warn_of_margins
+from tsptw_rs.io._vroom.step import ANY_TIME, Step
+from tsptw_rs.io._vroom.travel import TRAVEL_OPTIONS
+from tsptw_rs.io._vroom.vehicle import Vehicle
 
 VROOM_OPTIONS = ("encoding", *TRAVEL_OPTIONS)
-
-
-class Request(NamedTuple):
-    """The last three are as in `VroomProblem`."""
-
-    vehicles: list[Vehicle]
-    tasks: list[Step]
-    matrices: dict[str, Floats]
-    decimals: int
 
 
 @dataclass(frozen=True)
@@ -37,14 +25,19 @@ class VroomProblem:
     """The nodes of the instance are the start, the tasks, and perhaps an end."""
 
     instance: Instance  # with no more than it takes to serve every task, so plain if it can be
-    vehicle: Vehicle
-    tasks: list[Step]  # a delivery follows its pickup
-    matrices: dict[str, Floats]  # by location
-    decimals: int  # of an answer; clients expect integers, unless they gave decimals themselves
+    request: Request
     has_margins: bool  # for setups, so that the instance may rule out a route that VROOM allows
 
+    @property
+    def vehicle(self) -> Vehicle:
+        return self.request.vehicles[0]
+
+    @property
+    def tasks(self) -> list[Step]:
+        return self.request.tasks
+
     def without_margins(self) -> "VroomProblem":
-        instance, _ = _instance(self.vehicle, self.tasks, self.matrices, margins=False)
+        instance, _ = _instance(self.request, margins=False)
         return replace(self, instance=instance, has_margins=False)
 
     def tasks_of(self, tour: Sequence[int]) -> list[Step]:
@@ -61,51 +54,21 @@ def read_vroom(source: Source, options: Options) -> Instance:
 
 
 def vroom_problem(source: Source, options: Options) -> VroomProblem:
-    (vehicle,), tasks, matrices, decimals = read_request(source, options, for_fleet=False)
-    instance, inexact = _instance(vehicle, tasks, matrices, margins=True)
+    request = read_request(source, options, for_fleet=False)
+    instance, inexact = _instance(request, margins=True)
     warn_of_margins(source, inexact)
-    return VroomProblem(instance, vehicle, tasks, matrices, decimals, bool(inexact))
+    return VroomProblem(instance, request, bool(inexact))
 
 
-def read_request(source: Source, options: Options, *, for_fleet: bool) -> Request:
-    raw_vehicles, raw_tasks, raw_matrices = _supported_parts(source, options, for_fleet)
-    source.check_node_count(len(raw_tasks) + 1)
-    matrices = own_matrices(source, options, raw_matrices) if raw_matrices else {}
-    size = len(matrices["durations"]) if matrices else None
-
-    vehicles = [read_vehicle(source, v, f"vehicles[{i}]", size) for i, v in enumerate(raw_vehicles)]
-    dimensions, *others = {len(vehicle.capacity) for vehicle in vehicles}
-    if others:
-        raise source.error("the vehicles' capacities differ in length")
-    tasks = [task_step(source, *task, size, dimensions) for task in raw_tasks]
-    if not matrices:
-        ends = [side for vehicle in vehicles for side in (vehicle.start, vehicle.end)]
-        steps, matrices = matrices_from_options(source, options, [*ends, *tasks])
-        vehicles = [
-            replace(own, start=steps[2 * i], end=steps[2 * i + 1]) for i, own in enumerate(vehicles)
-        ]
-        tasks = steps[len(ends) :]
-    ids = [(task.type, task.id) for task in tasks] + [("vehicle", own.id) for own in vehicles]
-    for (kind, id), uses in Counter(ids).items():
-        if uses > 1:
-            raise source.error(f"the {kind} id {id} is used {uses} times")
-    return Request(vehicles, tasks, matrices, 6 if raw_matrices else 0)
-
-
-def _instance(
-    vehicle: Vehicle, tasks: list[Step], matrices: dict[str, Floats], *, margins: bool
-) -> tuple[Instance, list[Step]]:
-    """The instance, and the tasks whose setups need a margin."""
+def _instance(request: Request, *, margins: bool) -> tuple[Instance, list[str]]:
+    """The instance, and what needs a margin in it."""
+    (vehicle,), tasks, *_ = request
     # A shift limits even an open route, so that end is then a node, at no distance from any stop.
     start, end = vehicle.start, vehicle.end
     open_route = end.row is None and end.windows == (ANY_TIME,)
     round_trip = start.row == end.row
     nodes = [start, *tasks] if open_route or round_trip else [start, *tasks, end]
-    drives = between(nodes, matrices["durations"])
-    times, windows, service, (breaks,), inexact = with_setups(
-        nodes, drives, [vehicle], margins=margins
-    )
-    costs = between(nodes, matrices.get("costs", matrices["durations"]))
+    timing, ((times, costs),) = timed_arcs(request, nodes, margins=margins)
     beyond = [not vehicle.can_do(node) for node in nodes]
     times[:, beyond] = costs[:, beyond] = math.inf
     pairs = [(i, i + 1) for i, node in enumerate(nodes) if node.type == "pickup"]
@@ -116,32 +79,18 @@ def _instance(
     )
     instance = Instance(
         times,
-        windows,
-        service,
+        timing.windows,
+        timing.service,
         costs=None if np.array_equal(costs, times) else costs,
         end=None if open_route or round_trip else len(nodes) - 1,
         open_route=open_route,
         names=[node.name for node in nodes],
-        breaks=breaks,
-        **shown_keywords(nodes, matrices),
+        breaks=timing.breaks[0],
+        distances=next(iter(distances_of(nodes, [vehicle])), None),
+        **shown_keywords(nodes),
         **order,
     )
-    return instance, inexact
-
-
-def shown_keywords(nodes: list[Step], matrices: dict[str, Floats]) -> dict[str, Any]:
-    """The keywords of an instance that change no route: its clock, distances and coordinates."""
-    keywords: dict[str, Any] = {"clock": Clock("number", "seconds")}
-    if "distances" in matrices:
-        keywords["distances"] = between(nodes, matrices["distances"]) / 1000
-    points = [node.point for node in nodes if node.row is not None and node.point]
-    if len(points) == sum(node.row is not None for node in nodes):
-        # An open end borrows a point. Schedules draw it at the stop beside it.
-        pairs = np.array([node.point or points[0] for node in nodes], dtype=float)
-        geographic = all(map(is_in_degrees, points))
-        keywords |= {"coordinates": pairs if geographic else pairs[:, ::-1]}
-        keywords |= {"geographic": geographic}
-    return keywords
+    return instance, timing.inexact
 
 
 def _limits_tasks(vehicle: Vehicle, tasks: list[Step]) -> bool:
@@ -170,73 +119,3 @@ def load_keywords(vehicle: Vehicle, tasks: list[Step], size: int) -> dict[str, A
     keywords = {"capacity": capacity, "deliveries": deliveries, "pickups": pickups}
     shipments = [(node, node + 1, shipped[node]) for node in firsts]
     return {"shipments": shipments, **(keywords if capacity else {})}
-
-
-def _supported_parts(
-    source: Source, options: Options, for_fleet: bool
-) -> tuple[list[dict[str, Any]], list[tuple[str, dict[str, Any], str]], dict[str, Any]]:
-    """The vehicles, each task's type, object and path, and the vehicles' matrices."""
-    check_is_vroom(source)
-    keys = Keys(source)
-    problem = keys.checked(source.json, "problem", "the problem")
-    keys.checked(problem.get("options", {}), "options", "options")
-    vehicles = listed(source, problem.get("vehicles", []), "vehicles")
-    if not vehicles:
-        raise source.error("the problem has no vehicle")
-    if len(vehicles) > 1 and not for_fleet:
-        keys.refuse("a fleet", f"{len(vehicles)} vehicles; {FLEET_HINT}")
-    vehicles = [keys.checked(v, "vehicle", f"vehicles[{i}]") for i, v in enumerate(vehicles)]
-    for i, vehicle in enumerate(vehicles):
-        vehicle["costs"] = keys.checked(vehicle.get("costs", {}), "costs", f"vehicles[{i}].costs")
-
-    tasks = []
-    for i, job in enumerate(listed(source, problem.get("jobs", []), "jobs")):
-        tasks.append(("job", keys.checked(job, "job", f"jobs[{i}]"), f"jobs[{i}]"))
-    for i, shipment in enumerate(listed(source, problem.get("shipments", []), "shipments")):
-        pair = keys.checked(shipment, "shipment", f"shipments[{i}]")
-        shared = {key: value for key, value in pair.items() if key not in ("pickup", "delivery")}
-        for kind in ("pickup", "delivery"):
-            where = f"shipments[{i}].{kind}"
-            tasks.append((kind, keys.checked(pair.get(kind), "step", where) | shared, where))
-    types = {str(vehicle.get("type", "")) for vehicle in vehicles}
-    for _, task, where in tasks:
-        _settle_times_per_type(source, keys, task, where, types)
-
-    profile, *others = (str(vehicle.get("profile") or "car") for vehicle in vehicles)
-    profiles = mapping(source, problem.get("matrices", {}), "matrices")
-    if "matrix" in problem:
-        if profiles:
-            raise source.error("the problem has both matrix and matrices")
-        profiles = {"car": {"durations": problem["matrix"]}}
-    for other in others if for_fleet else ():
-        if other != profile and (not profiles or profiles.get(other) != profiles.get(profile)):
-            keys.refuse("profiles that differ", f"{quoted(profile)} and {quoted(other)}")
-    matrices = keys.checked(profiles.get(profile, {}), "matrices", f"matrices[{quoted(profile)}]")
-    if "durations" not in matrices and (
-        matrices or (options.speed is None and options.matrix is None)
-    ):
-        advice = f"give durations for the profile {quoted(profile)} in matrices"
-        keys.refuse(
-            "no matrix", advice + ", or set the speed or the matrix option" * (not matrices)
-        )
-    keys.raise_refusals()
-    return vehicles, tasks, matrices
-
-
-def _settle_times_per_type(
-    source: Source, keys: Keys, task: dict[str, Any], where: str, types: set[str]
-) -> None:
-    """Put in ``task`` the setup and the service of these types of vehicle, which must agree."""
-    for key in ("setup", "service"):
-        per_type = mapping(source, task.get(f"{key}_per_type", {}), f"{where}.{key}_per_type")
-        task[key], *others = [per_type.get(type, task.get(key, 0)) for type in types]
-        if any(other != task[key] for other in others):
-            keys.refuse(f"a {key}_per_type that differs among the vehicles", where)
-
-
-def between(nodes: list[Step], by_location: Floats) -> Floats:
-    at = [node.row or 0 for node in nodes]
-    matrix = by_location[np.ix_(at, at)]
-    nowhere = [node.row is None for node in nodes]
-    matrix[nowhere, :] = matrix[:, nowhere] = 0
-    return matrix

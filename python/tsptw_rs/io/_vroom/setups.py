@@ -7,6 +7,9 @@ after the setup. That window is later by the setup for a vehicle from another lo
 moved for one that is already there. The instance takes the part that is right for both, so
 it keeps a margin that may rule out a route. Without margins it takes all that is right for either,
 so it may allow a route that is late.
+
+A node has the least setup and service of any type of vehicle. What a vehicle takes beyond those is
+its surplus, which is added to its own arcs out of the node.
 """
 
 import math
@@ -14,9 +17,6 @@ from collections.abc import Sequence
 from heapq import nlargest, nsmallest
 from typing import NamedTuple
 
-import numpy as np
-
-from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.source import Source
 from tsptw_rs.io._vroom.step import Step, Window
 from tsptw_rs.io._vroom.vehicle import Vehicle
@@ -27,44 +27,71 @@ Break = tuple[float, float, float]
 class Timing(NamedTuple):
     """What an instance and its vehicles take."""
 
-    times: Floats
+    setups: list[float]  # for each node, what the arcs from other locations gain
+    surplus: list[list[float]]  # for each vehicle and node, what the arcs out of the node gain
     windows: list[Window | tuple[Window, ...]]
     service: list[float]
     breaks: list[list[Break]]  # for each vehicle
-    inexact: list[Step]  # the tasks whose setups need a margin
+    inexact: list[str]  # what needs a margin
 
 
 def with_setups(
-    nodes: Sequence[Step], drives: Floats, vehicles: Sequence[Vehicle], *, margins: bool
+    nodes: Sequence[Step], driving: float, vehicles: Sequence[Vehicle], *, margins: bool
 ) -> Timing:
-    """The timing of ``nodes``. With ``margins``, a route that keeps it keeps VROOM's rules."""
-    day = _Day(nodes, drives, vehicles)
-    times, windows = drives.copy(), [node.windows for node in nodes]
+    """The timing of ``nodes``. With ``margins``, a route that keeps it keeps VROOM's rules.
+
+    No route drives for longer than ``driving``.
+    """
+    day = _Day(nodes, driving, vehicles)
+    setups, windows = [0.0] * len(nodes), [node.windows for node in nodes]
     service = [node.setup + node.service for node in nodes]
-    rows = np.array([-1 if node.row is None else node.row for node in nodes])
-    longest, inexact = 0.0, []
+    surplus = [[own.surplus(node) for node in nodes] for own in vehicles]
+    # A setup on an arc would count against a limit on driving.
+    is_limited = any(own.max_travel_time is not None for own in vehicles)
+    room = 0 if is_limited else min(day.break_widths, default=math.inf)
+    inexact = []
     for to, node in enumerate(nodes):
-        if not node.setup or day.is_alone(node) or day.ready(node)[0] > node.windows[-1][1]:
+        most = max((setup for setup, _ in node.by_type.values()), default=0)
+        if not most or day.is_alone(node) or day.ready(node)[0] > node.windows[-1][1]:
             continue
         moved = day.windows_after_setup(node) if margins else _widened(node)
-        if day.break_widths or not day.is_exact(node):
+        if day.break_widths or is_limited or most > node.setup or not day.is_exact(node):
             inexact.append(node)
-        if margins and (not moved or node.setup > min(day.break_widths, default=math.inf)):
+        if margins and (not moved or node.setup > room):
             continue  # There is no room for a margin, so the setup stays in the service.
-        times[rows != node.row, to] += node.setup
-        windows[to], service[to], longest = moved, node.service, max(longest, node.setup)
+        setups[to], windows[to], service[to] = node.setup, moved, node.service
+        for own, extra in () if margins else zip(vehicles, surplus, strict=True):
+            extra[to] = min(extra[to], node.times(own.type)[1] - node.service)
     shown = [own if len(own) > 1 else own[0] for own in windows]
-    breaks = [_breaks(vehicle, longest * margins) for vehicle in vehicles]
-    return Timing(times, shown, service, breaks, inexact)
+    breaks = [
+        _breaks(own, max(setups) * margins, max(extra) * margins)
+        for own, extra in zip(vehicles, surplus, strict=True)
+    ]
+    return Timing(setups, surplus, shown, service, breaks, _reasons(inexact, vehicles, nodes))
 
 
-def warn_of_margins(source: Source, inexact: Sequence[Step]) -> None:
+def _reasons(tasks: list[Step], vehicles: Sequence[Vehicle], nodes: Sequence[Step]) -> list[str]:
+    """Why there are margins, if the setups of these ``tasks`` need one."""
+    reasons = []
+    if tasks:
+        which = f"{tasks[0].type} {tasks[0].id}" + f" and {len(tasks) - 1} more" * (len(tasks) > 1)
+        reasons.append(
+            f"a setup depends on the stop before it ({which}), so windows and breaks keep a "
+            "margin for it"
+        )
+    if slow := [own for own in vehicles if own.breaks and any(map(own.surplus, nodes))]:
+        reasons.append(
+            f"vehicle {slow[0].id} takes longer over a task than others, so its breaks keep a "
+            "margin for that"
+        )
+    return reasons
+
+
+def warn_of_margins(source: Source, inexact: Sequence[str]) -> None:
     if inexact:
-        others = f" and {len(inexact) - 1} more" * (len(inexact) > 1)
         source.warn(
-            f"a setup depends on the stop before it ({inexact[0].type} {inexact[0].id}{others}), "
-            "so windows and breaks keep a margin for it; every route keeps the request's rules, "
-            "but 'optimal' and 'infeasible' may hold only with that margin"
+            f"{'; '.join(inexact)}; every route keeps the request's rules, but 'optimal' and "
+            "'infeasible' may hold only with that margin"
         )
 
 
@@ -78,14 +105,15 @@ def _widened(task: Step) -> tuple[Window, ...]:
     return tuple(merged)
 
 
-def _breaks(vehicle: Vehicle, setup: float) -> list[Break]:
-    """The solver may put a break in the part of an arc that is a setup, where VROOM has none.
+def _breaks(vehicle: Vehicle, setup: float, surplus: float) -> list[Break]:
+    """The solver may put a break in the part of an arc that is work, where VROOM has none.
 
-    The answer takes such a break before the setup, so the solver's break opens that much later.
+    The answer takes such a break before a setup, so the solver's break opens that much later. It
+    takes it after a surplus, so the solver's break closes that much sooner.
     """
     begins = vehicle.shift[0]
     return [
-        (opens + setup * (opens > begins), closes, length)
+        (opens + setup * (opens > begins), closes - surplus, length)
         for opens, closes, length in vehicle.break_rows
     ]
 
@@ -93,7 +121,7 @@ def _breaks(vehicle: Vehicle, setup: float) -> list[Break]:
 class _Day:
     """What can be said about the times of every route."""
 
-    def __init__(self, nodes: Sequence[Step], drives: Floats, vehicles: Sequence[Vehicle]) -> None:
+    def __init__(self, nodes: Sequence[Step], driving: float, vehicles: Sequence[Vehicle]) -> None:
         places: dict[int | None, list[Step]] = {}
         for node in nodes:
             if node.type != "end":
@@ -105,16 +133,20 @@ class _Day:
         self._first_visit = {
             row: min(_soonest_end(node) + node.setup for node in own) for row, own in places.items()
         }
-        breaks = [(*row, own.shift[0]) for own in vehicles for row in own.break_rows]
+        breaks = [row for own in vehicles for row in own.break_rows]
         self._has_breaks = bool(breaks)
         # Only a break that opens during its shift can be taken too early.
-        self.break_widths = [last - first for first, last, _, begins in breaks if first > begins]
+        self.break_widths = [
+            closes - opens - max(map(own.surplus, nodes))
+            for own in vehicles
+            for opens, closes, _ in own.break_rows
+            if opens > own.shift[0]
+        ]
         self._begins = min(own.shift[0] for own in vehicles)
         # After the last opening, a vehicle that does not idle only drives, works and takes breaks.
         openings = [node.windows[-1][0] + node.setup for node in nodes]
         openings += [own.shift[0] for own in vehicles] + [row[0] for row in breaks]
-        driving = drives.max(axis=0, where=np.isfinite(drives), initial=0).sum()
-        work = sum(node.setup + node.service for node in nodes) + sum(row[2] for row in breaks)
+        work = sum(node.longest for node in nodes) + sum(row[2] for row in breaks)
         self._ends = min(max(openings) + driving + work, max(own.shift[1] for own in vehicles))
 
     def is_alone(self, task: Step) -> bool:
@@ -158,4 +190,4 @@ def _soonest_end(node: Step) -> float:
 
 
 def _latest_end(node: Step) -> float:
-    return node.windows[-1][1] + node.setup + node.service
+    return node.windows[-1][1] + node.longest

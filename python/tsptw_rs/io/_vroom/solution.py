@@ -92,8 +92,6 @@ def answer(
     served = [] if schedule is None else problem.tasks_of(schedule.tour)
     routes = []
     if schedule is not None and (served or not problem.tasks):
-        matrices, decimals = problem.matrices, problem.decimals
-        routes.append(route_answer(problem.vehicle, served, schedule, matrices, decimals))
+        routes.append(route_answer(problem.request, problem.vehicle, served, schedule))
     seconds = {"loading": loading, "solving": solving}
-    has_distances = "distances" in problem.matrices
-    return with_summary(routes, problem.tasks, served, problem.vehicle, has_distances, seconds)
+    return with_summary(problem.request, routes, served, seconds)

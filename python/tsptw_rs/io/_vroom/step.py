@@ -1,11 +1,12 @@
 """The steps of a VROOM problem: a vehicle's ends, the tasks and the breaks."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from tsptw_rs._core import MAX_NODES
-from tsptw_rs.io._common.json_values import amount, index, listed
+from tsptw_rs.io._common.json_values import amount, index, listed, mapping
 from tsptw_rs.io._common.source import Source, quoted
 from tsptw_rs.io._vroom.loads import Amount, amounts, whole_numbers
 
@@ -19,7 +20,7 @@ _FAR = 1e150  # Beyond this, the square of a coordinate overflows.
 
 @dataclass(frozen=True)
 class Step:
-    """What a node, or a break, stands for."""
+    """What a node, or a break, stands for. A task's times are the least of any vehicle."""
 
     type: str
     row: int | None  # in the matrices; an open end has none
@@ -34,6 +35,16 @@ class Step:
     unloaded: Amount = ()
     loaded: Amount = ()
     skills: frozenset[int] = frozenset()
+    by_type: Mapping[str, tuple[float, float]] = field(default_factory=dict, compare=False)
+
+    def times(self, type: str) -> tuple[float, float]:
+        """The setup and the service for a type of vehicle."""
+        return self.by_type.get(type, (self.setup, self.service))
+
+    @property
+    def longest(self) -> float:
+        """The most that any vehicle spends on the setup and the service."""
+        return max(map(sum, self.by_type.values()), default=self.setup + self.service)
 
     @property
     def name(self) -> str:
@@ -65,8 +76,16 @@ def vehicle_step(
 
 
 def task_step(
-    source: Source, kind: str, task: dict[str, Any], where: str, size: int | None, dimensions: int
+    source: Source,
+    kind: str,
+    task: dict[str, Any],
+    where: str,
+    size: int | None,
+    dimensions: int,
+    types: set[str],
 ) -> Step:
+    """`types` are those of the problem's vehicles."""
+    setups, services = (_per_type(source, task, key, where, types) for key in ("setup", "service"))
     at, point = _place(source, task, "location", where, size)
     return Step(
         kind,
@@ -76,12 +95,21 @@ def task_step(
         windows(source, task, where),
         index(source, task.get("id"), f"{where}.id", ID_LIMIT),
         description(source, task, where),
-        amount(source, task.get("setup", 0), f"{where}.setup"),
-        amount(source, task.get("service", 0), f"{where}.service"),
+        min(setups.values()),
+        min(services.values()),
         index(source, task.get("priority", 0), f"{where}.priority", _TOP_PRIORITY + 1),
         *amounts(source, kind, task, where, dimensions),
         frozenset(whole_numbers(source, task, "skills", where)),
+        {type: (setups[type], services[type]) for type in types},
     )
+
+
+def _per_type(
+    source: Source, task: dict[str, Any], key: str, where: str, types: set[str]
+) -> dict[str, float]:
+    usual, at = amount(source, task.get(key, 0), f"{where}.{key}"), f"{where}.{key}_per_type"
+    given = mapping(source, task.get(f"{key}_per_type", {}), at)
+    return {type: amount(source, given.get(type, usual), at) for type in types}
 
 
 def description(source: Source, owner: dict[str, Any], where: str) -> str | None:

@@ -27,7 +27,7 @@ def own_matrices(source: Source, options: Options, raw: dict[str, Any]) -> dict[
 
 
 def matrices_from_options(
-    source: Source, options: Options, steps: list[Step]
+    source: Source, options: Options, steps: list[Step], needs_distances: bool
 ) -> tuple[list[Step], dict[str, Floats]]:
     """The steps, the vehicles' first, each with its row in the matrices, and the matrices."""
     located = [step for step in steps if step.location_index is not None or step.point]
@@ -58,9 +58,12 @@ def matrices_from_options(
             raise OptionError("the speed option needs coordinates")
         rounding, decimals = options.distances().values()
         speed = options.speed / 3600
-        return steps, {
+        matrices = {
             "durations": travel_matrix(places.points, "haversine", rounding, decimals, speed)
         }
+        if needs_distances:  # In whole metres, as VROOM has them.
+            matrices["distances"] = travel_matrix(places.points, "haversine", "nearest", 0, 0.001)
+        return steps, matrices
     matrix = read_travel_times(options, places)
     matrices = {"durations": matrix.times * (MILLISECONDS[matrix.unit or "seconds"] / 1000)}
     if matrix.distances is not None:

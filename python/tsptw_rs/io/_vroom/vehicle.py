@@ -1,14 +1,19 @@
 """A vehicle of a VROOM problem, with its breaks."""
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from tsptw_rs.io._common.json_values import amount, index, listed
+from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.source import Source
 from tsptw_rs.io._vroom.keys import Keys
 from tsptw_rs.io._vroom.loads import AMOUNT_LIMIT, Amount, whole_numbers
+from tsptw_rs.io._vroom.prices import Prices, read_prices
 from tsptw_rs.io._vroom.step import ID_LIMIT, Step, Window, description, vehicle_step, windows
+
+Seconds = TypeVar("Seconds", float, Floats)
 
 
 @dataclass(frozen=True)
@@ -23,10 +28,28 @@ class Vehicle:
     skills: frozenset[int]
     max_tasks: int | None
     breaks: tuple[Step, ...]
-    fixed_cost: float
+    prices: Prices
+    max_travel_time: float | None
+    max_distance: float | None
+    type: str
+    profile: str
+    matrices: Mapping[str, Floats] = field(default_factory=dict)  # its profile's, by location
 
     def can_do(self, task: Step) -> bool:
         return task.skills <= self.skills
+
+    def drive(self, durations: Seconds) -> Seconds:
+        """The time that it takes for these entries of its matrix."""
+        return durations if self.prices.pace == 100 else durations * self.prices.pace / 100
+
+    def surplus(self, task: Step) -> float:
+        """How much longer it takes over the task than the task's least times."""
+        return (sum(task.times(self.type)) - (task.setup + task.service)) * self.can_do(task)
+
+    @property
+    def needs_distances(self) -> bool:
+        is_priced = self.prices.per_km > 0 and "costs" not in self.matrices
+        return is_priced or self.max_distance is not None
 
     @property
     def shift(self) -> Window:
@@ -46,6 +69,10 @@ def read_vehicle(source: Source, raw: dict[str, Any], where: str, size: int | No
         raise source.error(f"{where} needs a start_index, an end_index or both")
     capacity = whole_numbers(source, raw, "capacity", where)
     most = raw.get("max_tasks")
+    max_travel_time, max_distance = (
+        amount(source, raw[key], f"{where}.{key}") if key in raw else None
+        for key in ("max_travel_time", "max_distance")
+    )
     return Vehicle(
         id,
         description(source, raw, where),
@@ -55,7 +82,11 @@ def read_vehicle(source: Source, raw: dict[str, Any], where: str, size: int | No
         frozenset(whole_numbers(source, raw, "skills", where)),
         None if most is None else index(source, most, f"{where}.max_tasks", AMOUNT_LIMIT),
         _breaks(source, raw, where, start, capacity),
-        amount(source, raw["costs"].get("fixed", 0), f"{where}.costs.fixed"),
+        read_prices(source, raw, where),
+        max_travel_time,
+        max_distance,
+        str(raw.get("type", "")),
+        raw["profile"],
     )
 
 
