@@ -58,6 +58,18 @@ def test_what_a_format_cannot_hold_is_refused(tmp_path, instance, change, format
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("format", ["matrix", "lkh", "vrplib"])
+def test_only_json_holds_release_times(tmp_path, instance, format):
+    with pytest.raises(tw.FormatError, match=f"the {format} format cannot honour release_times"):
+        tw.write(replace(instance, release_times=[0, 5, 0]), tmp_path / "day", format=format)
+
+
+def test_route_k_is_that_of_vehicle_k(tmp_path):
+    vans = [tw.Vehicle(name="Dear", fixed_cost=9), tw.Vehicle(name="Cheap")]
+    tw.write(tw.solve_fleet(tw.Fleet(tw.Instance([[0, 1], [2, 0]]), vans)), tmp_path / "plan.sol")
+    assert (tmp_path / "plan.sol").read_text() == "Route #1:\nRoute #2: 1\nCost 3\n"
+
+
 @pytest.mark.parametrize("suffix", [".json", ".tour", ".sol"])
 def test_tours_come_back(tmp_path, instance, suffix):
     path = tmp_path / f"best{suffix}"
