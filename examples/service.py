@@ -62,6 +62,7 @@ class Job(BaseModel):
     )
     time_windows: list[Window | list[Window] | None] | None = None
     service_times: list[float] | None = None
+    release_times: list[Number | None] | None = None
     costs: list[list[Number | None]] | None = None
     names: list[str] | None = None
     start: Stop = 0

@@ -75,6 +75,19 @@ def test_so_is_that_of_a_day_with_closures_and_penalties(client):
     assert tw.Result.from_json(client.post("/solve", content=day.to_json()).text) == tw.solve(day)
 
 
+def test_release_times_hold_in_every_request(client):
+    body = STORED | {"release_times": [0, 500, None]}
+    result = tw.Result.from_json(client.post("/solve", json=body).text)
+    assert result.schedule.stops[0].departure == 500
+    rest = client.post("/resume", json=body | {"served": [], "time": "08:10"})
+    assert tw.Result.from_json(rest.text).schedule.stops[0].departure == 500
+    order = {"stop": "Far", "slots": [[None, 519], [None, 520]]}
+    offers = client.post("/slots", json=body | order).json()
+    assert [offer["available"] for offer in offers] == [False, True]
+    unknown = json.dumps(body | {"release_times": [0, float("nan"), 0]})
+    assert "NaN" in client.post("/solve", content=unknown).json()["detail"]
+
+
 def test_a_day_is_resumed(client):
     under_way = {"served": ["Far"], "time": "08:45", "initial_tour": ["Far"]}
     result = tw.Result.from_json(client.post("/resume", json=STORED | under_way).text)

@@ -69,3 +69,26 @@ def test_a_capacity_or_a_break_that_may_be_the_cause_is_named():
     short = tw.Instance(times, [(0, 9), None, None], breaks=[(0, 1, 7)], capacity=9, pickups=1)
     message = tw.solve(short).conflict.message
     assert message.endswith("given that there is a break of 7 (starting 0 to 1).")
+
+
+@pytest.mark.parametrize(
+    ("windows", "words"),
+    [
+        (
+            [None, (None, 30), None, None],
+            "both Bakery (by 30) and Clinic (any time), given that it cannot leave before Clinic "
+            "is released at 25.",
+        ),
+        (
+            [(0, 20), None, None, None],
+            "Clinic (any time), given that it cannot leave before Clinic is released at 25 and "
+            "Depot closes at 20.",
+        ),
+        ([(25, None), None, (0, 30), None], "Clinic (0 to 30)."),
+    ],
+)
+def test_a_release_that_delays_the_departure_is_part_of_the_sentence(windows, words):
+    day = tw.Instance(
+        np.full((4, 4), 10), windows, names=NAMES, open_route=True, release_times=[0, 0, 25, 0]
+    )
+    assert tw.solve(day).conflict.message.endswith(f"can serve {words}")

@@ -1,6 +1,8 @@
 import math
+import random
 import threading
 from dataclasses import replace
+from itertools import pairwise, permutations
 from types import SimpleNamespace
 
 import pytest
@@ -100,3 +102,31 @@ def test_the_limit_also_ends_insertions_on_a_large_day():
 def test_bad_input_names_its_cause(change, cause):
     with pytest.raises(tw.InputError, match=cause):
         tw.offer_slots(LINE, **{"stop": 3, "slots": [(0, 50)]} | change)
+
+
+def test_offers_wait_for_every_release():
+    answers = set()
+    for seed in range(60):
+        rng = random.Random(seed)
+        times = [[rng.randint(1, 9) for _ in range(4)] for _ in range(4)]
+        releases = [0, *(rng.choice([0, rng.randrange(25)]) for _ in range(3))]
+        slot = (opens := rng.randrange(35), opens + 5)
+        windows = [(0, 20), (0, rng.randrange(15, 50)), (0, 99), slot]
+
+        def is_on_time(order, times=times, releases=releases, windows=windows):
+            now = max(releases)
+            for a, b in pairwise(order):
+                now = max(now + times[a][b], windows[b][0])
+                if now > windows[b][1]:
+                    return False
+            return max(releases) <= 20
+
+        orders = [(0, *order) for order in permutations((1, 2, 3))]
+        possible = list(filter(is_on_time, orders))
+        day = tw.Instance(times, [*windows[:3], None], open_route=True, release_times=releases)
+        for plan in (None, (0, 1, 2)):
+            [offer] = tw.offer_slots(day, 3, [slot], plan, time_limit=None)
+            assert offer.available is bool(possible), seed
+            assert offer.tour in (possible or [None]), seed
+        answers.add(offer.available)
+    assert answers == {True, False}

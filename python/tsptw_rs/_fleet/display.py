@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from tsptw_rs._schedule.table import html_block, paragraphs, schedule_html
 from tsptw_rs._solving import summary
-from tsptw_rs._text import printable
+from tsptw_rs._text import format_number, printable
 
 if TYPE_CHECKING:
     from tsptw_rs._fleet.plan import Plan
@@ -25,6 +25,17 @@ def facts(plan: Plan) -> list[tuple[str, str]]:
     return [*shown, *summary.figures(plan)]
 
 
+def _facts_with_parts(plan: Plan) -> list[tuple[str, str]]:
+    """`facts`, and after the value its parts, if it is more than travel."""
+    others = {"time": plan.time_cost, "fixed costs": plan.fixed_cost, "penalties": plan.penalty}
+    shown = facts(plan)
+    if plan.value is not None and any(others.values()):
+        parts = {"travel": plan.travel, **others}
+        text = " + ".join(f"{name} {format_number(part)}" for name, part in parts.items() if part)
+        shown.insert([label for label, _ in shown].index("value") + 1, ("made of", text))
+    return shown
+
+
 def notes(plan: Plan) -> list[str]:
     """Why there is no plan if there is none, and why each stop is left out."""
     lines = [printable(omission.message) for omission in plan.omissions]
@@ -35,7 +46,7 @@ def notes(plan: Plan) -> list[str]:
 
 def plan_text(plan: Plan) -> str:
     """The figures, the notes and each route."""
-    blocks = ["\n".join(f"{label:<13}{value}" for label, value in facts(plan))]
+    blocks = ["\n".join(f"{label:<13}{value}" for label, value in _facts_with_parts(plan))]
     blocks.append("\n".join(notes(plan)))
     named = zip(plan.names, plan._shown, strict=True)
     blocks += [f"{printable(name)}\n{route}" for name, route in named]
@@ -44,7 +55,7 @@ def plan_text(plan: Plan) -> str:
 
 def plan_html(plan: Plan) -> str:
     """The same as HTML."""
-    headline = ", ".join(f"{label} {value}" for label, value in facts(plan))
+    headline = ", ".join(f"{label} {value}" for label, value in _facts_with_parts(plan))
     named = zip(plan.names, plan._shown, strict=True)
     tables = [paragraphs([printable(name)]) + schedule_html(route) for name, route in named]
     return html_block(paragraphs([headline, *notes(plan)]) + "".join(tables))

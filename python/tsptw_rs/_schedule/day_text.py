@@ -49,11 +49,15 @@ def rested(schedule: Schedule) -> float:
     return sum(b.end - b.start for b in schedule.breaks if 0 < b.position < len(schedule.tour))
 
 
+def rested_between(schedule: Schedule, since: float, until: float) -> float:
+    """The time in breaks between two moments."""
+    return sum(max(min(b.end, until) - max(b.start, since), 0.0) for b in schedule.breaks)
+
+
 def drive(schedule: Schedule, position: int) -> float:
     """The time at the wheel on the way to a visit."""
-    arrival = schedule.stops[position].arrival
-    stopped = sum(b.end - b.start for b in breaks_before(schedule, position) if b.start < arrival)
-    return arrival - schedule.stops[position - 1].departure - stopped
+    leaves, arrives = schedule.stops[position - 1].departure, schedule.stops[position].arrival
+    return arrives - leaves - rested_between(schedule, leaves, arrives)
 
 
 def load_text(load: tuple[float, ...]) -> str:
@@ -61,9 +65,15 @@ def load_text(load: tuple[float, ...]) -> str:
     return " / ".join(map(format_number, load))
 
 
+def leaves_late(schedule: Schedule) -> bool:
+    """Whether a release time keeps the route at its start until after the start has closed."""
+    return schedule.stops[0].lateness > 0
+
+
 def overdue(schedule: Schedule) -> int:
-    """How many stops are late and may not be."""
+    """How many stops after the departure are late and may not be."""
     if schedule._day is not None:
-        return len(schedule._day.overdue)
+        late = schedule._day.overdue
+        return len(late) - (leaves_late(schedule) and late[:1] == schedule.tour[:1])
     # What follows a forbidden arc is never reached, which is not the same as late.
     return sum(0 < visit.lateness < math.inf for visit in schedule.stops)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from tsptw_rs._clock import Clock, format_time
 from tsptw_rs._errors import InputError
-from tsptw_rs._schedule import day_text
+from tsptw_rs._schedule import day_text, trips
 from tsptw_rs._text import format_number
 
 if TYPE_CHECKING:
@@ -52,6 +52,7 @@ def records(schedule: Schedule, *, datetimes: bool = False) -> list[dict[str, An
     ]
     if schedule._day is None:
         return rows
+    reloads = trips.reloads(schedule)
     for position, (row, visit) in enumerate(zip(rows, schedule.stops, strict=True)):
         row |= {"window": visit.window, "penalty": _finite(visit.penalty)}
         for axis, amount in enumerate(visit.load, 1):
@@ -60,6 +61,9 @@ def records(schedule: Schedule, *, datetimes: bool = False) -> list[dict[str, An
             taken = day_text.breaks_before(schedule, position)
             row["break_start"] = cell(taken[0].start if taken else None, True)
             row["break_length"] = cell(math.fsum(b.end - b.start for b in taken), False)
+        if reloads:
+            row["reload"] = position in reloads
+            row["release_wait"] = cell(reloads[position].wait if row["reload"] else 0.0, False)
     return rows
 
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tsptw_rs._schedule.trips import visit_numbers
+
 if TYPE_CHECKING:
     from tsptw_rs._instance.arrays import Floats
     from tsptw_rs._schedule.schedule import Schedule
@@ -33,11 +35,15 @@ def on_a_plane(points: Floats, geographic: bool) -> tuple[Floats, float]:
     return points, 1 / max(math.cos(math.radians(points[:, 1].mean())), _MIN_COSINE)
 
 
-def numbered(schedule: Schedule) -> range:
-    """The visits after the start that get a number: all, or of very many every so often."""
+def numbered(schedule: Schedule) -> dict[int, str]:
+    """The number to show beside each stop, by position. Of very many stops, only some get one."""
     tour = schedule.tour
     step = math.ceil(len(tour) / _MAX_NUMBERED)
-    return range(step, len(tour) - (tour[-1] == tour[0]), step)
+    return {
+        position: str(number)
+        for position, number in visit_numbers(schedule).items()
+        if number % step == 0 and tour[position] != tour[0]
+    }
 
 
 def place(route: Floats, visits: list[int], sizes: Floats, frame: Floats, gap: float) -> Floats:

@@ -47,7 +47,15 @@ def _alone(instance: Instance, stops: list[int]) -> dict[int, str]:
     times, start, last = instance.travel_times, instance.start, instance._last
     closes, opens = _hard_closes(instance), max(instance._spans[start, 0], 0)
     arrival = opens + times[start, stops]
-    served = _starts(instance, stops, arrival[:, None])[:, 0]
+    releases = _releases(instance)[stops]
+    # When service would start, first if the stop had no release time and then as it is.
+    arrivals = np.column_stack([arrival, np.maximum(opens, releases) + times[start, stops]])
+    served = _starts(instance, stops, arrivals)
+    is_missed = np.isinf(served) & np.isfinite(arrivals)
+    ends_late = np.zeros_like(is_missed)
+    if last is not None:
+        back = served + (instance.service_times[stops] + times[stops, last])[:, None]
+        ends_late = np.isfinite(back) & (back > closes[last] + _NOISE)
     amounts = [_amounts(instance, key)[stops] for key in ("deliveries", "pickups")]
     if instance.shipments:
         firsts, seconds, loads = zip(*instance.shipments, strict=True)
@@ -62,13 +70,12 @@ def _alone(instance: Instance, stops: list[int]) -> dict[int, str]:
         "its load alone is more than the capacity": np.any(
             [(each > _capacity(instance)).any(axis=1) for each in amounts], axis=0
         ),
-        "it closes before a direct drive arrives": np.isinf(served) & np.isfinite(arrival),
+        "it closes before a direct drive arrives": is_missed[:, 0],
+        "even alone it makes the day end late": ends_late[:, 0],
+        "it is released after the start closes": releases > instance._spans[start, 1] + _NOISE,
+        "it is released too late for a direct drive to arrive before it closes": is_missed[:, 1],
+        "it is released so late that even alone it makes the day end late": ends_late[:, 1],
     }
-    if last is not None:
-        back = served + instance.service_times[stops] + times[stops, last]
-        facts["even alone it makes the day end late"] = np.isfinite(back) & (
-            back > closes[last] + _NOISE
-        )
     return _first_true(stops, facts)
 
 
@@ -82,11 +89,14 @@ def _first_true(stops: list[int], facts: dict[str, Any]) -> dict[int, str]:
 def _in_the_tour(
     instance: Instance, tour: list[int], stops: list[int], raw: RawSchedule, objective: str
 ) -> dict[int, str]:
-    has_time, has_room = _has_time(instance, tour, stops), _has_room(instance, stops, raw)
-    has_room = has_room[:, : has_time.shape[1]]
+    has_time = if_released = _has_time(instance, tour, stops, np.zeros(len(stops)))
+    if instance.release_times is not None:
+        has_time = _has_time(instance, tour, stops, instance.release_times[stops])
+    has_room = _has_room(instance, stops, raw)[:, : has_time.shape[1]]
     fits = has_time & has_room
     facts = {
-        "no time for it between the stops served": ~has_time.any(axis=1),
+        "no time for it between the stops served": ~if_released.any(axis=1),
+        "waiting for its release would make other stops or the end late": ~has_time.any(axis=1),
         "no room for it beside the loads served": ~has_room.any(axis=1),
         "wherever there is time for it, there is no room": ~fits.any(axis=1),
     }
@@ -110,19 +120,26 @@ def _value(raw: Any, objective: str) -> float:
     return float(own + raw["penalty"]) if raw["feasible"] else math.inf
 
 
-def _has_time(instance: Instance, tour: list[int], stops: list[int]) -> Any:
-    """By stop and by the visit that it would follow. Breaks and the tour's closures are ignored."""
+def _has_time(instance: Instance, tour: list[int], stops: list[int], releases: Floats) -> Any:
+    """By stop and by the visit that it would follow, if the route waits for the stop's release.
+
+    Breaks and the tour's closures are ignored.
+    """
     times, service, closes = instance.travel_times, instance.service_times, _hard_closes(instance)
     legs = [0.0 if a == b else float(times[a, b]) for a, b in pairwise(tour)]
     spent, opens = [0.0, *service[tour[1:]].tolist()], instance._spans[tour, 0].tolist()
-    leaves = [max(opens[0], 0.0)]
+    leaves = [max(opens[0], _releases(instance)[tour].max(), 0.0)]
     for position, leg in enumerate(legs, 1):
         leaves.append(max(leaves[-1] + leg, opens[position]) + spent[position])
     latest = closes[tour].tolist()
     for position in range(len(tour) - 2, 0, -1):
         in_time = latest[position + 1] - legs[position] - spent[position]
         latest[position] = min(latest[position], in_time)
-    served = _starts(instance, stops, np.array(leaves) + times[np.ix_(tour, stops)].T)
+    # A route that sets off at a release leaves each visit no sooner than this, waits apart.
+    held = releases[:, None] + np.cumsum(np.add([0.0, *legs], spent))
+    is_late = held - spent > closes[tour] + _NOISE
+    held[np.logical_or.accumulate(is_late, axis=1)] = math.inf
+    served = _starts(instance, stops, np.maximum(leaves, held) + times[np.ix_(tour, stops)].T)
     onward = served[:, :-1] + service[stops, None] + times[np.ix_(stops, tour[1:])]
     fits = np.isfinite(onward) & (onward <= np.array(latest[1:]) + _NOISE)
     return np.column_stack([fits, np.isfinite(served[:, -1])]) if instance.open_route else fits
@@ -149,6 +166,15 @@ def _starts(instance: Instance, stops: list[int], arrivals: Floats) -> Floats:
 
 def _hard_closes(instance: Instance) -> Floats:
     return np.where(np.isinf(instance.late_penalty), instance._spans[:, 1], math.inf)
+
+
+def _releases(instance: Instance) -> Floats:
+    """The release time of each node, which is 0 for the route's ends."""
+    if instance.release_times is None:
+        return np.zeros(len(instance))
+    releases = instance.release_times.copy()
+    releases[[end for end in (instance.start, instance._last) if end is not None]] = 0
+    return releases
 
 
 def _capacity(instance: Instance) -> Floats:

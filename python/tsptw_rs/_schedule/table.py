@@ -8,7 +8,7 @@ import unicodedata
 from typing import TYPE_CHECKING
 
 from tsptw_rs._clock import format_time
-from tsptw_rs._schedule import day_text
+from tsptw_rs._schedule import day_text, trips
 from tsptw_rs._schedule.export import MOMENTS, shows_times
 from tsptw_rs._text import format_number, printable
 
@@ -74,9 +74,10 @@ def totals(schedule: Schedule) -> str:
     shown = {"travel": schedule.travel}
     if schedule.travel_time != schedule.travel:
         shown["travel time"] = schedule.travel_time
-    shown |= {key: value for key in ("service", "waiting") if (value := getattr(schedule, key))}
-    if rested := day_text.rested(schedule):
-        shown["breaks"] = rested
+    reloading = sum(reload.length for reload in trips.reloads(schedule).values())
+    spent = {"service": round(schedule.service - reloading, 9), "reloading": reloading}
+    spent |= {"waiting": schedule.waiting, "breaks": day_text.rested(schedule)}
+    shown |= {key: value for key, value in spent.items() if value}
     shown |= {"makespan": schedule.makespan, "duration": schedule.duration}
     if schedule.lateness:
         shown["lateness"] = schedule.lateness
@@ -101,6 +102,7 @@ def totals(schedule: Schedule) -> str:
 def faults(schedule: Schedule) -> str:
     """What makes a tour infeasible, counted."""
     counts = {
+        "late departure": int(day_text.leaves_late(schedule)),
         "late stop": day_text.overdue(schedule),
         "forbidden arc": len(schedule.forbidden_arcs),
         "broken precedence": len(schedule.broken_precedences),
@@ -126,6 +128,11 @@ def _rows(schedule: Schedule) -> list[list[str]]:
     if not schedule.stops[0].load:
         del columns["load"]
     rows = [[_cell(schedule, visit, column) for column in columns] for visit in schedule.stops]
+    label = list(columns).index("node" if schedule._names is None else "name")
+    for position, reload in trips.reloads(schedule).items():
+        rows[position][label] += " (reload)"
+        if wait := schedule.stops[position].wait + reload.wait:
+            rows[position][list(columns).index("wait")] = _length(schedule, wait)
     for pause in reversed(schedule.breaks):
         cells = _break_cells(schedule, pause)
         rows.insert(pause.position, [cells.get(column, "") for column in columns])
@@ -160,6 +167,8 @@ def _notes(schedule: Schedule) -> list[str]:
     unit = "" if schedule._clock is None else f" (times in {schedule._clock.unit})"
     return [
         totals(schedule) + unit,
+        *[f"late departure: a stop is released after {name(schedule.tour[0])} closes"]
+        * day_text.leaves_late(schedule),
         *(f"forbidden arc: {name(a)} to {name(b)}" for a, b in schedule.forbidden_arcs),
         *(
             f"broken precedence: {name(a)} must come before {name(b)}"

@@ -37,7 +37,7 @@ def describe_conflict(
         terms = [f"{len(terms)} pairs of them have an order"]
     if _has_forbidden_arc(instance, stops[:_MOST_NAMED] or [instance.start]):
         terms.append("some arcs are forbidden")
-    terms += capacity + _breaks(instance)
+    terms += _release(instance, stops) + capacity + _breaks(instance)
     given = f", given that {join_words(terms)}" if terms else ""
     doubt = rounding_note(*instance._problem.rounding) if may_be_rounding else ""
     return Conflict(tuple(stops), minimal, f"No route {_ends(instance)} {claim}{given}.{doubt}")
@@ -83,6 +83,22 @@ def _capacity(instance: Instance, stops: set[int]) -> list[str]:
     most += np.multiply(instance._problem.rounding[1], len(stops) + len(instance.shipments) + 1)
     limit = load_text(tuple(np.ravel(instance.capacity)))
     return [f"the capacity is {limit}"] if np.any(most > np.array(instance.capacity)) else []
+
+
+def _release(instance: Instance, stops: Sequence[int]) -> list[str]:
+    """The last release among these stops, if it delays the departure."""
+    if instance.release_times is None or not stops:
+        return []
+    last = stops[int(instance.release_times[list(stops)].argmax())]
+    release, (opens, closes) = float(instance.release_times[last]), instance._spans[instance.start]
+    if release <= max(opens, 0):
+        return []
+    when = format_time(release, instance.clock)
+    terms = [f"it cannot leave before {_name(instance, last)} is released at {when}"]
+    if release > closes:
+        closing = format_time(float(closes), instance.clock)
+        terms.append(f"{_name(instance, instance.start)} closes at {closing}")
+    return terms
 
 
 def _breaks(instance: Instance) -> list[str]:

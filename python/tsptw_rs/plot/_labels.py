@@ -38,10 +38,12 @@ class VisitLabels(_Arranger):
     def __init__(self, ax: Axes, schedule: Schedule, points: Floats, named: bool) -> None:
         super().__init__(ax)
         self._points = points
-        self._visits = [0, *placement.numbered(schedule)]
-        self._wordings = [["", *map(str, self._visits[1:])]]
+        numbers = placement.numbered(schedule)
+        self._visits = [0, *numbers]
+        self._wordings = [["", *numbers.values()]]
         if named and schedule._names is not None:
-            self._wordings.insert(0, [_style.visit_label(schedule, at) for at in self._visits])
+            labels = _style.visit_labels(schedule)
+            self._wordings.insert(0, [labels[position] for position in self._visits])
         self._gap = _GAP if len(points) <= 100 else 0.6 * _GAP
         self._texts = [
             ax.annotate(

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from tsptw_rs._errors import InputError
-from tsptw_rs._schedule.placement import on_a_plane
+from tsptw_rs._schedule import trips
+from tsptw_rs._schedule.placement import numbered, on_a_plane
 from tsptw_rs._schedule.schedule import Schedule
 from tsptw_rs.plot import _style
 from tsptw_rs.plot._route import as_map
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#7a5195")
 _MAX_NUMBERED = 100
+_RELOAD: dict[str, Any] = {"facecolor": "white", "edgecolor": _style.INK, "hatch": "////"}
 
 
 def routes(plan: Plan, fleet: Fleet | None = None, *, ax: Axes | None = None) -> Axes:
@@ -47,6 +49,7 @@ def routes(plan: Plan, fleet: Fleet | None = None, *, ax: Axes | None = None) ->
 
     ax = _style.axes(ax, (6.4, 5.6))
     few = len(everywhere) <= _MAX_NUMBERED
+    reloaded_at = []
     for (name, route, colour), points in zip(shown, lines, strict=True):
         # The space keeps a name that begins with "_" in the legend.
         label = f" {name}" if len(shown) <= len(_COLOURS) else "_route"
@@ -54,11 +57,13 @@ def routes(plan: Plan, fleet: Fleet | None = None, *, ax: Axes | None = None) ->
             *points.T, "o-", color=colour, ms=4 if few else 2, lw=1.4 if few else 0.8, label=label
         )
         ax.plot(*points[0], "s", color=_style.INK, markersize=9, zorder=5)
-        last = len(points) - (route.tour[0] == route.tour[-1])
-        for visit in range(1, last if few else 0):
-            at = tuple(points[visit])
-            ax.annotate(str(visit), at, (3, 3), textcoords="offset points", color=colour, size=7)
+        if trips.reload_positions(route):
+            reloaded_at.append(points[0])
+        for position, number in numbered(route).items() if few else ():
+            at = tuple(points[position])
+            ax.annotate(number, at, (3, 3), textcoords="offset points", color=colour, size=7)
     ax.plot([], [], "s", color=_style.INK, label="start")
+    _style.mark_reloads(ax, np.array(reloaded_at))
     if len(left_out):
         ax.plot(*left_out.T, "o", color=_style.LEFT_OUT, fillstyle="none", label="left out")
     as_map(ax, stretch, geographic)
@@ -70,7 +75,7 @@ def routes(plan: Plan, fleet: Fleet | None = None, *, ax: Axes | None = None) ->
 
 
 def shifts(plan: Plan, *, ax: Axes | None = None) -> Axes:
-    """Draw a row for each vehicle: when it drives, waits, serves and rests.
+    """Draw a row for each vehicle: when it drives, waits, serves, reloads and rests.
 
     Raises:
         InputError: There is no route to draw.
@@ -78,16 +83,7 @@ def shifts(plan: Plan, *, ax: Axes | None = None) -> Axes:
     shown = _coloured(plan)
     ax = _style.axes(ax, (7.0, 4.4))
     for row, (_, route, colour) in enumerate(shown):
-        first, *visits = route.stops
-        ax.hlines(row, first.departure, route.stops[-1].departure, color=colour, linewidth=1.2)
-        bars = (
-            (_style.WINDOW, 0.12, [(visit.arrival, visit.start) for visit in visits]),
-            (colour, 0.3, [(visit.start, visit.departure) for visit in visits]),
-            (_style.INK, 0.12, [(pause.start, pause.end) for pause in route.breaks]),
-        )
-        for fill, height, spans in bars:
-            lengths = [(begins, ends - begins) for begins, ends in spans if ends > begins]
-            ax.broken_barh(lengths, (row - height / 2, height), facecolor=fill, zorder=3)
+        _shift(ax, row, route, colour)
     if len(shown) <= _style.MAX_NAMED:
         ax.set_yticks(range(len(shown)), [name for name, _, _ in shown], **_style.PLAIN_TEXT)
     else:
@@ -96,10 +92,40 @@ def shifts(plan: Plan, *, ax: Axes | None = None) -> Axes:
     ax.plot([], [], color=_style.LEFT_OUT, label="drive")
     kinds = {"at a stop": _style.LEFT_OUT, "wait": _style.WINDOW}
     kinds |= {"break": _style.INK} if any(route.breaks for _, route, _ in shown) else {}
+    patches = [Patch(color=fill, label=label) for label, fill in kinds.items()]
+    if any(trips.reload_positions(route) for _, route, _ in shown):
+        patches.append(Patch(label="reload", **_RELOAD))
     show_times(ax, shown[0][1]._clock, min(route.stops[0].departure for _, route, _ in shown))
     _style.title(ax, "Shifts")
-    _style.legend(ax, [Patch(color=fill, label=label) for label, fill in kinds.items()])
+    _style.legend(ax, patches)
     return ax
+
+
+def _shift(ax: Axes, row: int, route: Schedule, colour: str) -> None:
+    def bars(spans: list[tuple[float, float]], height: float, **style: Any) -> None:
+        lengths = [(begins, ends - begins) for begins, ends in spans]
+        ax.broken_barh(lengths, (row - height / 2, height), zorder=3, **style)
+
+    visits, reloads = route.stops, trips.reloads(route)
+    ready = {at: visits[at].start + reload.length for at, reload in reloads.items()}
+    waits = [(visit.arrival, visit.start) for visit in visits]
+    waits += [(done, visits[at].departure) for at, done in ready.items()]
+    served = [(visit.start, visit.departure) for at, visit in enumerate(visits) if at not in ready]
+    rests = [(pause.start, pause.end) for pause in route.breaks]
+    ax.hlines(row, visits[0].departure, visits[-1].departure, color=colour, linewidth=1.2)
+    for fill, height, spans in (
+        (_style.WINDOW, 0.12, waits),
+        (colour, 0.3, served),
+        (_style.INK, 0.12, rests),
+    ):
+        bars([(begins, ends) for begins, ends in spans if ends > begins], height, facecolor=fill)
+    if ready:  # The edge keeps a reload that takes no time visible.
+        bars(
+            [(visits[at].start, done) for at, done in ready.items()],
+            0.4,
+            label="_reload",
+            **_RELOAD,
+        )
 
 
 def _coloured(plan: Plan) -> list[tuple[str, Schedule, str]]:

@@ -1,5 +1,7 @@
 """The route on its coordinates."""
 
+from itertools import pairwise
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -8,6 +10,7 @@ from tsptw_rs._errors import InputError
 from tsptw_rs._instance.arrays import Floats
 from tsptw_rs._schedule.placement import flattened
 from tsptw_rs._schedule.schedule import Schedule
+from tsptw_rs._schedule.trips import reload_positions
 from tsptw_rs._solving.result import Result
 from tsptw_rs.plot import _style
 from tsptw_rs.plot._labels import ClearTicks, VisitLabels
@@ -59,8 +62,9 @@ def as_map(ax: Axes, stretch: float, geographic: bool) -> None:
 
 def _legs(ax: Axes, schedule: Schedule, points: Floats, stretch: float, width: float) -> None:
     ax.plot(*points.T, color=_style.TOUR, linewidth=width, label="_route")
-    for count, (tail, _) in enumerate(schedule.forbidden_arcs):
-        leg = points[schedule.tour.index(tail) :][:2]
+    arcs = list(pairwise(schedule.tour))
+    for count, arc in enumerate(schedule.forbidden_arcs):
+        leg = points[arcs.index(arc) :][:2]
         label = "_" * bool(count) + "forbidden arc"
         ax.plot(*leg.T, color=_style.LATE, linewidth=2 * width, linestyle="--", label=label)
 
@@ -80,10 +84,10 @@ def _legs(ax: Axes, schedule: Schedule, points: Floats, stretch: float, width: f
 
 
 def _stops(ax: Axes, schedule: Schedule, points: Floats, size: float) -> None:
-    tour = schedule.tour
+    tour, reloads = schedule.tour, reload_positions(schedule)
     late = points[[visit.lateness > 0 for visit in schedule.stops]]
     marks = [
-        ("stop", points[1:-1], "o", size, _style.TOUR),
+        ("stop", np.delete(points, reloads, axis=0)[1:-1], "o", size, _style.TOUR),
         ("start", points[:1], "s", 9, _style.INK),
         ("end", points[-1:] if tour[-1] != tour[0] else points[:0], "D", 7, _style.INK),
         ("late", late, "X", size + 2, _style.LATE),
@@ -91,3 +95,4 @@ def _stops(ax: Axes, schedule: Schedule, points: Floats, size: float) -> None:
     for label, where, marker, points_wide, colour in marks:
         if len(where):
             ax.plot(*where.T, marker, markersize=points_wide, color=colour, label=label, zorder=4)
+    _style.mark_reloads(ax, points[reloads[:1]])

@@ -6,7 +6,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from tsptw_rs._instance.arrays import Floats
-from tsptw_rs._schedule import day_text
+from tsptw_rs._schedule import day_text, trips
 from tsptw_rs._schedule.schedule import Schedule
 from tsptw_rs._solving.result import Result
 from tsptw_rs.plot import _style
@@ -20,8 +20,8 @@ _REACH = 0.25
 def schedule(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     """Draw the visits from top to bottom, each on its window, with waits, breaks and lateness.
 
-    The stops left out follow. The x axis is in the instance's numbers and is labelled as its clock
-    reads. Of a result without a tour, the closest tour is drawn.
+    A reload has a row, and the stops left out come last. The x axis is in the instance's numbers
+    and is labelled as its clock reads. Of a result without a tour, the closest tour is drawn.
 
     Raises:
         InputError: There is no tour to draw.
@@ -47,17 +47,25 @@ def schedule(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     path = np.column_stack([arrival, departure]).ravel()
     ax.plot(path, rows.repeat(2), color=_style.TOUR, linewidth=1, label="travel")
     thickness = 0.34 if few else 1.0
-    _bars(ax, arrival, start, thickness, _style.WAIT, "waiting")
-    _bars(ax, start, departure, thickness, _style.TOUR, "service")
+    done, is_reload = departure.copy(), np.zeros(len(visits), dtype=bool)
+    for position, reload in trips.reloads(timed).items():
+        is_reload[position] = True
+        done[position] = start[position] + reload.length
+    waits = np.concatenate([arrival, done]), np.concatenate([start, departure])
+    _bars(ax, *waits, thickness, _style.WAIT, "waiting", np.tile(rows, 2))
+    _bars(ax, start, np.where(is_reload, start, done), thickness, _style.TOUR, "service")
+    _bars(ax, start, np.where(is_reload, done, start), thickness, _style.RELOAD, "reload")
     _bars(ax, windows[:, 1], start, thickness, _style.LATE, "late")
     if taken := [pause for pause in timed.breaks if 0 < pause.position < len(visits)]:
-        # One that interrupts a drive lies between the two visits.
-        spans = [(b.start, b.end, b.position - (b.start < arrival[b.position]) / 2) for b in taken]
-        begin, end, between = np.array(spans).T
+        begin, end, at = map(
+            np.array, zip(*((b.start, b.end, b.position) for b in taken), strict=True)
+        )
+        # A break in a drive lies between two rows. One in the wait after a reload is in its row.
+        between = at - (begin < arrival[at]) / 2 - (begin < departure[at - 1]) / 2
         _bars(ax, begin, end, thickness, _style.BREAK, "break", between)
     if few:
         ax.plot(start, rows, "o", markersize=3, color=_style.TOUR, zorder=4, label="_start")
-        names = [_style.visit_label(timed, position) for position in range(len(visits))]
+        names = _style.visit_labels(timed)
         names += [_style.shown_name(stop.name) for stop in left_out]
         ax.set_yticks(range(count), names, **_style.PLAIN_TEXT)
         ax.tick_params(axis="y", length=0, labelsize="small")

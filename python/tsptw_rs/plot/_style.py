@@ -7,6 +7,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from tsptw_rs._errors import InputError
+from tsptw_rs._instance.arrays import Floats
+from tsptw_rs._schedule import trips
 from tsptw_rs._schedule.schedule import Schedule
 from tsptw_rs._solving.result import Result
 from tsptw_rs._text import printable
@@ -18,6 +20,7 @@ LATE = "#d55e00"
 BOUND = "#009e73"
 WINDOW = "#dbe4ec"
 BREAK = "#cc79a7"
+RELOAD = "#009e73"
 LEFT_OUT = "#777777"
 INK = "#222222"
 
@@ -71,12 +74,24 @@ def schedule_in(answer: Result | Schedule) -> Schedule:
     return found
 
 
-def visit_label(schedule: Schedule, position: int) -> str:
-    """The visit's number, as on a run sheet, and its name. The start has no number."""
-    name = shown_name(schedule.stops[position].name)
-    if schedule._names is None:
-        name = f"(node {name})"
-    return name if schedule.tour[position] == schedule.tour[0] else f"{position} {name}"
+def visit_labels(schedule: Schedule) -> list[str]:
+    """Each visit's number, as on a run sheet, and its name. The start has no number."""
+    numbers, labels = trips.visit_numbers(schedule), []
+    for position, visit in enumerate(schedule.stops):
+        name = f"(node {visit.name})" if schedule._names is None else shown_name(visit.name)
+        if position not in numbers:
+            labels.append(f"reload at {name}")
+        else:
+            labels.append(name if visit.node == schedule.tour[0] else f"{numbers[position]} {name}")
+    return labels
+
+
+def mark_reloads(ax: Axes, points: Floats) -> None:
+    """A ring round each start at which a vehicle reloads."""
+    if len(points):
+        ax.plot(
+            *points.T, "o", color=INK, markersize=14, fillstyle="none", label="reload", zorder=5
+        )
 
 
 def shown_name(name: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tsptw_rs._clock import Clock
 from tsptw_rs._instance.coordinates import euclidean, haversine
-from tsptw_rs._schedule import day_text
+from tsptw_rs._schedule import day_text, trips
 from tsptw_rs._schedule.export import shows_times
 from tsptw_rs._schedule.schedule import Break, Schedule
 from tsptw_rs._schedule.table import faults
@@ -19,15 +19,15 @@ from tsptw_rs._text import format_number
 # A moment is a timestamp, the time since the first midnight, or a plain number.
 Value: TypeAlias = str | float | datetime | timedelta | None
 
-# What the Visit column says of a break, and above the stops that are left out.
-BREAK, LEFT_OUT = "Break", "Left out"
+# What the Visit column says of a break, of a reload, and above the stops that are left out.
+BREAK, RELOAD, LEFT_OUT = "Break", "Reload", "Left out"
 
 _MINUTE = timedelta(minutes=1)
 _OF_DAY = Clock("clock", "minutes")
 
 
 class Line(NamedTuple):
-    """A visit, a break or a stop left out. The leg leads to it, and None is nothing to say."""
+    """A visit, reload, break or stop left out. The leg leads to it, and None is nothing to say."""
 
     visit: int | str
     stop: str
@@ -57,7 +57,7 @@ class RunSheet:
         distance_name: How distances were measured, or empty if there are none.
         distance_unit: ``km``, or empty for the units of x and y.
         first: The line of the start.
-        lines: The visits and the breaks, in order.
+        lines: The visits, the reloads and the breaks, in order.
         left_out: The stops that are not served.
     """
 
@@ -66,7 +66,11 @@ class RunSheet:
         self._clock = schedule._clock if shows_times(schedule) else None
         self.unit = "min" if self._clock else schedule._clock.unit if schedule._clock else ""
         self.alert = "" if schedule.feasible else f"NOT FEASIBLE: {faults(schedule)}"
+        if day_text.leaves_late(schedule):
+            late = self._late(schedule.stops[0].lateness)
+            self.alert += f". It leaves {late}, because a stop is released after the start closes."
         self.distance_name, self.distance_unit, self._distances = _distances(schedule)
+        self._reloads, self._numbers = trips.reloads(schedule), trips.visit_numbers(schedule)
         self.lines = [self._line(position) for position in range(len(schedule.tour))]
         self.first = self.lines[0]
         for pause in reversed(schedule.breaks):
@@ -76,10 +80,12 @@ class RunSheet:
     def totals(self) -> list[tuple[str, str]]:
         """Labels and text. The day counts from the departure that the sheet shows."""
         schedule, first, last = self.schedule, self.schedule.stops[0], self.schedule.stops[-1]
+        reloading = sum(reload.length for reload in self._reloads.values())
         lengths = {
             "Whole day": last.departure - first.departure,
             "Driving": schedule.travel_time,
-            "At stops": schedule.service,
+            "At stops": schedule.service - reloading,
+            **({"Reloading": reloading} if self._reloads else {}),
             "Waiting": schedule.waiting,
         }
         if schedule.breaks:
@@ -88,6 +94,7 @@ class RunSheet:
             ("Vehicle", self.vehicle),
             ("Leave", as_text(self.first.leave)),
             ("Finish", as_text(self._moment(last.departure))),
+            ("Trips", str(len(self._reloads) + 1) if self._reloads else ""),
             *((label, self._span(value)) for label, value in lengths.items()),
         ]
         if self._distances and math.isfinite(total := sum(self._distances)):
@@ -104,8 +111,9 @@ class RunSheet:
         sets_off = position == 0
         ends = position == len(schedule.tour) - 1 and visit.node == schedule.tour[0]
         distance = math.inf if sets_off or not self._distances else self._distances[position]
+        wait = visit.wait + (self._reloads[position].wait if position in self._reloads else 0)
         return Line(
-            visit=position,
+            visit=self._numbers.get(position, RELOAD),
             stop=visit.name,
             arrive=None if sets_off else self._moment(visit.arrival),
             start=None if sets_off or ends else self._moment(visit.start),
@@ -113,7 +121,7 @@ class RunSheet:
             leave=None if ends and not sets_off else self._moment(visit.departure, down=sets_off),
             opens=self._moment(visit.open),
             closes=self._moment(visit.close),
-            wait=self._length(visit.wait) or None,
+            wait=self._length(wait) or None,
             drive=None if sets_off else self._length(day_text.drive(schedule, position)),
             distance=round(distance, 2) if math.isfinite(distance) else None,
             warning=self.alert if sets_off else self._warning(position),
@@ -157,10 +165,12 @@ class RunSheet:
         if visit.node in schedule.overloaded and visit.node != schedule.tour[0]:
             notes.append("OVERLOADED on leaving")
         if 0 < visit.lateness < math.inf:
-            least = 1 if self._clock else 0.01
-            late = format_number(max(self._length(visit.lateness) or 0, least))
-            notes.append(f"LATE by {late} {self.unit}".strip())
+            notes.append(self._late(visit.lateness))
         return "; ".join(notes)
+
+    def _late(self, lateness: float) -> str:
+        late = max(self._length(lateness) or 0, 1 if self._clock else 0.01)
+        return f"LATE by {format_number(late)} {self.unit}".strip()
 
     def _moment(self, t: float, *, down: bool = False) -> Value:
         if not math.isfinite(t):

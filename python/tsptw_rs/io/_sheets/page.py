@@ -7,7 +7,7 @@ from importlib.resources import files
 from urllib.parse import quote
 
 from tsptw_rs._text import format_number, printable
-from tsptw_rs.io._sheets.content import BREAK, LEFT_OUT, Line, RunSheet, Value, as_text
+from tsptw_rs.io._sheets.content import BREAK, LEFT_OUT, RELOAD, Line, RunSheet, Value, as_text
 from tsptw_rs.io._sheets.picture import route_svg
 
 # Google's documented link, which opens the phone's app if it has one.
@@ -56,14 +56,16 @@ def sheet_html(sheet: RunSheet) -> str:
 
 def _row(sheet: RunSheet, line: Line, headers: dict[str, str], day: date | None) -> str:
     arrive, start, leave = (_time(value, day) for value in (line.arrive, line.start, line.leave))
-    is_break = line.visit == BREAK
-    if line.wait:
+    is_break, is_reload = line.visit == BREAK, line.visit == RELOAD
+    if line.wait and is_reload:
+        leave += f"<small>after a wait of {as_text(line.wait)} {sheet.unit}".rstrip() + "</small>"
+    elif line.wait:
         arrive += f"<small>wait until {start}</small>"
     distance = None if line.distance is None else round(line.distance, 1)
     leg = [(line.drive, sheet.unit), (distance, sheet.distance_unit)]
     destination = _destination(sheet, line) if line.visit else ""
     cells = {
-        "visit": "" if is_break else str(line.visit),
+        "visit": "" if is_break or is_reload else str(line.visit),
         "stop": _stop(line),
         "arrive": start if is_break else arrive,
         "leave": leave,
@@ -75,7 +77,8 @@ def _row(sheet: RunSheet, line: Line, headers: dict[str, str], day: date | None)
     row = "".join(f'<td class="{key}"{labels.get(key, "")}>{cells[key]}</td>' for key in headers)
     if is_break:
         return f'<tr class="break">{row}</tr>'
-    return f'<tr data-node="{line.node}" data-stop="{_escaped(line.stop)}">{row}</tr>'
+    kind = ' class="reload"' * is_reload
+    return f'<tr{kind} data-node="{line.node}" data-stop="{_escaped(line.stop)}">{row}</tr>'
 
 
 def _window(line: Line, day: date | None) -> str:
@@ -91,7 +94,8 @@ def _left_out(sheet: RunSheet, day: date | None) -> str:
 
 
 def _stop(line: Line, window: str = "") -> str:
-    parts = [f"<b>{_escaped(line.stop)}</b> {window}".rstrip()]
+    name = f"{RELOAD} at {line.stop}" if line.visit == RELOAD else line.stop
+    parts = [f"<b>{_escaped(name)}</b> {window}".rstrip()]
     if line.warning and line.visit:
         parts.append(f'<span class="warning">{_escaped(line.warning)}</span>')
     facts = {"Reason": line.reason, "Load on leaving": line.load, "Penalty": line.penalty}

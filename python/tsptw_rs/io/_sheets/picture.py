@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsptw_rs._instance.arrays import Floats
-from tsptw_rs._schedule import placement
+from tsptw_rs._schedule import placement, trips
 from tsptw_rs._schedule.schedule import Schedule
 
 _WIDTH, _MAX_HEIGHT, _MARGIN = 640, 460, 34
@@ -21,8 +21,9 @@ def route_svg(schedule: Schedule) -> str:
     points, left_out = np.split(points, [len(schedule.tour)])
 
     font, radius = (15, 4.0) if len(points) <= 70 else (9, 2.2)
-    visits = [0, *placement.numbered(schedule)]
-    words = ["Start", *map(str, visits[1:])]
+    numbers = placement.numbered(schedule)
+    visits = [0, *numbers]
+    words = ["Start, reload" if trips.reload_positions(schedule) else "Start", *numbers.values()]
     sizes = np.array([(0.66 * font * len(word), 1.2 * font) for word in words])
     centres = placement.place(points, visits, sizes, frame, 1.7 * radius)
     leaders = placement.leaders(points[visits], centres, sizes, 1.7 * radius)

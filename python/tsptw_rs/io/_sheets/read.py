@@ -7,13 +7,14 @@ from itertools import islice
 from typing import NamedTuple
 
 from tsptw_rs.io._common.source import Source
-from tsptw_rs.io._sheets.content import BREAK, LEFT_OUT
+from tsptw_rs.io._sheets.content import BREAK, LEFT_OUT, RELOAD
 from tsptw_rs.io._sheets.table import UNDERSCORE
 from tsptw_rs.io._tables.sources.grid import Row, csv_rows, delimiters, label
 from tsptw_rs.io._tables.sources.xlsx import sheets
 
 _NAME_HEADERS = ("stop", "name", "customer")
 _HEADER_WITHIN = 20  # rows
+_ONE_TRIP = "this row is a reload, but the tour of a single route is one trip"
 
 
 class Mention(NamedTuple):
@@ -28,12 +29,12 @@ def sheet_mentions(source: Source) -> list[Mention] | None:
     """A mention for each row, from top to bottom, or None if the file is not a sheet."""
     if source.is_workbook:
         for rows in sheets(source, None).values():
-            if (found := _under_header(rows)) is not None:
+            if (found := _under_header(source, rows)) is not None:
                 # openpyxl leaves this escape in text that is stored in its cell, as ours is.
                 return [own._replace(name=own.name.replace(UNDERSCORE, "_")) for own in found]
         raise source.error("no sheet of the workbook has a column headed stop, name or node")
     if re.match(r"\s*<(!doctype|html)", source.text, re.I):
-        page = _Page()
+        page = _Page(source)
         page.feed(source.text)
         if not page.mentions:
             raise source.error("this page is not a run sheet")
@@ -46,7 +47,7 @@ def sheet_mentions(source: Source) -> list[Mention] | None:
     if not re.search("|".join(("node", *_NAME_HEADERS)), source.text, re.I):
         return None
     delimiter = max(delimiters(source, None), key=width)
-    return _under_header(csv_rows(source, delimiter)) if width(delimiter) else None
+    return _under_header(source, csv_rows(source, delimiter)) if width(delimiter) else None
 
 
 def _columns(row: Row) -> tuple[int | None, int | None]:
@@ -56,7 +57,7 @@ def _columns(row: Row) -> tuple[int | None, int | None]:
     return name, headers.index("node") if "node" in headers else None
 
 
-def _under_header(rows: Iterable[Row]) -> list[Mention] | None:
+def _under_header(source: Source, rows: Iterable[Row]) -> list[Mention] | None:
     remaining = iter(rows)
     for header in islice(remaining, _HEADER_WITHIN):
         if (columns := _columns(header)) != (None, None):
@@ -70,6 +71,8 @@ def _under_header(rows: Iterable[Row]) -> list[Mention] | None:
         kind = "" if visit is None or visit >= len(cells) else label(cells[visit]).capitalize()
         if kind == LEFT_OUT:
             break
+        if kind == RELOAD:
+            raise source.error(_ONE_TRIP, number)
         name, node = ("" if at is None or at >= len(cells) else label(cells[at]) for at in columns)
         if (name or node) and kind != BREAK and cells != header.cells:
             mentions.append(Mention(name, node, number))
@@ -77,11 +80,14 @@ def _under_header(rows: Iterable[Row]) -> list[Mention] | None:
 
 
 class _Page(HTMLParser):
-    def __init__(self) -> None:
+    def __init__(self, source: Source) -> None:
         super().__init__()
+        self._source = source
         self.mentions: list[Mention] = []
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         found = dict(attrs)
+        if tag == "tr" and found.get("class") == "reload":
+            raise self._source.error(_ONE_TRIP, self.getpos()[0])
         if tag == "tr" and (node := found.get("data-node")):
             self.mentions.append(Mention(found.get("data-stop") or "", node, self.getpos()[0]))

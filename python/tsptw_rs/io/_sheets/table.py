@@ -1,4 +1,4 @@
-"""A run sheet for a spreadsheet: a header, then a row for each visit, break and stop left out."""
+"""A run sheet for a spreadsheet: a header, then each visit, reload, break and stop left out."""
 
 import csv
 import io
