@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given, note, settings
 from hypothesis import strategies as st
 
-from tsptw_rs import Instance
+from tsptw_rs import Fleet, Instance, Vehicle
 from tsptw_rs.testing import brute_force, instances
 from tsptw_rs.testing._counterexample import as_code
 
@@ -29,6 +29,20 @@ MODELLING = (
     "precedences",
 )
 FEATURES = ("several_windows", "skip_penalty", "late_penalty", "loads", "shipments", "breaks")
+RULES = (
+    "travel_cost",
+    "time_cost",
+    "max_duration",
+    "max_driving",
+    "max_distance",
+    "max_stops",
+    "speed_factor",
+    "travel_times",
+    "costs",
+    "reloads",
+    "release_times",
+    "assigned",
+)
 
 
 def holds_on(**sources):
@@ -63,7 +77,7 @@ def on_small_instances(share=1, *, feasible=None):
 
 
 def on_real_days(share=1, *, feasible=None):
-    traits = dict.fromkeys(MODELLING + FEATURES) | {"feasible": feasible}
+    traits = dict.fromkeys(MODELLING + FEATURES) | {"feasible": feasible, "release_times": None}
 
     def wanted(day):
         return feasible is None or (brute_force(day) is not None) == feasible
@@ -120,7 +134,7 @@ def random_real_day(rng, sizes, features=None):
     """A ``random_day`` with the features named, or with each by the toss of a coin."""
     day = random_day(rng, sizes)
     if features is None:
-        features = [name for name in FEATURES if rng.random() < 0.5]
+        features = [name for name in (*FEATURES, "release_times") if rng.random() < 0.5]
     size, scale = len(day), int(rng.choice([1, 100]))
     stops = [node for node in range(size) if node not in (day.start, day.end)]
 
@@ -168,4 +182,94 @@ def random_real_day(rng, sizes, features=None):
         windows = new.setdefault("time_windows", day.time_windows.tolist())
         close = np.ravel(windows[day.start])[1]
         windows[day.start] = min(rng.choice([0, 8]), close), max(close, 20)
+    if "release_times" in features:
+        new["release_times"] = numbers(rng.choice([8, 30]), size) * (rng.random(size) < 0.5)
     return dataclasses.replace(day, **new)
+
+
+def random_fleet(random):
+    """Up to five stops of uniform numbers, with loads and hours that call for several trips.
+
+    Each rule is in some fleets, and there in most vehicles. A unit is 1, 3, 10 or 60 ticks.
+    """
+    depots, per = random.choice([1, 1, 2]), random.choice([1, 1, 3, 10, 60])
+    size, rate = depots + random.randint(3, 5), random.choice([0.2, 0.4, 0.6])
+    stops = range(depots, size)
+    rules = {name for name in (*RULES, *FEATURES, "shift") if random.random() < rate}
+
+    def time(low, high):
+        return random.randint(low, high) / per
+
+    def price():
+        return random.choice([0, 0.25, 0.5, 1, 2, 3, 1 / 3])
+
+    def each(rule, make, otherwise):
+        return [make() if has(rule, 0.5) else otherwise for _ in range(size)]
+
+    def has(rule, chance=0.7):
+        return rule in rules and random.random() < chance
+
+    def matrix():
+        def arc():
+            return math.inf if random.random() < 0.03 else time(0, 15)
+
+        return [[arc() if a != b else 0 for b in range(size)] for a in range(size)]
+
+    def windows():
+        opens = random.randint(0, 60)
+        edges = np.cumsum([opens, random.randint(5, 70), random.randint(1, 20), 20]) / per
+        return edges.reshape(2, 2)[: 1 + has("several_windows", 0.5)].tolist()
+
+    def vehicle(kind):
+        own = {
+            "travel_cost": price(),
+            "time_cost": price(),
+            "max_duration": time(20, 100),
+            "max_driving": time(15, 60),
+            "max_distance": time(15, 60),
+            "max_stops": random.randint(1, 4),
+            "speed_factor": random.choice([0.5, 0.75, 1.5, 2, 3]),
+            "travel_times": matrix(),
+            "costs": matrix(),
+            "shift": (time(0, 20), time(70, 160)),
+            "breaks": [
+                (time(20, 30), time(30, 50), time(1, 12)),
+                (65 / per, time(65, 90), 5 / per),
+            ],
+        }
+        own["breaks"] = own["breaks"][: random.randint(1, 2)]
+        own = {name: value for name, value in own.items() if has(name)}
+        if has("reloads", 0.9) or random.random() < 0.15:
+            own |= {"reloads": random.choice([1, 2, 5]), "reload_time": time(0, 8)}
+        return Vehicle(
+            random.choice([1, 1, 2] if "reloads" in own else [1, 2, 3]),
+            random.randint(7, 16),
+            start=depots - 1 if kind == 0 else random.randrange(depots),
+            fixed_cost=time(0, 30) * random.randint(0, 1),
+            name="AB"[kind],
+            **random.choice([{}, {}, {"open_route": True}, {"end": 0}]),
+            **own,
+        )
+
+    a, b, c = random.sample(stops, 3)
+    instance = Instance(
+        matrix(),
+        [*([(0, time(80, 200))] for _ in range(depots)), *(windows() for _ in stops)],
+        [time(0, 6) for _ in range(size)],
+        costs=matrix() if random.random() < 0.2 else None,
+        distances=matrix(),
+        skip_penalty=each("skip_penalty", lambda: time(0, 80), math.inf),
+        late_penalty=each("late_penalty", price, math.inf),
+        release_times=each("release_times", lambda: time(0, 60), 0),
+        deliveries=[random.randint(0, 7) for _ in range(size)],
+        pickups=each("loads", lambda: random.randint(0, 7), 0),
+        shipments=[(a, b, random.randint(0, 4))] * has("shipments"),
+        precedences=[(random.choice([a, b]), c)] * (random.random() < 0.2),
+    )
+    vehicles = [vehicle(kind) for kind in range(random.randint(1, 2))]
+    choices = [*range(len(vehicles)), *(own.name for own in vehicles)]
+    choices += [
+        f"{own.name} {n + 1}" for own in vehicles if own.count > 1 for n in range(own.count)
+    ]
+    assigned = {stop: random.choice(choices) for stop in stops if has("assigned", 0.4)}
+    return Fleet(instance, vehicles, assigned=assigned)

@@ -14,7 +14,7 @@ from tsptw_rs.testing._traits import Traits
 
 ANY = {name: None for name in Traits._fields if name != "infeasible"}
 WHOLE = testing.instances(min_nodes=3, **ANY | {"decimals": False, "fractions": False})
-TIMES = ("travel_times", "time_windows", "service_times", "breaks")
+TIMES = ("travel_times", "time_windows", "service_times", "breaks", "release_times")
 LOADS = ("capacity", "deliveries", "pickups")
 WORK = {"time_limit": None, "work_limit": 10**9}
 

@@ -1,4 +1,4 @@
-"""Days with closures, penalties, loads, shipments and breaks, against brute force."""
+"""Days with closures, penalties, loads, shipments, breaks and releases, against brute force."""
 
 import dataclasses
 import math
@@ -32,6 +32,7 @@ def assert_keeps_the_rules(instance, schedule, objective):
     assert all(first.end <= second.start for first, second in pairwise(schedule.breaks))
     opening = float(rules.opens[rules.start])
     assert opening <= visits[0].departure <= float(rules.closes[rules.start])
+    assert visits[0].departure >= float(rules.release_of(schedule.tour))
     penalty = float(rules.skip_cost(schedule.skipped))
     for position, (last, visit) in enumerate(pairwise(visits), 1):
         rest = sum(own.end - own.start for own in schedule.breaks if own.position == position)
@@ -70,6 +71,14 @@ def test_every_combination_of_features_is_proved_under_every_objective(count):
     rng, random = np.random.default_rng(count), Random(count)
     for features, objective in product(combinations(FEATURES, count), OBJECTIVES):
         assert_proved(random_real_day(rng, [4, 5], features), objective, random)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_release_times_are_proved_alone_and_with_one_or_two_other_features(objective):
+    rng, random = np.random.default_rng(0), Random(0)
+    for features in ([], [], [], *combinations(FEATURES, 1), *combinations(FEATURES, 2)):
+        day = random_real_day(rng, [4, 5], [*features, "release_times"])
+        assert_proved(day, objective, random)
 
 
 @on_real_days()

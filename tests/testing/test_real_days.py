@@ -156,7 +156,7 @@ def test_the_times_agree_with_a_clock_that_ticks():
     assert feasible > 20
 
 
-@given(instances(max_nodes=4, precedences=None, **dict.fromkeys(FEATURES)))
+@given(instances(max_nodes=4, precedences=None, release_times=None, **dict.fromkeys(FEATURES)))
 def test_brute_force_agrees_with_checking_every_order_of_every_choice(day):
     stops = range(1, len(day))
     orders = (order for count in range(len(day)) for order in permutations(stops, count))

@@ -45,6 +45,7 @@ TRAITS = {
     "loads": lambda instance: instance.capacity is not None,
     "shipments": lambda instance: len(instance.shipments) > 0,
     "breaks": lambda instance: len(instance.breaks) > 0,
+    "release_times": lambda instance: instance.release_times is not None,
 }
 SHOWN = {name: shows for name, shows in TRAITS.items() if name != "feasible"}
 FEWER = settings(max_examples=settings().max_examples // 10)

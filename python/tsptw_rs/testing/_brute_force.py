@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from tsptw_rs._checks import Objective
 from tsptw_rs._errors import InstanceError
-from tsptw_rs.testing._cargo import load_problems, order_problems
+from tsptw_rs.testing._cargo import untimed_problems
 from tsptw_rs.testing._numbers import add
 from tsptw_rs.testing._rules import NEVER, ZERO, Rules, Step, require_objective
 from tsptw_rs.testing._shortcuts import Dominance, Floor, misses_a_deadline
-from tsptw_rs.testing._timing import can_end, departures, onward, price
+from tsptw_rs.testing._timing import can_end, departures, onward, price, walk
 
 if TYPE_CHECKING:
     from tsptw_rs._instance.instance import Instance
@@ -54,7 +54,7 @@ def best_tour(rules: Rules, objective: str) -> Optimum | None:
             and dominance.is_new(path, steps, left)
         )
 
-    for route, lasts in _feasible(rules, may_be_best):
+    for route, lasts in routes_and_endings(rules, may_be_best):
         nodes = tuple(step.node for step in route)
         skip_cost = rules.skip_cost(set(rules.stops).difference(nodes))
         last = route[-1]
@@ -69,10 +69,12 @@ def best_tour(rules: Rules, objective: str) -> Optimum | None:
 
 def feasible_routes(rules: Rules, is_wanted: Filter | None = None) -> Iterator[Route]:
     """Every feasible tour. A path is dropped only once it has broken a rule, or is not wanted."""
-    return (route for route, _ in _feasible(rules, is_wanted))
+    return (route for route, _ in routes_and_endings(rules, is_wanted))
 
 
-def _feasible(rules: Rules, is_wanted: Filter | None) -> Iterator[tuple[Route, list[Step]]]:
+def routes_and_endings(
+    rules: Rules, is_wanted: Filter | None
+) -> Iterator[tuple[Route, list[Step]]]:
     """Each feasible tour as the soonest step at each node, and the ways in which it can end."""
 
     def completions(
@@ -81,27 +83,35 @@ def _feasible(rules: Rules, is_wanted: Filter | None) -> Iterator[tuple[Route, l
         if is_wanted and not is_wanted(path, steps, left):
             return
         owed = left & rules.required
-        if not owed:
+        has_reloaded = path[-1].node == rules.reload
+        if not owed and not has_reloaded:
             yield from ended(path, steps)
         blocked = {after for before, after in rules.precedences if before in owed}
         blocked |= {
             before for before, after in rules.precedences if after in stops and after not in left
         }
-        for node in sorted(left - blocked):
-            if ways := onward(rules, steps, node):
-                yield from completions((*path, ways[0]), ways, left - {node})
+        nodes = [step.node for step in path]
+        trip = rules.trips(nodes)[-1]
+        release, choices = rules.release_of(trip), sorted(left - blocked)
+        may_reload = len(trip) > 1 and nodes.count(rules.reload) < rules.reloads
+        if choices and may_reload and not any(untimed_problems(rules, nodes)):
+            choices.append(rules.reload)
+        for node in choices:
+            if rules.release.get(node, ZERO) > release:  # The whole trip must leave later.
+                ways = list(walk(rules, [*nodes, node]))
+                if ways[-1]:
+                    yield from completions(tuple(own[0] for own in ways), ways[-1], left - {node})
+            elif further := onward(rules, steps, node):
+                yield from completions((*path, further[0]), further, left - {node})
 
     def ended(path: Route, steps: list[Step]) -> Iterator[tuple[Route, list[Step]]]:
         for node in rules.finish:
             steps = onward(rules, steps, node)
             path = (*path, *steps[:1])
-        if rules.precedences or rules.capacity:
-            nodes = [step.node for step in path]
-            if any(order_problems(rules, nodes)) or any(load_problems(rules, nodes)):
-                return
-        if lasts := [step for step in steps if can_end(rules, step)]:
+        lasts = [step for step in steps if can_end(rules, step)]
+        if lasts and not any(untimed_problems(rules, [step.node for step in path])):
             yield path, lasts
 
-    first = departures(rules, rules.opens[rules.start])
+    first = departures(rules, ZERO)
     stops = frozenset(rules.stops)
     return completions((first[0],), first, stops)

@@ -14,7 +14,11 @@ from tsptw_rs._text import brief
 from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES, best_tour
 from tsptw_rs.testing._checker import judge_tour, read_tour
 from tsptw_rs.testing._claims import WHOLE_IN_FLOAT32, Figure
-from tsptw_rs.testing._fleet_brute_force import BRUTE_FORCE_STOPS, brute_force_fleet
+from tsptw_rs.testing._fleet_brute_force import (
+    BRUTE_FORCE_STOPS,
+    QUICK_STOPS_WITH_RELOADS,
+    brute_force_fleet,
+)
 from tsptw_rs.testing._fleet_checker import judge_plan, skipped_problems
 from tsptw_rs.testing._fleet_routes import read_routes
 from tsptw_rs.testing._fleet_rules import FleetRules
@@ -69,13 +73,15 @@ class PlanCase:
         self.rules = FleetRules(fleet)
         self.numbers = self.rules.numbers
         self.terms = 2 * len(fleet.instance)
-        self.suits_brute_force = len(self.rules.stops) <= BRUTE_FORCE_STOPS
+        reloads = any(vehicle.reloads for vehicle in fleet.vehicles)
+        most = QUICK_STOPS_WITH_RELOADS if reloads else BRUTE_FORCE_STOPS
+        self.suits_brute_force = len(self.rules.stops) <= most
 
     def check(self, plan: Any) -> Checked:
         """Check a plan with the kit's own code."""
         routes = read_routes(self.fleet, self.rules, plan)
         check = judge_plan(self.fleet, self.rules, routes)
-        shown = tuple((vehicle, tuple(tour)) for vehicle, tour in routes)
+        shown = tuple((vehicle, tuple(tour)) for vehicle, _, tour in routes)
         return Checked(shown, check.value, (*check.problems, *skipped_problems(plan, check)))
 
     def brute_force(self) -> Checked | None:
@@ -117,10 +123,11 @@ def _cancelled(case: Case) -> Iterator[float]:
     if instance.coordinates is not None:
         yield float(abs(instance.coordinates).max())
     clocks = case.objective in ("makespan", "duration")
-    rate = float(case.numbers.rates.values.max(initial=0))
+    per_time = clocks + float(case.numbers.time_rates.values.max(initial=0))
+    rate = float(case.numbers.late_rates.values.max(initial=0))
     # A duration is a difference of two times, and a lateness is measured from a closing time.
     times = instance.time_windows[..., : 2 if rate else 1]
-    yield (clocks + rate) * float(times[times < math.inf].max(initial=0))
+    yield (per_time + rate) * float(times[times < math.inf].max(initial=0))
 
 
 def is_worse(case: Case, value: float, other: float) -> bool:

@@ -4,17 +4,18 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from tsptw_rs._checks import Node, Objective, node_indices
 from tsptw_rs._containers import unwrapped
 from tsptw_rs._errors import InputError
-from tsptw_rs.testing._cargo import Label, load_problems, order_problems
+from tsptw_rs.testing._cargo import Label, untimed_problems
 from tsptw_rs.testing._claims import entries_of
 from tsptw_rs.testing._numbers import add, shown
-from tsptw_rs.testing._rules import OBJECTIVES, Rules, require_objective
-from tsptw_rs.testing._timing import Price, departures, endings, price
+from tsptw_rs.testing._rules import OBJECTIVES, Rules, Step, require_objective
+from tsptw_rs.testing._timing import Price, endings, price
 
 if TYPE_CHECKING:
     from tsptw_rs._instance.instance import Instance
@@ -90,9 +91,15 @@ def judge_tour(instance: "Instance", rules: Rules, nodes: Sequence[int]) -> Tour
     def label(node: int) -> str:
         return f"node {node}" + (f" ({instance.names[node]})" if instance.names else "")
 
-    problems, prices = check_route(rules, nodes, label)
-    if not prices:
+    problems, route, lasts = check_route(rules, nodes, label)
+    if not route:
         return _without_values(problems)
+    latest = max(route[-1].latest_departure, route[0].ready)  # They differ only if it is late.
+    last = route[-1]._replace(latest_departure=latest)
+    prices = {
+        name: price(rules, route, lasts, name) if lasts else Price.of(last, rules.value(last, name))
+        for name in OBJECTIVES
+    }
     skipped = tuple(sorted(set(rules.stops).difference(nodes)))
     skip_cost = rules.skip_cost(skipped)
     caller = rules.numbers.caller
@@ -105,30 +112,37 @@ def judge_tour(instance: "Instance", rules: Rules, nodes: Sequence[int]) -> Tour
 
 def check_route(
     rules: Rules, nodes: Sequence[int], label: Label
-) -> tuple[list[str], dict[str, Price]]:
-    """The rules that a route breaks, and its price by objective: none past a forbidden arc.
+) -> tuple[list[str], list[Step], list[Step]]:
+    """The rules that a route breaks, its steps if it takes no break, and its `endings`.
 
-    The route runs from the start to the end. Which stops it leaves out is not judged here.
+    The route runs from the start to the end. Which stops it leaves out is not judged here. With a
+    forbidden arc it has no steps.
     """
-    problems = [*order_problems(rules, nodes, label), *load_problems(rules, nodes, label)]
-    route = [rules.depart()]
-    for node in nodes[1:]:
-        step = rules.extend(route[-1], node)
+
+    def time(number: Decimal) -> str:
+        return shown(number, rules.numbers.unit)
+
+    problems = list(untimed_problems(rules, nodes, label))
+    releases, close = rules.releases(nodes), rules.closes[rules.start]
+    route, late = [rules.depart(releases[0])], []
+    if releases[0] > close:
+        stop = next(node for node in nodes if rules.release.get(node) == releases[0])
+        released = f"{label(stop)} is released at {time(releases[0])}"
+        late.append(f"{released} but the start closes at {time(close)}")
+    for node, release in zip(nodes[1:], releases, strict=False):
+        step = rules.extend(route[-1], node, release)
         if step is None:
-            problems.append(f"the arc from {label(route[-1].node)} to {label(node)} is forbidden")
-            return problems, {}
+            forbidden = f"the arc from {label(route[-1].node)} to {label(node)} is forbidden"
+            return [*problems, *late, forbidden], [], []
         route.append(step)
         if rules.is_late(step):
-            arrival, close = (
-                shown(x, rules.numbers.unit) for x in (step.arrival, rules.closes[node])
+            close = rules.closes[node]
+            late.append(
+                f"{label(node)} is reached at {time(step.arrival)} but closes at {time(close)}"
             )
-            problems.append(f"{label(node)} is reached at {arrival} but closes at {close}")
-    if lasts := endings(rules, nodes, departures(rules, route[0].ready)):
-        return problems, {name: price(rules, route, lasts, name) for name in OBJECTIVES}
-    if not any(map(rules.is_late, route[1:])):
-        problems.append("the breaks cannot all be taken with every stop on time")
-    last = route[-1]
-    return problems, {name: Price.of(last, rules.value(last, name)) for name in OBJECTIVES}
+    if not (lasts := endings(rules, nodes)) and not late:
+        late.append("the breaks cannot all be taken with every stop on time")
+    return problems + late, route, lasts
 
 
 def _without_values(problems: Iterable[str]) -> TourCheck:

@@ -36,14 +36,17 @@ def as_code(problem: Instance | Fleet) -> str:
     vehicles = "".join(f"    {_vehicle_code(vehicle)},\n" for vehicle in problem.vehicles)
     needs = {node: list(in_order(own)) for node, own in enumerate(problem.skills) if own}
     skills = f", skills={needs!r}" if needs else ""
-    return f"Fleet({_instance_code(problem.instance)}, [\n{vehicles}]{skills})"
+    assigned = f", assigned={dict(problem.assigned)!r}" if problem.assigned else ""
+    return f"Fleet({_instance_code(problem.instance)}, [\n{vehicles}]{skills}{assigned})"
 
 
 def _vehicle_code(vehicle: Vehicle) -> str:
-    given = {field.name: getattr(vehicle, field.name) for field in fields(vehicle)}
-    given["skills"] = list(in_order(vehicle.skills)) or None
-    given["fixed_cost"] = vehicle.fixed_cost or None
-    arguments = (f"{name}={value!r}" for name, value in given.items() if value is not None)
+    plain, arguments = Vehicle(), []
+    for name in (field.name for field in fields(vehicle)):
+        value = getattr(vehicle, name)
+        value = value.tolist() if isinstance(value, np.ndarray) else value
+        if name == "count" or value != getattr(plain, name):
+            arguments.append(f"{name}={list(in_order(value)) if name == 'skills' else value!r}")
     return f"Vehicle({', '.join(arguments)})"
 
 
@@ -69,7 +72,14 @@ def _instance_code(instance: Instance) -> str:
         "shipments": instance.shipments or None,
         "breaks": instance.breaks or None,
     }
-    for name in ("skip_penalty", "late_penalty", "deliveries", "pickups"):
+    for name in (
+        "skip_penalty",
+        "late_penalty",
+        "deliveries",
+        "pickups",
+        "release_times",
+        "distances",
+    ):
         if isinstance(array := getattr(instance, name), np.ndarray):
             arguments[name] = array.tolist()
     lines = [f"    {name}={value!r},\n" for name, value in arguments.items() if value is not None]

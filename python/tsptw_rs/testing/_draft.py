@@ -35,6 +35,7 @@ class Node(NamedTuple):
     forbidden_arc: int | None
     precedence: int | None
     extras: Extras
+    release: int  # how long after the start opens; 0 is no release time
 
 
 class Sketch(NamedTuple):
@@ -99,7 +100,10 @@ class Draft:
     def _plant_windows(self, keep: bool) -> None:
         start = self.nodes[0]
         clock: float = 0 if start.missing[0] else abs(start.lead)
-        self.windows = [[clock, clock + start.slack] for _ in self.nodes]
+        self.releases = {s: clock + wait for s in self.stops if (wait := self.nodes[s].release)}
+        departure = max(self.releases.values(), default=clock) if keep else clock
+        self.windows = [[clock, departure + start.slack] for _ in self.nodes]
+        clock = departure
         for tail, head in pairwise(self.tour):
             node = self.nodes[head]
             leg = float(self.times[tail, head])
@@ -195,6 +199,7 @@ class Draft:
             "late_penalty": any(self.extras[at].late_penalty is not None for at in self.tour[1:]),
             "shipments": bool(self.cargo.shipments),
             "breaks": bool(self.breaks),
+            "release_times": bool(self.releases),
         }
 
     def instance(self, start: int) -> Instance:
@@ -220,6 +225,7 @@ class Draft:
             open_route=self.traits.open_route,
             precedences=[(old.index(a), old.index(b)) for a, b in self._precedences()],
             breaks=in_units(self.breaks),
+            release_times=[self.releases.get(node, 0) / self.scale for node in old],
             **penalties([self.extras[node] for node in old], self.scale, rate_scale),
             **self.cargo.keywords(old, self.scale),
         )

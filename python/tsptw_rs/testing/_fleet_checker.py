@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from tsptw_rs._fleet.plan import Plan
@@ -12,7 +13,7 @@ from tsptw_rs.testing._cargo import Label
 from tsptw_rs.testing._checker import check_route, is_index
 from tsptw_rs.testing._fleet_routes import Route, read_routes
 from tsptw_rs.testing._fleet_rules import FleetRules, VehicleRules
-from tsptw_rs.testing._numbers import add
+from tsptw_rs.testing._numbers import add, shown
 from tsptw_rs.testing._rules import NEVER, ZERO
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ def check_plan(fleet: "Fleet", plan: Plan | Iterable[Any]) -> PlanCheck:
         plan: A `Plan`, whose ``value`` and ``skipped`` are checked too; or pairs of an index in
             ``fleet.vehicles`` and a tour from its start; or a tour for each vehicle in turn, with
             or without its depots; or one sequence in which a depot separates the routes.
+            A vehicle's start inside its tour is a reload.
     """
     rules = FleetRules(fleet)
     check = judge_plan(fleet, rules, read_routes(fleet, rules, plan))
@@ -68,16 +70,28 @@ def judge_plan(fleet: "Fleet", rules: FleetRules, routes: Sequence[Route]) -> Pl
     def label(node: int) -> str:
         if node == rules.day.size:
             return "the end of the route"
+        if node == rules.day.reload:
+            return "the start, for a reload,"
         return f"node {node}" + (f" ({names[node]})" if names else "")
 
     problems: list[str] = []
     value, used, visits = ZERO, Counter[int](), Counter[int]()
-    for number, (vehicle, tour) in enumerate(routes):
+    drivers = Counter[tuple[int, int | None]]()
+    for place, (vehicle, number, tour) in enumerate(routes):
         faults = list(_shape_problems(rules, vehicle, tour))
         if not faults:
             own = rules.vehicles[vehicle]
-            stops = tour[1:] if own.is_open else tour[1:-1]
-            faults, price = judge_route(own, stops, label)
+            between = tour[1:] if own.is_open else tour[1:-1]
+            stops = [node for node in between if node != own.start]
+            faults, price = judge_route(own, between, label)
+            if named := rules.named(vehicle, stops):
+                # A route that does not say which vehicle drove it is that of the one it needs.
+                number = named[0] if number is None else number
+                drivers[vehicle, number] += 1
+            strays = rules.misassigned(vehicle, number, stops)
+            if named and drivers[vehicle, number] > 1:
+                strays = rules.misassigned(vehicle, None, stops)
+            faults += [f"{label(s)} is assigned to {_vehicle(fleet.assigned[s])}" for s in strays]
             faults += [
                 f"{label(a)} and {label(b)} must be on one vehicle"
                 for a, b in rules.parted(stops, visits)
@@ -85,7 +99,7 @@ def judge_plan(fleet: "Fleet", rules: FleetRules, routes: Sequence[Route]) -> Pl
             value = add(value, price)
             used[vehicle] += bool(stops)
             visits.update(stops)
-        problems += [f"route {number}: {fault}" for fault in faults]
+        problems += [f"route {place}: {fault}" for fault in faults]
     problems += [
         f"vehicle {vehicle} has {count} routes, but a count of {fleet.vehicles[vehicle].count}"
         for vehicle, count in used.items()
@@ -98,15 +112,24 @@ def judge_plan(fleet: "Fleet", rules: FleetRules, routes: Sequence[Route]) -> Pl
     return PlanCheck(rules.numbers.caller(value), tuple(problems), skipped)
 
 
+def _vehicle(given: int | str) -> str:
+    return given if isinstance(given, str) else f"vehicles[{given}]"
+
+
 def judge_route(
-    rules: VehicleRules, stops: Sequence[int], label: Label = str
+    rules: VehicleRules, between: Sequence[int], label: Label = str
 ) -> tuple[list[str], Decimal]:
-    """The rules that the vehicle breaks on serving these stops, and what it adds to the value."""
-    if not stops:
+    """The rules that a vehicle breaks with these nodes between its ends, and what it costs."""
+    if not between:
         return [], ZERO  # It is not used.
-    problems, prices = check_route(rules, [rules.start, *stops, rules.end], label)
-    problems += [f"it lacks a skill for {label(stop)}" for stop in stops if stop not in rules.stops]
-    return problems, NEVER if problems else add(rules.fixed_cost, prices["travel"].total)
+    problems, route, lasts = check_route(rules, rules.nodes_of(between), label)
+    allowed = {rules.start, *rules.stops}
+    problems += [f"it lacks a skill for {label(stop)}" for stop in between if stop not in allowed]
+    price = rules.price(route, lasts) if lasts else NEVER
+    if lasts and price == NEVER:
+        longest = shown(rules.max_duration, rules.numbers.unit)
+        problems.append(f"no departure keeps its day within the max_duration of {longest}")
+    return problems, NEVER if problems else price
 
 
 def _shape_problems(rules: FleetRules, vehicle: int, tour: list[int]) -> Iterator[str]:
@@ -120,5 +143,9 @@ def _shape_problems(rules: FleetRules, vehicle: int, tour: list[int]) -> Iterato
             yield f"the tour must start at node {own.start}"
         if not own.is_open and tour[1:][-1:] != [own.end]:
             yield f"the tour must end at node {own.end}"
-        between = {*tour[1 : None if own.is_open else -1]}
-        yield from (f"node {node} is a depot" for node in sorted(between - {*rules.stops}))
+        between = tour[1 : None if own.is_open else -1]
+        allowed = {*rules.stops, *([own.start] if own.reloads else [])}
+        yield from (f"node {node} is a depot" for node in sorted({*between} - allowed))
+        legs = pairwise([own.start, *between, own.start])
+        if own.reloads and between and (own.start, own.start) in legs:
+            yield "a trip serves no stop"

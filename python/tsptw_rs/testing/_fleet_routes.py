@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, groupby, repeat
+from functools import partial
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
 
 from tsptw_rs._checks import node_index
 from tsptw_rs._errors import InputError
+from tsptw_rs._fleet.names import Names
 from tsptw_rs._fleet.plan import Plan
 from tsptw_rs.testing._claims import entries_of, is_sequence
 from tsptw_rs.testing._fleet_rules import FleetRules, VehicleRules
@@ -14,14 +16,16 @@ from tsptw_rs.testing._fleet_rules import FleetRules, VehicleRules
 if TYPE_CHECKING:
     from tsptw_rs._fleet.fleet import Fleet
 
-Route = tuple[Any, list[Any]]  # a vehicle and its tour, neither of them checked yet
+# A kind of vehicle, which one of that kind if it is known, and the tour. None is checked yet.
+Route = tuple[Any, int | None, list[Any]]
 
 
 def read_routes(fleet: "Fleet", rules: FleetRules, plan: Any) -> list[Route]:
     """Each route's vehicle and tour. Whatever makes no sense is kept, for the checker to name."""
     if isinstance(plan, Plan):
         tours = (list(route.tour) for route in plan.routes or plan.closest or ())
-        return list(zip(plan.vehicles, tours, strict=True))
+        numbers = map(partial(_number, Names(fleet.vehicles)), plan.vehicles, plan.names)
+        return list(zip(plan.vehicles, numbers, tours, strict=True))
     depots = [*{*range(rules.day.size)}.difference(rules.stops)]
 
     def nodes(tour: Any) -> list[Any]:
@@ -29,18 +33,44 @@ def read_routes(fleet: "Fleet", rules: FleetRules, plan: Any) -> list[Route]:
 
     items = [getattr(item, "tour", item) for item in _listed(plan)]
     if not any(map(is_sequence, items)):  # One sequence, with a depot between routes.
-        runs = groupby(nodes(items), lambda node: _is_among(node, depots))
-        items = [list(run) for is_depot, run in runs if not is_depot]
+        items = list(_split(fleet, rules, nodes(items), depots))
     routes: list[Route] = []
-    for in_turn, item in zip(_vehicles_in_turn(fleet), map(_listed, items), strict=False):
+    for (vehicle, number), item in zip(_vehicles_in_turn(fleet), map(_listed, items), strict=False):
         if len(item) == 2 and is_sequence(second := getattr(item[1], "tour", item[1])):
-            vehicle, tour = item[0], nodes(second)
+            vehicle, number, tour = item[0], None, nodes(second)
         else:
-            vehicle, tour = in_turn, _from_start(rules.vehicles[in_turn], nodes(item), depots)
+            tour = _from_start(rules.vehicles[vehicle], nodes(item), depots)
         if _is_among(vehicle, range(len(rules.vehicles))):
             tour = _to_end(rules.vehicles[vehicle], tour, depots)
-        routes.append((vehicle, tour))
+        routes.append((vehicle, number, tour))
     return routes
+
+
+def _number(names: Names, kind: int, name: str) -> int:
+    """Which vehicle of its kind has the name, counted from 1, or 0 if none has."""
+    member = names.member(name)
+    return member.number or 0 if member and member.kind == kind else 0
+
+
+def _split(
+    fleet: "Fleet", rules: FleetRules, sequence: list[Any], depots: list[int]
+) -> Iterator[list[Any]]:
+    """The routes in one sequence. A start alone between two stops is a reload, if one is left."""
+    vehicles = (rules.vehicles[kind] for kind, _ in _vehicles_in_turn(fleet))
+    own, tour, gap = next(vehicles), list[Any](), list[int]()
+    for node in sequence:
+        if _is_among(node, depots):
+            gap.append(node)
+            continue
+        if tour and gap == [own.start] and tour.count(own.start) < own.reloads:
+            tour.append(own.start)
+        elif tour and gap:
+            yield tour
+            own, tour = next(vehicles), []
+        tour.append(node)
+        gap.clear()
+    if tour:
+        yield tour
 
 
 def _listed(value: Any) -> list[Any]:
@@ -59,10 +89,10 @@ def _is_among(entry: Any, indices: list[int] | range) -> bool:
     return type(entry) is int and entry in indices
 
 
-def _vehicles_in_turn(fleet: "Fleet") -> Iterator[int]:
-    """The kind of each vehicle. Any further routes fall to the last kind, and exceed its count."""
-    kinds = (repeat(kind, vehicle.count) for kind, vehicle in enumerate(fleet.vehicles))
-    return chain(*kinds, repeat(len(fleet.vehicles) - 1))
+def _vehicles_in_turn(fleet: "Fleet") -> Iterator[tuple[int, int | None]]:
+    """Each vehicle's kind and number. Any further routes exceed the count of the last kind."""
+    each = ((kind, n + 1) for kind, own in enumerate(fleet.vehicles) for n in range(own.count))
+    return chain(each, repeat((len(fleet.vehicles) - 1, None)))
 
 
 def _from_start(own: VehicleRules, tour: list[Any], depots: list[int]) -> list[Any]:

@@ -11,32 +11,80 @@ from tsptw_rs._fleet.fleet import Fleet
 from tsptw_rs._fleet.vehicle import Vehicle
 from tsptw_rs._instance.instance import Instance
 from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES
+from tsptw_rs.testing._fleet_extras import with_extras
 from tsptw_rs.testing._fleet_rules import ends_of
 from tsptw_rs.testing._hypothesis import st
 from tsptw_rs.testing._strategies import instances
-from tsptw_rs.testing._traits import Traits
+from tsptw_rs.testing._traits import Traits, require_traits
 
 _SKILLS = st.sampled_from([(), ("cold",), ("lift",), ("cold", "lift")])
 _USUAL_SHIFT = 40  # most drawn shifts are at least this long, before they are stretched
 
 
 def fleets(
-    strategy: st.SearchStrategy[Instance] | None = None, *, max_kinds: int = 3
+    strategy: st.SearchStrategy[Instance] | None = None,
+    *,
+    max_kinds: int = 3,
+    travel_cost: bool | None = False,
+    time_cost: bool | None = False,
+    max_duration: bool | None = False,
+    max_driving: bool | None = False,
+    max_distance: bool | None = False,
+    max_stops: bool | None = False,
+    speed_factor: bool | None = False,
+    travel_times: bool | None = False,
+    costs: bool | None = False,
+    reloads: bool | None = False,
+    release_times: bool | None = False,
+    assigned: bool | None = False,
 ) -> st.SearchStrategy[Fleet]:
-    """A strategy for fleets whose vehicles sometimes differ in each way that they can.
+    """A strategy for fleets, which shrink to few stops, few vehicles and few rules.
+
+    The vehicles sometimes differ in count, start, end, shift, capacity, breaks, fixed cost and
+    skills. Each further trait is ``True`` (always), ``False`` (never) or ``None`` (sometimes).
 
     Args:
-        strategy: The instances. By default they have four to seven nodes, and any of the traits.
-            With ``loads``, large ones need several vehicles.
+        strategy: The instances. By default they have four to seven nodes, and any of the traits
+            but ``release_times``. With ``loads``, large ones need several vehicles.
         max_kinds: The most entries of ``vehicles``. Each has a count of up to three for every ten
             nodes.
+        travel_cost: Some vehicle's unit of travel costs more or less than 1.
+        time_cost: Some vehicle's day has a price.
+        max_duration: Some vehicle's day has a limit.
+        max_driving: Some vehicle's driving has a limit.
+        max_distance: Some vehicle's distance has a limit. The instance gets ``distances``.
+        max_stops: Some vehicle's stops have a limit.
+        speed_factor: Some vehicle is faster or slower than its times say.
+        travel_times: Some vehicle has times of its own.
+        costs: Some vehicle has costs of its own.
+        reloads: Some vehicle may reload, which may take time.
+        release_times: Some stop is given a release time, at any time before it closes.
+        assigned: Some stop is assigned to one vehicle, or to any of a kind.
     """
+    request = {
+        "travel_cost": travel_cost,
+        "time_cost": time_cost,
+        "max_duration": max_duration,
+        "max_driving": max_driving,
+        "max_distance": max_distance,
+        "max_stops": max_stops,
+        "speed_factor": speed_factor,
+        "travel_times": travel_times,
+        "costs": costs,
+        "reloads": reloads,
+        "release_times": release_times,
+        "assigned": assigned,
+    }
+    require_traits(request)
     if isinstance(max_kinds, bool) or not isinstance(max_kinds, int) or max_kinds < 1:
         raise OptionError(f"max_kinds must be a whole number of 1 or more, not {max_kinds!r}")
     if strategy is None:
         traits: dict[str, Any] = {name: None for name in Traits._fields if name != "infeasible"}
-        strategy = instances(min_nodes=4, **traits)
-    return _fleets(strategy, max_kinds)
+        strategy = instances(min_nodes=4, **traits | {"release_times": False})
+    plain = _fleets(strategy, max_kinds)
+    if all(wanted is False for wanted in request.values()):
+        return plain
+    return with_extras(plain, request)
 
 
 @st.composite

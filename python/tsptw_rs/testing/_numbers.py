@@ -50,6 +50,13 @@ class Kind:
             written = _EXACT.quantize(written, Decimal(f"1e-{places}"))
         return written if unit == 1 else multiply(written, unit)
 
+    def limit(self, number: float, nearest: Decimal, unit: int) -> Decimal:
+        """A limit on a sum, which reads as ``nearest``. It is rounded only if the terms are."""
+        error = abs(float(nearest) / unit - number) if number < math.inf else 0
+        if self.is_exact and error > max(_NOISE, 1e-14 * number):
+            return multiply(Decimal(repr(float(number))), unit)
+        return nearest
+
 
 def _error(values: Any) -> Any:
     """How far a float may be from the fraction that it stands for."""
@@ -71,22 +78,41 @@ def _denominator(values: "Floats", longer: "Floats") -> int:
 
 
 class Load(Kind):
-    """The amounts of one dimension, counted in steps of one over the denominator."""
+    """The amounts of one dimension, or the distances, in steps of one over the denominator."""
 
     def amount(self, number: float) -> Decimal:
-        """A delivery, a pickup or a shipment."""
+        """A delivery, a pickup, a shipment or a distance."""
         if self.is_exact:
             return self.read(number, self.denominator)
         typical = np.sort(self.values)[(self.values.size - 1) // 2]
         return self.read(number, 1, max(DECIMALS, math.ceil(_TYPICAL_DIGITS - math.log10(typical))))
 
     def capacity(self, number: float) -> Decimal:
-        """A limit on the amounts. It is rounded only if they are."""
-        if number < math.inf and self.is_exact:
-            nearest = self.amount(number)
-            if abs(float(nearest) / self.denominator - number) > max(_NOISE, 1e-14 * number):
-                return multiply(Decimal(repr(float(number))), self.denominator)
-        return self.amount(number)
+        """A limit on the sum of the amounts."""
+        return self.limit(number, self.amount(number), self.denominator)
+
+
+class Rates(Kind):
+    """Prices for a unit of time or of travel, counted in steps of one over the denominator."""
+
+    def rate(self, number: float) -> Decimal:
+        """One of the prices, for `cost`."""
+        return self.read(number, self.denominator)
+
+    def cost(self, amount: Decimal, rate: Decimal) -> Decimal:
+        """The price of ``amount`` at a `rate`."""
+        cost = multiply(amount, rate)
+        return cost if self.denominator == 1 else _divide(cost, self.denominator)
+
+
+def matrices_of(instance: "Instance", vehicle: "Vehicle | None") -> tuple["Floats", "Floats"]:
+    """The times that a vehicle takes, and what its travel sums. None is a single route's."""
+    times, costs = instance.travel_times, instance.costs
+    if vehicle is not None:
+        times = times if vehicle.travel_times is None else vehicle.travel_times
+        times = times if vehicle.speed_factor == 1 else times / vehicle.speed_factor
+        costs = costs if vehicle.costs is None else vehicle.costs
+    return times, times if costs is None else costs
 
 
 class Numbers:
@@ -97,14 +123,23 @@ class Numbers:
     ) -> None:
         vehicles, stops, size = list(vehicles), list(stops), len(instance)
         is_arc = ~np.eye(size, dtype=bool)
-        self.times = _times(instance, is_arc, stops, vehicles)
-        self.costs = self.times if instance.costs is None else Kind(instance.costs[is_arc])
+        matrices = [matrices_of(instance, own) for own in vehicles] or [matrices_of(instance, None)]
+        times, costs = (_distinct(own) for own in zip(*matrices, strict=True))
+        self.costs = self.times = _times(instance, times, is_arc, stops, vehicles)
+        if instance.costs is not None or any(own.costs is not None for own in vehicles):
+            self.costs = Kind(*(matrix[is_arc] for matrix in costs))
+        is_limited = any(own.max_distance < math.inf for own in vehicles)
+        distances = instance.distances if is_limited else None
+        self.distances = Load([] if distances is None else distances[is_arc])
         self.skips = Kind(np.broadcast_to(instance.skip_penalty, size)[stops])
-        self.rates = Kind(instance.late_penalty)
-        self.fixed = Kind([vehicle.fixed_cost for vehicle in vehicles])
+        self.fixed = Kind([own.fixed_cost for own in vehicles])
+        self.late_rates = Rates(instance.late_penalty)
+        self.travel_rates = Rates([own.travel_cost for own in vehicles])
+        self.time_rates = Rates([own.time_cost for own in vehicles])
+        self._rates = rates = (self.late_rates, self.travel_rates, self.time_rates)
         summed = (self.times, self.costs, self.skips, self.fixed)
-        self.unit = math.lcm(*(kind.denominator for kind in summed)) * self.rates.denominator
-        self.are_exact = all(kind.is_exact for kind in (*summed, self.rates))
+        self.unit = math.prod(math.lcm(*(k.denominator for k in own)) for own in (summed, rates))
+        self.are_exact = all(kind.is_exact for kind in (*summed, *rates))
         amounts = [own[stops] for own in (instance.deliveries, instance.pickups) if own is not None]
         amounts += [np.array([amount]) for *_, amount in instance.shipments]
         given = [instance.capacity, *(vehicle.capacity for vehicle in vehicles)]
@@ -119,15 +154,6 @@ class Numbers:
         """A time. Rounded times decide what is feasible, as they do for the solver."""
         return self.times.read(number, self.unit, DECIMALS)
 
-    def late_cost(self, lateness: Decimal, rate: Decimal) -> Decimal:
-        """The price of ``lateness`` at a `rate`."""
-        cost, per = multiply(lateness, rate), self.rates.denominator
-        return cost if per == 1 else _divide(cost, per)
-
-    def rate(self, number: float) -> Decimal:
-        """A late penalty, for `late_cost`."""
-        return self.rates.read(number, self.rates.denominator)
-
     def caller(self, number: Decimal) -> float:
         """A time or a value in the caller's terms, rounded once."""
         return in_units(number, self.unit)
@@ -137,8 +163,10 @@ class Numbers:
         relative = absolute = 1e-12
         # A heuristic may have rounded each number to six places, a fraction too.
         if not self.are_exact or self.unit > 1:
-            absolute = (nodes + 1) * (1 + self.rates.values.sum()) / 10**DECIMALS
-        if not (self.skips.is_exact and self.rates.is_exact and self.fixed.is_exact):
+            weight = self.travel_rates.values.max(initial=1) + self.late_rates.values.sum()
+            weight += 2 * self.time_rates.values.max(initial=0)
+            absolute = (nodes + 1) * weight / 10**DECIMALS
+        if not all(kind.is_exact for kind in (self.skips, self.fixed, *self._rates)):
             relative = 10.0**-_TYPICAL_DIGITS
         return math.isclose(claimed, true, rel_tol=relative, abs_tol=absolute)
 
@@ -153,14 +181,31 @@ def shown(number: Decimal, unit: int) -> str:
     return str(number if unit == 1 else in_units(number, unit))
 
 
-def _times(instance: "Instance", is_arc: Any, stops: list[int], vehicles: list["Vehicle"]) -> Kind:
+def _distinct(matrices: Iterable["Floats"]) -> list["Floats"]:
+    """Each matrix once, however many kinds of vehicle share it."""
+    return list({id(matrix): matrix for matrix in matrices}.values())
+
+
+def _times(
+    instance: "Instance",
+    matrices: list["Floats"],
+    is_arc: Any,
+    stops: list[int],
+    vehicles: list["Vehicle"],
+) -> Kind:
     """All the times that a route can meet."""
-    arcs = np.where(is_arc & np.isfinite(instance.travel_times), instance.travel_times, 0)
+    arcs = np.array([np.where(is_arc & np.isfinite(matrix), matrix, 0) for matrix in matrices])
     breaks = [*instance.breaks, *(pause for own in vehicles for pause in own.breaks or ())]
     shifts = [own.shift for own in vehicles if own.shift is not None]
     pairs = np.reshape([*shifts, *(pause[:2] for pause in breaks)], (-1, 2))
     opens, closes = np.concatenate([instance.time_windows.reshape(-1, 2), pairs]).T
+    if instance.release_times is not None:
+        opens = np.append(opens, instance.release_times[stops])
+    closes = np.append(closes, [own.max_duration for own in vehicles])
     lengths = np.append(instance.service_times[stops], [pause[2] for pause in breaks])
+    reload_times = [own.reload_time for own in vehicles]
     first = 0 if vehicles or breaks else instance.windows(instance.start)[0][0]
-    last = max(opens.max(), 0) + arcs.max(axis=1).sum() + lengths.sum() + 2 * len(arcs)
-    return Kind(arcs, lengths, opens[opens >= first], closes[closes <= last])
+    last = max(opens.max(), 0) + arcs.max(axis=(0, 2)).sum() + lengths.sum() + 2 * len(instance)
+    if reloads := min(max((own.reloads for own in vehicles), default=0), len(stops)):
+        last += reloads * (arcs.max() + max(reload_times))
+    return Kind(arcs, lengths, reload_times, opens[opens >= first], closes[closes <= last])

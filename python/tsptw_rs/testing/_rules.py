@@ -1,14 +1,15 @@
 """The rules of a route, stated a second time in exact decimals. Nothing here calls the core."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property, reduce
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from tsptw_rs._errors import OptionError
-from tsptw_rs.testing._numbers import Numbers, add, subtract
+from tsptw_rs.testing._numbers import Numbers, add, matrices_of, subtract
 
 if TYPE_CHECKING:
     from tsptw_rs._instance.instance import Instance
@@ -36,17 +37,27 @@ class Step(NamedTuple):
     breaks: int = 0  # how many have been taken
 
 
+class Sum(NamedTuple):
+    """What a route uses up of one limit, in steps of 1/`unit`."""
+
+    name: str  # of the limit
+    used: Decimal
+    limit: Decimal
+    unit: int = 1
+
+
 class Rules:
     """An instance in exact numbers, which `numbers` counts. Arcs are read on demand."""
 
     def __init__(self, instance: "Instance", numbers: Numbers | None = None) -> None:
-        self._times = instance.travel_times
-        self._costs = self._times if instance.costs is None else instance.costs
+        self._times, self._costs = matrices_of(instance, None)
         self._arcs: dict[tuple[int, int], tuple[Decimal, Decimal] | None] = {}
         self.size = size = len(self._times)
         self.start = instance.start
         self.end = instance.start if instance.end is None else instance.end
         self.finish: tuple[int, ...] = () if instance.open_route else (self.end,)
+        # A reload has a node of its own, since it keeps other rules than the start and the end.
+        self.reload, self.reloads = size + 1, 0
         ends = {self.start, *self.finish}
         self.stops = [node for node in range(size) if node not in ends]
         self.numbers = numbers = numbers or Numbers(instance, self.stops)
@@ -63,8 +74,10 @@ class Rules:
         ]
         skips, rates = (_each(own, size) for own in (instance.skip_penalty, instance.late_penalty))
         self.skip_penalty = [numbers.skips.read(penalty, numbers.unit) for penalty in skips]
-        self.late_penalty = [numbers.rate(rate) for rate in rates]
+        self.late_penalty = [numbers.late_rates.rate(rate) for rate in rates]
         self.required = frozenset(stop for stop in self.stops if self.skip_penalty[stop] == NEVER)
+        releases = instance.release_times
+        self.release = {} if releases is None else {s: time(releases[s]) for s in self.stops}
         self.breaks = self.read_breaks(instance.breaks)
         self.capacity = self.limits(instance.capacity)
         self.deliveries, self.pickups = (
@@ -104,27 +117,48 @@ class Rules:
             self._arcs[tail, head] = None if NEVER in arc else arc
         return self._arcs[tail, head]
 
-    def depart(self, time: Decimal | None = None) -> Step:
-        """Leave the start at `time`, or as it opens."""
-        time = self.opens[self.start] if time is None else time
+    def trips(self, nodes: Sequence[int]) -> list[Sequence[int]]:
+        """The route, cut before each reload."""
+        cuts = [place for place, node in enumerate(nodes) if node == self.reload]
+        return [nodes[first:last] for first, last in pairwise([0, *cuts, len(nodes)])]
+
+    def release_of(self, trip: Iterable[int]) -> Decimal:
+        """The time before which a trip through these nodes may not leave."""
+        return max(self.release.get(node, ZERO) for node in trip) if self.release else ZERO
+
+    def releases(self, nodes: Sequence[int]) -> list[Decimal]:
+        """For each node of the route, the release of the trip that goes on from it."""
+        return [time for trip in self.trips(nodes) for time in [self.release_of(trip)] * len(trip)]
+
+    def sums(self, nodes: Sequence[int]) -> Iterator[Sum]:
+        """What the route uses up of each limit that does not depend on the clock or the load."""
+        return iter(())
+
+    def depart(self, not_before: Decimal) -> Step:
+        """Leave the start as soon as it is open and the time has come."""
+        time = max(not_before, self.opens[self.start])
         return Step(self.start, time, time, ZERO, ZERO, self.closes[self.start])
 
-    def extend(self, step: Step, node: int, breaks: int = 0) -> Step | None:
+    def extend(self, step: Step, node: int, release: Decimal, breaks: int = 0) -> Step | None:
         """Go on to `node`, with the next `breaks` breaks on the way. Late, it is served on arrival.
 
-        None if the arc is forbidden, or one of those breaks can no longer start.
+        The drive begins no sooner than `release`. None if the arc is forbidden, or one of those
+        breaks can no longer start.
         """
         arc = self.arc(step.node, node)
         if arc is None:
             return None
         time, cost = arc
-        free, arrival = step.ready, add(step.ready, time)
+        free, arrival = step.ready, add(max(step.ready, release), time)
         for opening, close, length in self.breaks[step.breaks : step.breaks + breaks]:
             begin = max(free, opening)
             if begin > close:
                 return None
-            # It holds up the drive, or if that is over by then, it is waited for.
-            free, arrival = add(begin, length), add(max(arrival, begin), length)
+            free = add(begin, length)
+            if begin < release:  # It is taken in the wait, and the whole drive follows it.
+                arrival = max(arrival, add(free, time))
+            else:  # It holds up the drive, or if that is over by then, it is waited for.
+                arrival = max(add(arrival, length), free)
         start = arrival
         for opening, close in self.windows[node]:
             if arrival <= close:
@@ -135,7 +169,8 @@ class Rules:
             latest = min(latest, subtract(self.closes[node], busy))
         elif start > self.closes[node]:
             lateness = subtract(start, self.closes[node])
-            late_cost = add(late_cost, self.numbers.late_cost(lateness, self.late_penalty[node]))
+            cost_of = self.numbers.late_rates.cost
+            late_cost = add(late_cost, cost_of(lateness, self.late_penalty[node]))
         service, travel = self.service[node], add(step.travel, cost)
         ready, busy = add(start, service), add(busy, service)
         return Step(node, arrival, ready, travel, busy, latest, late_cost, step.breaks + breaks)

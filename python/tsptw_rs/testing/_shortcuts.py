@@ -64,15 +64,20 @@ class Dominance:
     def is_new(self, path: Sequence[Step], steps: Sequence[Step], left: frozenset[int]) -> bool:
         """False if earlier paths through the same stops to the same node are as good in every way.
 
-        The path must have kept every precedence so far.
+        The path must have kept every precedence so far, and every rule up to its last reload.
         """
         if self._is_off:
             return True
         rules, nodes = self._rules, [step.node for step in path]
-        peaks = [max(loads(rules, nodes, dimension)) for dimension in range(len(rules.capacity))]
+        trip = rules.trips(nodes)[-1]
+        if len(trip) > 1 and left and rules.release_of(left) > rules.release_of(trip):
+            return True  # A further stop may yet put off the whole trip.
+        carried = [list(loads(rules, trip, dimension)) for dimension in range(len(rules.capacity))]
+        used = [figure for own in carried for figure in (max(own), own[-1])]
+        used += [own.used for own in rules.sums(nodes)]
         is_new = False
         for step in steps:
-            profile: Profile = (step.ready, step.travel, step.late_cost, *peaks)
+            profile: Profile = (step.ready, step.travel, step.late_cost, *used)
             if self._is_duration:
                 profile += step.busy, subtract(ZERO, step.latest_departure)
             seen = self._seen[left, step.node, step.breaks]

@@ -127,6 +127,7 @@ class Map:
             forbidden_arc=where(has(traits.forbidden_arcs, 1.5), near),
             precedence=where(has(traits.precedences), near),
             extras=extras,
+            release=up_to(4 * leg) * has(traits.release_times, 1.5),
         )
 
 

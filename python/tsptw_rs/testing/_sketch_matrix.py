@@ -74,6 +74,7 @@ def _nodes(
         other if traits.forbidden_arcs else st.none(),
         other if traits.precedences else st.none(),
         _extras(traits, leg, slack, dimensions),
+        st.just(0) | st.integers(0, 2 * leg) if traits.release_times else st.just(0),
     )
     return st.lists(node.map(_Row.of), min_size=min_nodes, max_size=max_nodes).map(_rank_apart)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from tsptw_rs._errors import OptionError
 from tsptw_rs._instance.instance import Instance
 from tsptw_rs.testing._brute_force import BRUTE_FORCE_NODES
 from tsptw_rs.testing._draft import Draft
@@ -10,7 +9,7 @@ from tsptw_rs.testing._hypothesis import hypothesis, st
 from tsptw_rs.testing._numbers import DECIMALS
 from tsptw_rs.testing._sketch_map import Map
 from tsptw_rs.testing._sketch_matrix import draw_matrix
-from tsptw_rs.testing._traits import Traits, fewest_nodes
+from tsptw_rs.testing._traits import Traits, fewest_nodes, require_traits
 
 # Up to this size, a draw that may be infeasible can afford to miss by exactly one tick.
 _NEAR_MISS_NODES = 7
@@ -46,6 +45,7 @@ def instances(
     loads: bool | None = False,
     shipments: bool | None = False,
     breaks: bool | None = False,
+    release_times: bool | None = False,
 ) -> st.SearchStrategy[Instance]:
     """A strategy for instances, which shrink to few nodes, small numbers and few traits.
 
@@ -81,6 +81,7 @@ def instances(
         loads: There is a capacity in one or two dimensions, with deliveries and pickups.
         shipments: Something is carried from one stop to another.
         breaks: There are one to three breaks.
+        release_times: Some stop is released after the start opens.
     """
     request = {
         "feasible": feasible,
@@ -104,10 +105,9 @@ def instances(
         "shipments": shipments,
         "breaks": breaks,
         "fractions": fractions,
+        "release_times": release_times,
     }
-    for name, wanted in {**request, "coordinates": coordinates}.items():
-        if wanted is not None and not isinstance(wanted, bool):
-            raise OptionError(f"{name} must be True, False or None, not {wanted!r}")
+    require_traits({**request, "coordinates": coordinates})
     # Turned round, so that shrinking each trait to False leads to a feasible instance.
     request["infeasible"] = None if request.pop("feasible") is None else not feasible
     min_nodes = fewest_nodes(request, min_nodes, max_nodes)

@@ -33,10 +33,18 @@ class Traits(NamedTuple):
     shipments: bool
     breaks: bool
     fractions: bool
+    release_times: bool
 
 
 _FEWEST_NODES = {"non_metric": 3, "forbidden_arcs": 4, "precedences": 3, "shipments": 3}
-_OF_STOPS = ("service", "precedences", "skip_penalty", "loads", "shipments")
+_OF_STOPS = ("service", "precedences", "skip_penalty", "loads", "shipments", "release_times")
+
+
+def require_traits(request: Mapping[str, object]) -> None:
+    """Refuse a trait that is asked for with anything but True, False or None."""
+    for name, wanted in request.items():
+        if wanted is not None and not isinstance(wanted, bool):
+            raise OptionError(f"{name} must be True, False or None, not {wanted!r}")
 
 
 def fewest_nodes(request: Mapping[str, bool | None], min_nodes: int, max_nodes: int) -> int:
