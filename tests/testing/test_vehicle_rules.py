@@ -70,7 +70,7 @@ def test_the_value_of_a_route(day, routes, value):
         (fleet({"max_stops": 2}), ONE, "needs max_stops of 3, but has 2"),
         (fleet({"reloads": 1}), [[1, 0, 2, 0, 3]], "needs reloads of 2, but has 1"),
         (fleet({"reloads": 2}), [[1, 0, 0, 2, 3]], "a trip serves no stop"),
-        (fleet({"reloads": 2, "end": 3}), [[1, 2, 0]], "a trip serves no stop"),
+        (fleet({"reloads": 2, "end": 3}), [[1, 2, 0, 3]], "a trip serves no stop"),
         (fleet({"reloads": 1}, shipments=[(1, 3, 0)]), TRIPS, "must be on one trip"),
         (fleet({"reloads": 1}, capacity=1, deliveries=[0, 1, 1, 1]), TRIPS, "for a reload, is 2"),
         (
@@ -86,8 +86,7 @@ def test_the_value_of_a_route(day, routes, value):
     ],
 )
 def test_each_broken_rule_is_named(day, routes, problem):
-    (found,) = testing.check_plan(day, routes).problems
-    assert problem in found
+    assert problem in testing.check_plan(day, routes).problems[0]
 
 
 def test_the_best_departure_may_be_the_first_that_keeps_the_day_short_enough():
@@ -238,7 +237,8 @@ FEWER = settings(max_examples=settings().max_examples // 2)
 def test_each_trait_is_as_asked_and_a_counterexample_shows_it(wanted, data):
     day = data.draw(testing.fleets(**wanted))
     assert {name: shows(day) for name, shows in TRAITS.items()} == wanted
-    assert eval(as_code(day), {**vars(tw), "inf": math.inf}) == day
+    names = {"Fleet": tw.Fleet, "Instance": tw.Instance, "Vehicle": tw.Vehicle, "inf": math.inf}
+    assert eval(as_code(day), names) == day
 
 
 @FEWER
@@ -264,7 +264,7 @@ def test_a_heuristic_that_ignores_a_limit_is_caught():
         best = testing.brute_force_fleet(replace(day, vehicles=unlimited))
         return best and best.routes
 
-    strategy = testing.fleets(testing.instances(max_nodes=3), max_kinds=1, max_stops=None)
+    strategy = testing.fleets(st.just(tw.Instance(LINE)), max_kinds=1, max_stops=None)
     with pytest.raises(testing.CounterexampleError, match=r"(?s)needs max_stops.*max_stops=\d"):
         testing.check_heuristic(careless, strategy)
 

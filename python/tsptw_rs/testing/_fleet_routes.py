@@ -99,8 +99,8 @@ def _from_start(own: VehicleRules, tour: list[Any], depots: list[int]) -> list[A
     """The tour with its start, and without the repeated depots that pad a row of an array."""
     if not tour or not _is_among(tour[0], depots):
         tour = [own.start, *tour]
-    padding = [own.start] if own.is_open else [own.end]
-    while len(tour) > 1 and _is_among(tour[-1], padding):
+    padding, kept = ([own.start], 1) if own.is_open else ([own.end], 2)
+    while len(tour) > kept and all(_is_among(node, padding) for node in tour[-kept:]):
         tour.pop()
     return tour
 
