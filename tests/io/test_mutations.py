@@ -105,6 +105,8 @@ VRPLIB_FLEETS = [
     "CAPACITY_SECTION\n1 9\n2 16\nVEHICLES_DEPOT_SECTION\n1 1\n2 1\nDEPOT_SECTION\n1\n-1\n",
     "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2 3\nVEHICLES_FIXED_COST_SECTION\n1 5\n2 0\n",
     "DISTANCE: 30\nVEHICLES_MAX_DISTANCE: 40\nVEHICLES_UNIT_DISTANCE_COST: 2\n",
+    "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2\nVEHICLES_MAX_RELOADS: 1\nRELEASE_TIME: 4\n",
+    "VEHICLES_MAX_DURATION_SECTION\n1 30\n2 9\nRELEASE_TIME_SECTION\n1 0\n2 5\n3 0\n",
     "TYPE: VRPB\nBACKHAUL_SECTION\n3 -1\nPRIZE_SECTION\n1 0\n2 5\n3 0\n",
     "TYPE: VRPSPD\nCAPACITY: 20\nBACKHAUL_SECTION\n1 0\n2 5\n3 0\n",
     "TYPE: PDPTW\nPICKUP_AND_DELIVERY_SECTION\n1 0 0 99 0 0 0\n2 4 0 50 1 0 3\n3 -4 0 60 1 2 0\n",
@@ -166,6 +168,26 @@ def test_json_of_the_wrong_shape(load, samples, format, place, value, remove):
     if remove:
         del owner[key]
     survives(tw.Instance, load, document)
+
+
+@given(place=PLACES, value=st.sampled_from(VALUES))
+def test_vroom_vehicles_of_the_wrong_shape(save, place, value):
+    prices = {"per_hour": 20, "per_km": 1, "per_task_hour": 9}
+    limits = {"max_travel_time": 50, "max_distance": 60, "max_tasks": 1}
+    vehicles = [
+        {"id": 1, "start_index": 0, "speed_factor": 1.2, "costs": prices, **limits},
+        {"id": 2, "end_index": 0, "profile": "bike", "type": "slow"},
+    ]
+    job = {"id": 1, "location_index": 1, "service_per_type": {"slow": 4}, "setup": 1}
+    matrices = {
+        profile: {"durations": [[0, 5], [6, 0]], "distances": [[0, 7], [8, 0]]}
+        for profile in ("car", "bike")
+    }
+    document = {"vehicles": vehicles, "jobs": [job], "matrices": matrices}
+    places = list(slots(document))
+    owner, key = places[place % len(places)]
+    owner[key] = value
+    survives(tw.Fleet, tw.read_fleet, save(document))
 
 
 @given(

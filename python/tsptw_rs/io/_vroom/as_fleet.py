@@ -72,6 +72,8 @@ def as_fleet(request: Request, *, margins: bool) -> tuple[Fleet, list[str]]:
 
 def _own_matrices(own: Arcs, shared: Arcs, shares_costs: bool) -> dict[str, Any]:
     """The matrices that a vehicle cannot leave to the instance."""
+    for matrix in own:
+        matrix.setflags(write=False)  # Other vehicles may have it too.
     summed = shared.costs if shares_costs else own.times
     return {
         "travel_times": None if np.array_equal(own.times, shared.times) else own.times,

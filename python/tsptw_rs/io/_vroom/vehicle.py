@@ -44,7 +44,9 @@ class Vehicle:
 
     def surplus(self, task: Step) -> float:
         """How much longer it takes over the task than the task's least times."""
-        return (sum(task.times(self.type)) - (task.setup + task.service)) * self.can_do(task)
+        if len(task.by_type) < 2 or not self.can_do(task):
+            return 0
+        return sum(task.times(self.type)) - (task.setup + task.service)
 
     @property
     def needs_distances(self) -> bool:
