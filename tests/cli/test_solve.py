@@ -46,7 +46,7 @@ def test_each_flag_reaches_the_solver(tsptw, monkeypatch):
     )
     config = tw.LagrangeanConfig("geometric", 0.9, 3, 20)
     limits = (None, None, 10**6, 0.02, 2**26, 7, 2)
-    expected = ("duration", "lagrangean", *limits, (0, 2, 1, 0), None, None, config, "latest")
+    expected = ("duration", "lagrangean", *limits, "latest", (0, 2, 1, 0), None, None, config)
     assert [options._replace(cancel=None) for options in seen] == [expected]
 
 

@@ -34,7 +34,7 @@ def read_fleet(
         vehicles: How many there are, a table of them, or a list of `Vehicle`. A workbook of
             stops may hold that table as a sheet.
         vehicle_columns: What the columns of the table of vehicles mean, such as
-            ``{"capacity": "Carries", "ignore": ["Max hours"]}``.
+            ``{"capacity": "Carries", "ignore": ["Max height"]}``.
         vehicle_sheet: The sheet of the vehicles, where a workbook does not show which it is.
         depot_sheet: The sheet of the depots, likewise.
         format: As for `read`.
@@ -59,6 +59,8 @@ def read_fleet(
     from tsptw_rs.io._fleets import read as fleets
     from tsptw_rs.io._fleets.classic import READERS, classic_fleet
     from tsptw_rs.io._tables.fleet.read import read_tables
+    from tsptw_rs.io._tables.fleet.vehicles import instance_beside
+    from tsptw_rs.io._tables.vehicles.table import VehicleTable
     from tsptw_rs.io._vroom.fleet import FleetProblem
 
     extra: dict[str, Any] = {
@@ -93,13 +95,15 @@ def read_fleet(
             parts = read_tables(stops, depots, fleets.required(given), checked, day.get("capacity"))
             instance = with_day(parts.instance, day)
             fleet = fleets.fleet_of(instance, parts.vehicles, parts.skills, checked)
-            fleets.explain_fleet(fleet, parts.loads)
-            return fleet
+            fleets.explain_fleet(fleet, parts.account)
+            return replace(fleet, assigned=parts.assigned) if parts.assigned else fleet
         if name in READERS:
             instance, named, skills = classic_fleet(
                 name, source, checked, day | {"vehicles": given}
             )
         else:
             instance, named, skills = reader(source, checked), None, None
+        if isinstance(given, VehicleTable):
+            instance = instance_beside(given, instance, checked)
         instance = with_day(rerouted(instance, checked), day)
         return fleets.fleet_of(instance, fleets.required(named or given), skills, checked)

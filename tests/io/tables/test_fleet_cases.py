@@ -55,6 +55,11 @@ def fleet(capsys, monkeypatch):
         ("pickup_dropoff_row", Y, 53.238),
         ("required_skill", "", 160),
         ("own_headers", f"{S} --vehicle-column 'ignore=Max hours'", 69.902),
+        ("own_headers", f"{S} --vehicle-column ignore=Fridge? --column ignore=Chilled?", 57.554),
+        ("own_headers", S, None),
+        ("max_stops", "", 180),
+        ("assigned_driver", "", 160),
+        ("two_trips", "--speed 25", 51.822),
         ("is_available", "", 240),
         ("num_available", "", 240),
         ("shift_start_min", M, 160),
@@ -97,6 +102,8 @@ def test_shifts(fleet, name, departure):
         ("degrees_as_xy", Y, "look like degrees"),
         ("is_available", "", "read 3 orders, 1 depot and 3 vehicles; not available: 'Lorry'"),
         ("tonnes_and_kg", "", "'weight (t)' against 'capacity (kg)', in kg"),
+        ("max_stops", "", "2 vehicles; with a limit on stops\n"),
+        ("assigned_driver", "", "2 vehicles; with 2 assigned orders\n"),
     ],
 )
 def test_what_the_command_says(fleet, name, flags, words):
@@ -105,28 +112,20 @@ def test_what_the_command_says(fleet, name, flags, words):
     assert words in err
 
 
-@pytest.mark.parametrize(
-    ("name", "flags", "offer"),
-    [
-        ("own_headers", S, "--vehicle-column 'ignore=Max hours'"),
-        ("monday", MONDAY, "--vehicle-column 'ignore=Max hours'"),
-        ("max_stops", "", "--vehicle-column 'ignore=max_stops'"),
-        ("assigned_driver", "", "--column 'ignore=driver'"),
-    ],
-)
-def test_an_unsupported_rule_is_refused_until_it_is_ignored(fleet, name, flags, offer):
-    plan, err = fleet(name, flags)
-    assert plan is None
-    assert err.endswith(f"which is not supported; to plan without it, use {offer}\n")
-    assert fleet(name, f"{flags} {offer}")[0] is not None
+def test_one_van_makes_two_trips(fleet):
+    plan, err = fleet("two_trips", "--speed 25")
+    assert [route.tour.count(0) for route in plan.routes] == [3]
+    assert "with several trips" in err
 
 
 def test_a_dispatchers_workbook(fleet):
-    plan, err = fleet("monday", f"{MONDAY} --vehicle-column 'ignore=Max hours' --work-limit 3e7")
+    plan, err = fleet("monday", f"{MONDAY} --work-limit 3e7")
     assert "read 60 orders, 1 depot and 4 vehicles; 'Weight kg' against 'Max load kg'" in err
     assert ["Harbourside Deli" in omission.message for omission in plan.omissions] == [True]
     for name, route in zip(plan.names, plan.closest, strict=True):
         assert name == "Fridge van" or "Y" not in route._details["Chilled?"]
+        assert route.duration <= 8 * 60 + 1e-6
+    assert sum(len(route.tour) - 2 for route in plan.closest) == 59
 
 
 def test_no_two_routes_share_a_name(fleet):

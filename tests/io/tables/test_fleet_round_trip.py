@@ -3,6 +3,7 @@
 import csv
 import io
 import random
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -12,6 +13,7 @@ import tsptw_rs as tw
 pytestmark = pytest.mark.filterwarnings("ignore:.*(columns not used|no vehicle uses)")
 KILOGRAMS = {"kg": Decimal(1), "t": Decimal(1000), "tonnes": Decimal(1000), "g": Decimal("0.001")}
 KILOGRAMS["lb"] = Decimal("0.45359237")
+MILE = Decimal("1.609344")
 STYLES = [
     str.lower,
     str.upper,
@@ -59,6 +61,51 @@ def draw(rng):
     return places, vans, unit
 
 
+def draw_rules(rng, places, vans):
+    """Each rule is in about half of the fleets, where some rows go without it."""
+
+    def rule(rows, key, value, share=0.7):
+        is_used = rng.random() < 0.5
+        for row in rows:
+            row[key] = value() if is_used and rng.random() < share else None
+
+    rule(vans, "per km", lambda: Decimal(rng.randrange(1, 9)) / 4, share=1)
+    rule(vans, "per hour", lambda: 6 * rng.randrange(1, 6), share=1)
+    rule(vans, "max_duration", lambda: 15 * rng.randrange(10, 30))
+    rule(vans, "max_driving", lambda: 15 * rng.randrange(6, 14))
+    rule(vans, "max_distance", lambda: MILE * rng.randrange(55, 120))
+    rule(vans, "max_stops", lambda: rng.randrange(1, 4))
+    rule(vans, "speed_factor", lambda: Decimal(rng.randrange(3, 8)) / 4)
+    rule(vans, "reloads", lambda: rng.randrange(3))
+    has_trips = any(van["reloads"] for van in vans)
+    rule(vans, "reload_time", lambda: 15 * rng.randrange(1, 3), share=0.7 * has_trips)
+    rule(places[2:], "release", lambda: 15 * rng.randrange(30, 42), share=0.5)
+    names = [van["name"] for van in vans if van["available"]]
+    rule(places[2:], "assigned", lambda: rng.choice(names), share=0.3)
+
+
+def with_rules(fleet, places, vans):
+    km = fleet.instance.travel_times
+    by_km, by_hour = (vans[0][key] is not None for key in ("per km", "per hour"))
+    instance = replace(
+        fleet.instance,
+        costs=km if by_km else None,
+        distances=km,
+        release_times=[p.get("release") for p in places],
+    )
+    vehicles = list(fleet.vehicles)
+    for index, van in enumerate(vans):
+        keys = ("max_duration", "max_driving", "max_distance", "speed_factor", "reload_time")
+        given = {key: float(van[key]) for key in keys if van[key]}
+        given |= {key: van[key] for key in ("max_stops", "reloads") if van[key]}
+        if by_km or by_hour:
+            given["travel_cost"] = float(van["per km"] or 0)
+            given["time_cost"] = (van["per hour"] or 0) / 60
+        vehicles[index] = replace(vehicles[index], name=van["name"], **given)
+    assigned = {node: p["assigned"] for node, p in enumerate(places) if p.get("assigned")}
+    return tw.Fleet(instance, vehicles, skills=fleet.skills, assigned=assigned)
+
+
 def fleet_of(places, vans, unit):
     def amounts(collects):
         return [
@@ -104,7 +151,7 @@ class Writer:
         self.columns.append([self.style(header), *map(cell, self.rows)])
 
     def number(self, value):
-        text = f"{Decimal(value).normalize():f}"
+        text = f"{round(Decimal(value), 12).normalize():f}"
         # One more place keeps 1.234 from looking like a thousand.
         return (text + "0" * (text[-4:-3] == ".")).replace(".", self.mark)
 
@@ -145,12 +192,48 @@ class Writer:
         return io.BytesIO(text.getvalue().encode(self.rng.choice(["utf-8", "utf-8-sig", "utf-16"])))
 
 
+def write_rules(rng, stops, fleet):
+    def has(writer, key):
+        return any(row.get(key) is not None for row in writer.rows)
+
+    def add(headers, key, size=1, unit=None, more=0):
+        def cell(van):
+            return None if van[key] is None else fleet.number(van[key] / Decimal(size) + more)
+
+        if has(fleet, key) and unit and rng.random() < 0.3:
+            fleet.add(headers, lambda van: cell(van) and f"{cell(van)} {unit}")
+        elif has(fleet, key):
+            fleet.add(headers, cell, unit)
+
+    size, unit = rng.choice([(1, "km"), (MILE, "mile")])
+    add(f"cost per {unit}|€/{unit}|rate (per {unit})", "per km", 1 / Decimal(size))
+    add(*rng.choice([("hourly rate|cost per hour", "per hour"), ("cost per min", "per hour", 60)]))
+    add("range|max distance", "max_distance", *rng.choice([(1, "km"), (MILE, "miles")]))
+    add("max stops|max orders|stops per day", "max_stops")
+    if rng.random() < 0.5:
+        add("speed|average speed", "speed_factor", 1 / Decimal(60), "km/h")
+    else:
+        add("speed factor|relative speed", "speed_factor")
+    add(*rng.choice([("trips|max trips", "reloads", 1, None, 1), ("reloads", "reloads")]))
+    for key, headers in {
+        "max_duration": "max duration|shift length|max working time",
+        "max_driving": "max driving|max travel time|driving limit",
+        "reload_time": "reload time|turnaround time",
+    }.items():
+        if has(fleet, key):
+            fleet.times(headers, lambda van, key=key: van[key], is_length=rng.random() < 0.7)
+    if has(stops, "release"):
+        stops.times("release time|ready at depot|goods ready", lambda p: p.get("release"))
+    if has(stops, "assigned"):
+        stops.add("driver|assigned vehicle|van|assigned to", lambda p: p.get("assigned"))
+
+
 def tables_of(rng, places, vans, unit):
     on_the_clock = rng.random() < 0.5
     stops = Writer(rng, places, on_the_clock)
     stops.add("name|customer|stop name|location", lambda p: p["name"])
-    stops.add("x|x coord", lambda p: p["x"])
-    stops.add("y|y coord", lambda p: p["y"])
+    stops.add("x|x coord", lambda p: p["x"], "km")
+    stops.add("y|y coord", lambda p: p["y"], "km")
     kinds = rng.choice([("delivery", "pickup", "depot"), ("Drop-off", "Collection", "DEPOT")])
     stops.add("type|stop type|kind", lambda p: kinds[2 if p["is_depot"] else p["collects"]])
     stops.times("open|earliest|window start", lambda p: p["open"])
@@ -182,17 +265,23 @@ def tables_of(rng, places, vans, unit):
     else:
         fleet.add("skills|equipment|capabilities", lambda v: "fridge" * v["cold"])
     fleet.add("colour|driver phone|make", lambda v: "unknown")
+    write_rules(rng, stops, fleet)
     return stops.file(), fleet.file()
 
 
 @pytest.mark.filterwarnings("ignore:.*as a note")
-def test_two_tables_read_back_to_the_same_optimum():
+@pytest.mark.parametrize("has_rules", [False, True])
+def test_two_tables_read_back_to_the_same_optimum(has_rules):
     feasible = 0
     for seed in range(80):
-        drawn = draw(rng := random.Random(seed))
+        places, vans, _ = drawn = draw(rng := random.Random(seed))
+        fleet = fleet_of(*drawn)
+        if has_rules:
+            draw_rules(rng, places, vans)
+            fleet = with_rules(fleet, places, vans)
         stops, vehicles = tables_of(rng, *drawn)
         read = tw.read_fleet(stops, vehicles=vehicles, speed=1, time_unit="min")
-        found, expected = (tw.solve_fleet(fleet, threads=1) for fleet in (read, fleet_of(*drawn)))
+        found, expected = (tw.solve_fleet(each, threads=1) for each in (read, fleet))
         assert found.status == expected.status, seed
         assert found.value == pytest.approx(expected.value), seed
         feasible += expected.status == "optimal"

@@ -141,6 +141,7 @@ def instance_of(
         details=stops.details,
         distances=distances,
         breaks=pauses or (),
+        release_times=times.release[kept] if times.release.any() else None,
         **day_keywords(stops, times.unit),
     )
     _explain_stops(stops, route, rested)

@@ -13,35 +13,31 @@ from tsptw_rs.io._tables.headers import words as w
 from tsptw_rs.io._tables.headers.columns import Column
 from tsptw_rs.io._tables.headers.header import Table
 from tsptw_rs.io._tables.headers.layout import Layout, headed
-from tsptw_rs.io._tables.headers.schema import Field, says
+from tsptw_rs.io._tables.headers.schema import Field
 from tsptw_rs.io._tables.headers.words import word_set, words_of
 from tsptw_rs.io._tables.sources.grid import label
 from tsptw_rs.io._tables.stops.loads import is_units, load_rank
 from tsptw_rs.io._tables.stops.roles import DEPOT, ORDER, PICKUP, is_a_kind, roles_in, roles_of
-from tsptw_rs.io._tables.stops.schema import AMOUNTS, POSITIONS, STOPS, is_history
+from tsptw_rs.io._tables.stops.schema import AMOUNTS, POSITIONS, RELEASE, STOPS, is_history
 from tsptw_rs.io._tables.stops.table import Stops
 from tsptw_rs.io._tables.vehicles.schema import DESCRIPTIVE
 from tsptw_rs.io._tables.vehicles.table import VehicleTable
 
-_WHO = " ".join(w.VEHICLE | {"vehicles", "drivers"})
 _BESIDE_WHO = w.IDS | word_set("name assigned assign to allowed required preferred fixed locked")
-# The stops of any fleet, and the orders beside a table of vehicles.
-SKILLED = replace(
+# The stops of any fleet. Skills and assigned vehicles are found by looking at the vehicles too.
+ORDERS = replace(
     STOPS,
-    fields={**STOPS.fields, "skills": Field(many=True)},
-    aliases={**STOPS.aliases, "skill": "skills", "needs": "skills"},
+    fields={**STOPS.fields, "skills": Field(many=True), "assigned": Field()},
+    aliases={**STOPS.aliases}
+    | dict.fromkeys(("skill", "needs"), "skills")
+    | dict.fromkeys(("vehicle", "driver"), "assigned"),
 )
-_RULES = {
-    "assigned": Field(
-        judge=says(f"{_WHO} assigned assignee", beside=_BESIDE_WHO),
-        unsupported="each order its own vehicle",
-    ),
-    "release_time": Field(
-        judge=says("release", holds=(Holds.NUMBERS, Holds.TIMES)),
-        unsupported="a time before which an order cannot leave the depot",
-    ),
-}
-ORDERS = replace(SKILLED, fields={**SKILLED.fields, **_RULES})
+# The depots, and the pickups on the orders' rows.
+PLACES = replace(
+    ORDERS,
+    fields={key: own for key, own in ORDERS.fields.items() if key not in (RELEASE, "assigned")},
+    aliases={key: own for key, own in ORDERS.aliases.items() if own not in (RELEASE, "assigned")},
+)
 _ORIGIN = re.compile(r"\b(pick ?up|collect(ion)?|origin|source|sender|pu)\b")
 _TARGET = re.compile(r"\b(drop( ?off)?|delivery|destination|dest|target|receiver|do)\b")
 _PICKUP = re.compile(r"\b(pick ?up|collect(ion)?|(origin|sender|from) (address|location))\b")
@@ -145,7 +141,10 @@ def refuse_lost_rules(layout: Layout, vehicles: VehicleTable, options: Options) 
         elif _PICKUP.search(words.text):
             raise layout.doubt(column, "hold a pickup, which needs a position or a row of its own")
         elif words.has(w.VEHICLE) or (values <= names and not column.is_amounts):
-            raise layout.doubt(column, "say which vehicles can serve each order", "skills")
+            what = "say which vehicles can serve each order"
+            raise layout.doubt(column, what, "assigned", "skills")
+        elif words.has({"release"}) and column.holds in (Holds.NUMBERS, Holds.TIMES):
+            raise layout.doubt(column, "say when an order can leave the depot", RELEASE)
         elif words.has(_LIMITS):
             raise layout.doubt(column, "hold a rule")
         elif _withdraws_orders(column):

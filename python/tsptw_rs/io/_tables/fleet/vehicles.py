@@ -5,9 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from tsptw_rs._errors import OptionError
 from tsptw_rs._fleet.vehicle import Vehicle
+from tsptw_rs._instance.coordinates import travel_matrix
 from tsptw_rs._instance.instance import Instance
+from tsptw_rs.io._common.numbers import Floats
 from tsptw_rs.io._common.options import Options, node_index
 from tsptw_rs.io._common.source import quoted
 from tsptw_rs.io._tables.cells.amounts import Measure
@@ -15,8 +19,34 @@ from tsptw_rs.io._tables.fleet import places, skills
 from tsptw_rs.io._tables.fleet.places import Ends
 from tsptw_rs.io._tables.read import explain
 from tsptw_rs.io._tables.sources.grid import label
+from tsptw_rs.io._tables.vehicles.rules import Rules
 from tsptw_rs.io._tables.vehicles.table import VehicleTable
 from tsptw_rs.io._tables.vehicles.times import Hours
+from tsptw_rs.io._tables.vehicles.travel import Travel
+
+
+def straight_lines(instance: Instance, anywhere: Collection[int] = ()) -> Floats:
+    """The distances between the instance's coordinates. Nodes that are `anywhere` have none."""
+    assert instance.coordinates is not None
+    metric = "haversine" if instance.geographic else "euclidean"
+    lengths = travel_matrix(instance.coordinates, metric, "none", 0, 1)
+    lengths[[*anywhere], :] = lengths[:, [*anywhere]] = 0
+    return lengths
+
+
+def _travel_beside(table: VehicleTable, instance: Instance, options: Options) -> Travel:
+    return Travel(table, options, is_plane=instance.distances is None and not instance.geographic)
+
+
+def instance_beside(table: VehicleTable, instance: Instance, options: Options) -> Instance:
+    """An instance that comes from no table, with the distances that the vehicles' rules need."""
+    travel, lengths = _travel_beside(table, instance, options), instance.distances
+    travel.usual_speed(has_matrix=True)
+    if travel.needs_distances and travel.is_plane and instance.coordinates is not None:
+        # In a benchmark file the travel times are the distances, rounded in its own way.
+        is_straight = np.allclose(instance.travel_times, straight_lines(instance), atol=1)
+        lengths = instance.travel_times if is_straight else None
+    return travel.measured(instance, lengths)
 
 
 def vehicles_beside(table: VehicleTable, instance: Instance, options: Options) -> list[Vehicle]:
@@ -39,14 +69,15 @@ def vehicles_beside(table: VehicleTable, instance: Instance, options: Options) -
         table.keep_capacities(table.optional)
     table.account_for_columns()
     units = [Measure()] * len(table.layout.each("capacity"))
-    return vehicles_of(
-        table, Hours(table, options), instance, ends, units, instance.capacity is not None
-    )
+    rules = Rules(table, _travel_beside(table, instance, options), instance, options)
+    hours = Hours(table, options)
+    return vehicles_of(table, hours, rules, instance, ends, units, instance.capacity is not None)
 
 
 def vehicles_of(
     table: VehicleTable,
     hours: Hours,
+    rules: Rules,
     instance: Instance,
     ends: Sequence[Ends],
     units: Sequence[Measure],
@@ -71,7 +102,10 @@ def vehicles_of(
             given = table.arguments(row)
             given.update(start=start, end=end)
             if table.counts[row]:
-                given |= hours.arguments(row, instance, instance.start if start is None else start)
+                given |= rules.arguments(row)
+                may_wait = "max_duration" in given or given.get("time_cost", 0) > 0
+                depot = instance.start if start is None else start
+                given |= hours.arguments(row, instance, depot, may_wait=may_wait)
                 given["skills"] = [skills.spelt(skill, known) for skill in held[row]]
                 given["open_route"] = places.is_open(table, row, instance.names) or None
             vehicles.append(Vehicle(capacity=limits.get(row), **given))

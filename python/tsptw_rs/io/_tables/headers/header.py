@@ -104,7 +104,7 @@ def what_was_found(header: Header, schema: Schema = STOPS) -> str:
     """For an error: the headers, and what to do about them."""
     headers = [label(cell) for cell in header.row.cells if cell is not None]
     found = f"the headers found are {listing(headers)}; " if headers else ""
-    example = f"{schema.supported[1]}=HEADER"
+    example = f"{[*schema.fields][1]}=HEADER"
     return f"{found}rename them, or set the {schema.option} option to {example!r} and so on"
 
 

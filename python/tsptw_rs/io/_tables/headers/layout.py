@@ -1,11 +1,10 @@
 """Which column of a table means what, under any schema."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from tsptw_rs._errors import FormatError, OptionError
 from tsptw_rs.io._common.options import Choices, suggestion
 from tsptw_rs.io._common.source import quoted
-from tsptw_rs.io._tables.cells.flags import is_no_limit
 from tsptw_rs.io._tables.headers.columns import Column, listing, same_header
 from tsptw_rs.io._tables.headers.header import Table
 from tsptw_rs.io._tables.headers.schema import IGNORE, Schema, kind, nth
@@ -70,7 +69,7 @@ class Layout:
         return ", ".join(f"{field}={quoted(column.header)}" for field, column in in_order)
 
     def _take_chosen(self, key: str, header: str | None) -> None:
-        fields, option = self.schema.supported, self.schema.option
+        fields, option = list(self.schema.fields), self.schema.option
         name, _, label = key.partition(":")
         field = name if name in (*fields, IGNORE) else self.schema.aliases.get(name)
         if (field := field or self.schema.plain_field(words_of(key))) is None:
@@ -146,22 +145,3 @@ class Layout:
                     f"there are columns for both {key} and {rival}; {self.offer(column, key)} "
                     "to use only that kind"
                 )
-
-    def refuse_unsupported(self) -> None:
-        """A rule that cannot be honoured is never dropped. All are named at once."""
-        found = dict(self._unsupported())
-        for column, rule in found.items():
-            others = listing([other.header for other in found if other is not column])
-            raise self.error(
-                f"the column {quoted(column.header)} gives {rule}, which is not supported; to "
-                f"plan without it, {self.offer(column, IGNORE)}"
-                + f"; the same goes for {others}"
-                * bool(others)
-            )
-
-    def _unsupported(self) -> Iterator[tuple[Column, str]]:
-        rules = [(f.judge, f.unsupported) for f in self.schema.fields.values() if f.unsupported]
-        for column in self.free():
-            found = (rule for judge, rule in rules if judge and judge(column.words, column.holds))
-            if (rule := next(found, None)) and not all(map(is_no_limit, column.values)):
-                yield column, rule

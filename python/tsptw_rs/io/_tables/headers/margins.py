@@ -11,9 +11,10 @@ from tsptw_rs.io._tables.headers.columns import FORMS
 from tsptw_rs.io._tables.sources.grid import Row, label
 
 _OTHER_UNITS = re.compile(
-    r"|deg|degrees|km|m|kmh|kwh|text|list|name|no|number|count|qty|each|vehicles|vans|yn|yesno"
-    r"|hh?mmhh?mm|fromto|(per)?day"
+    r"|deg|degrees|m|kwh|text|list|name|no|number|count|qty|each|vehicles|vans|yn|yesno"
+    r"|hh?mmhh?mm|fromto|(per)?day|stops|trips"
 )
+_OF_TRAVEL = re.compile(r"(per)?(km|mi|miles?)|kmh|kph|mph|per(h|hr|hour)")
 _TOTAL = re.compile(r"((grand |sub-?|fleet )?totals?|sum):?", re.I)
 _NOTE = re.compile(
     r"[*†]|# |```|\(?[0-9]\) |(notes?|n\.?b\.?|source|key)\s?:|page [0-9]|end of (report|list)"
@@ -28,6 +29,7 @@ def with_units(header: Row, below: Row) -> Row | None:
     notes = {i: label(c).strip("()[]") for i, c in enumerate(below.cells) if c is not None}
     bare = {i: re.sub(r"[\W_]|^\W*in ", "", note.casefold()) for i, note in notes.items()}
     units = {i for i, note in bare.items() if note and (note in UNITS or FORMS.fullmatch(note))}
+    units |= {i for i, note in bare.items() if _OF_TRAVEL.fullmatch(note)}
     for i, note in notes.items():
         if unit_named(note.removeprefix("in ")) or re.match(rf"{MONEY}($| ?/| per )", note, re.I):
             units.add(i)

@@ -25,7 +25,6 @@ class Field(NamedTuple):
     partner: str | None = None  # a field without which it is of no use
     timed: bool = False  # its header may add a unit of time
     many: bool = False  # it may have several columns, whose keys `nth` gives
-    unsupported: str | None = None  # a rule that cannot be honoured, as a refusal names it
 
 
 @dataclass(frozen=True)
@@ -41,10 +40,6 @@ class Schema:
     def plain(self) -> dict[str, str]:
         """The field of each plain name, the best first."""
         return {word: name for name, each in self.fields.items() for word in each.plain.split()}
-
-    @property
-    def supported(self) -> list[str]:
-        return [name for name, each in self.fields.items() if not each.unsupported]
 
     def plain_field(self, words: Words) -> str | None:
         """The field that the header names outright, with or without a unit."""

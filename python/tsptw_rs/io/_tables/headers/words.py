@@ -79,7 +79,8 @@ PICKUP = word_set("pickup pickups pick collect collection collections")
 # Known only so that a header such as "maxloadkg" can be taken apart.
 _OF_A_FLEET = word_set(
     "max maximum load capacity payload fixed daily per van vehicles skill skills home base "
-    "registration plate how many pallets parcels stops quantity demand today workshop"
+    "registration plate how many pallets parcels stops quantity demand today workshop "
+    "trip trips multi reload reloads speed factor range"
 )
 
 _KNOWN = OPEN | CLOSE | SPAN | TIME | NEUTRAL | WORK | LENGTH | RECORD | OTHER | ELSEWHERE

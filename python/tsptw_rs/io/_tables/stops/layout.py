@@ -4,18 +4,20 @@ import difflib
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import date
 from itertools import permutations
 
 from tsptw_rs.io._common.options import Choices
 from tsptw_rs.io._common.source import quoted
 from tsptw_rs.io._tables.cells.contents import Holds
+from tsptw_rs.io._tables.cells.times import parse_time
 from tsptw_rs.io._tables.headers.columns import FORMS, Column
 from tsptw_rs.io._tables.headers.header import Table
 from tsptw_rs.io._tables.headers.layout import Layout
 from tsptw_rs.io._tables.headers.schema import IGNORE, Schema, kind, nth
-from tsptw_rs.io._tables.headers.words import words_of
+from tsptw_rs.io._tables.headers.words import BASE, words_of
 from tsptw_rs.io._tables.stops.doubts import may_be_a_window
-from tsptw_rs.io._tables.stops.schema import FIELDS, STOPS, WINDOW_FIELDS, are_sides
+from tsptw_rs.io._tables.stops.schema import FIELDS, RELEASE, STOPS, WINDOW_FIELDS, are_sides
 
 _RANK = {word: rank for rank, word in enumerate(STOPS.plain)}
 
@@ -26,22 +28,55 @@ class StopLayout(Layout):
         self._has_matrix = has_matrix
         rivals = {rival for key in self.used for rival in schema.fields[kind(key)].rivals}
         refused = self.settled - {*self.used} - rivals
-        later = _later_windows(column for column in table.columns if column not in self.ignored)
+        self._take_release()
+        aside = {*self.ignored, self.used.get(RELEASE)}
+        later = _later_windows(column for column in table.columns if column not in aside)
         self.used |= {
             key: column
             for key, column in later.items()
             if kind(key) not in refused and column not in self.used.values()
         }
         self._take_plain()
-        self.take_judged(schema.supported)
+        self.take_judged(field for field in schema.fields if field != RELEASE)
         self._take_pair()
         self._free_the_coordinates()
         self._check_units()
-        self.refuse_unsupported()
         for column in [*self.free(), *table.unheaded]:
             if column not in self.ignored and column not in self.used.values():
                 self._refuse_to_lose(column)
         self.check_pairs()
+
+    def _take_release(self) -> None:
+        """In scheduling, "release" is the opening of a window that "due" closes.
+
+        So such a header is a release time only if it names the depot, or if another column opens
+        the windows, or if the stops are a fleet's and have no windows.
+        """
+        if RELEASE not in self.schema.fields or RELEASE in self.settled:
+            return
+        is_fleet = "assigned" in self.schema.fields
+        for column in self._best(RELEASE):
+            words = column.words
+            is_dated = any(isinstance(parse_time(c, ".", True), date) for c in column.values[:1])
+            if is_dated and words.has({"released"}):  # a record of the past, like "created_at"
+                continue
+            others = {*self.used, *(_window_field(c) for c in self.free() if c is not column)}
+            if (
+                words.has(BASE)
+                or _window_field(column) != "open"
+                or others & {"open", "window"}
+                or (is_fleet and "close" not in others)
+            ):
+                if RELEASE in self.used:
+                    raise self.both(RELEASE, self.used[RELEASE], column)
+                self.used[RELEASE] = column
+                self.judged.add(RELEASE)
+            elif is_fleet and words.has({"release"}):
+                self.table.source.warn(
+                    f"the column {quoted(column.header)} is read as the opening of each window; if "
+                    f"it says when the goods can leave the depot, {self.offer(column, RELEASE)}",
+                    self.table.line,
+                )
 
     def _take_plain(self) -> None:
         for column in sorted(self.free(), key=lambda c: _RANK.get(c.words.plain, len(_RANK))):
@@ -86,7 +121,7 @@ class StopLayout(Layout):
             self.used.update({"name": plain[0]} if plain else {})
 
     def _check_units(self) -> None:
-        for field in self.used.keys() & {*WINDOW_FIELDS, "service"} - self.settled:
+        for field in self.used.keys() & {*WINDOW_FIELDS, "service", RELEASE} - self.settled:
             column = self.used[field]
             is_clock = field != "service" and column.holds in (Holds.TIMES, Holds.WINDOWS)
             if not (column.unit or FORMS.fullmatch(column.words.note) or is_clock):

@@ -12,6 +12,11 @@ _LENGTHS_OF_OTHER_THINGS = (w.RECORD - {"estimated"}) | w.ELSEWHERE | w.SPAN | w
 _BESIDE_SERVICE = w.WORK | w.LENGTH | w.TIME | w.NEUTRAL | {"estimated", "est", "expected", "avg"}
 _BESIDE_AXIS = w.PLACE | w.POSITION | {"km", "m", "mi", "miles", "meters", "metres", "utm", "grid"}
 _OF_A_TIME = w.TIME | {"deliver", "arrive", "available", "release"}
+_GOODS = w.word_set("goods stock dispatch despatch")
+_BESIDE_RELEASE = (_GOODS | w.BASE | w.TIME) | w.word_set(
+    "release released ready available arrives arrival earliest at in from for to the order "
+    "parcel job date local utc"
+)
 
 
 def _name(words: Words, holds: Holds | None) -> int:
@@ -121,6 +126,15 @@ def _service(words: Words, holds: Holds | None) -> int:
     return int(words.has(w.LENGTH - {"length"}) or at_a_stop)
 
 
+def _release(words: Words, holds: Holds | None) -> int:
+    """When the goods can leave the depot. Most such headers could be a window's opening too."""
+    is_ready = words.has({"ready", "available"}) and words.has(_GOODS | w.BASE)
+    is_ready |= words.has({"arrives", "arrival"}) and words.has(w.BASE) and words.has(_GOODS)
+    says = is_ready or words.has({"release", "released"})
+    fits = holds in (None, Holds.NUMBERS, Holds.TIMES, Holds.ROUGH_TIMES) and words.number is None
+    return int(says and fits and words.only(_BESIDE_RELEASE))
+
+
 AMOUNTS = ("delivery", "pickup")
 POSITIONS = ("latitude", "longitude", "x", "y")
 FIELDS = {
@@ -168,9 +182,11 @@ FIELDS = {
         _service,
         timed=True,
     ),
+    "release_time": Field(judge=_release, timed=True),
     **dict.fromkeys(AMOUNTS, Field(many=True)),
     **dict.fromkeys(("shipment", "skip_penalty", "late_penalty"), Field()),
 }
+RELEASE = "release_time"
 WINDOW_FIELDS = ("open", "close", "window")
 STOPS = Schema(
     "stops",
@@ -182,5 +198,7 @@ STOPS = Schema(
         "deliveries": "delivery",
         "pickups": "pickup",
         "priority": "skip_penalty",
+        "release": "release_time",
+        "release_times": "release_time",
     },
 )

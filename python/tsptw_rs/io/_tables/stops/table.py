@@ -26,9 +26,12 @@ from tsptw_rs.io._tables.headers.schema import IGNORE, kind, nth
 from tsptw_rs.io._tables.sources.grid import NO_VALUE, UNCALCULATED, Cell, label
 from tsptw_rs.io._tables.stops.loads import load_rank
 from tsptw_rs.io._tables.stops.roles import roles_in
-from tsptw_rs.io._tables.stops.schema import AMOUNTS
+from tsptw_rs.io._tables.stops.schema import AMOUNTS, RELEASE
 
 SIDES = ("open", "close")
+# These are shown on run sheets too, and may be left off the end of a row.
+_SHOWN = ("skills", "assigned")
+_NUMERIC = ("x", "y", *SIDES, RELEASE, "service", *AMOUNTS, "skip_penalty", "late_penalty")
 
 
 @dataclass
@@ -51,6 +54,11 @@ class Stops:
     def sides(self) -> list[str]:
         """The keys of the windows' sides, such as "open" and "close 2"."""
         return [key for side in SIDES for key in self.cells if kind(key) == side]
+
+    @property
+    def moments(self) -> list[str]:
+        """The keys of all the times of day: the windows' sides, and the release time."""
+        return self.sides + [RELEASE] * (RELEASE in self.cells)
 
     @cached_property
     def unused_loads(self) -> list[str]:
@@ -111,8 +119,7 @@ class Stops:
 
 def stops_of(layout: Layout, options: Options) -> Stops:
     table = layout.table
-    # Skills are shown on run sheets, and may be left off the end of a row.
-    read = [column for key, column in layout.used.items() if kind(key) != "skills"]
+    read = [column for key, column in layout.used.items() if kind(key) not in _SHOWN]
     check_widths(table, max((column.index for column in read), default=0) + 1)
     cells = {field: list(column.cells) for field, column in layout.used.items()}
     cells["role"] = roles_in(layout)
@@ -179,9 +186,10 @@ def _split_windows(stops: Stops) -> None:
 
 
 def _tidy_sides(stops: Stops, options: Options) -> None:
-    sides = stops.sides
+    sides = stops.moments
     for side in sides:
-        stops.cells[side] = [windows.one_side(cell, kind(side)) for cell in stops.cells[side]]
+        which = "open" if side == RELEASE else kind(side)
+        stops.cells[side] = [windows.one_side(cell, which) for cell in stops.cells[side]]
     stops.lacks_colons = _lack_colons(stops, options, [stops.columns[side] for side in sides])
     if stops.lacks_colons:
         for side in sides:
@@ -210,7 +218,7 @@ def _doubt_the_day(stops: Stops) -> None:
 
 def _lack_colons(stops: Stops, options: Options, columns: list[Column]) -> bool:
     """Whether 850 means 08:50, as a header or a leading zero shows."""
-    cells = [cell for side in stops.sides for _, cell in stops.filled(side)]
+    cells = [cell for side in stops.moments for _, cell in stops.filled(side)]
     if any(column.is_hhmm for column in columns):
         return any(re.fullmatch("[0-9]{3,4}", label(cell)) for cell in cells)
     dotted = [c for c in cells if re.fullmatch(r"([01]?[0-9]|2[0-4])\.[0-5][05]", label(c))]
@@ -264,7 +272,7 @@ def _mark(stops: Stops, delimiter: str | None) -> str:
     numeric = (
         (stops.lines[node] or 0, split_amount(cell)[0])
         for field in stops.cells
-        if kind(field) in ("x", "y", *SIDES, "service", *AMOUNTS, "skip_penalty", "late_penalty")
+        if kind(field) in _NUMERIC
         for node, cell in stops.filled(field)
     )
     return decimal_mark(stops.source, numeric, delimiter, hint)

@@ -18,6 +18,7 @@ from tsptw_rs.io._tables.cells.times import Time, length_in_words, names_its_day
 from tsptw_rs.io._tables.headers import schema
 from tsptw_rs.io._tables.stops.midnight import Window, place_on_days
 from tsptw_rs.io._tables.stops.route import Route
+from tsptw_rs.io._tables.stops.schema import RELEASE
 from tsptw_rs.io._tables.stops.table import Stops
 
 _MILLISECOND = timedelta(milliseconds=1)
@@ -36,6 +37,7 @@ class _Amount(NamedTuple):
 class Timetable:
     windows: list[list[tuple[float, float]]]  # one or more for each node, in order of time
     service: Floats
+    release: Floats
     unit: Unit | None  # None if no unit is stated anywhere
     clock: Clock | None
 
@@ -73,13 +75,13 @@ def timetable(
     units = [travel_unit, *(amount.unit for amount in amounts.values())]
     unit = options.time_unit or _finest(units if kind == "number" else [*units, "minutes"])
     pairs = _pairs(stops)
-    table = {"service": np.zeros(len(stops.lines))}
+    table = {field: np.zeros(len(stops.lines)) for field in ("service", RELEASE)}
     for pair in pairs:
         for side, limit in zip(pair, (-math.inf, math.inf), strict=True):
             table[side] = np.full(len(stops.lines), limit)
     for (field, node), (value, own) in amounts.items():
         # A window that opened before time 0 is simply open.
-        if not (-1e100 if field.startswith("open") else 0) <= value < 1e100:
+        if not (-1e100 if field.startswith(("open", RELEASE)) else 0) <= value < 1e100:
             raise stops.error(
                 field, node, "which is negative" if value < 0 else "which is too large"
             )
@@ -98,7 +100,8 @@ def timetable(
         if options.finish_by_close:
             _finish_by_close(stops, table, route, opens, closes)
     windows = [_windows_of(stops, table, pairs, node) for node in range(len(stops.lines))]
-    return Timetable(windows, table["service"], unit, Clock(kind, unit, origin) if unit else None)
+    clock = Clock(kind, unit, origin) if unit else None
+    return Timetable(windows, table["service"], np.maximum(table[RELEASE], 0), unit, clock)
 
 
 def _pairs(stops: Stops) -> list[tuple[str, str]]:
@@ -156,7 +159,7 @@ def _exact(milliseconds: float) -> _Amount:
 
 
 def _parsed(stops: Stops) -> dict[_Key, Time]:
-    cells = {(side, node): cell for side in stops.sides for node, cell in stops.filled(side)}
+    cells = {(side, node): cell for side in stops.moments for node, cell in stops.filled(side)}
     readings = [
         {key: parse_time(cell, stops.mark, day_first) for key, cell in cells.items()}
         for day_first in (True, False)
@@ -181,9 +184,8 @@ def _parsed(stops: Stops) -> dict[_Key, Time]:
 
 def _date_the_shift(stops: Stops, times: dict[_Key, Time]) -> None:
     """Among timestamps, a shift in clock times is on the day of the earliest."""
-    stamps = [
-        at for key, at in times.items() if isinstance(at, datetime) and key not in stops.shift
-    ]
+    dated = {key: at for key, at in times.items() if isinstance(at, datetime)}
+    stamps = _of_the_day({key: at for key, at in dated.items() if key not in stops.shift})
     if not stamps:
         return
     first = min(stamps, key=lambda at: at.replace(tzinfo=None))
@@ -194,6 +196,12 @@ def _date_the_shift(stops: Stops, times: dict[_Key, Time]) -> None:
             wall = datetime.combine(first, time()) + previous
             localize = getattr(first.tzinfo, "localize", None)  # as pytz needs
             times[key] = localize(wall) if localize else wall.replace(tzinfo=first.tzinfo)
+
+
+def _of_the_day(stamps: dict[_Key, datetime]) -> list[datetime]:
+    """The timestamps that tell which day is planned. Goods may have been ready for days."""
+    of_windows = [at for key, at in stamps.items() if key[0] != RELEASE]
+    return of_windows or sorted(stamps.values(), key=_instant)[-1:]
 
 
 def _kind_of(value: Time) -> _Kind:
@@ -248,7 +256,8 @@ def _clock_times(
     places = {}
     for (key, node), value in times.items():
         assert isinstance(value, timedelta)
-        side, _, number = key.partition(" ")
+        # A release time falls on the day on which a window with no close would open.
+        side, _, number = ("open", "", key) if key == RELEASE else key.partition(" ")
         window = windows.setdefault((number, node), Window(stops.stop(node), stops.lines[node]))
         setattr(window, side, value / _MILLISECOND)
         window.dated |= names_its_day(stops.cells[key][node])
@@ -271,7 +280,7 @@ def _timestamps(
         if (value.tzinfo is None) != (next(iter(moments.values()), value).tzinfo is None):
             raise stops.error(*key, "but either all timestamps have a UTC offset or none has")
         moments[key] = value
-    stamps = [*moments.values(), *(at for at in duty.times if isinstance(at, datetime))]
+    stamps = [*_of_the_day(moments), *(at for at in duty.times if isinstance(at, datetime))]
     first = min((at for at in stamps if bool(at.tzinfo) == bool(stamps[0].tzinfo)), key=_instant)
     origin = first.replace(hour=0, minute=0, second=0, microsecond=0, fold=0)
     return origin, {

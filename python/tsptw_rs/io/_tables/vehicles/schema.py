@@ -1,7 +1,7 @@
 """What a column of a table of vehicles can mean.
 
-The first field that accepts a column takes it. To honour a rule that is `unsupported`, delete that
-word from its entry, and say in `table.py` which argument of `Vehicle` it gives.
+The first field that accepts a column takes it. Running prices, limits, speeds and trips are in
+`rule_headers.py`.
 """
 
 from tsptw_rs.io._tables.cells.amounts import measure_in
@@ -10,16 +10,13 @@ from tsptw_rs.io._tables.headers import words as w
 from tsptw_rs.io._tables.headers.schema import Field, Judge, Schema, either, says
 from tsptw_rs.io._tables.headers.words import Words, word_set
 from tsptw_rs.io._tables.stops.schema import POSITIONS, STOPS
+from tsptw_rs.io._tables.vehicles.rule_headers import ANY, COST, MAX, RULES
 
-_ANY = w.VEHICLE | word_set("the of a an in is at per for each fleet")
-_TIMED = _ANY | w.TIME | word_set("local utc date day daily")
+_TIMED = ANY | w.TIME | word_set("local utc date day daily")
 _TIMES = (Holds.TIMES, Holds.MIDNIGHTS, Holds.ROUGH_TIMES, Holds.DATES)
 _WINDOWS = (Holds.WINDOWS, Holds.RANGES)
-_SIZES = (Holds.NUMBERS, Holds.LENGTHS, Holds.TIMES)
 _UNTIMED = (Holds.NUMBERS, Holds.TEXT, Holds.FLAGS, Holds.NOTHING)
 
-_MAX = "max maximum limit most"
-_COST = "cost costs price rate charge fee hire rental wage pay"
 _SHIFT = "shift shifts work working duty available availability window tw operating schicht turno"
 _BREAK = "break breaks lunch meal rest pause"
 _START = "start starts starting begin begins from origin departure depart leave leaves source"
@@ -27,7 +24,7 @@ _END = "end ends ending finish finishes to destination return returns final"
 _OPEN = word_set(f"{_START} open opens opening earliest early ready on von beginn")
 _CLOSE = word_set(f"{_END} close closes closing latest late until till due by back off bis ende")
 _HOME = w.BASE | word_set("home location site current station")
-_PLACE = _ANY | _HOME | w.IDS | word_set("name place point node index stop address assigned")
+_PLACE = ANY | _HOME | w.IDS | word_set("name place point node index stop address assigned")
 _PLURAL = "vehicles vans trucks lorries cars drivers"
 _CAPACITY = word_set("capacity capacities cap payload kapazitat nutzlast capacidad capacite")
 # Words that turn a column of availability round.
@@ -68,7 +65,7 @@ def _side(own: frozenset[str], other: frozenset[str], *, of_a_break: bool = Fals
 def _position(field: str, *, at_end: bool) -> Judge:
     """As the stops' table has it, beside words for the start or the end."""
     ends = word_set(_END)
-    beside = ends | word_set(_START) | _HOME | _ANY
+    beside = ends | word_set(_START) | _HOME | ANY
 
     def judge(words: Words, holds: Holds | None) -> int:
         rest = words._replace(said=tuple(word for word in words.said if word not in beside))
@@ -94,14 +91,14 @@ def _positions(prefix: str) -> dict[str, Field]:
 
 def capacity_rank(words: Words, holds: Holds | None) -> int:
     """2 for a limit on the load. 1 for a header such as "weight", which may be one."""
-    if words.unit or words.has(DESCRIPTIVE | word_set(f"{_COST} min minimum stops jobs orders")):
+    if words.unit or words.has(DESCRIPTIVE | word_set(f"{COST} min minimum stops jobs orders")):
         return 0
     measures = {word for word in words.said if measure_in(word, whole=True).kind}
     is_load = words.has({"load", "loads", "cargo", "quantity", "demand"})
     is_load |= bool(measure_in(words.text).kind)
-    if words.has(_CAPACITY) or (is_load and words.has(word_set(_MAX))):
+    if words.has(_CAPACITY) or (is_load and words.has(word_set(MAX))):
         return 1 if words.has({"tank"}) else 2
-    known = _ANY | measures | word_set("load cargo m space spaces size number no cubic carries")
+    known = ANY | measures | word_set("load cargo m space spaces size number no cubic carries")
     return int(is_load and words.only(known) and holds in (None, Holds.NUMBERS, Holds.TEXT))
 
 
@@ -109,12 +106,12 @@ FIELDS = {
     "count": Field(
         judge=either(
             says(
-                "count quantity qty many anzahl", beside=_ANY | word_set(f"how {_PLURAL} available")
+                "count quantity qty many anzahl", beside=ANY | word_set(f"how {_PLURAL} available")
             ),
             says(
                 "num number no nr nb n max total",
                 f"available of {_PLURAL}",
-                beside=_ANY | word_set("units"),
+                beside=ANY | word_set("units"),
             ),
             says(_PLURAL, beside=word_set("available"), holds=[Holds.NUMBERS]),
             says("fleet", "size", beside=frozenset()),
@@ -170,60 +167,26 @@ FIELDS = {
         judge=either(
             says(
                 f"{_AVAILABLE} {' '.join(UNAVAILABLE)}",
-                beside=_ANY | word_set("on road service duty today use"),
+                beside=ANY | word_set("on road service duty today use"),
                 holds=_UNTIMED,
             ),
-            says("in on", "service use duty road", beside=_ANY, holds=_UNTIMED),
+            says("in on", "service use duty road", beside=ANY, holds=_UNTIMED),
         )
     ),
+    **RULES,
     "fixed_cost": Field(
         judge=either(
-            says("fixed", beside=_ANY | word_set(f"{_COST} day daily eur usd gbp")),
+            says("fixed", beside=ANY | word_set(f"{COST} day daily eur usd gbp")),
             says(
-                _COST,
+                COST,
                 "day daily use usage shift route vehicle van truck dispatch",
-                beside=_ANY | word_set("eur usd gbp"),
+                beside=ANY | word_set("eur usd gbp"),
             ),
         )
     ),
     "skills": Field(
-        judge=says(SKILLS, beside=_ANY | word_set("set list id ids provided")), many=True
+        judge=says(SKILLS, beside=ANY | word_set("set list id ids provided")), many=True
     ),
-    "time_cost": Field(
-        judge=either(says(_COST, "time hourly overtime"), says("per", "time")),
-        unsupported="a price for time",
-    ),
-    "travel_cost": Field(
-        judge=says(f"{_COST} per", "km kilometre kilometer mile mi distance"),
-        unsupported="a price for distance",
-    ),
-    "max_driving": Field(
-        judge=says("drive driving travel", f"time duration {_MAX}", holds=_SIZES),
-        unsupported="a limit on driving",
-    ),
-    "max_duration": Field(
-        judge=either(
-            says(f"{_MAX} {_SHIFT} route", "time duration length", holds=_SIZES[:2]),
-            says(_MAX, "time duration length shift", holds=_SIZES),
-            says("time duration", beside=_TIMED, holds=_SIZES[:2]),
-        ),
-        unsupported="a longest day",
-    ),
-    "max_distance": Field(
-        judge=either(says(_MAX, "distance dist km miles mileage"), says("range")),
-        unsupported="a limit on distance",
-    ),
-    "max_stops": Field(
-        judge=either(
-            says("stops jobs orders tasks visits drops deliveries customers", holds=_SIZES),
-            says(_MAX, "stop job order task visit drop", holds=_SIZES),
-        ),
-        unsupported="a limit on the number of stops",
-    ),
-    "reloads": Field(
-        judge=says("trips reload reloads reloading rounds tours"), unsupported="several trips"
-    ),
-    "speed_factor": Field(judge=says("speed kmh kph mph"), unsupported="a vehicle's own speed"),
 }
 VEHICLES = Schema(
     "vehicles",
@@ -235,7 +198,7 @@ VEHICLES = Schema(
 )
 # A column that no field takes is refused if its header has one of these.
 RULE_WORDS = (
-    word_set(f"{_MAX} {_COST} {_SHIFT} {_BREAK} {_START} {_END} {_AVAILABLE} {SKILLS} {_PLURAL}")
+    word_set(f"{MAX} {COST} {_SHIFT} {_BREAK} {_START} {_END} {_AVAILABLE} {SKILLS} {_PLURAL}")
     | word_set(
         "minimum km mile miles only allowed forbidden restricted restrictions days count profile"
         " amount units"

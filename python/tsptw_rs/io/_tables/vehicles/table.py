@@ -14,6 +14,7 @@ from tsptw_rs.io._tables.cells.amounts import Measure, parse_amount, split_amoun
 from tsptw_rs.io._tables.cells.contents import Holds
 from tsptw_rs.io._tables.cells.decimals import decimal_mark
 from tsptw_rs.io._tables.cells.flags import flag, is_no_limit, is_nothing
+from tsptw_rs.io._tables.cells.quantities import Quantity, parse_quantity, split_quantity, units_in
 from tsptw_rs.io._tables.headers import words as w
 from tsptw_rs.io._tables.headers.columns import Column, listing
 from tsptw_rs.io._tables.headers.header import check_widths, find_table
@@ -23,6 +24,7 @@ from tsptw_rs.io._tables.headers.schema import IGNORE, kind
 from tsptw_rs.io._tables.sources.grid import NO_VALUE, UNCALCULATED, Cell, label
 from tsptw_rs.io._tables.stops.loads import Amounts, amounts_of, as_limit, is_units
 from tsptw_rs.io._tables.stops.schema import is_history
+from tsptw_rs.io._tables.vehicles.rule_headers import RESEMBLES_A_RULE, RULES
 from tsptw_rs.io._tables.vehicles.schema import (
     DESCRIPTIVE,
     RULE_WORDS,
@@ -31,8 +33,6 @@ from tsptw_rs.io._tables.vehicles.schema import (
     capacity_rank,
 )
 
-# The fields whose number is the argument of `Vehicle` of the same name.
-_NUMBERS = ("fixed_cost",)
 _IN_USE = re.compile(
     r"available|active|ok|ready|working|idle|free|(in|on) (service|duty|(the )?road)"
 )
@@ -55,7 +55,7 @@ class VehicleTable:
         table = find_table(source, Options(columns=chosen or None), VEHICLES)
         check_widths(table)
         self.source, self.layout = source, Layout(table, VEHICLES, chosen)
-        self.layout.take_judged(VEHICLES.supported)
+        self.layout.take_judged(VEHICLES.fields)
         self.layout.check_pairs()
         # A header such as "weight" is a capacity only if the orders turn out to have that load.
         self.capacities: list[Amounts] = []
@@ -89,8 +89,26 @@ class VehicleTable:
             raise self.error(field, row, "")
         return None if is_nothing(cell) else cell
 
-    def number(self, field: str, row: int) -> float:
-        if (value := parse_amount(self.cell(field, row), self.mark)) is None:
+    def filled(self, field: str) -> list[int]:
+        """The rows in use that have a value for the field."""
+        return [row for row in self.in_use if self.cell(field, row) is not None]
+
+    def quantity(self, field: str, row: int) -> Quantity:
+        """A number of 0 or more, in the units that its cell states, or else its header."""
+        found = parse_quantity(self.cell(field, row), self.mark)
+        if found is None:
+            fault = f"which is not a number with {self.mark!r} for decimals, in a known unit"
+            raise self.error(field, row, fault)
+        if not 0 <= found.value < 1e100:
+            fault = "which is negative" if found.value < 0 else "which is too large"
+            raise self.error(field, row, fault)
+        if found.length or found.time:
+            return found
+        return Quantity(found.value, *units_in(self.layout.used[field].words.text))
+
+    def number(self, field: str, row: int, part: Cell = None) -> float:
+        """The number in the cell, or in this `part` of it."""
+        if (value := parse_amount(part or self.cell(field, row), self.mark)) is None:
             raise self.error(field, row, f"which is not a number with {self.mark!r} for decimals")
         return value
 
@@ -121,8 +139,8 @@ class VehicleTable:
 
     def arguments(self, row: int) -> dict[str, Any]:
         """Those of the row's `Vehicle` that do not depend on the stops."""
-        given = {key: self.number(key, row) for key in _NUMBERS if self.cell(key, row) is not None}
-        return {"name": self.names[row], "count": self.counts[row], **given}
+        fixed_cost = 0 if self.cell("fixed_cost", row) is None else self.number("fixed_cost", row)
+        return {"name": self.names[row], "count": self.counts[row], "fixed_cost": fixed_cost}
 
     def limits(self, units: Sequence[Measure], has_default: bool) -> Mapping[int, list[float]]:
         """The capacity of each row that has one, in the `units` of the loads."""
@@ -146,7 +164,6 @@ class VehicleTable:
     def account_for_columns(self) -> None:
         """Refuse each unused column that may hold a rule, and name the others."""
         layout = self.layout
-        layout.refuse_unsupported()
         unused = [c for c in (*layout.free(), *layout.table.unheaded) if not is_units(c)]
         unused = [
             c for c in unused if c.values and c not in (*layout.ignored, *layout.used.values())
@@ -155,6 +172,10 @@ class VehicleTable:
         for column in unused:
             words = column.words
             field = VEHICLES.judged_field(words, column.holds)
+            if field in RULES and (rival := layout.used.keys() & {field, *RULES[field].rivals}):
+                raise layout.both(field, layout.used[rival.pop()], column)
+            if RESEMBLES_A_RULE(words, column.holds) and not all(map(is_no_limit, column.values)):
+                raise layout.doubt(column, "hold a rule")
             if field in ("name", "capacity") or words.has(DESCRIPTIVE):
                 continue
             if (column.holds is Holds.TIMES and is_history(words)) or (
@@ -183,6 +204,8 @@ class VehicleTable:
         columns = [c for key, c in self.layout.used.items() if kind(key) not in ("name", "skills")]
         columns += [each.column for each in self.optional]
         cells = [(r.number, split_amount(r.cell(c.index))[0]) for c in columns for r in table.rows]
+        rules = [c for key, c in self.layout.used.items() if key in RULES]
+        cells += [(r.number, split_quantity(r.cell(c.index))[0]) for c in rules for r in table.rows]
         is_open = table.delimiter != "," or any("," in label(cell) for _, cell in cells)
         return decimal_mark(self.source, cells, table.delimiter, stated if is_open else None)
 

@@ -6,21 +6,21 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from tsptw_rs._clock import Clock, format_time
+from tsptw_rs._clock import format_time
 from tsptw_rs._instance.instance import Instance
 from tsptw_rs._instance.moments import moment
 from tsptw_rs.io._common.options import MILLISECONDS, Options, Unit
 from tsptw_rs.io._common.source import quoted
 from tsptw_rs.io._tables.cells import windows
-from tsptw_rs.io._tables.cells.times import Time, length_in_words, parse_time
+from tsptw_rs.io._tables.cells.times import Time, parse_time
 from tsptw_rs.io._tables.headers.columns import FORMS
 from tsptw_rs.io._tables.sources.grid import Cell, label
 from tsptw_rs.io._tables.stops.timetable import Duty
+from tsptw_rs.io._tables.vehicles.lengths import NO_UNIT, in_unit_of, length_of
 from tsptw_rs.io._tables.vehicles.table import VehicleTable
 
 _DAY = timedelta(days=1)
 _MILLISECOND = timedelta(milliseconds=1)
-_UNIT = "set the time_unit option"
 _SHIFT, _BREAK = ("shift", "open", "close"), ("break", "break_open", "break_close")
 
 Break = tuple[float, float, float]
@@ -72,8 +72,13 @@ class Hours:
             return side.value * MILLISECONDS[unit]
         return side.value / _MILLISECOND if side and isinstance(side.value, timedelta) else default
 
-    def arguments(self, row: int, instance: Instance, start: int) -> dict[str, Any]:
-        """The shift and the break of the row's `Vehicle`, which leaves from the node `start`."""
+    def arguments(
+        self, row: int, instance: Instance, start: int, *, may_wait: bool
+    ) -> dict[str, Any]:
+        """The shift and the break of the row's `Vehicle`, which leaves from the node `start`.
+
+        `may_wait`: it has a reason to leave later than it could, such as a price for its time.
+        """
         table, given = self._table, dict[str, Any]()
         depot = instance.windows(start)[0]
         shift = self._placed(row, self._shifts[row], instance, depot)
@@ -81,15 +86,26 @@ class Hours:
             given["shift"] = shift
             self._check_shift(row, instance, shift)
         on_duty = max(shift[0], depot[0]), min(shift[1], depot[1])
-        # A route that leaves as early as it may is no worse, so it keeps a latest start too.
-        latest = self._time(row, "latest_start", table.cell("latest_start", row))
-        if self._placed(row, (None, latest), instance, on_duty)[1] < on_duty[0]:
-            raise table.error("latest_start", row, "which is before the vehicle may leave")
+        self._check_latest_start(row, instance, on_duty, may_wait=may_wait)
         if any(self._breaks[row]):
             given["breaks"] = [self._break(row, instance, on_duty)]
         elif re.search("[1-9]", label(table.cell("break_length", row))):
             raise table.error("break_length", row, "which needs a break column, as in 12:00-13:30")
         return given
+
+    def _check_latest_start(
+        self, row: int, instance: Instance, on_duty: tuple[float, float], *, may_wait: bool
+    ) -> None:
+        """A route that leaves as early as it may keeps a latest start. No other can be made to."""
+        table = self._table
+        stated = self._time(row, "latest_start", table.cell("latest_start", row))
+        latest = self._placed(row, (None, stated), instance, on_duty)[1]
+        if latest < on_duty[0]:
+            raise table.error("latest_start", row, "which is before the vehicle may leave")
+        is_held = instance.release_times is not None and instance.release_times.max() > latest
+        if latest < on_duty[1] and (may_wait or is_held):
+            rule = "a later release time" if is_held else "a longest day or a price for time"
+            raise table.error("latest_start", row, f"which is not supported together with {rule}")
 
     def _window(self, row: int, both: str, first: str, second: str) -> _Window:
         table = self._table
@@ -147,11 +163,11 @@ class Hours:
             if not unit and not FORMS.fullmatch(self._table.layout.used[field].words.note):
                 raise self._table.error(field, row, "whose unit is not ms, s, min or h")
             if clock and unit:
-                return _in_unit_of(clock, value, unit)
+                return in_unit_of(clock, value, unit)
             if kind == "number" and unit in (None, "minutes"):
                 return value
             if not clock:
-                raise self._table.error(field, row, "but the stops' times have no unit; " + _UNIT)
+                raise self._table.error(field, row, NO_UNIT)
         elif isinstance(value, timedelta) and clock and clock.origin:
             midnight = datetime.combine(clock.origin, time())
             return moment("a time of day", midnight + value, instance)
@@ -168,7 +184,7 @@ class Hours:
         is_bare = isinstance(side.value, float) and not self._unit(side.field)
         if is_bare and not self._options.time_unit and hour > 1 and shift[1] <= 24:
             fault = f"which would be in {clock.unit}; add (h) to the header if it is in hours, or "
-            raise table.error(side.field, row, fault + _UNIT)
+            raise table.error(side.field, row, fault + "set the time_unit option")
         if not isinstance(side.value, timedelta):
             return
         if clock.origin and instance._spans[:, 0].max() > max(shift[0], 0) + 24 * hour:
@@ -187,7 +203,7 @@ class Hours:
         said = {word for key in _BREAK[1:] if key in used for word in used[key].words.said}
         is_whole = all(self._breaks[row]) and said and not said & {"earliest", "latest", "window"}
         if table.cell("break_length", row) is not None:
-            length = self._length(row, instance)
+            length = length_of(table, "break_length", row, instance.clock, self._options.time_unit)
             is_fixed = closes == math.inf and said & {"start", "starts"} and "earliest" not in said
             closes = opens if is_fixed else closes
         elif is_whole and "break_length" not in used:
@@ -204,27 +220,6 @@ class Hours:
                 table.line(row),
             )
         return opens, closes, length
-
-    def _length(self, row: int, instance: Instance) -> float:
-        table, clock = self._table, instance.clock
-        cell, unit = table.cell("break_length", row), self._unit("break_length")
-        value = parse_time(cell, table.mark, day_first=True)
-        if in_words := length_in_words(label(cell), table.mark):
-            value, unit = in_words
-        elif isinstance(value, timedelta) and clock and value < _DAY / 4:
-            return value / clock._elapsed(1)
-        if not isinstance(value, float):
-            raise table.error("break_length", row, "which is not a length of time (30 min, 0:30)")
-        if clock is None or (unit is None and clock.kind == "number"):
-            return value
-        if (unit := unit or self._options.time_unit) is None:
-            raise table.error("break_length", row, "which needs a unit, as in '30 min'")
-        return _in_unit_of(clock, value, unit)
-
-
-def _in_unit_of(clock: Clock, value: float, unit: Unit) -> float:
-    """By way of whole milliseconds, so that 8.2 hours are just 492 minutes."""
-    return round(value * MILLISECONDS[unit], 0) / (clock._elapsed(1) / _MILLISECOND)
 
 
 def _on_its_day(
