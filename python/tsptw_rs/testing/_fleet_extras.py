@@ -61,7 +61,8 @@ def _values(instance: Instance, stops: int) -> dict[str, st.SearchStrategy[Any]]
     """The values of each trait of a vehicle. Limits shrink to the loosest."""
     most = max(min(stops, _MOST_STOPS), 1)
     times = instance.travel_times
-    leg = math.ceil(np.median(times[np.isfinite(times)])) + 1
+    typical = np.median(times[np.isfinite(times)])
+    leg = math.ceil(typical) + 1
 
     def limits(legs: int) -> st.SearchStrategy[float]:
         return _times(instance, legs * leg, downwards=True)
@@ -73,7 +74,8 @@ def _values(instance: Instance, stops: int) -> dict[str, st.SearchStrategy[Any]]
         "max_driving": limits(most + 3),
         "max_distance": limits(most + 3),
         "max_stops": st.integers(0, most).map(lambda fewer: most - fewer),
-        "speed_factor": _SPEEDS,
+        # Any other speed would have tiny times rounded, with a warning.
+        "speed_factor": _SPEEDS if typical > 0.01 else st.just(0.5),
         "travel_times": _matrices(instance),
         "costs": _matrices(instance),
         "reloads": st.sampled_from([1, 2, max(stops, 1)]),
