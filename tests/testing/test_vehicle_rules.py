@@ -152,7 +152,7 @@ def test_a_stop_may_be_assigned_to_a_kind(choice):
 def by_the_tick(day, tour):
     """The least value of the fleet's one vehicle on this tour, by every act at every tick."""
     instance, (van,) = day.instance, day.vehicles
-    last, rates = len(tour) - 1, instance.late_penalty.tolist()
+    last, rates = len(tour) - 1, np.broadcast_to(instance.late_penalty, len(instance)).tolist()
     legs = [0, *instance.travel_times[tour[:-1], tour[1:]].tolist()]
     service = [instance.service_times[node] if node else van.reload_time for node in tour[:-1]]
     releases, trip = [0] * len(tour), []
