@@ -60,7 +60,8 @@ impl Reach {
         reach.latest[0] = costing.vehicle.departure.close;
         for node in 1..=end {
             let outward = reach.soonest(0)(node);
-            reach.earliest[node] = costing.windows(node).start(costing.departure(node).open + outward);
+            reach.earliest[node] =
+                costing.windows(node).start(costing.departure(node).open + outward);
         }
         let loads = day.loads.binding(&costing.vehicle.capacity);
         for node in 1..end {
@@ -68,7 +69,8 @@ impl Reach {
             let latest = last(node, reach.latest[end] - homeward);
             let fits =
                 loads.iter().all(|(of, limit)| of.delivery[node].max(of.gain[node]) <= *limit);
-            let is_in_time = costing.departure(node).open <= reach.latest[0] && latest >= reach.earliest[node];
+            let is_in_time =
+                costing.departure(node).open <= reach.latest[0] && latest >= reach.earliest[node];
             reach.latest[node] = if fits && is_in_time { latest } else { -1 };
         }
         Ok(reach)

@@ -51,7 +51,7 @@ fn a_best_tour_is_within_reach_and_its_timetable_has_its_value() {
         let span = if case.objective == Objective::Duration {
             table.duration
         } else {
-            table.schedule.totals.unwrap().makespan
+            table.schedule.totals.unwrap().makespan - case.day.idle
         };
         let value = costing.prices.travel * travel + costing.prices.time * span + table.late_cost;
         assert_eq!((table.is_feasible, Some(value)), (true, costing.route_value(&tour)), "{case}");

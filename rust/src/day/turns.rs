@@ -130,7 +130,8 @@ impl<'a> Turns<'a> {
         if width == 0 {
             return Ok(());
         }
-        let beam = Beam { width, is_hasty: search.best().is_none() && self.turn.number.is_multiple_of(2) };
+        let beam =
+            Beam { width, is_hasty: search.best().is_none() && self.turn.number.is_multiple_of(2) };
         let before = search.budget.work();
         let run = |search: &mut Search| {
             exact::run(self.costing, self.reach, &self.completion, beam, search)

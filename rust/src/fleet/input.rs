@@ -63,7 +63,8 @@ impl FleetInput<'_> {
         }
         let ceiling = ceiling(&kinds, plain).ok_or_else(refusal)?;
         let dearest = kinds.iter().map(|kind| &kind.prices).max_by_key(|prices| prices.travel);
-        let prices = dearest.ok_or_else(|| InputError::new("a fleet needs a vehicle", &[]))?.clone();
+        let prices =
+            dearest.ok_or_else(|| InputError::new("a fleet needs a vehicle", &[]))?.clone();
 
         let mut successors = vec![Vec::new(); plain.size()];
         for (after, all) in plain.predecessors.iter().enumerate() {
@@ -171,7 +172,8 @@ impl FleetInput<'_> {
             (matrix(own.travel), has_costs.then(|| matrix(own.costs.unwrap_or(own.travel))))
         };
         let widened: Vec<_> = all().map(widened).collect();
-        let roads = widened.iter().map(|own| RoadsInput { travel: &own.0, costs: own.1.as_deref() });
+        let roads =
+            widened.iter().map(|own| RoadsInput { travel: &own.0, costs: own.1.as_deref() });
         let roads: Vec<_> = roads.collect();
         let input = DayInput {
             plain: Input {
@@ -185,7 +187,11 @@ impl FleetInput<'_> {
             windows: &[given.windows, &[vec![(first, f64::INFINITY)]]].concat(),
             skip_penalty: &of_stops(given.skip_penalty, 1, f64::INFINITY),
             late_penalty: &[given.late_penalty, &[f64::INFINITY]].concat(),
-            release_times: &of_stops(given.release_times, usize::from(!given.release_times.is_empty()), 0.0),
+            release_times: &of_stops(
+                given.release_times,
+                usize::from(!given.release_times.is_empty()),
+                0.0,
+            ),
             capacity: &vec![f64::INFINITY; dimensions],
             deliveries: &of_stops(given.deliveries, dimensions, 0.0),
             pickups: &of_stops(given.pickups, dimensions, 0.0),
@@ -235,7 +241,8 @@ fn bundles(plain: &Problem, successors: &[Vec<usize>]) -> (Vec<Vec<usize>>, Vec<
 
 /// `stop`, and then the stops that are cheapest for `kind` to go to or come from.
 fn nearest(kind: &Kind, stops: &[usize], stop: usize) -> Vec<usize> {
-    let distance = |other| kind.vehicle.roads.cost.at(stop, other).min(kind.cost_into.at(stop, other));
+    let distance =
+        |other| kind.vehicle.roads.cost.at(stop, other).min(kind.cost_into.at(stop, other));
     let ranked =
         stops.iter().map(|&other| (if other == stop { -1 } else { distance(other) }, other));
     let mut ranked: Vec<_> = ranked.collect();

@@ -75,7 +75,8 @@ impl Route {
     pub fn trips(&self) -> impl Iterator<Item = &[usize]> {
         let cuts = self.reloads.iter().zip(1..).map(|(position, earlier)| position - earlier);
         let mut first = 0;
-        cuts.chain([self.stops.len()]).map(move |cut| &self.stops[std::mem::replace(&mut first, cut)..cut])
+        cuts.chain([self.stops.len()])
+            .map(move |cut| &self.stops[std::mem::replace(&mut first, cut)..cut])
     }
 }
 

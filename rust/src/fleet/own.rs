@@ -48,8 +48,9 @@ impl Fleet {
         let timetable = || self.costing(route.kind).timetable(&path, Leave::Earliest);
         let time = if tariff.time > 0.0 { timetable().paid_time } else { 0 };
         let if_rounded = |own: f64| prices.units.is_rounded().then_some(own);
-        let own_travel =
-            plain.own_travel(&path, own_costs).or(if_rounded(plain.cost_units.caller_amount(travel)));
+        let own_travel = plain
+            .own_travel(&path, own_costs)
+            .or(if_rounded(plain.cost_units.caller_amount(travel)));
         [
             (prices.travel * travel, own_travel.map(|own| tariff.travel * own)),
             (prices.time * time, if_rounded(tariff.time * plain.time_units.caller_amount(time))),

@@ -154,7 +154,8 @@ impl<'a> Pool<'a> {
             return 0;
         }
         let duals = self.duals();
-        let reduced_costs: Vec<_> = self.columns.iter().map(|column| duals.reduced_cost(column)).collect();
+        let reduced_costs: Vec<_> =
+            self.columns.iter().map(|column| duals.reduced_cost(column)).collect();
         let limit = *reduced_costs.clone().select_nth_unstable_by(most, f64::total_cmp).1;
         let mut reduced_costs = reduced_costs.into_iter();
         2 * self.retain(|column| reduced_costs.next() < Some(limit) || column.usage > 0.0)
@@ -173,7 +174,8 @@ impl<'a> Pool<'a> {
         }
         let visits: usize = self.columns.iter().map(|column| column.stops.len()).sum();
         self.leverage = ((visits + 1) as f64 / (self.columns.len() + 1) as f64).sqrt();
-        let policy = StepPolicy::polyak(TUNING.pool.factor, TUNING.pool.patience, TUNING.ascent.momentum);
+        let policy =
+            StepPolicy::polyak(TUNING.pool.factor, TUNING.pool.patience, TUNING.ascent.momentum);
         let start = self.with_vehicle_duals_times(&self.duals, 1.0 / self.leverage);
         let (mut slopes, mut ascent) = (start.clone(), Ascent::new(start, policy));
         self.columns.iter_mut().for_each(|column| column.usage = 0.0);

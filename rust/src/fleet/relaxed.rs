@@ -48,8 +48,18 @@ impl<'a> Trip<'a> {
             capacity: _,
         } = &kind.vehicle;
         // The bounds read the penalties from the fleet. Each is 0 or more.
-        let Prices { fixed, travel, time, late, skip: _, objective: _, units: _, ceiling: _, own: _, excess: _ } =
-            &kind.prices;
+        let Prices {
+            fixed,
+            travel,
+            time,
+            late,
+            skip: _,
+            objective: _,
+            units: _,
+            ceiling: _,
+            own: _,
+            excess: _,
+        } = &kind.prices;
         let deadline = late[*end].map_or(arrival.as_slice().close(), |_| day.plain.horizon);
         let reload = (*reloads > 0).then_some((*start, departure.close));
         Self {
@@ -192,7 +202,11 @@ impl Measure {
             let is_new = !std::mem::replace(&mut is_seen[kind.roads], true);
             for &from in stops.iter().filter(|_| is_new).chain([&trip.start]) {
                 for &to in stops.iter().filter(|&&to| to != from) {
-                    let moved = if let Sum::Busy(_) = sum { plain.service[to] - plain.service[from] } else { 0 };
+                    let moved = if let Sum::Busy(_) = sum {
+                        plain.service[to] - plain.service[from]
+                    } else {
+                        0
+                    };
                     amounts[to] = amounts[to].min(trip.amount(sum, from, to) + moved);
                 }
             }

@@ -6,7 +6,7 @@ use super::search::{Annealer, Recombiner, cluster};
 use super::{Method, Route, Settings, solve};
 use crate::plain::solve::Status;
 use crate::search::{Limits, Unobserved};
-use crate::testing::{FleetCase, fleet_cases, unlimited, vans};
+use crate::testing::{FleetCase, firm, fleet_cases, unlimited, vans};
 
 fn settings(threads: usize, work: Option<u64>) -> Settings {
     let limits = Limits { work, ..Limits::default() };
@@ -26,14 +26,28 @@ fn annealing_alone_finds_nearly_every_best_plan() {
     assert!(found > fleet_cases().len() * 9 / 10, "{found}");
 }
 
+/// Debug assertions hold each tour and each insertion to the evaluator.
+#[test]
+fn annealing_prices_every_rule_of_a_plain_fleet_exactly() {
+    let mut reloads = 0;
+    for fleet in (0..fleet_cases().len() as u64 / 5).map(|seed| firm(seed, 20)) {
+        let (board, mut annealer) = (PlanBoard::new(&fleet), Annealer::new(&fleet, 0, 1 << 20));
+        unlimited(&fleet, |search| annealer.round(Span::Work(1_000_000), 1.0, &board, search))
+            .unwrap();
+        assert!(fleet.is_plain);
+        reloads += board.best().routes.iter().map(|route| route.reloads.len()).sum::<usize>();
+    }
+    assert!(reloads > fleet_cases().len() / 20, "{reloads}");
+}
+
 #[test]
 fn recombining_every_route_gives_the_best_plan() {
     let mut improved = 0;
     for case in fleet_cases() {
         let (fleet, board) = (&case.fleet, PlanBoard::new(&case.fleet));
         let mut recombiner = Recombiner::new(fleet, 1 << 20);
-        for (Route { kind, stops }, value) in &case.routes {
-            recombiner.note(*kind, stops.iter().copied(), *value);
+        for (Route { kind, stops, reloads }, value) in &case.routes {
+            recombiner.note(*kind, stops.iter().copied(), reloads, *value);
         }
         unlimited(fleet, |search| cluster(fleet, &board, search)).unwrap();
         let before = board.score();

@@ -94,7 +94,8 @@ impl Input<'_> {
         self.check_shape()?;
         self.check_nodes()?;
         let n = self.service.len();
-        let travel = Scan::of(self.travel, more.roads.iter().map(|own| own.travel), n, "travel time")?;
+        let travel =
+            Scan::of(self.travel, more.roads.iter().map(|own| own.travel), n, "travel time")?;
         let (time_units, latest) = self.time_units(&travel, more)?;
         let mut doubts = Vec::from_iter(self.judge_times(&travel, time_units));
         let cost_units = match self.costs {
@@ -179,7 +180,12 @@ impl Input<'_> {
         let (cost, max_cost) = if self.costs.is_none() && service.iter().all(|&s| s == 0) {
             (time.clone(), longest)
         } else {
-            self.matrix(self.costs.unwrap_or(self.travel), units[1], caller, &vec![0; service.len()])
+            self.matrix(
+                self.costs.unwrap_or(self.travel),
+                units[1],
+                caller,
+                &vec![0; service.len()],
+            )
         };
         (Roads { time, cost, cost_is_time: self.costs.is_none(), max_cost }, longest)
     }
@@ -255,9 +261,11 @@ impl Input<'_> {
         let paused = more.lengths.iter().sum::<f64>() + more.reloading(travel.largest.0);
         let route = travel.total + stops().map(service_at).sum::<f64>() + paused;
         // The slack covers the rounding of each leg.
-        let latest =
-            origin + ahead.0 + route + 2.0 * (self.service.len() + more.lengths.len()) as f64
- + 2.0 * more.reloads.iter().map(|own| own.0).max().unwrap_or(0) as f64;
+        let latest = origin
+            + ahead.0
+            + route
+            + 2.0 * (self.service.len() + more.lengths.len()) as f64
+            + 2.0 * more.reloads.iter().map(|own| own.0).max().unwrap_or(0) as f64;
 
         let own = stops().flat_map(|stop| [self.open(stop).max(origin), self.close(stop)]);
         let others = more.windows.iter().flat_map(|&(_, (open, close))| [open, close]);
@@ -358,7 +366,8 @@ fn matrix_units<'a>(
 ) -> Result<Units, InputError> {
     let n = cells.len().isqrt();
     let (scan, typical) = (Scan::of(cells, others, n, name)?, typical_arc(cells, n));
-    let refusal = || overflow(&format!("the {name} from {{0}} to {{1}}"), (scan.largest.0, &scan.largest.1));
+    let refusal =
+        || overflow(&format!("the {name} from {{0}} to {{1}}"), (scan.largest.0, &scan.largest.1));
     let units =
         scan.step([].into_iter(), typical).units(scan.total, typical).ok_or_else(refusal)?;
     if units.is_rounded() {

@@ -29,8 +29,12 @@ impl Day {
         let slack = self.plain.time_slack(breaks.unwrap_or(self.vehicle.breaks.len()));
         let dimensions = &self.loads.dimensions;
         let mut limits = others.iter().flat_map(|other| &other.limits);
-        let has_rounded_distances = limits.any(|own| matches!(own.meter, Meter::Distance(_, of) if of.is_rounded()));
-        if slack == 0 && !has_rounded_distances && !dimensions.iter().any(|of| of.units.is_rounded()) {
+        let has_rounded_distances =
+            limits.any(|own| matches!(own.meter, Meter::Distance(_, of) if of.is_rounded()));
+        if slack == 0
+            && !has_rounded_distances
+            && !dimensions.iter().any(|of| of.units.is_rounded())
+        {
             return None;
         }
         let amounts = (self.plain.size() + self.shipments.len()) as i64;

@@ -13,7 +13,9 @@ mod problem;
 mod schedule;
 
 pub use bits::{BitMatrix, contains, insert, ones};
-pub use day::{Day, DayInput, Dimension, Limit, Loads, Meter, Prices, Roads, Tariff, Vehicle, VehicleInput};
+pub use day::{
+    Day, DayInput, Dimension, Limit, Loads, Meter, Prices, Roads, Tariff, Vehicle, VehicleInput,
+};
 pub use dumas::shortened_once;
 pub use error::InputError;
 pub use hours::{Break, Hours, Window, still_to_close};

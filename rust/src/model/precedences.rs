@@ -4,7 +4,11 @@ use super::{Input, InputError};
 
 impl Input<'_> {
     /// For each of `size` nodes, the customers that must come before it.
-    pub(super) fn predecessors(&self, caller: &[usize], size: usize) -> Result<Vec<Vec<usize>>, InputError> {
+    pub(super) fn predecessors(
+        &self,
+        caller: &[usize],
+        size: usize,
+    ) -> Result<Vec<Vec<usize>>, InputError> {
         let mut predecessors = vec![Vec::new(); size];
         let mut node_of = vec![0; self.service.len()];
         for (node, &stop) in caller.iter().enumerate().skip(1) {

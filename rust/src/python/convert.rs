@@ -5,7 +5,9 @@ use std::time::Duration;
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::model::{Day, InputError, Matrix, Objective, Prices, Problem, Schedule, Totals, Units, Visit};
+use crate::model::{
+    Day, InputError, Matrix, Objective, Prices, Problem, Schedule, Totals, Units, Visit,
+};
 use crate::plain::solve::{Outcome, Status, TreeReport};
 use crate::search::{Halt, Progress};
 
@@ -89,7 +91,8 @@ impl Reading {
     /// Seconds, value and lower bound. A bound short of a proof allows for the rounding.
     pub fn progress(self, progress: Progress) -> (f64, Option<f64>, f64) {
         let Progress { elapsed, value, lower_bound, own_value } = progress;
-        let (value, lower_bound) = (value.map(|value| value + self.offset), lower_bound + self.offset);
+        let (value, lower_bound) =
+            (value.map(|value| value + self.offset), lower_bound + self.offset);
         let shown = own_value.or(value.map(|value| self.units.caller_amount(value)));
         let bound = shown.filter(|_| value == Some(lower_bound)).unwrap_or_else(|| {
             self.units.caller_amount((lower_bound - self.allowance).max(0)) * (1.0 - self.excess)

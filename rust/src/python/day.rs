@@ -70,11 +70,15 @@ pub fn timetable<'py>(
     let waits: Vec<_> = table.waits.iter().map(|&wait| time.caller_amount(wait)).collect();
     let visits = tour.iter().zip(&table.schedule.visits);
     let late = visits.map(|(&node, visit)| {
-        afresh(prices.late[node].unwrap_or(0) * visit.lateness, &|sum| sum.late(costing, node, visit.lateness))
+        afresh(prices.late[node].unwrap_or(0) * visit.lateness, &|sum| {
+            sum.late(costing, node, visit.lateness)
+        })
     });
     let late: Vec<_> = late.collect();
     let loads: Vec<Vec<_>> = (day.loads.dimensions.iter())
-        .map(|of| of.along(vehicle, tour).take(count).map(|load| of.units.caller_amount(load)).collect())
+        .map(|of| {
+            of.along(vehicle, tour).take(count).map(|load| of.units.caller_amount(load)).collect()
+        })
         .collect();
     let rests = table.rests.iter().map(|rest| {
         (time.caller_instant(rest.start), time.caller_instant(rest.end), rest.position.min(count))

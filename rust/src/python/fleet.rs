@@ -105,7 +105,8 @@ impl FleetProblem {
     ) -> PyResult<Self> {
         let (RoadsInput { travel, costs }, service) = (roads(&shared)?, service_times.as_slice()?);
         let precedences = &precedences;
-        let plain = Input { travel, windows: &[], service, costs, start: 0, end: None, precedences };
+        let plain =
+            Input { travel, windows: &[], service, costs, start: 0, end: None, precedences };
         let input = FleetInput {
             day: day.input(plain),
             depots: &depots,
@@ -164,7 +165,8 @@ impl FleetProblem {
         check_signals: bool,
     ) -> PyResult<Bound<'py, PyDict>> {
         let (fleet, plain) = (&self.fleet, &self.fleet.day.plain);
-        let trips: usize = fleet.kinds.iter().map(|kind| kind.count * (kind.vehicle.reloads + 1)).sum();
+        let trips: usize =
+            fleet.kinds.iter().map(|kind| kind.count * (kind.vehicle.reloads + 1)).sum();
         let arcs = fleet.stops.len() + trips.min(fleet.stops.len());
         let reading = Reading::priced(&fleet.day, &fleet.prices, arcs);
         let (time, stall) = (span(time_limit), span(stall_limit));
@@ -199,7 +201,8 @@ impl FleetProblem {
             conflict: None,
         };
         let dict = convert::outcome(plain, reading, &shared).into_pyobject(py)?;
-        let routes = plan.routes.iter().map(|route| (route.kind, plain.caller_path(&fleet.calls(route))));
+        let routes =
+            plan.routes.iter().map(|route| (route.kind, plain.caller_path(&fleet.calls(route))));
         let reason = |stop| match fleet.reason(stop) {
             Reason::Skills => "skills",
             Reason::Capacity => "capacity",

@@ -104,7 +104,8 @@ impl Problem {
         }
         let tour = self.plain.read_tour(&tour)?;
         let schedule = self.plain.schedule(&tour, leave);
-        convert::schedule(&self.plain, (&tour, &self.plain.time, 0), &schedule, costs.as_slice()?).into_pyobject(py)
+        convert::schedule(&self.plain, (&tour, &self.plain.time, 0), &schedule, costs.as_slice()?)
+            .into_pyobject(py)
     }
 
     fn complete(&self, py: Python<'_>, path: Vec<usize>) -> PyResult<Vec<usize>> {

@@ -153,7 +153,12 @@ impl Task<'_> {
         let tour = outcome.tour.as_ref().filter(|_| is_plain);
         let mut raw = convert::outcome(plain, reading, &outcome);
         raw.schedule = tour.map(|tour| {
-            convert::schedule(plain, (tour, &plain.time, 0), &plain.schedule(tour, self.leave), self.costs)
+            convert::schedule(
+                plain,
+                (tour, &plain.time, 0),
+                &plain.schedule(tour, self.leave),
+                self.costs,
+            )
         });
         Ok(Answer(raw))
     }

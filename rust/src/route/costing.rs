@@ -123,7 +123,10 @@ impl<'a> Costing<'a> {
 
     /// Each call of `path` after its start, with the node before it. The start stands for a reload.
     #[inline]
-    pub fn calls<'p>(self, path: &'p [usize]) -> impl Iterator<Item = (usize, Next)> + Clone + use<'a, 'p> {
+    pub fn calls<'p>(
+        self,
+        path: &'p [usize],
+    ) -> impl Iterator<Item = (usize, Next)> + Clone + use<'a, 'p> {
         (1..path.len()).map(move |at| match path[at] {
             node if node == self.vehicle.end && at + 1 == path.len() => (path[at - 1], Next::End),
             node if node == self.vehicle.start => {
@@ -138,7 +141,8 @@ impl<'a> Costing<'a> {
     pub(super) fn legs(self, from: usize, next: Next) -> impl Iterator<Item = Leg<'a>> + Clone {
         let (vehicle, to) = (self.vehicle, self.node(next));
         let time = vehicle.roads.time.at(from, to);
-        let hard = |window, service| Target { windows: slice::from_ref(window), service, late: None };
+        let hard =
+            |window, service| Target { windows: slice::from_ref(window), service, late: None };
         let (first, second) = match next {
             Next::Reload(last) => {
                 let leaving = (vehicle.reload_time, hard(&self.day.releases[last], 0));
@@ -200,10 +204,16 @@ impl<'a> Costing<'a> {
     pub fn judge(&self, path: &[usize], scratch: &mut Scratch) -> Result<i64, Fault> {
         let Scratch { front, counters, steps } = scratch;
         let value = self.base() + self.tally(path, counters)?;
-        let (departure, breaks) = (self.departure(self.last_released(path)), &self.vehicle.breaks[..]);
+        let (departure, breaks) =
+            (self.departure(self.last_released(path)), &self.vehicle.breaks[..]);
         let legs = self.calls(path).flat_map(|(from, next)| self.legs(from, next));
         let timed = if let Some(longest) = self.vehicle.max_duration {
-            State::least((departure, self.slope()), legs, (breaks, longest, self.prices.time), steps)
+            State::least(
+                (departure, self.slope()),
+                legs,
+                (breaks, longest, self.prices.time),
+                steps,
+            )
         } else {
             front.clear();
             Label::depart(departure, self.slope(), breaks, |label| front.push(label));

@@ -93,19 +93,24 @@ impl<P: Price> State<P> {
         let cost = Dated(-self.departure, cost);
         let dated = Label { time, cost, slack, slope: Dated(-1, slope), breaks: taken };
         let late = stop.late.map(|rate| Dated(0, rate));
-        dated.step(leg, Target { windows: stop.windows, service: stop.service, late }, breaks, |next| {
-            let Self { label, departure, .. } = next.into();
-            let delay = departure - self.departure;
-            if delay == 0 || slope <= P::default() {
-                return emit(Self { label, departure, ..self });
-            }
-            // The step has moved a wait to the start, at a price. To wait here is an option too.
-            emit(Self { label, departure, spare: delay, saving: slope });
-            if self.spare > 0 {
-                let label = Label { cost: label.cost + slope * -delay, slack: 0, ..label };
-                emit(Self { label, ..self });
-            }
-        });
+        dated.step(
+            leg,
+            Target { windows: stop.windows, service: stop.service, late },
+            breaks,
+            |next| {
+                let Self { label, departure, .. } = next.into();
+                let delay = departure - self.departure;
+                if delay == 0 || slope <= P::default() {
+                    return emit(Self { label, departure, ..self });
+                }
+                // The step has moved a wait to the start, at a price. To wait here is an option too.
+                emit(Self { label, departure, spare: delay, saving: slope });
+                if self.spare > 0 {
+                    let label = Label { cost: label.cost + slope * -delay, slack: 0, ..label };
+                    emit(Self { label, ..self });
+                }
+            },
+        );
     }
 
     /// The cost of the way that leaves `delay` later than the label, or sooner if that is negative.

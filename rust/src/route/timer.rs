@@ -60,7 +60,8 @@ impl<'a> Timer<'a> {
     pub fn earliest(&self) -> Timing {
         let Costing { vehicle, prices, .. } = self.costing;
         let is_timed = prices.objective == Objective::Travel && prices.time > 0;
-        let best = (is_timed || vehicle.max_duration.is_some()).then(|| self.best_departure(0, None));
+        let best =
+            (is_timed || vehicle.max_duration.is_some()).then(|| self.best_departure(0, None));
         self.timing(best.flatten().map_or(self.departure, at))
     }
 
@@ -86,7 +87,12 @@ impl<'a> Timer<'a> {
         let slope = Rank([0, costing.slope(), -length, 1]);
         let price = Rank([0, costing.prices.time, length, 0]);
         let best = if let Some(longest) = costing.vehicle.max_duration {
-            State::least((self.departure, slope), self.ranked_legs(), (breaks, longest, price), &mut 0)
+            State::least(
+                (self.departure, slope),
+                self.ranked_legs(),
+                (breaks, longest, price),
+                &mut 0,
+            )
         } else {
             Label::depart(self.departure, slope, breaks, |label| front.push(label));
             Walk { breaks, price }.least(&mut front, self.ranked_legs(), known, &mut 0)
@@ -116,7 +122,9 @@ impl<'a> Timer<'a> {
             let is_long = vehicle.max_duration.is_some_and(|longest| time - cost.0[3] > longest);
             (is_long, cost + Rank([0, prices.time, 1, 0]) * time, index)
         };
-        let (_, rank, mut index) = (first..labels.len()).map(rank).min()
+        let (_, rank, mut index) = (first..labels.len())
+            .map(rank)
+            .min()
             .expect("breaks that fit the departure fit any route that may be late");
         let departure = rank.0[3];
         let mut taken = vec![breaks.len(); positions + 1];

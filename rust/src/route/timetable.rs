@@ -51,7 +51,8 @@ impl Costing<'_> {
     pub fn timetable(&self, path: &[usize], leave: Leave) -> Timetable {
         let (day, vehicle) = (self.day, self.vehicle);
         let arcs = path.windows(2).map(|arc| (arc[0], arc[1]));
-        let is_forbidden = |&(from, to): &(usize, usize)| vehicle.roads.time.at(from, to) == FORBIDDEN;
+        let is_forbidden =
+            |&(from, to): &(usize, usize)| vehicle.roads.time.at(from, to) == FORBIDDEN;
         let reached =
             &path[..arcs.clone().position(|arc| is_forbidden(&arc)).map_or(path.len(), |p| p + 1)];
         let calls = self.calls(path).take(reached.len() - 1);
@@ -87,7 +88,10 @@ impl Costing<'_> {
         for (at, _) in (1..).zip(calls).filter(|call| matches!(call.1.1, Next::Reload(_))) {
             visits[at].departure = visits.remove(at + 1).start;
             waits.remove(at + 1);
-            rests.iter_mut().filter(|rest| rest.position > at + 1).for_each(|rest| rest.position -= 1);
+            rests
+                .iter_mut()
+                .filter(|rest| rest.position > at + 1)
+                .for_each(|rest| rest.position -= 1);
         }
         let totals = (reached.len() == path.len()).then(|| Totals {
             travel: vehicle.roads.cost.along(path),

@@ -143,7 +143,8 @@ impl<'a> Search<'a> {
     pub fn announce_news(&mut self) -> Result<(), Halt> {
         let news = self.board.as_mut().and_then(|(board, seen)| board.read(seen));
         news.map_or(Ok(()), |news| {
-            let best = news.best.as_deref().map(|best| (best.score, &best.tour[..], best.own_value));
+            let best =
+                news.best.as_deref().map(|best| (best.score, &best.tour[..], best.own_value));
             self.announce(best, news.lower_bound)
         })
     }
@@ -370,8 +371,10 @@ impl<'a> Search<'a> {
             return self.announce_news();
         }
         let best = self.best.take();
-        let scored = best.as_ref().map(|best| (Score { missing: 0, value: best.value }, &best.tour));
-        let outcome = self.announce(scored.map(|(score, tour)| (score, &tour[..], None)), self.lower_bound);
+        let scored =
+            best.as_ref().map(|best| (Score { missing: 0, value: best.value }, &best.tour));
+        let outcome =
+            self.announce(scored.map(|(score, tour)| (score, &tour[..], None)), self.lower_bound);
         self.best = best;
         outcome
     }

@@ -143,6 +143,8 @@ pub fn with_random_day<T>(seed: u64, stops: usize, build: impl FnOnce(DayInput) 
         (open, open + draw(rng, 2 * leg), draw(rng, leg))
     };
     let breaks: Vec<_> = (0..[0, 0, 1, 2][seed as usize / 3 % 4]).map(pause).collect();
+    let release = |_| if rng.u8(..3) == 0 { opening + draw(rng, length / 6) } else { 0.0 };
+    let release_times: Vec<_> = (0..n * usize::from(seed % 5 < 2)).map(release).collect();
     let (costs, precedences) = (costs.as_deref(), &precedences);
     build(DayInput {
         plain: Input {
@@ -157,6 +159,7 @@ pub fn with_random_day<T>(seed: u64, stops: usize, build: impl FnOnce(DayInput) 
         windows: &windows,
         skip_penalty: &skip,
         late_penalty: &late,
+        release_times: &release_times,
         capacity: &capacity,
         deliveries: &deliveries,
         pickups: &pickups,
@@ -202,7 +205,8 @@ fn best_route(costing: Costing, served: u32) -> Option<(i64, i64)> {
     };
     let mut layer: BTreeMap<(u32, usize, usize), Vec<Path>> = BTreeMap::new();
     for taken in (0..=breaks.len()).filter(|_| fits(1)) {
-        let first = rest(-FORBIDDEN, 0, 0, taken)?.max(0);
+        let released = members(served).map(|node| day.releases[node].open);
+        let first = released.fold(rest(-FORBIDDEN, 0, 0, taken)?, i64::max);
         let is_free = prices.objective == Objective::Duration;
         let last = plain.close[0].min(if is_free { i64::MAX } else { first });
         let leave = |time: i64| (time, if is_free { -prices.time * time } else { 0 }, 0);

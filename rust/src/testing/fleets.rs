@@ -6,11 +6,11 @@ use std::sync::OnceLock;
 use fastrand::Rng;
 
 use super::days::with_random_day;
-use crate::fleet::{Fleet, FleetInput, Route, Score};
-use crate::model::{DayInput, Input, Objective, VehicleInput};
-use crate::search::{Budget, Limits, Search, Unobserved};
+use crate::fleet::{Fleet, FleetInput, KindInput, Route};
+use crate::model::{DayInput, Input, Objective, RoadsInput, Tariff, VehicleInput};
+use crate::search::{Budget, Limits, Score, Search, Unobserved};
 
-/// A fleet of 5 or 6 stops.
+/// A fleet of 6 stops, or of 5 whose vehicles may also have prices, limits, roads and reloads.
 pub struct FleetCase {
     pub seed: u64,
     pub fleet: Fleet,
@@ -68,16 +68,22 @@ fn mixed(seed: u64, day: DayInput) -> Option<Fleet> {
     let times = |values: &[f64], factor: f64| values.iter().map(|x| x * factor).collect::<Vec<_>>();
     let (kinds, open) = (rng.usize(1..=3), day.windows[0][0].0);
     let length = day.windows.iter().flatten().map(|window| window.1).fold(0.0, f64::max);
-    let vehicle = |_| VehicleInput {
-        label: String::new(),
-        start: depots[rng.usize(..depots.len())],
-        end: rng.choice([None, Some(0), depots.last().copied()]).flatten(),
-        departure: (open + (rng.f64().powi(4) * length / 3.0).floor(), open + length),
-        arrival: vec![(0.0, open + (length * (0.8 + rng.f64())).floor())],
-        breaks: if rng.bool() { day.breaks.to_vec() } else { Vec::new() },
-        capacity: times(day.capacity, weight * [0.25, 0.5, 1.0][rng.usize(..3)]),
+    let kind = |_| {
+        let mut kind = van((open + (rng.f64().powi(4) * length / 3.0).floor(), open + length));
+        kind.vehicle = VehicleInput {
+            start: depots[rng.usize(..depots.len())],
+            end: rng.choice([None, Some(0), depots.last().copied()]).flatten(),
+            arrival: vec![(0.0, open + (length * (0.8 + rng.f64())).floor())],
+            breaks: if rng.bool() { day.breaks.to_vec() } else { Vec::new() },
+            capacity: times(day.capacity, weight * [0.25, 0.5, 1.0][rng.usize(..3)]),
+            ..kind.vehicle
+        };
+        (kind.count, kind.tariff.fixed) =
+            (rng.usize(1..=4 - kinds), [0.0, 7.0, 400.0][rng.usize(..3)]);
+        kind.barred = (1..=5).filter(|_| rng.u8(..10) == 0).collect();
+        if seed.is_multiple_of(2) { with_rules(kind, length, rng) } else { kind }
     };
-    let vehicles: Vec<_> = (0..kinds).map(vehicle).collect();
+    let kinds: Vec<_> = (0..kinds).map(kind).collect();
     let costs = times(day.plain.costs.unwrap_or(day.plain.travel), price);
     let day = DayInput {
         plain: Input {
@@ -90,21 +96,83 @@ fn mixed(seed: u64, day: DayInput) -> Option<Fleet> {
         amounts: &times(day.amounts, weight),
         ..day
     };
-    let input = FleetInput {
-        day,
-        depots: &depots,
-        vehicles: &vehicles,
-        counts: &(0..kinds).map(|_| rng.usize(1..=4 - kinds)).collect::<Vec<_>>(),
-        fixed_costs: &(0..kinds).map(|_| [0.0, 7.0, 400.0][rng.usize(..3)]).collect::<Vec<_>>(),
-        barred: &(0..kinds)
-            .map(|_| (1..=5).filter(|_| rng.u8(..10) == 0).collect())
-            .collect::<Vec<_>>(),
+    build(day, &depots, &kinds)
+}
+
+/// Builds a fleet. Its other roads and its distances are the day's arcs in another order.
+fn build(day: DayInput, depots: &[usize], kinds: &[KindInput]) -> Option<Fleet> {
+    let other: Vec<_> = day.plain.travel.iter().rev().copied().collect();
+    let roads = [None, Some(day.plain.travel)].map(|costs| RoadsInput { travel: &other, costs });
+    let count = kinds.iter().filter_map(|kind| kind.vehicle.roads).max().map_or(0, |last| last + 1);
+    FleetInput { day, depots, kinds, roads: &roads[..count], distances: Some(&other) }.build().ok()
+}
+
+/// One van that holds 20 and works these hours at node 0.
+fn van(hours: (f64, f64)) -> KindInput {
+    let vehicle = VehicleInput {
+        label: String::new(),
+        start: 0,
+        end: Some(0),
+        departure: hours,
+        arrival: vec![hours],
+        breaks: Vec::new(),
+        capacity: vec![20.0],
+        roads: None,
+        max_duration: f64::INFINITY,
+        max_driving: f64::INFINITY,
+        max_distance: f64::INFINITY,
+        max_stops: None,
+        reloads: 0,
+        reload_time: 0.0,
     };
-    input.build().ok()
+    let tariff = Tariff { fixed: 0.0, travel: 1.0, time: 0.0 };
+    KindInput { vehicle, tariff, count: 1, barred: Vec::new() }
+}
+
+/// Gives a kind some prices, limits, roads and reloads that suit a day of this `length`.
+fn with_rules(mut kind: KindInput, length: f64, rng: &mut Rng) -> KindInput {
+    let mut limit = |part: f64, rarity: u8| {
+        if rng.u8(..rarity) == 0 {
+            (length * part * (0.3 + rng.f64())).floor()
+        } else {
+            f64::INFINITY
+        }
+    };
+    let own = &mut kind.vehicle;
+    (own.max_duration, own.max_driving, own.max_distance) =
+        (limit(0.5, 2), limit(0.3, 4), limit(0.3, 4));
+    own.max_stops = (rng.u8(..4) == 0).then(|| rng.usize(1..=5));
+    own.roads = [None, None, Some(0), Some(1)][rng.usize(..4)];
+    (own.reloads, own.reload_time) = (rng.usize(..3), (length * rng.f64() / 20.0).floor());
+    kind.tariff.travel = [1.0, 1.0, 0.0, 0.25, 3.0][rng.usize(..5)];
+    kind.tariff.time = [0.0, 0.0, 0.5, 2.0][rng.usize(..4)];
+    kind
+}
+
+/// A plain fleet whose vans have those rules, and whose stops may have release times.
+pub fn firm(seed: u64, stops: usize) -> Fleet {
+    let rng = &mut Rng::with_seed(!seed);
+    let kind = |_| KindInput { count: stops / 4, ..with_rules(van((0.0, 400.0)), 300.0, rng) };
+    let kinds: Vec<_> = (0..2).map(kind).collect();
+    let releases: Vec<_> =
+        (0..=stops).map(|_| f64::from(rng.u32(..90) * (seed % 2) as u32)).collect();
+    on_a_grid(seed, stops, (20, 90, 4.0), |day| {
+        build(DayInput { release_times: &releases, ..day }, &[0], &kinds)
+    })
 }
 
 /// Equal vans, and stops on a grid of `side` by `side` with windows `width` wide in a day of 200.
 pub fn vans(seed: u64, stops: usize, side: u32, width: u32, service: f64) -> Fleet {
+    let kinds = [KindInput { count: stops, ..van((0.0, 400.0)) }];
+    on_a_grid(seed, stops, (side, width, service), |day| build(day, &[0], &kinds))
+}
+
+fn on_a_grid(
+    seed: u64,
+    stops: usize,
+    (side, width, service): (u32, u32, f64),
+    build: impl FnOnce(DayInput) -> Option<Fleet>,
+) -> Fleet {
     let (rng, n) = (&mut Rng::with_seed(seed), stops + 1);
     let points: Vec<_> = (0..n).map(|_| (rng.u32(..side), rng.u32(..side))).collect();
     let way = |a: (u32, u32), b: (u32, u32)| f64::from(a.0.abs_diff(b.0) + a.1.abs_diff(b.1));
@@ -113,7 +181,7 @@ pub fn vans(seed: u64, stops: usize, side: u32, width: u32, service: f64) -> Fle
     let mut windows: Vec<_> =
         opens.map(|open| vec![(open.into(), (open + width).into())]).collect();
     windows[0] = vec![(0.0, 400.0)];
-    let (never, capacity) = (vec![f64::INFINITY; n], vec![20.0]);
+    let never = vec![f64::INFINITY; n];
     let plain = Input {
         travel: &travel,
         windows: &[],
@@ -128,39 +196,45 @@ pub fn vans(seed: u64, stops: usize, side: u32, width: u32, service: f64) -> Fle
         windows: &windows,
         skip_penalty: &never,
         late_penalty: &never,
-        capacity: &capacity.clone(),
+        release_times: &[],
+        capacity: &[20.0],
         deliveries: &(0..n).map(|_| rng.u32(..8).into()).collect::<Vec<_>>(),
         pickups: &vec![0.0; n],
         shipments: &[],
         amounts: &[],
         breaks: &[],
     };
-    let (label, departure, arrival) = (String::new(), windows[0][0], windows[0].clone());
-    let van = VehicleInput {
-        label,
-        start: 0,
-        end: Some(0),
-        departure,
-        arrival,
-        breaks: vec![],
-        capacity,
-    };
-    let (counts, fixed_costs) = (&[stops], &[0.0]);
-    let input =
-        FleetInput { day, depots: &[0], vehicles: &[van], counts, fixed_costs, barred: &[vec![]] };
-    input.build().unwrap()
+    build(day).unwrap()
 }
 
-fn all_routes(fleet: &Fleet) -> Vec<(Route, i64)> {
+/// Every order of every set of stops for each kind, with every choice of its reloads.
+pub fn all_orders(fleet: &Fleet) -> Vec<Route> {
     let (mut orders, mut next) = (vec![Vec::new()], 0);
     while let Some(order) = orders.get(next).cloned() {
         let others = fleet.stops.iter().filter(|stop| !order.contains(*stop));
         orders.extend(others.map(|&stop| [&order[..], &[stop]].concat()));
         next += 1;
     }
-    let routes = (0..fleet.kinds.len())
-        .flat_map(|kind| orders.iter().map(move |stops| Route { kind, stops: stops.clone() }));
-    routes.filter_map(|route| fleet.route_value(&route).map(|value| (route, value))).collect()
+    let mut routes = Vec::new();
+    for (kind, own) in fleet.kinds.iter().enumerate() {
+        for stops in &orders[1..] {
+            let choices = (0..1u32 << (stops.len() - 1))
+                .filter(|cuts| cuts.count_ones() as usize <= own.vehicle.reloads);
+            routes.extend(choices.map(|cuts| {
+                let reload = |k: usize| (cuts >> k & 1 == 1).then_some(own.vehicle.start);
+                fleet.route(
+                    kind,
+                    (0..stops.len()).flat_map(|k| [stops[k]].into_iter().chain(reload(k))),
+                )
+            }));
+        }
+    }
+    routes
+}
+
+fn all_routes(fleet: &Fleet) -> Vec<(Route, i64)> {
+    let valued = |route| fleet.route_value(&route).map(|value| (route, value));
+    all_orders(fleet).into_iter().filter_map(valued).collect()
 }
 
 /// Tries every way to give each stop to one vehicle or to none.

@@ -13,7 +13,7 @@ use crate::plain::preprocess::{Depth, Graph};
 use crate::plain::relax::{CompletionBounds, PricingError};
 use crate::search::{Budget, Halt, Incumbent, Limits, Search, Unobserved};
 pub use days::{DayCase, day_cases, random_day};
-pub use fleets::{FleetCase, fleet_cases, unlimited, vans};
+pub use fleets::{FleetCase, all_orders, firm, fleet_cases, unlimited, vans};
 pub use random::problem;
 pub use reference::{Optimum, optimum};
 

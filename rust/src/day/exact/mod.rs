@@ -146,8 +146,9 @@ impl Programme<'_> {
         let (costing, day) = (self.costing, self.costing.day);
         for last in day.distinct_releases(0..day.plain.end()) {
             self.key = vec![0; self.words + 2 * self.loads.len()];
-            let (mut losses, is_later) =
-                (Losses::default(), |&node: &usize| day.releases[node].open > day.releases[last].open);
+            let (mut losses, is_later) = (Losses::default(), |&node: &usize| {
+                day.releases[node].open > day.releases[last].open
+            });
             let mut later = (1..day.plain.end()).filter(is_later);
             if later.all(|node| self.give_up(node, &mut losses).is_some()) {
                 let duals = self.completion.duals.total - losses.duals;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::surrogate::Surrogate;
 use super::route::{ABSENT, Route, Slot};
+use super::surrogate::Surrogate;
 
 /// A place for a stop.
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +79,8 @@ impl Route {
             added += site.late_cost(moment.0);
             if moment.0 > site.limit
                 || overlooked >> (position % 64) & 1 == 1
-                || surrogate.is_timed() && added + self.shifted(position, end, moment.0 + out).0 > room
+                || surrogate.is_timed()
+                    && added + self.shifted(position, end, moment.0 + out).0 > room
                 || !self.has_room(node, position, surrogate)
             {
                 continue;

@@ -3,12 +3,12 @@
 //! The route in hand always keeps every rule but one: it may lack required stops. Each of those has
 //! a price that rises while it is absent, so the search can pass through such routes but not stay.
 
-mod lateness;
-mod surrogate;
 mod insert;
+mod lateness;
 mod moves;
 mod rebuild;
 mod route;
+mod surrogate;
 
 use fastrand::Rng;
 
@@ -17,10 +17,10 @@ use crate::model::Leave;
 use crate::route::Costing;
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
-use surrogate::Surrogate;
 use moves::Descent;
 use rebuild::Rebuilder;
 use route::Route;
+use surrogate::Surrogate;
 
 /// An annealing that can pause after any round.
 #[derive(Clone, Debug)]
@@ -112,7 +112,8 @@ impl<'a> Annealer<'a> {
         path.retain(|&node| !is_dropped[node]);
         route.set(&path, surrogate);
         let latest = costing.vehicle.departure.close;
-        route.departure = costing.departure(day.last_released(path.iter().copied())).open.min(latest);
+        route.departure =
+            costing.departure(day.last_released(path.iter().copied())).open.min(latest);
         route.aims.clear();
         if costing.is_departure_free() || !costing.vehicle.breaks.is_empty() {
             let leave = if costing.is_departure_free() { Leave::Latest } else { Leave::Earliest };
@@ -184,7 +185,8 @@ impl<'a> Annealer<'a> {
             self.known = Some(best.value);
             self.load(&best.tour);
         }
-        while search.budget.work() < until && self.is_sound && !self.surrogate.customers.is_empty() {
+        while search.budget.work() < until && self.is_sound && !self.surrogate.customers.is_empty()
+        {
             let before = search.budget.work();
             self.rebuild(search)?;
             search.iterations += 1;
@@ -270,8 +272,8 @@ impl<'a> Annealer<'a> {
         let error = wanted - f64::from(u8::from(is_accepted));
         let temperature =
             self.temperature * (1.0 + tuning.regulation * error / wanted.sqrt()).max(0.5);
-        self.temperature =
-            temperature.clamp(1e-6 * self.surrogate.typical_price, 1e12 * self.surrogate.typical_price);
+        self.temperature = temperature
+            .clamp(1e-6 * self.surrogate.typical_price, 1e12 * self.surrogate.typical_price);
     }
 
     fn reprice(&mut self) {
@@ -286,8 +288,9 @@ impl<'a> Annealer<'a> {
     }
 
     fn note_absent(&mut self) {
-        let is_absent =
-            |&node: &usize| self.surrogate.sites[node].skip.is_infinite() && !self.route.serves(node);
+        let is_absent = |&node: &usize| {
+            self.surrogate.sites[node].skip.is_infinite() && !self.route.serves(node)
+        };
         self.absent.clear();
         self.absent.extend(self.surrogate.customers.iter().copied().filter(is_absent));
     }
@@ -310,7 +313,8 @@ impl<'a> Annealer<'a> {
             .best()
             .is_none_or(|best| (value, travel) < (best.value as f64, best.totals.travel));
         // The day's own timetable may be better than the search's.
-        let is_rough = costing.is_departure_free() || !route.aims.is_empty() || self.surrogate.has_releases;
+        let is_rough =
+            costing.is_departure_free() || !route.aims.is_empty() || self.surrogate.has_releases;
         if is_better || is_rough && value < self.record {
             self.record = self.record.min(value);
             search.offer(&route.nodes())?;

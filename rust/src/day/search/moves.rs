@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use super::surrogate::Surrogate;
 use super::route::{Route, Slot};
+use super::surrogate::Surrogate;
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
@@ -57,13 +57,18 @@ impl Descent {
             let node = self.queue.swap_remove(rng.usize(..self.queue.len()));
             let p = route.position[node];
             // Where time has a price, a move may pay that makes the route longer.
-            let detour =
-                if surrogate.is_timed() { tuning.detour * surrogate.spread * rng.f64() } else { 0.0 };
+            let detour = if surrogate.is_timed() {
+                tuning.detour * surrogate.spread * rng.f64()
+            } else {
+                0.0
+            };
             let room = -1e-7 * (surrogate.typical_price + route.slots[route.end()].timed.abs());
             self.pieces.clear();
-            let mut mover = Mover { route, surrogate, room, detour, best: &mut self.pieces, work: 30 };
+            let mut mover =
+                Mover { route, surrogate, room, detour, best: &mut self.pieces, work: 30 };
             let longest = route.slots[p + 1].price - route.slots[p].price + tuning.margin * detour;
-            let served = surrogate.near[node].iter().filter(|&&to| route.serves(to)).take(tuning.arcs);
+            let served =
+                surrogate.near[node].iter().filter(|&&to| route.serves(to)).take(tuning.arcs);
             for &to in served.filter(|&&to| surrogate.arc(node, to).1 < longest) {
                 mover.add_arc(p, route.position[to]);
                 if !mover.best.is_empty() {
@@ -88,7 +93,8 @@ impl Descent {
         self.spare.clone_from(route);
         route.slots[first..].iter_mut().zip(&self.nodes).for_each(|(slot, &node)| slot.node = node);
         self.work += route.refresh_work(first, surrogate) + 5 * route.slots.len();
-        let is_sound = route.refresh(first, surrogate).is_ok() && route.overload(surrogate).is_none();
+        let is_sound =
+            route.refresh(first, surrogate).is_ok() && route.overload(surrogate).is_none();
         if !is_sound || route.cost() >= self.spare.cost() {
             std::mem::swap(route, &mut self.spare);
             return false;
@@ -155,7 +161,10 @@ impl Mover<'_, '_> {
                 slots[to].price - slots[from].price
             } else {
                 self.work += 3 * (from - to);
-                slots[to..=from].windows(2).map(|arc| surrogate.arc(arc[1].node, arc[0].node).1).sum()
+                slots[to..=from]
+                    .windows(2)
+                    .map(|arc| surrogate.arc(arc[1].node, arc[0].node).1)
+                    .sum()
             };
             node = slots[to].node;
         }

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use super::surrogate::Surrogate;
 use super::route::Route;
+use super::surrogate::Surrogate;
 use crate::tuning::TUNING;
 
 /// The lists of one round, kept to spare allocations.
@@ -40,8 +40,8 @@ impl Rebuilder {
         }
         let removed = self.pool.len();
         let others = absent.iter().chain(&surrogate.near[seed]).chain([&seed]);
-        let far =
-            (0..TUNING.anneal.far).map(|_| &surrogate.customers[rng.usize(..surrogate.customers.len())]);
+        let far = (0..TUNING.anneal.far)
+            .map(|_| &surrogate.customers[rng.usize(..surrogate.customers.len())]);
         for &node in others.chain(far) {
             if !route.serves(node) && !self.pool[..removed].contains(&node) {
                 self.pool.push(node);
@@ -56,7 +56,13 @@ impl Rebuilder {
         true
     }
 
-    fn ruin(&mut self, route: &mut Route, seed: usize, surrogate: &Surrogate, rng: &mut Rng) -> usize {
+    fn ruin(
+        &mut self,
+        route: &mut Route,
+        seed: usize,
+        surrogate: &Surrogate,
+        rng: &mut Rng,
+    ) -> usize {
         let (tuning, count) = (&TUNING.anneal, route.end() - 1);
         let size = rng.f64().powf(tuning.skew);
         let longest = (2 + (size * tuning.string as f64) as usize).min(count.div_ceil(2)).max(1);
@@ -139,7 +145,8 @@ impl Rebuilder {
             return;
         }
         let (partners, work) = (&surrogate.costing.day.partners[node], &mut self.work);
-        let worth: f64 = partners.iter().chain([&node]).map(|&node| surrogate.sites[node].skip).sum();
+        let worth: f64 =
+            partners.iter().chain([&node]).map(|&node| surrogate.sites[node].skip).sum();
         let room = if forced { f64::INFINITY } else { surrogate.room(worth) };
         if partners.is_empty() {
             if let Some(place) = route.place(node, room, overlooked, surrogate, work) {
@@ -175,7 +182,8 @@ fn shift_departure(route: &mut Route, seed: usize, surrogate: &Surrogate, rng: &
         return false;
     }
     let choice = rng.usize(..route.aims.len() + usize::from(is_free));
-    let shift = (surrogate.typical_leg * (2.0 * rng.f64() - 1.0) * f64::from(1 << rng.u8(..5))) as i64;
+    let shift =
+        (surrogate.typical_leg * (2.0 * rng.f64() - 1.0) * f64::from(1 << rng.u8(..5))) as i64;
     let (time, window) = match route.aims.get_mut(choice) {
         Some(aim) => (aim, vehicle.breaks[choice].window),
         None => (&mut route.departure, vehicle.departure),

@@ -106,7 +106,13 @@ impl Route {
     /// The step to `to`, which is `leg` away. A break is taken once it is due, or if it could not
     /// follow the service. The result may be past the node's limit.
     #[inline]
-    pub fn step(&self, (time, mut taken): Moment, leg: i64, to: usize, surrogate: &Surrogate) -> Moment {
+    pub fn step(
+        &self,
+        (time, mut taken): Moment,
+        leg: i64,
+        to: usize,
+        surrogate: &Surrogate,
+    ) -> Moment {
         let (site, mut ready) = (&surrogate.sites[to], time + leg);
         let mut start = site.start(ready);
         while let Some(&aim) = self.aims.get(taken) {
@@ -166,7 +172,12 @@ impl Route {
             };
             if surrogate.has_lateness {
                 let close = site.span.close;
-                self.lateness.set(position, close - last.legs, (moment.0 - close).max(0), site.rate);
+                self.lateness.set(
+                    position,
+                    close - last.legs,
+                    (moment.0 - close).max(0),
+                    site.rate,
+                );
             }
             self.slots[position] = last;
             self.position[node] = position;
@@ -227,14 +238,24 @@ impl Route {
 
     /// The same change, judged stop by stop. It is exact for a delay on a smooth day.
     #[inline]
-    pub fn shifted_closely(&self, first: usize, last: usize, arrival: i64, surrogate: &Surrogate) -> f64 {
+    pub fn shifted_closely(
+        &self,
+        first: usize,
+        last: usize,
+        arrival: i64,
+        surrogate: &Surrogate,
+    ) -> f64 {
         let (head, tail) = (&self.slots[first], &self.slots[last]);
         let (base, is_delayed) = (arrival - head.legs, arrival >= head.arrival);
         let shift = base + tail.legs - tail.moment.0;
         let shift = if is_delayed { shift.max(0) } else { shift };
         let ending = if last == self.end() { surrogate.per_end * shift as f64 } else { 0.0 };
         ending
-            + if surrogate.has_lateness { self.lateness.change(first, last, base, is_delayed) } else { 0.0 }
+            + if surrogate.has_lateness {
+                self.lateness.change(first, last, base, is_delayed)
+            } else {
+                0.0
+            }
     }
 
     /// What the cost of time changes by from position `first` on, if that follows `moment` by `leg`.

@@ -12,7 +12,9 @@ use crate::search::{Halt, Search};
 /// A bound on every complete plan. It is past the ceiling if there is none.
 pub fn first(fleet: &Fleet, search: &mut Search) -> Result<i64, Halt> {
     let Demands { routes, trips, .. } = &fleet.demands;
-    let is_short = |supply: &Supply| supply.fewest > supply.counts.iter().sum::<usize>().min(fleet.stops.len());
+    let is_short = |supply: &Supply| {
+        supply.fewest > supply.counts.iter().sum::<usize>().min(fleet.stops.len())
+    };
     if is_short(routes) || is_short(trips) || has_hopeless_stop(fleet, search)? {
         return Ok(fleet.ceiling + 1);
     }
@@ -36,7 +38,8 @@ impl<'a> Group<'a> {
     fn all(fleet: &'a Fleet) -> Vec<Self> {
         let mut groups = BTreeMap::new();
         for (index, kind) in fleet.kinds.iter().enumerate() {
-            let new = || Self { trip: fleet.trip(index), starts: vec![], cost_into: &kind.cost_into };
+            let new =
+                || Self { trip: fleet.trip(index), starts: vec![], cost_into: &kind.cost_into };
             let (group, own) = (groups.entry(kind.roads).or_insert_with(new), fleet.trip(index));
             let (travel, time) = group.trip.rates;
             group.trip.rates = (travel.min(own.rates.0), time.min(own.rates.1));
@@ -83,13 +86,15 @@ fn has_hopeless_stop(fleet: &Fleet, search: &mut Search) -> Result<bool, Halt> {
 /// Each stop is entered by an arc or paid for, and each of the fewest trips enters an end.
 fn entries(fleet: &Fleet, groups: &[Group], search: &mut Search) -> Result<i128, Halt> {
     let (plain, never) = (&fleet.day.plain, i128::from(fleet.ceiling) + 1);
-    let homes = groups.iter().flat_map(|own| fleet.stops.iter().filter_map(|&stop| own.trip.home(stop)));
+    let homes =
+        groups.iter().flat_map(|own| fleet.stops.iter().filter_map(|&stop| own.trip.home(stop)));
     let mut sum = fleet.demands.trips.fewest as i128 * homes.min().unwrap_or(never).min(never);
     for &stop in &fleet.stops {
         let mut least = fleet.prices.skip[stop].map_or(never, i128::from);
         for Group { trip, starts, cost_into } in groups {
             search.charge(fleet.stops.len() + starts.len())?;
-            least = starts.iter().filter_map(|&start| trip.price(start, stop)).fold(least, i128::min);
+            least =
+                starts.iter().filter_map(|&start| trip.price(start, stop)).fold(least, i128::min);
             for &from in &fleet.stops {
                 let travel = i128::from(trip.rates.0) * i128::from(cost_into.at(stop, from));
                 if travel < least && trip.serve(from, plain.open[from], stop).is_some() {
@@ -117,7 +122,8 @@ fn radial(fleet: &Fleet, groups: &[Group], search: &mut Search) -> Result<i128, 
         };
         let (out, home) = (shortest(starts, &trip.roads.cost)?, shortest(&ends, cost_into)?);
         for &stop in fleet.stops.iter().filter(|&&stop| out[stop].max(home[stop]) < FORBIDDEN) {
-            ways[stop] = ways[stop].min(i128::from(trip.rates.0) * i128::from(out[stop] + home[stop]));
+            ways[stop] =
+                ways[stop].min(i128::from(trip.rates.0) * i128::from(out[stop] + home[stop]));
         }
     }
     let shares = fleet.demands.measures.iter().map(|measure| {

@@ -73,7 +73,7 @@ impl Memory {
         let near = |(stop, near): (usize, &Vec<usize>)| {
             let is_wanted = |&other: &usize| {
                 network.has_arc(stop, other)
- && network.has_arc(other, stop)
+                    && network.has_arc(other, stop)
                     && holders[other] < TUNING.fleet_bound.holders
             };
             let set: Vec<_> = near.iter().copied().filter(is_wanted).take(size).collect();

@@ -44,7 +44,12 @@ pub struct Arcs {
 
 impl Arcs {
     fn new(n: usize, width: usize) -> Self {
-        Self { width, cost: vec![BARRED; n * width], time: vec![0; n * width], lead: vec![TICKS as u16; n] }
+        Self {
+            width,
+            cost: vec![BARRED; n * width],
+            time: vec![0; n * width],
+            lead: vec![TICKS as u16; n],
+        }
     }
 
     #[inline]
@@ -92,7 +97,9 @@ impl<'a> Network<'a> {
     pub fn bytes(fleet: &Fleet) -> usize {
         let n = fleet.day.plain.size();
         let classes = classes(fleet).into_iter().max().unwrap_or(0) + 1;
-        n * ((6 * classes + 1) * n + 20_000 + (size_of::<Option<Site>>() + size_of::<Window>()) * fleet.kinds.len())
+        n * ((6 * classes + 1) * n
+            + 20_000
+            + (size_of::<Option<Site>>() + size_of::<Window>()) * fleet.kinds.len())
     }
 
     /// `best` only sets the scale of the costs.
@@ -139,7 +146,8 @@ impl<'a> Network<'a> {
                 open: self.ticks(window.open),
                 close: self.ticks(window.close),
                 first: first.filter(|&time| time <= window.close).map(|time| {
-                    let cost = self.cost(trip.price(trip.start, node)) + self.scaled(trip.fixed.into());
+                    let cost =
+                        self.cost(trip.price(trip.start, node)) + self.scaled(trip.fixed.into());
                     (self.ticks(time), cost)
                 }),
                 home: self.cost(trip.home(node)),
@@ -148,7 +156,12 @@ impl<'a> Network<'a> {
     }
 
     /// The arcs that some kind in the class of `kind` has time for, given each kind's `windows`.
-    fn arcs_of(&self, kind: usize, windows: &[Vec<Window>], search: &mut Search) -> Result<Arcs, Halt> {
+    fn arcs_of(
+        &self,
+        kind: usize,
+        windows: &[Vec<Window>],
+        search: &mut Search,
+    ) -> Result<Arcs, Halt> {
         let (fleet, n, trip) = (self.fleet, windows[kind].len(), self.fleet.trip(kind));
         let alike = windows.iter().zip(&self.classes).filter(|own| *own.1 == self.classes[kind]);
         let close = |to: usize| alike.clone().map(|own| own.0[to].close).max().unwrap_or(-1);
@@ -158,7 +171,8 @@ impl<'a> Network<'a> {
             let open = alike.clone().map(|own| own.0[from].open).min().unwrap_or(FORBIDDEN);
             for &to in &fleet.stops {
                 let time = trip.roads.time.at(from, to);
-                if to != from && open + time <= closes[to] && !fleet.successors[to].contains(&from) {
+                if to != from && open + time <= closes[to] && !fleet.successors[to].contains(&from)
+                {
                     arcs.set(from, to, self.cost(trip.price(from, to)), self.ticks(time));
                 }
             }

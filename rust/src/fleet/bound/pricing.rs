@@ -132,8 +132,7 @@ impl<'a> Pricing<'a> {
         };
         for (node, site) in sites.iter().enumerate() {
             let Some(site) = site else { continue };
-            let rows =
-                site.close.checked_sub(arcs.lead[node]).map_or(0, |t| t as usize / SPAN + 1);
+            let rows = site.close.checked_sub(arcs.lead[node]).map_or(0, |t| t as usize / SPAN + 1);
             pricing.ceilings_of(node).take(rows).for_each(|ceiling| *ceiling = UNKNOWN);
             if let Some((time, cost)) = site.first {
                 let cost = cost + question.vehicle_dual;

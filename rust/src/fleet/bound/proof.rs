@@ -35,8 +35,13 @@ pub fn prove(
     let route_dual = whole(duals.route_dual).max(0);
     let Some(exits) = memory.exits(network, search)? else { return Ok(None) };
     let bound = i64::from(route_dual) * fleet.demands.trips.fewest as i64;
-    let mut proof =
-        Proof { stop_duals: stop_duals.clone(), vehicle_duals: vec![], least: vec![], bound, routes: vec![] };
+    let mut proof = Proof {
+        stop_duals: stop_duals.clone(),
+        vehicle_duals: vec![],
+        least: vec![],
+        bound,
+        routes: vec![],
+    };
     for (kind, &count) in fleet.demands.trips.counts.iter().enumerate() {
         let vehicle_dual = whole(duals.vehicle_duals[kind]).max(0) - route_dual;
         let question = Question { kind, stop_duals: &stop_duals, vehicle_dual, tolerance, depth };

@@ -192,7 +192,8 @@ fn repeats(driven: &[&Column]) -> f64 {
 fn worst_overload<'a>(fleet: &'a Fleet, driven: &[&Column]) -> Option<(f64, &'a Measure)> {
     let overloads = fleet.demands.measures.iter().map(|measure| {
         let stops = driven.iter().map(|column| {
-            let load: i64 = column.stops.iter().map(|&stop| measure.amounts[usize::from(stop)]).sum();
+            let load: i64 =
+                column.stops.iter().map(|&stop| measure.amounts[usize::from(stop)]).sum();
             let over = (load - measure.limits[column.kind]).max(0);
             column.usage * column.stops.len() as f64 * over as f64 / load.max(1) as f64
         });

@@ -46,7 +46,8 @@ impl<'a> Sieve<'a> {
         let Some(exits) = memory.exits(&network, search)? else { return Ok(None) };
         let (mut completions, mut bytes) = (Vec::new(), 0);
         for (kind, &vehicle_dual) in proof.vehicle_duals.iter().enumerate() {
-            let question = Question { kind, stop_duals: &proof.stop_duals, vehicle_dual, tolerance: 0, depth };
+            let question =
+                Question { kind, stop_duals: &proof.stop_duals, vehicle_dual, tolerance: 0, depth };
             let Some(pricing) = Pricing::run(&network, exits, question, search)? else {
                 return Ok(None);
             };
@@ -68,7 +69,8 @@ impl<'a> Sieve<'a> {
             }
             completions.push(lists);
         }
-        let trip_costs = (0..completions.len()).map(|kind| network.fleet.trip(kind).fixed).collect();
+        let trip_costs =
+            (0..completions.len()).map(|kind| network.fleet.trip(kind).fixed).collect();
         Ok(Some(Self { network, proof, trip_costs, completions }))
     }
 

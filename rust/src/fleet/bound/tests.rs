@@ -14,6 +14,7 @@ use crate::fleet::pace::Span;
 use crate::fleet::pool::Duals;
 use crate::fleet::search::{Annealer, cluster};
 use crate::fleet::{Fleet, Plan};
+use crate::route::Next;
 use crate::testing::{FleetCase, fleet_cases, unlimited, vans};
 
 fn clusters(fleet: &Fleet) -> Plan {
@@ -27,12 +28,10 @@ fn networks(fleet: &Fleet) -> Vec<Network<'_>> {
     let plan = clusters(fleet);
     let new = || unlimited(fleet, |search| Network::new(fleet, &plan, search)).unwrap();
     let mut all = vec![new()];
-    for (dimension, of) in fleet.day.loads.dimensions.iter().enumerate() {
-        for amounts in [&of.delivery, &of.pickup] {
-            let mut network = new();
-            network.follow(dimension, amounts);
-            all.push(network);
-        }
+    for measure in &fleet.demands.measures {
+        let mut network = new();
+        network.follow(measure);
+        all.push(network);
     }
     all
 }
@@ -53,16 +52,33 @@ fn the_first_bound_is_below_every_plan() {
 }
 
 #[test]
+fn the_best_plan_has_no_fewer_routes_and_trips_than_the_fewest() {
+    let mut several = 0;
+    for case in fleet_cases().iter().filter(|case| case.optimum().is_some()) {
+        let (demands, trips) = (&case.fleet.demands, case.plan.iter().flat_map(|own| own.trips()));
+        assert!(demands.routes.fewest <= case.plan.len(), "{case}");
+        assert!(demands.trips.fewest <= trips.count(), "{case}");
+        several += usize::from(demands.trips.fewest > 1);
+    }
+    assert!(several > fleet_cases().len() / 100, "{several}");
+}
+
+#[test]
 fn the_windows_hold_every_route() {
     for case in fleet_cases() {
         let (fleet, plain) = (&case.fleet, &case.fleet.day.plain);
         for (kind, own) in fleet.kinds.iter().enumerate() {
             let windows = unlimited(fleet, |search| reach::windows(fleet, kind, search)).unwrap();
             for (route, _) in case.routes.iter().filter(|(route, _)| route.kind == kind) {
-                let (mut from, mut time) = (own.vehicle.start, own.vehicle.departure.open);
-                for &to in &route.stops {
-                    (from, time) = (to, plain.open[to].max(time + plain.time.at(from, to)));
-                    assert!((windows[to].open..=windows[to].close).contains(&time), "{case}");
+                for trip in route.trips() {
+                    let last = fleet.day.last_released(trip.iter().copied());
+                    let (mut from, mut time) =
+                        (own.vehicle.start, fleet.costing(kind).departure(last).open);
+                    for &to in trip {
+                        (from, time) =
+                            (to, plain.open[to].max(time + own.vehicle.roads.time.at(from, to)));
+                        assert!((windows[to].open..=windows[to].close).contains(&time), "{case}");
+                    }
                 }
             }
         }
@@ -74,16 +90,26 @@ fn every_route_is_in_the_network_and_no_dearer() {
     for case in fleet_cases() {
         for network in networks(&case.fleet) {
             for (route, value) in &case.routes {
-                let cost = network.route_cost(route.kind, &route.stops);
+                let costs = route.trips().map(|trip| network.route_cost(route.kind, trip));
+                let cost = costs.sum::<Option<i64>>();
                 assert!(cost.is_some_and(|cost| network.value(cost) <= (*value).into()), "{case}");
-                assert!(network.holds(route.kind, &narrow(&route.stops)), "{case}");
+                assert!(
+                    route.trips().all(|trip| network.holds(route.kind, &narrow(trip))),
+                    "{case}"
+                );
             }
         }
     }
 }
 
 /// The least cost of an ng-route, or zero, over every state of time, load, stop and memory.
-fn cheapest(network: &Network, memory: &Memory, kind: usize, stop_duals: &[i32], vehicle_dual: i32) -> i64 {
+fn cheapest(
+    network: &Network,
+    memory: &Memory,
+    kind: usize,
+    stop_duals: &[i32],
+    vehicle_dual: i32,
+) -> i64 {
     let (sites, limit) = (&network.sites[kind], network.limits.get(kind).map_or(0, |&most| most));
     let (mut open, mut known, mut least) = (BTreeMap::new(), HashMap::new(), 0);
     let mut arrive =
@@ -107,8 +133,8 @@ fn cheapest(network: &Network, memory: &Memory, kind: usize, stop_duals: &[i32],
     while let Some(((time, load, from, set), cost)) = open.pop_first() {
         least = least.min(cost + i64::from(sites[from].unwrap().home));
         for (to, site) in sites.iter().enumerate() {
-            let (Some(site), arc) = (site, network.costs(from)[to]) else { continue };
-            let start = site.open.max(time + network.time(from, to));
+            let (Some(site), arc) = (site, network.arcs(kind).costs(from)[to]) else { continue };
+            let start = site.open.max(time + network.arcs(kind).time(from, to));
             if arc < BARRED && start <= site.close && set >> to & 1 == 0 {
                 arrive(
                     &mut open,
@@ -130,7 +156,7 @@ fn check_pricing(network: &Network, rng: &mut Rng, scale: i32, cycles: usize) ->
         rng.shuffle(&mut cycle);
         memory.forbid(&narrow(&[&cycle[..], &cycle[..1]].concat()), size);
     }
-    let stop_duals: Vec<_> = network.lead.iter().map(|_| rng.i32(-scale / 8..=scale)).collect();
+    let stop_duals: Vec<_> = network.sites[0].iter().map(|_| rng.i32(-scale / 8..=scale)).collect();
     let (kind, vehicle_dual) = (rng.usize(..fleet.kinds.len()), rng.i32(-scale..=scale));
     let (tolerance, depth) = [(0, 60), (0, 1), (scale / 3, 60), (scale, 0)][rng.usize(..4)];
     let depth = scale.saturating_mul(depth).min(DEAREST);
@@ -145,7 +171,8 @@ fn check_pricing(network: &Network, rng: &mut Rng, scale: i32, cycles: usize) ->
         assert!(network.route_cost(kind, stops).unwrap() + i64::from(vehicle_dual) < worth);
         assert!(memory.allows(&narrow(stops)) && network.holds(kind, &narrow(stops)));
     }
-    let lowered: Vec<_> = stop_duals.iter().zip(&discounts).map(|(price, off)| price - off).collect();
+    let lowered: Vec<_> =
+        stop_duals.iter().zip(&discounts).map(|(price, off)| price - off).collect();
     let (reference, is_exact) =
         (cheapest(network, &memory, kind, &lowered, vehicle_dual), lowered == stop_duals);
     assert!(least <= reference && (!is_exact || least == reference), "{least} for {reference}");
@@ -188,7 +215,7 @@ fn with_random_duals<T>(
 ) -> T {
     let scale = [1e4, 1e5, 2e5, 1e6, 1e12][rng.usize(..5)];
     let mut draw = |count| (0..count).map(|_| (rng.f64() - 0.3) * scale).collect::<Vec<_>>();
-    let (stops, vehicle_duals, route_dual) = (draw(network.lead.len()), draw(3), draw(1)[0]);
+    let (stops, vehicle_duals, route_dual) = (draw(network.sites[0].len()), draw(3), draw(1)[0]);
     let slack = (rng.i32(-50_000..100_000).max(0), [0, 30_000, 3_000_000][rng.usize(..3)]);
     stage(Duals { stops: &stops, vehicle_duals: &vehicle_duals, route_dual }, slack)
 }
@@ -212,14 +239,21 @@ fn check_sieve(case: &FleetCase, sieve: &Sieve) {
     let fleet = &case.fleet;
     for route in case.plan.iter().filter(|_| case.optimum().is_some()) {
         let (costing, path) = (fleet.costing(route.kind), fleet.path(route));
-        let mut front = Vec::new();
-        costing.depart(|label| front.push(label));
-        for (count, &stop) in route.stops.iter().enumerate() {
-            costing.follow(&mut front, &path[count..count + 2], &mut 0);
-            let before = sieve.visited(route.stops[..count].iter().copied());
+        let (mut front, mut reloads, mut served) = (Vec::new(), 0, 0);
+        let first = route.trips().take(1).flatten().copied();
+        costing.depart(fleet.day.last_released(first), |state| front.push(state));
+        for (from, next) in costing.calls(&path) {
+            for state in std::mem::take(&mut front) {
+                costing.extend(state, from, next, |state| front.push(state));
+            }
+            reloads += usize::from(matches!(next, Next::Reload(_)));
+            let Next::Stop(stop) = next else { continue };
+            let before = sieve.visited(route.stops[..served].iter().copied());
+            let so_far = front.iter().map(|&state| (state.label.time, costing.finish(state)));
             let bounds =
-                front.iter().map(|to| sieve.bound(route.kind, before, stop, to.time, to.cost));
+                so_far.map(|so_far| sieve.bound((route.kind, reloads), before, stop, so_far));
             case.check_bound(bounds.min().unwrap());
+            served += 1;
         }
     }
 }

@@ -65,7 +65,15 @@ impl<'a> Listing<'a> {
         for last in fleet.day.distinct_releases(fleet.stops.iter().copied()) {
             costing.depart(last, |state| {
                 let (is_reloaded, is_dominated) = (false, false);
-                paths.push(Path { state, set: 0, node, is_reloaded, is_dominated, parent: NONE, alike: NONE });
+                paths.push(Path {
+                    state,
+                    set: 0,
+                    node,
+                    is_reloaded,
+                    is_dominated,
+                    parent: NONE,
+                    alike: NONE,
+                });
                 counters.extend(costing.first_counters(last));
             });
         }
@@ -96,7 +104,8 @@ impl<'a> Listing<'a> {
         let at = |index: u32| Some(&self.paths[index as usize]).filter(|path| path.set != 0);
         let start = self.fleet.kinds[self.kind].vehicle.start;
         let back = std::iter::successors(at(column.path), |path| at(path.parent));
-        let calls = |path: &Path| [path.node.into()].into_iter().chain(path.is_reloaded.then_some(start));
+        let calls =
+            |path: &Path| [path.node.into()].into_iter().chain(path.is_reloaded.then_some(start));
         let back: Vec<_> = back.flat_map(calls).collect();
         self.fleet.route(self.kind, back.into_iter().rev())
     }
@@ -156,7 +165,12 @@ impl<'a> Listing<'a> {
         let is_whole = path.set != 0 && members(path.set).all(|k| self.rules[k].1 & !path.set == 0);
         if is_whole && costing.count(&mut counters, from, Next::End).is_ok() {
             costing.extend(path.state, from, Next::End, |last| {
-                self.list(Column { kind: self.kind, set: path.set, value: costing.finish(last), path: index as u32 });
+                self.list(Column {
+                    kind: self.kind,
+                    set: path.set,
+                    value: costing.finish(last),
+                    path: index as u32,
+                });
             });
         }
         if is_whole && costing.vehicle.reloads > 0 {
@@ -187,7 +201,13 @@ impl<'a> Listing<'a> {
     }
 
     /// Adds each stop that can follow `path`, which has the counters `before`. Returns the work.
-    fn extend(&mut self, path: Path, before: &[i64], cutoff: Cutoff, buffers: &mut Buffers) -> usize {
+    fn extend(
+        &mut self,
+        path: Path,
+        before: &[i64],
+        cutoff: Cutoff,
+        buffers: &mut Buffers,
+    ) -> usize {
         let (fleet, Buffers { states, after, .. }) = (self.fleet, buffers);
         let (costing, from) = (fleet.costing(self.kind), usize::from(path.node));
         let mut work = 8 * fleet.stops.len();

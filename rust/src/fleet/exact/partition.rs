@@ -67,10 +67,13 @@ pub fn best(
     let stop_duals = admissible(&stop_duals, &vehicle_duals, &caps, columns, search)?;
     // A negative dual of a kind is split into one of 0 or more, and that of the fewest routes.
     let route_dual = vehicle_duals.iter().fold(0, |most, vehicle_dual| most.max(-vehicle_dual));
-    let paid =
-        fleet.kinds.iter().zip(&vehicle_duals).map(|(kind, vehicle_dual)| kind.count as i128 * (vehicle_dual + route_dual));
-    let bound =
-        stop_duals.iter().sum::<i128>() + route_dual * fleet.demands.routes.fewest as i128 - paid.sum::<i128>();
+    let paid = fleet
+        .kinds
+        .iter()
+        .zip(&vehicle_duals)
+        .map(|(kind, vehicle_dual)| kind.count as i128 * (vehicle_dual + route_dual));
+    let bound = stop_duals.iter().sum::<i128>() + route_dual * fleet.demands.routes.fewest as i128
+        - paid.sum::<i128>();
 
     let related: Vec<_> =
         fleet.stops.iter().map(|&stop| set_of(fleet, fleet.related(stop))).collect();
@@ -116,7 +119,8 @@ fn admissible(
     let mut stop_duals = caps.to_vec();
     for column in columns {
         search.charge(60)?;
-        let share = reduced_cost(column, given, vehicle_duals).div_euclid(column.set.count_ones().into());
+        let share =
+            reduced_cost(column, given, vehicle_duals).div_euclid(column.set.count_ones().into());
         members(column.set).for_each(|k| stop_duals[k] = stop_duals[k].min(given[k] + share));
     }
     for (member, &cap) in caps.iter().enumerate() {
@@ -124,7 +128,9 @@ fn admissible(
         for some in columns.chunks(1000) {
             search.charge(6 * some.len())?;
             let own = some.iter().filter(|column| column.set >> member & 1 == 1);
-            room = own.map(|column| reduced_cost(column, &stop_duals, vehicle_duals)).fold(room, i128::min);
+            room = own
+                .map(|column| reduced_cost(column, &stop_duals, vehicle_duals))
+                .fold(room, i128::min);
         }
         stop_duals[member] += room;
     }
@@ -195,7 +201,8 @@ impl<F: Fn(&[&Column])> Tree<'_, F> {
             self.used[column.kind] -= taken;
         }
         let stop = self.branches[place].0;
-        let (score, bound) = (score + self.caps[stop], bound + self.caps[stop] - self.stop_duals[stop]);
+        let (score, bound) =
+            (score + self.caps[stop], bound + self.caps[stop] - self.stop_duals[stop]);
         self.descend(Node { open: open ^ 1 << stop, barred, score, bound }, place, search)
     }
 }

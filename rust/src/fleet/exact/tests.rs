@@ -10,7 +10,7 @@ use crate::fleet::board::PlanBoard;
 use crate::fleet::bound::RouteBound;
 use crate::fleet::search::cluster;
 use crate::fleet::{Fleet, Score};
-use crate::testing::{fleet_cases, unlimited, vans};
+use crate::testing::{firm, fleet_cases, unlimited, vans};
 
 fn listing(fleet: &Fleet, kind: usize) -> Listing<'_> {
     let mut listing = Listing::new(fleet, kind);
@@ -95,4 +95,14 @@ fn a_sieve_loses_no_best_plan() {
         (with, without) = (with + bytes, without + listing(fleet, 0).bytes());
     }
     assert!(2 * with < without, "{with} bytes for {without}");
+}
+
+#[test]
+fn a_sieve_loses_no_best_plan_of_vans_with_limits_and_reloads() {
+    for seed in 0..fleet_cases().len() as u64 / 8 {
+        let fleet = &firm(seed, 8);
+        let board = clustered(fleet);
+        unlimited(fleet, |search| Exact::new(fleet, None).run(&board, search)).unwrap();
+        assert_eq!(sieved(fleet).0, board.score(), "{seed}");
+    }
 }

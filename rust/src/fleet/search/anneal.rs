@@ -189,7 +189,9 @@ impl<'a> Annealer<'a> {
         }
         if is_whole && (missing, added_absences, value) <= (before.missing, 0, most) {
             if value <= self.good && value != before.value {
-                let note = |tour: &Tour| self.recombiner.note(tour.kind, tour.stops(), &tour.reloads, tour.value);
+                let note = |tour: &Tour| {
+                    self.recombiner.note(tour.kind, tour.stops(), &tour.reloads, tour.value)
+                };
                 draft.scratch.work += draft.changed().map(note).sum::<usize>();
             }
             draft.commit();

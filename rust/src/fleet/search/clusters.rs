@@ -40,7 +40,8 @@ pub(super) fn needs_haste(fleet: &Fleet) -> bool {
 /// ones that it has room and time for. What is left over goes where it adds least.
 fn fill(draft: &mut Draft, inserter: &mut Inserter, search: &mut Search) -> Result<(), Halt> {
     let fleet = draft.fleet;
-    let away = |stop| fleet.kinds.iter().map(|kind| kind.cost_into.at(stop, kind.vehicle.start)).min();
+    let away =
+        |stop| fleet.kinds.iter().map(|kind| kind.cost_into.at(stop, kind.vehicle.start)).min();
     let mut seeds = fleet.stops.clone();
     seeds.retain(|&stop| !draft.is_served(stop));
     seeds.sort_by_cached_key(|&stop| (!fleet.is_required[stop], std::cmp::Reverse(away(stop))));

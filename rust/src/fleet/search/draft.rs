@@ -172,7 +172,8 @@ impl<'a> Draft<'a> {
             let is_later = |&next: &usize| {
                 self.owner[next] != index || self.positions[next] > self.positions[stop]
             };
-            let is_beside = |&other: &usize| self.owner[other] != index || trip(other) == trip(stop);
+            let is_beside =
+                |&other: &usize| self.owner[other] != index || trip(other) == trip(stop);
             self.scratch.work += 2 * fleet.successors[stop].len();
             fleet.kinds[tour.kind].serves[stop]
                 && fleet.related(stop).all(|other| [index, NOBODY].contains(&self.owner[other]))

@@ -29,13 +29,21 @@ pub fn resume(
 /// The routes that keep every rule are offered whatever the limits. Each other route is put in an
 /// order that its precedences allow, loses the stops that still break a rule, and then takes those
 /// back in other places if it can.
-fn repair(fleet: &Fleet, routes: &[Route], board: &PlanBoard, search: &mut Search) -> Result<(), Halt> {
+fn repair(
+    fleet: &Fleet,
+    routes: &[Route],
+    board: &PlanBoard,
+    search: &mut Search,
+) -> Result<(), Halt> {
     Draft::amend(fleet, &[], board, |draft| {
         let mut broken = Vec::new();
         for route in routes {
             let Some(index) = draft.spare(route.kind) else { continue };
             let may_reload = route.reloads.len() <= fleet.kinds[route.kind].vehicle.reloads;
-            if !(may_reload && is_whole(fleet, &route.stops) && try_order(draft, index, &fleet.calls(route))) {
+            if !(may_reload
+                && is_whole(fleet, &route.stops)
+                && try_order(draft, index, &fleet.calls(route)))
+            {
                 broken.push(route);
             }
         }
@@ -44,7 +52,11 @@ fn repair(fleet: &Fleet, routes: &[Route], board: &PlanBoard, search: &mut Searc
             let Some(index) = draft.spare(route.kind) else { continue };
             let mut order = in_order(fleet, &route.stops, search)?;
             let vehicle = &fleet.kinds[route.kind].vehicle;
-            route.reloads.iter().take(vehicle.reloads).for_each(|&at| order.insert(at - 1, vehicle.start));
+            route
+                .reloads
+                .iter()
+                .take(vehicle.reloads)
+                .for_each(|&at| order.insert(at - 1, vehicle.start));
             keep_what_fits(draft, index, &order, 0..order.len(), search)?;
             repaired.push((index, route));
         }

@@ -44,7 +44,8 @@ impl Ruin {
             }
         }
         let Some(&(index, _)) = self.gaps.first() else { return true };
-        if fleet.kinds[draft.tours[index].kind].vehicle.reloads > 0 && rng.f64() < tuning.reloading {
+        if fleet.kinds[draft.tours[index].kind].vehicle.reloads > 0 && rng.f64() < tuning.reloading
+        {
             return self.move_reload(draft, rng);
         }
         rng.f64() >= tuning.tails || self.exchange(draft, rng)

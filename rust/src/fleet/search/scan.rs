@@ -107,7 +107,8 @@ impl<F: FnMut(i64, Spot) -> i64> Scan<'_, F> {
         let (plain, vehicle) = (&fleet.day.plain, &kind.vehicle);
         let (into, out) = (kind.cost_into.row(stop), vehicle.roads.cost.row(stop));
         let (window, service) = (plain.window(stop), plain.service[stop]);
-        let (rate, fixed) = (kind.prices.travel, if tour.is_idle() { kind.prices.fixed } else { 0 });
+        let (rate, fixed) =
+            (kind.prices.travel, if tour.is_idle() { kind.prices.fixed } else { 0 });
         let (mut limit, mut work) = (self.limit, 0);
         for (position, pair) in (first..).zip(tour.calls[(first - 1).min(last)..=last].windows(2)) {
             let (before, after) = (&pair[0], &pair[1]);
@@ -122,7 +123,8 @@ impl<F: FnMut(i64, Spot) -> i64> Scan<'_, F> {
                 continue;
             }
             work += 2;
-            let start = window.start(before.leave + drive(fleet, vehicle, before.node, stop, there));
+            let start =
+                window.start(before.leave + drive(fleet, vehicle, before.node, stop, there));
             let arrival = start + service + drive(fleet, vehicle, stop, after.node, on);
             if start <= window.close && arrival <= after.latest && there.max(on) < FORBIDDEN {
                 let mut added = extra;
@@ -153,7 +155,11 @@ impl<F: FnMut(i64, Spot) -> i64> Scan<'_, F> {
     fn path(&self, Spot { position, reload }: Spot) -> [usize; 4] {
         let [before, after] = [position - 1, position].map(|at| self.tour.calls[at].node);
         let (stop, start) = (self.stop, self.kind.vehicle.start);
-        if reload == Reload::Before { [before, start, stop, after] } else { [before, stop, start, after] }
+        if reload == Reload::Before {
+            [before, start, stop, after]
+        } else {
+            [before, stop, start, after]
+        }
     }
 
     /// Passes on a spot whose arcs add about `added`, if the whole route allows it.

@@ -37,7 +37,12 @@ impl<'a> Sequencer<'a> {
     }
 
     /// Reorders each route of the board's plan, with at most `work` for each of its stops.
-    pub fn improve(&mut self, work: u64, board: &PlanBoard, search: &mut Search) -> Result<(), Halt> {
+    pub fn improve(
+        &mut self,
+        work: u64,
+        board: &PlanBoard,
+        search: &mut Search,
+    ) -> Result<(), Halt> {
         let fleet = self.fleet;
         Draft::amend(fleet, &board.best().routes, board, |draft| {
             for index in 0..draft.tours.len() {

@@ -14,8 +14,19 @@ pub fn is_plain(day: &Day, kinds: &[Kind], stops: &[usize]) -> bool {
     let is_none = |amounts: &[i64]| amounts.iter().all(|&amount| amount == 0);
     let is_simple = |kind: &Kind| {
         // A new field does not compile until someone has decided here whether a tour knows it.
-        let Vehicle { end, arrival, breaks, start: _, departure: _, capacity: _, roads: _, max_duration: _, limits: _, reloads: _, reload_time: _ } =
-            &kind.vehicle;
+        let Vehicle {
+            end,
+            arrival,
+            breaks,
+            start: _,
+            departure: _,
+            capacity: _,
+            roads: _,
+            max_duration: _,
+            limits: _,
+            reloads: _,
+            reload_time: _,
+        } = &kind.vehicle;
         breaks.is_empty() && arrival.len() == 1 && kind.prices.late[*end].is_none()
     };
     let is_hard = |stop: usize| kinds.iter().take(1).all(|kind| kind.prices.late[stop].is_none());
@@ -101,7 +112,12 @@ impl Head {
     #[inline]
     pub fn first(vehicle: &Vehicle, release: i64) -> Option<Self> {
         let (node, Window { open, close }) = (vehicle.start, vehicle.departure);
-        (release <= close).then(|| Self { node, leave: open.max(release), busy: 0, last_departure: close })
+        (release <= close).then(|| Self {
+            node,
+            leave: open.max(release),
+            busy: 0,
+            last_departure: close,
+        })
     }
 
     /// The way on to `node`, which is `drive` away, unless that is too late.
@@ -232,7 +248,11 @@ impl Tour {
 
     /// The value under the relaxation, if that is feasible.
     #[inline]
-    fn relaxed_value<const IS_INVOLVED: bool>(&mut self, fleet: &Fleet, kind: &Kind) -> Option<i64> {
+    fn relaxed_value<const IS_INVOLVED: bool>(
+        &mut self,
+        fleet: &Fleet,
+        kind: &Kind,
+    ) -> Option<i64> {
         let (day, plain, vehicle) = (&fleet.day, &fleet.day.plain, &kind.vehicle);
         if IS_INVOLVED {
             self.find_reloads();
@@ -249,14 +269,16 @@ impl Tour {
                 self.room.push(self.calls[first..last].iter().fold((limit, limit), less));
             }
         }
-        let close = kind.prices.late[vehicle.end].map_or(vehicle.arrival.as_slice().close(), |_| plain.horizon);
+        let close = kind.prices.late[vehicle.end]
+            .map_or(vehicle.arrival.as_slice().close(), |_| plain.horizon);
         let ending = Window { open: vehicle.arrival[0].open, close };
         let head = self.forward::<IS_INVOLVED>(fleet, kind, ending)?;
         self.backward::<IS_INVOLVED>(fleet, kind, ending);
         if IS_INVOLVED {
             for limit in &vehicle.limits {
                 let arcs = self.calls.windows(2).filter(|_| self.calls.len() > 2);
-                let amount = |arc: &[Call]| limit.meter.amount(vehicle, plain, arc[0].node, arc[1].node);
+                let amount =
+                    |arc: &[Call]| limit.meter.amount(vehicle, plain, arc[0].node, arc[1].node);
                 let sum = arcs.map(amount).sum();
                 (sum <= limit.most).then(|| self.sums.push(sum))?;
             }
@@ -277,11 +299,20 @@ impl Tour {
 
     /// Works out the arcs and the earliest times, and returns the way to the end.
     #[inline]
-    fn forward<const IS_INVOLVED: bool>(&mut self, fleet: &Fleet, kind: &Kind, ending: Window) -> Option<Head> {
+    fn forward<const IS_INVOLVED: bool>(
+        &mut self,
+        fleet: &Fleet,
+        kind: &Kind,
+        ending: Window,
+    ) -> Option<Head> {
         let (plain, vehicle, last) = (&fleet.day.plain, &kind.vehicle, self.calls.len() - 1);
         let release = |calls: &[Call]| {
             let trip = calls.iter().map(|call| call.node).take_while(|&node| node != vehicle.start);
-            if fleet.has_releases { fleet.day.releases[fleet.day.last_released(trip)].open } else { 0 }
+            if fleet.has_releases {
+                fleet.day.releases[fleet.day.last_released(trip)].open
+            } else {
+                0
+            }
         };
         let mut head = Head::first(vehicle, release(&self.calls[1..]))?;
         (self.calls[0].leave, self.travel) = (head.leave, 0);
@@ -396,6 +427,12 @@ impl Scratch {
 
 /// The time on the road along an arc that costs `cost`. Mostly that spares a look at the matrix.
 #[inline]
-pub fn drive(fleet: &Fleet, Vehicle { roads, .. }: &Vehicle, from: usize, to: usize, cost: i64) -> i64 {
+pub fn drive(
+    fleet: &Fleet,
+    Vehicle { roads, .. }: &Vehicle,
+    from: usize,
+    to: usize,
+    cost: i64,
+) -> i64 {
     if roads.cost_is_time { cost } else { roads.time.at(from, to) - fleet.day.plain.service[from] }
 }

@@ -129,7 +129,18 @@ impl DayInput<'_> {
         let shipments: Vec<_> =
             self.shipments.iter().map(|&(from, to)| (node_of[from], node_of[to])).collect();
         let partners = partners(&plain, &shipments);
-        let day = Day { plain, windows, releases, idle: 0, awaited: None, vehicle, loads, shipments, partners, prices };
+        let day = Day {
+            plain,
+            windows,
+            releases,
+            idle: 0,
+            awaited: None,
+            vehicle,
+            loads,
+            shipments,
+            partners,
+            prices,
+        };
         Ok((day, instant))
     }
 

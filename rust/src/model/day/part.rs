@@ -14,7 +14,8 @@ impl Day {
         let max_cost = (0..nodes.len()).filter_map(longest).sum::<i64>().min(self.plain.horizon);
         let free = self.prices(Objective::Penalty).for_feasibility();
         let mut day = self.of_nodes(&nodes, &free);
-        day.plain = Problem { cost: time.clone(), time, cost_is_time: false, max_cost, ..day.plain };
+        day.plain =
+            Problem { cost: time.clone(), time, cost_is_time: false, max_cost, ..day.plain };
         let Vehicle { end, roads, .. } = Vehicle::of(&day.plain);
         day.vehicle = Vehicle { end, roads, ..day.vehicle };
         day
@@ -29,7 +30,8 @@ impl Day {
         // The clock of a problem is 0 when its start opens.
         let release = self.releases[self.last_released(path.iter().copied())];
         let zero = vehicle.departure.open.max(release.open);
-        let moved = |window: Window| Window { open: window.open - zero, close: window.close - zero };
+        let moved =
+            |window: Window| Window { open: window.open - zero, close: window.close - zero };
         (day.windows[0], day.windows[end]) = (vec![vehicle.departure], vehicle.arrival.clone());
         for window in day.windows.iter_mut().flatten() {
             *window = moved(*window);

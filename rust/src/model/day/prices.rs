@@ -65,7 +65,18 @@ impl Prices {
         };
         let (skip, late) = (vec![None; plain.size()].into(), vec![None; plain.size()].into());
         let ceiling = travel * plain.max_cost + time * plain.horizon;
-        Self { objective, fixed: 0, travel, time, skip, late, units, ceiling, own: None, excess: 0.0 }
+        Self {
+            objective,
+            fixed: 0,
+            travel,
+            time,
+            skip,
+            late,
+            units,
+            ceiling,
+            own: None,
+            excess: 0.0,
+        }
     }
 
     /// The prices under each objective, from the caller's penalties. No stop can be more than
@@ -142,7 +153,8 @@ impl Prices {
     /// Changes to `units`, which divide the present ones.
     pub(super) fn refine(&mut self, units: Units) {
         let factor = units.per(self.units);
-        let penalties = [&mut self.skip, &mut self.late].into_iter().flat_map(Arc::make_mut).flatten();
+        let penalties =
+            [&mut self.skip, &mut self.late].into_iter().flat_map(Arc::make_mut).flatten();
         let all = penalties.chain([&mut self.travel, &mut self.time, &mut self.ceiling]);
         all.for_each(|price| *price *= factor);
         self.units = units;

@@ -72,11 +72,14 @@ impl DayInput<'_> {
             others.windows.extend(windows.map(|window| (None, window)));
             others.lengths.extend(vehicle.breaks.iter().map(|pause| pause.2));
             others.spans.push(vehicle.max_duration);
-            others.reloads.extend((vehicle.reloads > 0).then(|| (reloads(vehicle), vehicle.reload_time)));
+            others
+                .reloads
+                .extend((vehicle.reloads > 0).then(|| (reloads(vehicle), vehicle.reload_time)));
         }
         let (mut day, instant) = self.build_with(&others)?;
         let roads: Vec<_> = roads.iter().map(|own| self.plain.on(*own).roads(&day.plain)).collect();
-        let distances = distances.map(|all| self.plain.distances(all, &mut day.plain)).transpose()?;
+        let distances =
+            distances.map(|all| self.plain.distances(all, &mut day.plain)).transpose()?;
 
         let (plain, time) = (&day.plain, day.plain.time_units);
         let node = |stop| plain.caller.iter().position(|&own| own == stop).unwrap_or(0);
@@ -91,15 +94,20 @@ impl DayInput<'_> {
             },
             length: time.amount(length),
         };
-        let within =
-            |most: f64, units: Units| most.is_finite().then(|| units.at_most(most).min(FORBIDDEN - 1));
+        let within = |most: f64, units: Units| {
+            most.is_finite().then(|| units.at_most(most).min(FORBIDDEN - 1))
+        };
         let limits = |own: &VehicleInput| {
             let limit = |meter, most: Option<i64>| most.map(|most| Limit { meter, most });
             let distance = distances.as_ref().and_then(|(matrix, units)| {
                 limit(Meter::Distance(matrix.clone(), *units), within(own.max_distance, *units))
             });
             let stops = own.max_stops.map(|most| most.min(plain.size()) as i64);
-            [limit(Meter::Driving, within(own.max_driving, time)), distance, limit(Meter::Stops, stops)]
+            [
+                limit(Meter::Driving, within(own.max_driving, time)),
+                distance,
+                limit(Meter::Stops, stops),
+            ]
         };
         let build = |own: &VehicleInput| {
             let departure = window(&own.departure);
@@ -136,9 +144,11 @@ impl Prices {
         plain: &mut Problem,
     ) -> Option<Vec<Self>> {
         let each = |price: fn(&Tariff) -> f64| tariffs.iter().map(price).collect::<Vec<_>>();
-        let (fixed, travel, time) = (each(|own| own.fixed), each(|own| own.travel), each(|own| own.time));
+        let (fixed, travel, time) =
+            (each(|own| own.fixed), each(|own| own.travel), each(|own| own.time));
         // A unit of time that has no price need not be a whole number of the value's.
-        let per_time = if time.iter().any(|&price| price > 0.0) { plain.time_units } else { Units::WHOLE };
+        let per_time =
+            if time.iter().any(|&price| price > 0.0) { plain.time_units } else { Units::WHOLE };
         let lists = [
             &PriceList { name: "prices of travel", values: &travel, per: plain.cost_units },
             &PriceList { name: "prices of time", values: &time, per: per_time },
@@ -147,13 +157,15 @@ impl Prices {
         let total = total + self.units.caller_amount(self.ceiling);
         let advice = format!("A plan may cost {total:.1e}: use smaller fixed costs and penalties");
         let culprit = InputError::new(advice, &[]);
-        let (units, scaled) = PriceList::scale_all(lists, self.units, most / total.abs(), &culprit)?;
+        let (units, scaled) =
+            PriceList::scale_all(lists, self.units, most / total.abs(), &culprit)?;
         let mut shared = self.clone();
         shared.refine(units.rounded_if(scaled.iter().any(|list| list.excess.is_some())));
         shared.ceiling -= shared.travel * plain.max_cost;
         shared.excess = scaled.iter().filter_map(|list| list.excess).fold(shared.excess, f64::max);
         let own = |index: usize| {
-            let [travel, time, fixed] = scaled.each_ref().map(|list| list.amounts[index].unwrap_or(0));
+            let [travel, time, fixed] =
+                scaled.each_ref().map(|list| list.amounts[index].unwrap_or(0));
             Self { fixed, travel, time, ..shared.clone() }
         };
         let prices = (0..tariffs.len()).map(own).collect();

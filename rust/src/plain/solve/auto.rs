@@ -147,7 +147,8 @@ impl<'a> Turns<'a> {
         };
         let outcome = run();
         self.scheduler.streak.record(search.budget.work() - before, search.cutoff() < cutoff);
-        outcome.and(search.trace(self.scheduler.turn.number, "local search", before, || self.arcs()))
+        outcome
+            .and(search.trace(self.scheduler.turn.number, "local search", before, || self.arcs()))
     }
 
     /// While there is no tour, looks for a part of the day that is impossible on its own.
@@ -161,7 +162,8 @@ impl<'a> Turns<'a> {
             empty => empty.insert(Parts::new(search)?),
         };
         search.impossible_part = parts.refute(self.scheduler.parts(), search)?;
-        let outcome = search.impossible_part.is_none().then_some(()).ok_or_else(|| search.conclude());
+        let outcome =
+            search.impossible_part.is_none().then_some(()).ok_or_else(|| search.conclude());
         outcome.and(search.trace(self.scheduler.turn.number, "parts", before, || self.arcs()))
     }
 
@@ -199,7 +201,8 @@ impl<'a> Turns<'a> {
         };
         let outcome = run();
         self.scheduler.record_branching(work, search.budget.work() - before);
-        outcome.and(search.trace(self.scheduler.turn.number, "branch and cut", before, || self.arcs()))
+        outcome
+            .and(search.trace(self.scheduler.turn.number, "branch and cut", before, || self.arcs()))
     }
 
     /// Drops the closed regions and publishes the least bound of the rest. With none left, that is

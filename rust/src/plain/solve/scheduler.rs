@@ -95,11 +95,14 @@ impl Scheduler {
         };
         let (work, arcs) = (search.budget.work(), regions[0].graph.arcs.count() as u64);
         // A large instance waits only until it can afford a few pricings.
-        let delay = (TUNING.shares.branching_after * arcs).min(TUNING.shares.longest_wait + 100 * arcs);
+        let delay =
+            (TUNING.shares.branching_after * arcs).min(TUNING.shares.longest_wait + 100 * arcs);
         // Precedences leave the dynamic programme few sets, and leave branching a wide gap.
         let suits_beams = search.problem.has_precedences() && regions[0].better_cuts().is_some();
         self.leader = match branching {
-            None if !may_branch || work < TUNING.turns.early / 2 || !is_apt() => Leader::RoutesAlone,
+            None if !may_branch || work < TUNING.turns.early / 2 || !is_apt() => {
+                Leader::RoutesAlone
+            }
             None if work < delay => Leader::BranchingSoon,
             Some(branching) if branching.is_at_root() => Leader::Branching,
             Some(branching) if suits_beams || Some(branching.bound().value()) < routes => {
@@ -150,7 +153,8 @@ impl Scheduler {
             Stage::Bottleneck(_) => shares.programme,
             // A small day soon has the period programme, which is stronger.
             Stage::Tree
-                if self.leader == Leader::RoutesAlone || region.graph.size() < TUNING.tree.nodes =>
+                if self.leader == Leader::RoutesAlone
+                    || region.graph.size() < TUNING.tree.nodes =>
             {
                 0.0
             }

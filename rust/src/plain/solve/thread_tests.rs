@@ -8,7 +8,9 @@ use fastrand::Rng;
 use super::parallel::{Lead, SharedRegion};
 use super::{Settings, auto, solve};
 use crate::model::{Input, Objective, Problem};
-use crate::search::{Budget, Halt, Inbox, Limits, Observer, Progress, Search, Answer, Board, Score, Unobserved};
+use crate::search::{
+    Answer, Board, Budget, Halt, Inbox, Limits, Observer, Progress, Score, Search, Unobserved,
+};
 use crate::testing::cases;
 
 /// An assignment problem in disguise, and its optimum. Every third stop is free to move, and the

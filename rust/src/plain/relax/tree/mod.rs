@@ -69,7 +69,8 @@ impl OneTree {
             }
             search.charge(work)?;
         }
-        let reduced = ReducedCosts { stride, outgoing, incoming, u: vec![0; stride], v: vec![0; stride] };
+        let reduced =
+            ReducedCosts { stride, outgoing, incoming, u: vec![0; stride], v: vec![0; stride] };
         Ok(Self {
             n,
             scale,
@@ -107,8 +108,8 @@ impl OneTree {
         let Some((leave, first)) = leave.filter(|arc| arc.0 < UNREACHED) else { return Ok(false) };
         self.arcs.clear();
         self.arcs.push((0, first));
-        self.total =
-            reduced.u.iter().chain(&reduced.v).map(|&x| i64::from(x)).sum::<i64>() + i64::from(leave);
+        self.total = reduced.u.iter().chain(&reduced.v).map(|&x| i64::from(x)).sum::<i64>()
+            + i64::from(leave);
         if end == 1 {
             return Ok(true);
         }
@@ -124,8 +125,9 @@ impl OneTree {
         }
         self.arcs.extend(self.prim.order[1..].iter().map(|&node| {
             let parent = self.prim.parent[node] as usize;
-            let back =
-                reduced.incoming[parent * reduced.stride + node] - reduced.u[node] - reduced.v[parent];
+            let back = reduced.incoming[parent * reduced.stride + node]
+                - reduced.u[node]
+                - reduced.v[parent];
             if reduced.arc(parent, node) <= back { (parent, node) } else { (node, parent) }
         }));
         self.arcs.push((last, end));
