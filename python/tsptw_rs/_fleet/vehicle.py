@@ -235,7 +235,15 @@ def _number(name: str, value: Any) -> Reals:
 def _matrix(name: str, value: Any) -> Reals | None:
     if value is None:
         return None
-    matrix = arrays.read_matrix(name, value, arrays.count_nodes(name, value), None)
+    size = arrays.count_nodes(name, value)
+    # Many vehicles may be given one large matrix, so one that is frozen already is not copied.
+    is_frozen = type(value) is np.ndarray and value.base is None and not value.flags.writeable
+    is_kept = is_frozen and (value.shape, value.dtype) == ((size, size), float)
+    matrix: Reals = (
+        value
+        if is_kept and value.flags.c_contiguous
+        else arrays.read_matrix(name, value, size, None)
+    )
     arrays.require_lengths(name, matrix, None, "to forbid the arc")
     return matrix
 

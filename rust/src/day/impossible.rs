@@ -3,7 +3,7 @@
 use super::reach::{Reach, shortest};
 use super::run;
 use super::search::Annealer;
-use crate::model::{Day, Hours, Matrix, Objective, Prices, Vehicle};
+use crate::model::{Day, Hours, Matrix, Objective, Prices, Vehicle, Window};
 use crate::plain::construct::complete;
 use crate::plain::solve::{Conflict, Settings};
 use crate::route::Costing;
@@ -68,7 +68,8 @@ fn forced(costing: Costing, path: &[usize], search: &mut Search) -> Result<Vec<u
     Ok(tour)
 }
 
-/// The least-late tour found of the required stops. It keeps the capacity too, if any tour can.
+/// The least-late tour found of the required stops. It keeps the capacity and the start's
+/// window too, if any tour can.
 pub fn closest(
     day: &Day,
     partial: Option<Vec<usize>>,
@@ -80,8 +81,13 @@ pub fn closest(
     let late = (0..).zip(is_hard).map(|(node, is_hard)| (node > 0).then_some(i64::from(is_hard)));
     let ceiling = day.lateness_limit();
     let prices = Prices { late: late.collect(), ceiling, ..costing.prices.for_feasibility() };
-    let roomy =
-        Vehicle { capacity: vec![i64::MAX; day.vehicle.capacity.len()], ..day.vehicle.clone() };
+    let required = (1..day.plain.end()).filter(|&node| costing.is_required(node));
+    let Window { open: released, close } = costing.departure(day.last_released(required));
+    let roomy = Vehicle {
+        capacity: vec![i64::MAX; day.vehicle.capacity.len()],
+        departure: Window { open: 0, close: close.max(released) },
+        ..day.vehicle.clone()
+    };
     let mut starts = vec![by_deadline(costing)];
     starts.extend(settings.initial_tour.clone());
     if let Some(path) = partial.filter(|path| path.len() < TUNING.days.completing) {

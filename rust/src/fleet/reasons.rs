@@ -8,7 +8,7 @@ use crate::route::{Costing, Fault, Scratch};
 /// the ones before it let through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
-    /// No vehicle has the skills, or none is the one that they are assigned to.
+    /// No vehicle that can be used has the skills and is one that they are assigned to.
     Skills,
     /// None holds the amounts.
     Capacity,
@@ -46,7 +46,7 @@ impl<'a> Demand<'a> {
     pub fn obstacle(&mut self, kind: usize) -> Reason {
         let (fleet, stop) = (self.fleet, self.stop);
         let (own, partners) = (&fleet.kinds[kind], &fleet.day.partners[stop]);
-        if !own.serves[stop] || partners.iter().any(|&other| !own.serves[other]) {
+        if own.count == 0 || !own.serves[stop] || partners.iter().any(|&other| !own.serves[other]) {
             return Reason::Skills;
         }
         if self.loads.iter().zip(&own.vehicle.capacity).any(|(load, limit)| load > limit) {

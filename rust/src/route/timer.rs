@@ -58,18 +58,25 @@ impl<'a> Timer<'a> {
     /// The timing that leaves as soon as it may. A fleet's vehicle waits as long as its value and
     /// its limit on the day ask for.
     pub fn earliest(&self) -> Timing {
-        let Costing { vehicle, prices, .. } = self.costing;
-        let is_timed = prices.objective == Objective::Travel && prices.time > 0;
-        let best =
-            (is_timed || vehicle.max_duration.is_some()).then(|| self.best_departure(0, None));
+        let may_wait = self.is_paid_by_the_hour() || self.costing.vehicle.max_duration.is_some();
+        let best = may_wait.then(|| self.best_departure(0, None));
         self.timing(best.flatten().map_or(self.departure, at))
     }
 
     /// The timing that has the least value and then the shortest day, which may be `earliest`.
     pub fn shortest(&self, earliest: &Timing) -> Timing {
+        // A paid day could be shorter at the same value only by being later somewhere.
+        if self.is_paid_by_the_hour() {
+            return earliest.clone();
+        }
         let known = earliest.rank + Rank([0, self.costing.slope(), -1, 0]) * earliest.departure;
         let best = self.best_departure(1, Some(known));
         best.map_or_else(|| earliest.clone(), |time| self.timing(at(time)))
+    }
+
+    /// Whether time has a price beside travel, which only a fleet's vehicle can have.
+    fn is_paid_by_the_hour(&self) -> bool {
+        self.costing.prices.objective == Objective::Travel && self.costing.prices.time > 0
     }
 
     /// The legs, to stops that may always be late.

@@ -313,8 +313,9 @@ impl<'a> Annealer<'a> {
             .best()
             .is_none_or(|best| (value, travel) < (best.value as f64, best.totals.travel));
         // The day's own timetable may be better than the search's.
-        let is_rough =
-            costing.is_departure_free() || !route.aims.is_empty() || self.surrogate.has_releases;
+        let is_rough = costing.is_departure_free()
+            || !route.aims.is_empty()
+            || self.surrogate.last_release > 0;
         if is_better || is_rough && value < self.record {
             self.record = self.record.min(value);
             search.offer(&route.nodes())?;

@@ -174,7 +174,7 @@ impl Rebuilder {
 fn shift_departure(route: &mut Route, seed: usize, surrogate: &Surrogate, rng: &mut Rng) -> bool {
     let (vehicle, is_free) = (surrogate.costing.vehicle, surrogate.costing.is_departure_free());
     // To leave just as the seed is released lets in the stops that are ready, and no others.
-    if surrogate.has_releases && rng.f64() < TUNING.anneal.retiming {
+    if surrogate.last_release > 0 && rng.f64() < TUNING.anneal.retiming {
         route.departure = surrogate.sites[seed].release;
         return true;
     }

@@ -68,7 +68,8 @@ pub struct Surrogate<'a> {
     /// For each node, those that it must precede.
     pub successors: Vec<Vec<usize>>,
     pub has_precedences: bool,
-    pub has_releases: bool,
+    /// The last time at which any stop is released.
+    pub last_release: i64,
     /// Each node's place in an order that keeps the precedences.
     pub order: Vec<usize>,
     /// The customers that can be served at all.
@@ -127,7 +128,7 @@ impl<'a> Surrogate<'a> {
             successors,
             order,
             has_precedences: plain.has_precedences(),
-            has_releases: costing.day.has_releases(),
+            last_release: costing.day.releases.iter().map(|own| own.open).fold(0, i64::max),
             customers: (1..plain.end()).filter(servable).collect(),
             near: Vec::new(),
             typical_leg: 1.0,
