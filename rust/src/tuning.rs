@@ -359,8 +359,10 @@ tuning! {
         // How often a ruin exchanges two routes' tails, or an insertion opens a route unasked.
         tails: f64 = 0.3,
         opening: f64 = 0.02,
-        // How often a ruin adds, drops or moves a reload, where the vehicle may reload.
-        reloading: f64 = 0.1,
+        // Among vehicles of several sizes, a ruin empties a tour this often, over its stops.
+        whole: f64 = 0.5,
+        // The tours of a stop's so many nearest may move to a larger vehicle for it.
+        upgrades: usize = 13,
         // How often an insertion passes over a place.
         blink: f64 = 0.02,
         // The stops that count as near each stop.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::relaxed::Demands;
-use super::search::is_plain;
+use super::search::{has_sizes, is_plain};
 use super::{Fleet, Kind};
 use crate::model::{
     Day, DayInput, FORBIDDEN, Input, InputError, MAX_NODES, Matrix, Objective, Prices, Problem,
@@ -81,6 +81,7 @@ impl FleetInput<'_> {
         Ok(Fleet {
             is_plain: is_plain(&day, &kinds, &stops),
             demands: Demands::new(&day, &kinds, &stops, &is_required),
+            has_sizes: has_sizes(&kinds),
             has_releases: day.has_releases(),
             neighbours: (0..plain.size()).map(near).collect(),
             ceiling,

@@ -53,6 +53,8 @@ pub struct Fleet {
     pub(super) is_required: Vec<bool>,
     /// What those stops ask of the vehicles at least.
     pub(super) demands: Demands,
+    /// Whether a route could move to a larger vehicle.
+    pub(super) has_sizes: bool,
     /// Whether any stop has a release time.
     pub(super) has_releases: bool,
     /// For each stop, itself and then the nearest others.

@@ -29,7 +29,7 @@ pub struct Duals<'a> {
     /// The dual of each node.
     pub stops: &'a [f64],
     /// For each kind, the dual of the limit on its number of routes. It adds to a reduced cost.
-    pub vehicle_duals: &'a [f64],
+    pub vehicles: &'a [f64],
     /// The dual of the least number of routes. It is taken off every reduced cost.
     pub route_dual: f64,
 }
@@ -37,14 +37,14 @@ pub struct Duals<'a> {
 impl<'a> Duals<'a> {
     fn new(all: &'a [f64], fleet: &Fleet) -> Self {
         let (stops, rest) = all.split_at(fleet.day.plain.size());
-        Self { stops, vehicle_duals: &rest[1..], route_dual: rest[0] }
+        Self { stops, vehicles: &rest[1..], route_dual: rest[0] }
     }
 
     /// The column's value, less the duals of the rows that it is in.
     #[inline]
     pub fn reduced_cost(self, column: &Column) -> f64 {
         let stop_duals: f64 = column.stops.iter().map(|&stop| self.stops[usize::from(stop)]).sum();
-        column.value + self.vehicle_duals[column.kind] - self.route_dual - stop_duals
+        column.value + self.vehicles[column.kind] - self.route_dual - stop_duals
     }
 }
 

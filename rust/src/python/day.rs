@@ -71,7 +71,7 @@ pub fn timetable<'py>(
     let visits = tour.iter().zip(&table.schedule.visits);
     let late = visits.map(|(&node, visit)| {
         afresh(prices.late[node].unwrap_or(0) * visit.lateness, &|sum| {
-            sum.late(costing, node, visit.lateness)
+            sum.late(costing, node, visit.lateness);
         })
     });
     let late: Vec<_> = late.collect();

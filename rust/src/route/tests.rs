@@ -89,8 +89,9 @@ fn reference(Costing { day, vehicle, prices }: Costing, path: &[usize]) -> Optio
             rest(end, 0, taken, breaks).is_some()
                 && vehicle.max_duration.is_none_or(|most| end - departure <= most)
         });
-        let least = ways.iter().map(|&(end, cost, _)| cost + prices.time * (end - departure)).min();
-        Some((prices.fixed + prices.travel * travel + least?, departure))
+        let cheapest =
+            ways.iter().map(|&(end, cost, _)| cost + prices.time * (end - departure)).min();
+        Some((prices.fixed + prices.travel * travel + cheapest?, departure))
     };
     (vehicle.departure.open.max(release(0))..=vehicle.departure.close).filter_map(value).min()
 }
@@ -126,7 +127,7 @@ fn a_route_has_the_least_value_of_any_departure_and_its_timetable_shows_the_firs
     let rng = &mut Rng::with_seed(0);
     for case in cases() {
         let (fleet, feasible) = (&case.fleet, case.routes.iter().map(|own| own.0.clone()));
-        let any = rng.choose_multiple(all_orders(fleet).into_iter(), 30);
+        let any = rng.choose_multiple(all_orders(fleet), 30);
         for route in any.iter().chain(&rng.choose_multiple(feasible, 30)) {
             let (costing, path) = (fleet.costing(route.kind), fleet.path(route));
             check(costing, &path, case);
@@ -141,7 +142,7 @@ fn a_short_day_is_bought_with_lateness_at_the_least_price() {
     let (rng, mut bought) = (&mut Rng::with_seed(0), 0);
     for case in cases() {
         let fleet = &case.fleet;
-        for route in rng.choose_multiple(all_orders(fleet).into_iter(), 40) {
+        for route in rng.choose_multiple(all_orders(fleet), 40) {
             let (own, path) = (fleet.costing(route.kind), fleet.path(&route));
             let late =
                 own.prices.late.iter().map(|_| Some(rng.i64(0..=3) * own.prices.time.max(2) / 2));

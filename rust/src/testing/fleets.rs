@@ -27,7 +27,7 @@ pub fn fleet_cases() -> &'static [FleetCase] {
     CASES.get_or_init(|| {
         let count = std::env::var("TSPTW_CASES").map_or(300, |count| count.parse().unwrap());
         let case = |seed: u64| {
-            let fleet = with_random_day(seed, 5 + seed as usize % 2, |day| mixed(seed, day))?;
+            let fleet = with_random_day(seed, 5 + seed as usize % 2, |day| mixed(seed, &day))?;
             let routes = all_routes(&fleet);
             let (best, plan) = best_plan(&fleet, &routes);
             Some(FleetCase { seed, fleet, routes, plan, best })
@@ -61,7 +61,7 @@ pub fn unlimited<T>(fleet: &Fleet, stage: impl FnOnce(&mut Search) -> T) -> T {
 
 /// Up to three kinds of vehicle for a day's stops. Some amounts and costs are large and uneven, so
 /// that the bound has to round them.
-fn mixed(seed: u64, day: DayInput) -> Option<Fleet> {
+fn mixed(seed: u64, day: &DayInput) -> Option<Fleet> {
     let rng = &mut Rng::with_seed(!seed);
     let depots: Vec<_> = [0].into_iter().chain(day.plain.end.filter(|&end| end > 0)).collect();
     let (weight, price) = ([1.0, 997.0][rng.usize(..2)], [1.0, 1.0, 100_003.0][rng.usize(..3)]);
@@ -94,13 +94,13 @@ fn mixed(seed: u64, day: DayInput) -> Option<Fleet> {
         deliveries: &times(day.deliveries, weight),
         pickups: &times(day.pickups, weight),
         amounts: &times(day.amounts, weight),
-        ..day
+        ..*day
     };
-    build(day, &depots, &kinds)
+    build(&day, &depots, &kinds)
 }
 
 /// Builds a fleet. Its other roads and its distances are the day's arcs in another order.
-fn build(day: DayInput, depots: &[usize], kinds: &[KindInput]) -> Option<Fleet> {
+fn build(&day: &DayInput, depots: &[usize], kinds: &[KindInput]) -> Option<Fleet> {
     let other: Vec<_> = day.plain.travel.iter().rev().copied().collect();
     let roads = [None, Some(day.plain.travel)].map(|costs| RoadsInput { travel: &other, costs });
     let count = kinds.iter().filter_map(|kind| kind.vehicle.roads).max().map_or(0, |last| last + 1);
@@ -157,14 +157,14 @@ pub fn firm(seed: u64, stops: usize) -> Fleet {
     let releases: Vec<_> =
         (0..=stops).map(|_| f64::from(rng.u32(..90) * (seed % 2) as u32)).collect();
     on_a_grid(seed, stops, (20, 90, 4.0), |day| {
-        build(DayInput { release_times: &releases, ..day }, &[0], &kinds)
+        build(&DayInput { release_times: &releases, ..day }, &[0], &kinds)
     })
 }
 
 /// Equal vans, and stops on a grid of `side` by `side` with windows `width` wide in a day of 200.
 pub fn vans(seed: u64, stops: usize, side: u32, width: u32, service: f64) -> Fleet {
     let kinds = [KindInput { count: stops, ..van((0.0, 400.0)) }];
-    on_a_grid(seed, stops, (side, width, service), |day| build(day, &[0], &kinds))
+    on_a_grid(seed, stops, (side, width, service), |day| build(&day, &[0], &kinds))
 }
 
 fn on_a_grid(

@@ -43,7 +43,7 @@ pub fn prove(
         routes: vec![],
     };
     for (kind, &count) in fleet.demands.trips.counts.iter().enumerate() {
-        let vehicle_dual = whole(duals.vehicle_duals[kind]).max(0) - route_dual;
+        let vehicle_dual = whole(duals.vehicles[kind]).max(0) - route_dual;
         let question = Question { kind, stop_duals: &stop_duals, vehicle_dual, tolerance, depth };
         let Some(pricing) = Pricing::run(network, exits, question, search)? else {
             return Ok(None);

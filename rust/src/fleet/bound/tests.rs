@@ -13,7 +13,7 @@ use crate::fleet::board::PlanBoard;
 use crate::fleet::pace::Span;
 use crate::fleet::pool::Duals;
 use crate::fleet::search::{Annealer, cluster};
-use crate::fleet::{Fleet, Plan};
+use crate::fleet::{Fleet, Plan, Route};
 use crate::route::Next;
 use crate::testing::{FleetCase, fleet_cases, unlimited, vans};
 
@@ -55,7 +55,7 @@ fn the_first_bound_is_below_every_plan() {
 fn the_best_plan_has_no_fewer_routes_and_trips_than_the_fewest() {
     let mut several = 0;
     for case in fleet_cases().iter().filter(|case| case.optimum().is_some()) {
-        let (demands, trips) = (&case.fleet.demands, case.plan.iter().flat_map(|own| own.trips()));
+        let (demands, trips) = (&case.fleet.demands, case.plan.iter().flat_map(Route::trips));
         assert!(demands.routes.fewest <= case.plan.len(), "{case}");
         assert!(demands.trips.fewest <= trips.count(), "{case}");
         several += usize::from(demands.trips.fewest > 1);
@@ -217,7 +217,7 @@ fn with_random_duals<T>(
     let mut draw = |count| (0..count).map(|_| (rng.f64() - 0.3) * scale).collect::<Vec<_>>();
     let (stops, vehicle_duals, route_dual) = (draw(network.sites[0].len()), draw(3), draw(1)[0]);
     let slack = (rng.i32(-50_000..100_000).max(0), [0, 30_000, 3_000_000][rng.usize(..3)]);
-    stage(Duals { stops: &stops, vehicle_duals: &vehicle_duals, route_dual }, slack)
+    stage(Duals { stops: &stops, vehicles: &vehicle_duals, route_dual }, slack)
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use super::draft::{Draft, NOBODY};
+use super::resize::Resize;
 use super::scan::{Spot, scan};
 use super::tour::{Scratch, Tour};
 use crate::fleet::Fleet;
@@ -55,13 +56,7 @@ impl Inserter {
         let bundle = fleet.bundle(stop);
         if bundle.len() == 1 {
             let limit = fleet.prices.skip[stop].filter(|_| !is_free).unwrap_or(i64::MAX);
-            let tours = tours.clone().zip(&draft.tours[tours]);
-            let place = self.cheapest(fleet, &tours, stop, limit, &mut draft.scratch, search)?;
-            let Some(Place { extra, tour, spot }) = place else { return Ok(false) };
-            let before = draft.value;
-            draft.insert(tour, spot, stop);
-            debug_assert_eq!(draft.value - before, extra, "an insertion was mispriced");
-            return Ok(true);
+            return self.serve_alone(draft, stop, tours, limit, search);
         }
         // First with all that every plan serves on the same vehicle, and failing that without.
         let mut members = std::mem::take(&mut self.members);
@@ -85,6 +80,46 @@ impl Inserter {
         }
         self.members = members;
         Ok(is_served)
+    }
+
+    /// Serves a stop that has no relatives on one of `tours`, for less than `limit`. If those are
+    /// all the tours, one that lacks the room may move to a larger vehicle.
+    fn serve_alone(
+        &mut self,
+        draft: &mut Draft,
+        stop: usize,
+        tours: Range<usize>,
+        limit: i64,
+        search: &mut Search,
+    ) -> Result<bool, Halt> {
+        let (fleet, may_upgrade) = (draft.fleet, tours.len() == draft.tours.len());
+        let tours = tours.clone().zip(&draft.tours[tours]);
+        let mut best = self.cheapest(fleet, &tours, stop, limit, &mut draft.scratch, search)?;
+        let (mut moved, before) = (None, draft.value);
+        if may_upgrade && fleet.has_sizes {
+            let mut trial = std::mem::take(&mut self.trial);
+            for Resize { from, to, extra } in draft.upgrades(stop) {
+                let limit = best.map_or(limit, |place| place.extra);
+                if extra < limit && draft.try_resize(from, to, &mut trial) {
+                    let (change, tours) = (trial.value - draft.tours[from].value, [(to, &trial)]);
+                    let left = limit.saturating_sub(change);
+                    let place =
+                        self.cheapest(fleet, &tours, stop, left, &mut draft.scratch, search)?;
+                    if let Some(place) = place {
+                        (best, moved) =
+                            (Some(Place { extra: place.extra + change, ..place }), Some(from));
+                    }
+                }
+            }
+            self.trial = trial;
+        }
+        let Some(Place { extra, tour, spot }) = best else { return Ok(false) };
+        if let Some(from) = moved {
+            draft.hand_over(from, tour);
+        }
+        draft.insert(tour, spot, stop);
+        debug_assert_eq!(draft.value - before, extra, "an insertion was mispriced");
+        Ok(true)
     }
 
     /// Tries each place for the last of `members`, and then the cheapest for each one before it.

@@ -43,27 +43,7 @@ impl Ruin {
                 self.cut(draft, stop, longest, rng);
             }
         }
-        let Some(&(index, _)) = self.gaps.first() else { return true };
-        if fleet.kinds[draft.tours[index].kind].vehicle.reloads > 0 && rng.f64() < tuning.reloading
-        {
-            return self.move_reload(draft, rng);
-        }
-        rng.f64() >= tuning.tails || self.exchange(draft, rng)
-    }
-
-    /// Adds a reload at the first gap, or drops the one nearest to it, or does both.
-    fn move_reload(&mut self, draft: &mut Draft, rng: &mut Rng) -> bool {
-        let ((index, gap), nodes) = (self.gaps[0], &mut self.tails[0]);
-        let (tour, choice) = (&draft.tours[index], rng.u8(..3));
-        let nearest = tour.reloads.iter().min_by_key(|&&at| at.abs_diff(gap));
-        let dropped = nearest.copied().filter(|_| choice > 0);
-        nodes.clear();
-        for (position, call) in tour.calls[..=tour.len()].iter().enumerate() {
-            nodes.extend((position > 0 && Some(position) != dropped).then_some(call.node));
-            nodes.extend((position == gap && choice < 2).then_some(tour.calls[0].node));
-        }
-        draft.scratch.work += 4 * nodes.len();
-        draft.assign(index, nodes) && draft.is_lawful(index)
+        self.gaps.is_empty() || rng.f64() >= tuning.tails || self.exchange(draft, rng)
     }
 
     /// Takes out a string around `stop`. Half the time a run of stops in its middle stays.
@@ -71,7 +51,12 @@ impl Ruin {
         let (fleet, index) = (draft.fleet, draft.owner[stop]);
         let tour = &draft.tours[index];
         let (len, at) = (tour.len(), tour.position(stop).unwrap_or(1));
-        let count = ((rng.f64() * longest.min(len as f64)) as usize + 1).min(len);
+        let mut count = ((rng.f64() * longest.min(len as f64)) as usize + 1).min(len);
+        // A vehicle is given up only if all its stops go at once.
+        if fleet.has_sizes && self.gaps.is_empty() && rng.f64() * (len as f64) < TUNING.fleet.whole
+        {
+            count = len;
+        }
         let is_split = count > 1 && count < len && rng.bool();
         let kept = if is_split { rng.usize(1..=len - count) } else { 0 };
         let span = count + kept;

@@ -44,11 +44,7 @@ pub fn scan(
     found: impl FnMut(i64, Spot) -> i64,
 ) -> usize {
     let (plain, kind) = (&fleet.day.plain, &fleet.kinds[tour.kind]);
-    let has_room = |room: &[(i64, i64)]| {
-        let mut loads = fleet.day.loads.dimensions.iter().zip(room);
-        !loads.any(|(of, room)| of.delivery[stop] > room.0 || of.pickup[stop] > room.1)
-    };
-    if kind.vehicle.reloads == 0 && !has_room(&tour.room) || !kind.serves[stop] {
+    if kind.vehicle.reloads == 0 && !tour.has_room(fleet, 0, stop) || !kind.serves[stop] {
         return 2;
     }
     let (mut first, mut last) = (1, tour.calls.len() - 1);
@@ -74,8 +70,7 @@ pub fn scan(
         && loads.all(|(of, &most)| of.delivery[stop].max(of.pickup[stop]) <= most);
     for trip in 0..=tour.reloads.len() {
         let (from, to) = tour.trip(trip);
-        let room = &tour.room[trip * kind.vehicle.capacity.len()..];
-        if has_room(room) && partner.is_none_or(|at| (from..to).contains(&at)) {
+        if tour.has_room(fleet, trip, stop) && partner.is_none_or(|at| (from..to).contains(&at)) {
             scan.within(from, first.max(from + 1), last.min(to));
         }
         if may_reload && (first..=last).contains(&to) {
@@ -229,6 +224,14 @@ impl<F: FnMut(i64, Spot) -> i64> Scan<'_, F> {
 }
 
 impl Tour {
+    /// Whether the sums of a trip's loads leave room for those of `stop`.
+    #[inline]
+    pub fn has_room(&self, fleet: &Fleet, trip: usize, stop: usize) -> bool {
+        let dimensions = &fleet.day.loads.dimensions;
+        let mut loads = dimensions.iter().zip(&self.room[trip * dimensions.len()..]);
+        loads.all(|(of, room)| of.delivery[stop] <= room.0 && of.pickup[stop] <= room.1)
+    }
+
     /// Puts `stop` at `spot`, unjudged until the next [`Self::refresh`].
     pub fn insert(&mut self, spot: Spot, stop: usize) {
         let reload = Call::at(self.calls[0].node);

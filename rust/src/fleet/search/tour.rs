@@ -254,10 +254,10 @@ impl Tour {
         kind: &Kind,
     ) -> Option<i64> {
         let (day, plain, vehicle) = (&fleet.day, &fleet.day.plain, &kind.vehicle);
+        self.ways.clear();
+        self.sums.clear();
         if IS_INVOLVED {
             self.find_reloads();
-            self.ways.clear();
-            self.sums.clear();
         }
         self.room.clear();
         for trip in 0..=self.reloads.len() {
