@@ -134,7 +134,7 @@ HEAD = '{"format": "tsptw_rs.instance", "version": 1'
         (None, "expected JSON text"),
         ("[]", "'format' must be 'tsptw_rs.instance', but it is missing"),
         ('{"format": "tsptw_rs.result", "version": 1}', "but it is 'tsptw_rs.result'"),
-        ('{"format": "tsptw_rs.instance", "version": 3}', "'version' is 3"),
+        ('{"format": "tsptw_rs.instance", "version": 4}', "'version' is 4"),
         (HEAD + "}", "lacks the key 'travel_times'"),
         (HEAD + ', "travel_times": [[NaN]]}', "NaN is not a JSON number"),
         (HEAD + ', "travel_times": [[0]], "windows": []}', "unknown key 'windows'"),
