@@ -9,7 +9,7 @@ from tsptw_rs import evaluate
 from tsptw_rs.heuristics import insertion, nearest_feasible_neighbour, one_tree
 from tsptw_rs.testing import brute_force, check_tour
 from tsptw_rs.testing._brute_force import feasible_routes
-from tsptw_rs.testing._rules import Rules
+from tsptw_rs.testing._rules import ZERO, Rules
 
 from .common import OBJECTIVES, some_order, value_of
 from .sources import on_small_instances
@@ -41,9 +41,9 @@ def assert_feasible_path(instance, path):
     for before, after in instance.precedences:
         if before in path and after in path:
             assert path.index(before) < path.index(after)
-    step = rules.depart()
+    step = rules.depart(ZERO)
     for node in path[1:]:
-        step = rules.extend(step, node)
+        step = rules.extend(step, node, ZERO)
         assert step is not None
         assert not rules.is_late(step)
 

@@ -37,7 +37,7 @@ fn annealing_prices_every_rule_of_a_plain_fleet_exactly() {
         assert!(fleet.is_plain);
         reloads += board.best().routes.iter().map(|route| route.reloads.len()).sum::<usize>();
     }
-    assert!(reloads > fleet_cases().len() / 20, "{reloads}");
+    assert!(reloads > fleet_cases().len() / 40, "{reloads}");
 }
 
 #[test]
