@@ -35,6 +35,13 @@ def test_a_paid_day_leaves_as_soon_as_that_costs_nothing():
     assert (route.waiting, route.stops[1].start) == (0, 20)
 
 
+def test_a_longest_day_that_never_binds_still_gives_the_earliest_departure():
+    windows, breaks = [(0, 2), (3, None), (4, 5)], [(0, 1, 2)]
+    day = tw.Instance(np.ones((3, 3)), windows, end=2, breaks=breaks, release_times=[0, 1, 0])
+    for most in (5, 500):
+        assert solved(day, tw.Vehicle(max_duration=most)).routes[0].stops[0].departure == 1
+
+
 def test_leaving_latest_does_not_trade_paid_waiting_for_lateness():
     line = [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
     windows = [(0, 99), (0, 5), (20, 30)]

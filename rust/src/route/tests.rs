@@ -111,7 +111,11 @@ fn check(costing: Costing, path: &[usize], case: &FleetCase) -> bool {
         let late: i64 = path.iter().zip(&visits).map(late).sum();
         assert_eq!(prices.fixed + travel + prices.time * length + late, value, "{case}, {path:?}");
         assert!(vehicle.max_duration.is_none_or(|most| length <= most), "{case}, {path:?}");
-        assert!(leave != Leave::Earliest || visits[0].departure == departure, "{case}, {path:?}");
+        // Any other vehicle may put off its departure for a break, if it then ends sooner.
+        let minds_its_day = prices.time > 0 || vehicle.max_duration.is_some();
+        if leave == Leave::Earliest && (minds_its_day || vehicle.breaks.is_empty()) {
+            assert_eq!(visits[0].departure, departure, "{case}, {path:?}");
+        }
     }
     let vehicle = &Vehicle { max_duration: None, ..vehicle.clone() };
     Costing { vehicle, ..costing }.judge(path, &mut Scratch::default()) != Ok(value)

@@ -120,7 +120,7 @@ impl DayInput<'_> {
                 breaks: breaks.map_err(|error| about(own, error))?,
                 capacity: day.loads.limits(&own.capacity),
                 roads: own.roads.map_or(&day.vehicle.roads, |index| &roads[index]).clone(),
-                max_duration: within(own.max_duration, time).filter(|&most| most < plain.horizon),
+                max_duration: within(own.max_duration, time).map(|most| most.min(plain.horizon)),
                 limits: limits(own).into_iter().flatten().collect(),
                 reloads: reloads(own),
                 reload_time: if own.reloads > 0 { time.amount(own.reload_time) } else { 0 },
