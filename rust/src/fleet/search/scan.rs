@@ -96,7 +96,8 @@ struct Scan<'a, F> {
 
 impl<F: FnMut(i64, Spot) -> i64> Scan<'_, F> {
     /// Tries the positions `first` to `last` of the trip that begins at `origin`.
-    #[inline]
+    #[expect(clippy::inline_always, reason = "otherwise it is a call for each tour and stop")]
+    #[inline(always)]
     fn within(&mut self, origin: usize, first: usize, last: usize) {
         let Self { fleet, kind, tour, stop, .. } = *self;
         let (plain, vehicle) = (&fleet.day.plain, &kind.vehicle);
@@ -104,7 +105,8 @@ impl<F: FnMut(i64, Spot) -> i64> Scan<'_, F> {
         let (window, service) = (plain.window(stop), plain.service[stop]);
         let (rate, fixed) =
             (kind.prices.travel, if tour.is_idle() { kind.prices.fixed } else { 0 });
-        let (mut limit, mut work) = (self.limit, 0);
+        // Halved, so that no price overflows when it is taken off.
+        let (mut limit, mut work) = (self.limit.min(i64::MAX / 2), 0);
         for (position, pair) in (first..).zip(tour.calls[(first - 1).min(last)..=last].windows(2)) {
             let (before, after) = (&pair[0], &pair[1]);
             let (there, on) = (into[before.node], out[after.node]);
@@ -114,7 +116,7 @@ impl<F: FnMut(i64, Spot) -> i64> Scan<'_, F> {
             work += 1;
             // One branch that is seldom taken costs less than three that often are.
             let slack = (after.latest - window.open - service) | (window.close - before.leave);
-            if slack | (limit - 1).saturating_sub(extra) < 0 {
+            if slack | (limit - 1).wrapping_sub(extra) < 0 {
                 continue;
             }
             work += 2;
@@ -128,7 +130,7 @@ impl<F: FnMut(i64, Spot) -> i64> Scan<'_, F> {
                     added += tour.delay_cost(fleet, position, arrival).min(fleet.ceiling);
                 }
                 self.show(added, Spot { position, reload: Reload::None }, origin);
-                limit = self.limit;
+                limit = limit.min(self.limit);
                 work += 4;
             }
         }
