@@ -4,6 +4,7 @@ import json
 import math
 import pickle
 from dataclasses import replace
+from datetime import time
 
 import numpy as np
 import pytest
@@ -124,6 +125,19 @@ def test_a_stop_whose_vehicle_is_off_the_road_is_left_out_for_that_reason():
     assert [(own.stop, own.reason) for own in plan.omissions] == [(1, "assigned")]
 
 
+def test_a_shift_and_its_breaks_may_be_written_as_the_clock_prints_them():
+    day = replace(DAY, clock=tw.Clock("clock", "minutes"))
+    hours = {"shift": ("08:00", time(16, 30)), "breaks": [("12:00", 750, 30)]}
+    van = pickle.loads(pickle.dumps(tw.Vehicle(**hours)))
+    assert tw.Fleet(day, van) == tw.Fleet(
+        day, tw.Vehicle(shift=(480, 990), breaks=[(720, 750, 30)])
+    )
+    (narrow,) = tw.Fleet(day, tw.Vehicle(reload_time=np.float32(0.1), **hours)).vehicles
+    assert (narrow.shift, narrow.reload_time) == ((480, 990), 0.1)
+    with pytest.raises(tw.InstanceError, match=r"Van: the shift closes .* before it opens"):
+        tw.Fleet(day, tw.Vehicle(name="Van", shift=("09:00", "08:00")))
+
+
 @pytest.mark.parametrize(
     "bad",
     [
@@ -138,6 +152,7 @@ def test_a_stop_whose_vehicle_is_off_the_road_is_left_out_for_that_reason():
         {"costs": np.ones((3, 4))},
         {"costs": -np.ones((3, 3))},
         {"reloads": -1},
+        {"shift": ("08:00", None)},
         {"reload_time": math.inf},
     ],
     ids=lambda bad: next(iter(bad)),

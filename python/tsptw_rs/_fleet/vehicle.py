@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import datetime, time, timedelta
 from typing import TYPE_CHECKING, Any, NamedTuple, Never, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from tsptw_rs._errors import InstanceError, OptionError
 from tsptw_rs._instance import arrays, day
 from tsptw_rs._instance.floats import WIDE, Floats, Reals, widened, widened_by_column
 from tsptw_rs._instance.instance import Amount, Instance
+from tsptw_rs._instance.moments import Moment, moment
 from tsptw_rs._record import Converted, Record
 from tsptw_rs._text import brief, format_number, printable
 
@@ -62,7 +64,8 @@ class Vehicle(Record):
         end: The node that they end at. By default the instance's, or else back at ``start``.
         open_route: End at whichever stop comes last.
         shift: ``(open, close)``: they leave no sooner and end no later. None is no limit. The
-            windows of their start and end hold too.
+            windows of their start and end hold too. Here and in ``breaks``, a time may be written
+            as the instance's clock prints it, such as ``"09:30"``. `Fleet` makes it a number.
         breaks: ``(open, close, length)``, as for `Instance`. An empty list is none.
         fixed_cost: What using one of them adds to the value.
         skills: Words or whole numbers. They serve only stops that need no other skill.
@@ -88,7 +91,7 @@ class Vehicle(Record):
     start: "Converted[int | str | None, Node | None]"
     end: "Converted[int | str | None, Node | None]"
     open_route: bool | None
-    shift: "Converted[tuple[float, float] | None, Iterable[float | None] | None]"
+    shift: "Converted[tuple[float, float] | None, Iterable[Moment | None] | None]"
     breaks: "Converted[tuple[tuple[float, float, float], ...] | None, Any]"
     fixed_cost: float
     skills: "Converted[frozenset[Skill], Skills]"
@@ -107,6 +110,7 @@ class Vehicle(Record):
     if TYPE_CHECKING:  # Not fields, so that dataclasses.replace works.
         _narrow: "_Numbers | None"  # its numbers as they were given, if some are float32
         _frames: dict[str, Any]  # the matrices that were given with labels
+        _on_clock: dict[str, Any]  # the shift and the breaks, if only a clock can read them
 
     def __init__(
         self,
@@ -116,8 +120,8 @@ class Vehicle(Record):
         start: Node | None = None,
         end: Node | None = None,
         open_route: bool | None = None,
-        shift: Iterable[float | None] | None = None,
-        breaks: Iterable[Iterable[float | None]] | None = None,
+        shift: Iterable[Moment | None] | None = None,
+        breaks: Iterable[Iterable[Moment | None]] | None = None,
         fixed_cost: float = 0.0,
         skills: Skills = (),
         name: str | int | None = None,
@@ -141,13 +145,13 @@ class Vehicle(Record):
         try:
             self.__dict__.update(_read(given), name=name)
         except (InstanceError, OptionError) as error:
-            raise InstanceError(f"{printable(name)}: {error}" if name else str(error)) from None
+            raise _named(name, error) from None
 
     def _beside(self, instance: Instance) -> Self:
         """The vehicle as it reads beside the instance.
 
-        Labelled matrices are put in the order of its names, and each float32 is read beside its
-        numbers of the same kind.
+        Labelled matrices are put in the order of its names, times are read on its clock, and each
+        float32 is read beside its numbers of the same kind.
         """
         if self._frames and instance.names is not None:
             size, names = len(instance), instance.names
@@ -155,12 +159,16 @@ class Vehicle(Record):
                 k: arrays.read_matrix(k, own, size, names) for k, own in self._frames.items()
             }
             return replace(self, **ordered)._beside(instance)
+        try:
+            times = {key: _timed(key, own, instance) for key, own in self._on_clock.items()}
+        except OptionError as error:
+            raise _named(self.name, error) from None
         if self._narrow is None:
-            return self
+            return replace(self, **times) if times else self
         step = np.array([instance.resolution])
         amounts = [instance.deliveries, instance.pickups, [own[2] for own in instance.shipments]]
         loads = [np.reshape(own, (len(own), -1)) for own in amounts if own is not None and len(own)]
-        return replace(self, **self._narrow.widened([step], loads))
+        return replace(self, **self._narrow.widened([step], loads) | times)
 
     def _key(self) -> tuple[object, ...]:
         return tuple(_packed(own) if isinstance(own, np.ndarray) else own for own in super()._key())
@@ -188,6 +196,21 @@ class Vehicle(Record):
         return f"Vehicle({', '.join(shown)})"
 
 
+def _named(name: str | None, error: Exception) -> InstanceError:
+    return InstanceError(f"{printable(name)}: {error}" if name else str(error))
+
+
+def _is_on_clock(value: object) -> bool:
+    return isinstance(value, str | datetime | time | timedelta)
+
+
+def _timed(key: str, value: Any, instance: Instance) -> Any:
+    """A shift, or the breaks, with each time as a number."""
+    if key == "breaks":
+        return [(*_timed("a time of a break", row[:2], instance), row[2]) for row in value]
+    return [moment(key, own, instance) if _is_on_clock(own) else own for own in value]
+
+
 def _read(given: Mapping[str, Any]) -> dict[str, Any]:
     """The attributes for these arguments of `Vehicle`."""
     found: dict[str, Any] = {key: _checks.whole(key, given[key], 0) for key in ("count", "reloads")}
@@ -200,7 +223,13 @@ def _read(given: Mapping[str, Any]) -> dict[str, Any]:
     found["open_route"] = None if is_open is None else _checks.flag("open_route", is_open)
     if found["open_route"] and given["end"] is not None:
         raise InstanceError("an open route has no fixed end: give end or open_route")
-    capacity, shift, breaks = given["capacity"], given["shift"], given["breaks"]
+    capacity, shift, breaks = given["capacity"], unwrapped(given["shift"]), given["breaks"]
+    on_clock: dict[str, Any] = {}
+    if arrays.length(shift) == 2 and any(map(_is_on_clock, shift)):
+        on_clock["shift"], shift = tuple(shift), None
+    breaks = None if breaks is None else day.break_rows(breaks)
+    if breaks and any(_is_on_clock(own) for row in breaks for own in row[:2]):
+        on_clock["breaks"], breaks = tuple(map(tuple, breaks)), None
     times, costs = (_matrix(key, given[key]) for key in MATRICES)
     numbers = _Numbers(
         np.empty((1, 0)) if capacity is None else day.read_amount("capacity", capacity, math.inf),
@@ -214,6 +243,8 @@ def _read(given: Mapping[str, Any]) -> dict[str, Any]:
     return {
         **found,
         **numbers.widened(),
+        **on_clock,
+        "_on_clock": on_clock,
         **{key: None if given[key] is None else word(key, given[key]) for key in ("start", "end")},
         "costs": None if costs is None else widened(costs)[0],
         "skills": as_skills("skills", given["skills"]),

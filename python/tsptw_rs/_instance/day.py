@@ -143,12 +143,17 @@ def amount_of(table: Floats) -> Amount:
     return numbers[0] if len(numbers) == 1 else numbers
 
 
+def break_rows(value: Any) -> list[list[Any]]:
+    """The three entries of each break, as they were given."""
+    return _rows("breaks", value, "(open, close, length)")
+
+
 def read_breaks(value: Any) -> Reals:
     """A row of ``(open, close, length)`` for each break."""
     parts = {"opening": -math.inf, "close": math.inf, "length": None}
     return arrays.read_numbers(
         (f"the {part} of break {index}", entry, empty)
-        for index, row in enumerate(_rows("breaks", value, "(open, close, length)"))
+        for index, row in enumerate(break_rows(value))
         for (part, empty), entry in zip(parts.items(), row, strict=True)
     ).reshape(-1, 3)
 
