@@ -18,7 +18,7 @@ from tsptw_rs.testing._hypothesis import hypothesis, st
 from tsptw_rs.testing._rules import require_objective
 from tsptw_rs.testing._strategies import instances
 
-_Problem = TypeVar("_Problem", Instance, Fleet)
+_Problem = TypeVar("_Problem", bound=Instance | Fleet)
 
 # Shrinking stops once the large examples that it has tried add up to so many nodes.
 _SHRINK_NODES = 30_000
