@@ -4,8 +4,13 @@ use crate::search::{Halt, Search};
 
 /// Swaps two stops, or moves one past a run of others, while that gives a better tour.
 ///
-/// Better means less late, then a lower objective, then less travel.
-pub fn swap_and_exchange(tour: &mut [usize], search: &mut Search) -> Result<(), Halt> {
+/// Better means less late, then a lower objective, then less travel. To put a stop ahead of one
+/// that closes before it opens can make a late tour less late. That is tried only `thoroughly`.
+pub fn swap_and_exchange(
+    tour: &mut [usize],
+    thoroughly: bool,
+    search: &mut Search,
+) -> Result<(), Halt> {
     let (problem, objective) = (search.problem, search.objective);
     let rank = |tour: &[usize]| {
         let totals = problem.totals(tour)?;
@@ -19,7 +24,8 @@ pub fn swap_and_exchange(tour: &mut [usize], search: &mut Search) -> Result<(), 
             for j in i + 1..end {
                 // Each exchange puts the second stop ahead of the first.
                 search.charge(5)?;
-                if current.0 == 0 && problem.open[tour[j]] > problem.close[tour[i]] {
+                if (current.0 == 0 || !thoroughly) && problem.open[tour[j]] > problem.close[tour[i]]
+                {
                     continue;
                 }
                 for exchange in [Exchange::Swap, Exchange::Delay, Exchange::Advance] {

@@ -29,7 +29,7 @@ pub fn improve(seed: u64, search: &mut Search) -> Result<(), Halt> {
     LocalSearch::new(&start, graph.windows(), neighbours, seed, search).run(effort, search)?;
     // The local search counts each delay once. A real one carries on to the later stops.
     if let Some(mut tour) = search.closest.as_ref().map(|closest| closest.tour.clone()) {
-        search.within(effort, |search| swap_and_exchange(&mut tour, search))?;
+        search.within(effort, |search| swap_and_exchange(&mut tour, true, search))?;
     }
     Ok(())
 }

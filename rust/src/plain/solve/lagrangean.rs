@@ -7,6 +7,7 @@ use crate::plain::construct::{Insertion, feasible_prefix, insert, nearest_feasib
 use crate::plain::improve::swap_and_exchange;
 use crate::plain::relax::{Ascent, OneTree, Repair, StepPolicy, StepRule};
 use crate::search::{Halt, Search};
+use crate::tuning::TUNING;
 
 /// The geometric rule's first step, as a share of the mean arc.
 const FIRST_STEP: f64 = 0.1;
@@ -55,8 +56,11 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Halt> {
     let n = search.problem.size();
     let graph = preprocess(search)?;
     let mean_arc = assignment_bound(&graph, search)?.mean_arc;
-    for path in nearest_feasible_neighbour(search)? {
+    let paths = nearest_feasible_neighbour(search)?;
+    let mut patience = search.budget.work() + TUNING.efforts.first_arcs;
+    for path in paths {
         complete(&path, search)?;
+        untangle(&mut patience, search)?;
         if search.best().is_some() {
             break;
         }
@@ -90,6 +94,7 @@ pub fn run(config: LagrangeanConfig, search: &mut Search) -> Result<(), Halt> {
             let path = feasible_prefix(search.problem, &repair.depot_path());
             if completed.insert(path.clone()) {
                 complete(&path, search)?;
+                untangle(&mut patience, search)?;
             }
         }
         if is_tour {
@@ -117,10 +122,26 @@ fn complete(path: &[usize], search: &mut Search) -> Result<(), Halt> {
         if tour.len() == search.problem.size() {
             let offered = search.offer(&tour);
             if matches!(offered, Ok(true) | Err(Halt::Proof)) {
-                swap_and_exchange(&mut tour, search)?;
+                swap_and_exchange(&mut tour, false, search)?;
             }
             offered?;
         }
     }
     Ok(())
+}
+
+/// Insertion leaves the hard stops until there is no room for them. If it has given no tour by the
+/// time that `patience` work is done, the stops are put in the order of their windows, once, and
+/// swap and two-node exchange take the lateness out.
+fn untangle(patience: &mut u64, search: &mut Search) -> Result<(), Halt> {
+    let problem = search.problem;
+    if search.best().is_some() || search.budget.work() < *patience {
+        return Ok(());
+    }
+    *patience = u64::MAX;
+    let mut order: Vec<_> = (0..problem.size()).collect();
+    order[1..problem.end()].sort_by_key(|&node| problem.open[node] + problem.close[node]);
+    let mut tour = problem.honour_precedences(&order);
+    search.offer(&tour)?;
+    swap_and_exchange(&mut tour, false, search)
 }
