@@ -1,6 +1,6 @@
 //! Every number that was chosen by measuring. None of them can make an answer wrong.
 //!
-//! Work is counted in units of about two nanoseconds. A share is a multiple of a turn's work.
+//! Work is counted in units of a nanosecond or two. A share is a multiple of a turn's work.
 
 #![allow(missing_docs, reason = "each value is described where it is set")]
 
@@ -28,7 +28,7 @@ tuning! {
         tiny_ties: u64 = 400_000_000,
         // A rule of preprocessing that is cubic in the nodes.
         cubic: u64 = 30_000_000,
-        // Trying further first arcs in the nearest feasible neighbour.
+        // Trying further first arcs in the nearest feasible neighbour, and then insertion alone.
         first_arcs: u64 = 30_000_000,
         // Without a tour: finding any order that the arcs allow, and then making it least late.
         any_order: u64 = 400_000_000,
@@ -48,13 +48,28 @@ tuning! {
         // The dynamic programme from a bottleneck, and the beams.
         programme: f64 = 0.45,
         beam: f64 = 0.7,
-        // Branch and cut while its bound is ahead, and either bound while it is behind.
-        ahead: f64 = 4.0,
+        // After this much work, a local search that has stopped improving gets half as much.
+        settled: u64 = 100_000_000,
+        // Branch and cut while its bound has the better outlook, and any other bound that has not.
+        ahead: f64 = 6.0,
         behind: f64 = 0.3,
-        // Branch and cut is tried where the windows leave this much of the pairs of stops unordered.
+        // While it leads, what is left of the shares of the local search, and of the ng-routes and
+        // the beams. The latter get less still once its proof is in sight.
+        beside_branching: f64 = 0.6,
+        following: f64 = 0.15,
+        nearly_over: f64 = 0.03,
+        // The part of its work that is added for searching from its solutions.
+        exploring: f64 = 0.08,
+        // It is tried where the windows leave this much of the pairs of stops unordered, or this
+        // much if the vehicle mostly waits.
         freedom: f64 = 0.97,
+        idle_freedom: f64 = 0.6,
+        // And on slots that overlap, if more than so many stops are open at once.
+        crowd: usize = 31,
         // It starts after this much work for each arc, which is when the tour is usually good.
-        branching_after: u64 = 2500,
+        branching_after: u64 = 1500,
+        // Where it is not expected to do well, it starts no sooner than this.
+        fallback: u64 = 200_000_000,
         // On a large instance it waits only for this work, plus a few pricings.
         longest_wait: u64 = 30_000_000,
         // Past this many nodes, beams are too slow to be the way to better tours.
@@ -69,6 +84,12 @@ tuning! {
     local: Local {
         // The arcs into and out of each node that a move may add.
         neighbours: usize = 6,
+        // The further ones among stops whose windows differ by at most this part of their width.
+        alike: usize = 4,
+        likeness: f64 = 0.3,
+        // A search from a relaxation's solution: its rounds per node, and its part of the temperature.
+        scouting: f64 = 1.5,
+        scouts_heat: f64 = 0.45,
         // Rounds per node in the first annealing cycle, and how much longer each cycle is.
         cycle: f64 = 2.5,
         cycle_growth: f64 = 1.5,
@@ -112,6 +133,8 @@ tuning! {
         freedom: f64 = 0.8,
         // With fewer nodes than this, the period programme comes soon enough without it.
         nodes: usize = 100,
+        // After this much work it is tried anywhere, until the ng-routes have a bound.
+        after: u64 = 20_000_000,
         // Steps without a better value before the step shrinks, and the factor at which it ends.
         patience: usize = 15,
         converged: f64 = 5e-3,
@@ -120,28 +143,54 @@ tuning! {
         // The most periods, and the most links that cutting the day may make.
         most: usize = 10,
         links: usize = 400_000,
+        // Where only the order matters, the pairs of stops that a boundary must part for each copy.
+        pairs: f64 = 0.25,
         // The arcs into and out of each node that the cuts of the day are chosen on.
         core: usize = 16,
         // The links into and out of each copy that the simplex method starts with, and the columns
         // that it keeps for each row.
         first_links: usize = 4,
-        columns: f64 = 5.0,
+        columns: f64 = 4.0,
         // A row goes when it has been slack for this many rounds.
-        idle_rounds: usize = 6,
+        idle_rounds: usize = 3,
         // Cutting ends after so many rounds that have not closed this part of the gap. What is
         // broken by less than that part is left alone.
         patience: usize = 3,
         gain: f64 = 0.02,
         // The most lifted cuts of each kind in a round. Their sets hold up to twice as many stops.
         lifted: usize = 15,
+        // The most cuts around clusters in a round, and against late paths.
+        clusters: usize = 10,
+        paths: usize = 5,
+        // Blossoms and late paths are sought once a round has fewer cuts than this.
+        few: usize = 5,
+        // A maximum flow first takes the paths that have this much room.
+        wide: f64 = 0.04,
         // The gradient method: its restarts in a round, the steps between them, and how much longer
         // its dual steps are than its primal ones.
         restarts: usize = 3,
         steps: usize = 50,
         balance: f64 = 10.0,
-        // The decisions that are tried before a split, and the pivots for each side.
-        trials: usize = 8,
-        trial_pivots: usize = 15,
+    }
+    // Branching.
+    splits: Splits {
+        // The splits that are tried, how many of them for their past gains, and the pivots for a side.
+        trials: usize = 6,
+        known: usize = 4,
+        pivots: usize = 10,
+        // The further trials at first. They have halved once so many splits have been tried.
+        first_trials: f64 = 30.0,
+        learnt: f64 = 100.0,
+        // What is left of a split's past gains when it is tried again.
+        memory: f64 = 0.8,
+        // How much an untried split is taken to matter, next to one on whether two stops are adjacent.
+        arc: f64 = 0.25,
+        early: f64 = 3.0,
+        visits: f64 = 2.5,
+        // A subproblem is put aside once it is this part of the gap ahead of the worst.
+        lead: f64 = 0.25,
+        // The solutions that are kept for the local search.
+        guesses: usize = 16,
     }
     // Both kinds of ng-routes.
     routes: Routes {
@@ -195,7 +244,7 @@ tuning! {
         // A graph has an edge for so much of the work of a pass.
         work_per_edge: f64 = 430.0,
         // The ng-sets grow when a graph promises less than this part of the gap.
-        slow: f64 = 0.42,
+        slow: f64 = 0.6,
         // Tuning between two pricings, as a multiple of a pricing's work, and the work that is
         // let off: easy instances need little more than a first pricing.
         per_pricing: f64 = 1.3,
@@ -238,6 +287,12 @@ tuning! {
         // After so much work the beam gets this many times its share, at the cost of the others.
         long: u64 = 400_000_000,
         late: f64 = 1.8,
+        // Branch and cut starts late up to this many nodes. Under the penalty objective it starts
+        // only while the bound is below this part of the value.
+        small: usize = 30,
+        wide: f64 = 0.7,
+        // It starts late on slots that overlap too, unless more than so many stops are open at once.
+        crowd: usize = 18,
         // The share for searching from the route of the bound.
         exploring: f64 = 0.5,
         // The arcs into and out of each node that the multipliers of a large day are tuned on.

@@ -66,3 +66,40 @@ def test_an_unknown_day_says_what_to_try():
     result = tw.solve(tw.read(DAYS / "morning_22.txt"), work_limit=1000)
     assert result.status == "unknown"
     assert all(word in str(result) for word in ("late_penalty", "skip_penalty", "time limit"))
+
+
+def test_wide_windows_certify_more_than_none_do_in_a_tenth_of_the_work():
+    rng = np.random.default_rng(1)
+    opens = rng.uniform(0, 55, 100)
+    windows = np.column_stack([opens, opens + rng.uniform(27, 41, 100)])
+    windows[0] = 0, 110
+    day = tw.Instance.from_coordinates(rng.random((100, 2)), windows)
+    result = tw.solve(day, time_limit=None, work_limit=200_000_000)
+    free = tw.solve(tw.Instance(day.travel_times), time_limit=None, work_limit=20_000_000)
+    assert result.lower_bound > free.lower_bound
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"breaks": [(6000, 7000, 600)]},
+        {"deliveries": [0] + [1, 3] * 30, "pickups": [0] + [3, 1] * 30, "capacity": 132},
+        {"skip_penalty": 250},
+        {"late_penalty": 1},
+    ],
+    ids=lambda rule: next(iter(rule)),
+)
+def test_one_rule_keeps_the_gap_of_a_day_of_slots_narrow(rule):
+    rng = np.random.default_rng(0)
+    points = rng.random((61, 2)) * 1000
+    times = np.hypot(*(points[:, None] - points).T).round()
+    windows = (rng.integers(3, size=(61, 1)) + np.array([0, 1])) * 5000
+    windows[0] = 0, 16_000
+    day = tw.Instance(times, windows, service_times=[0] + [20] * 60, **rule)
+    assert tw.solve(day, time_limit=None, work_limit=200_000_000).gap < 0.02
+
+
+def test_the_papers_method_finds_a_tour_where_plain_insertion_leaves_stops_out():
+    day = tw.generate(200, window_width=2, seed=0)
+    result = tw.solve(day, method="lagrangean", time_limit=None, work_limit=200_000_000)
+    assert result.value is not None

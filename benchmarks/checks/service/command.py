@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks import options
 from benchmarks.checks.service.fleets import fleet_deadlines
 from benchmarks.checks.service.hot_loop import hot_loop
-from benchmarks.checks.service.memory import leaks, memory_limit, scaling
+from benchmarks.checks.service.memory import branching_limits, leaks, memory_limit, scaling
 from benchmarks.checks.service.slots import slots
 from benchmarks.checks.service.timing import deadlines, importing, latency, reading, throughput
 from benchmarks.checks.suite import Measure, Suite
@@ -22,6 +22,7 @@ MEASURES: dict[str, Measure] = {
     "throughput": throughput,
     "leaks": leaks,
     "memory-limit": memory_limit,
+    "branching-limits": branching_limits,
     "scaling": scaling,
     "import": importing,
     "read": reading,

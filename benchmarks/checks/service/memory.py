@@ -13,6 +13,7 @@ from tqdm import trange
 
 import tsptw_rs as tw
 from benchmarks.checks.suite import Suite
+from benchmarks.panels import select
 from benchmarks.panels.case import Case
 from benchmarks.panels.routes import OBJECTIVES, generated, public
 from benchmarks.report.markdown import elapsed
@@ -23,6 +24,11 @@ from benchmarks.runs.worker import MB, in_fresh_process, peak, resident
 
 WARM_UP_SOLVES = 1000
 MEMORY_LIMIT = 200 * MB
+BRANCHING_DAYS = (
+    ("road", "deadlines_80_0"),
+    ("wide", "wide_100_0"),
+    ("one_rule", "mixed_80_0_late"),
+)
 SIZES = (200, 500, 1000, 2000)
 # Growth as n to a power under this is nearer the matrix's n² than n³.
 MAX_EXPONENT = 2.5
@@ -47,10 +53,12 @@ def leaks(suite: Suite) -> Iterator[Row]:
     yield Row(what, "under 5 MB", f"{grown:.2f} MB", grown < 5)
 
 
-def _limited(case: Case, objective: str, seconds: float) -> tuple[Run, int]:
+def _limited(
+    case: Case, objective: str, seconds: float, limit: int = MEMORY_LIMIT
+) -> tuple[Run, int]:
     case.load()  # The reader's imports belong to the idle process.
     idle = resident()
-    setting = Setting(objective=objective, limit=seconds, memory_limit=MEMORY_LIMIT)
+    setting = Setting(objective=objective, limit=seconds, memory_limit=limit)
     return run_here(case, setting), peak() - idle
 
 
@@ -65,6 +73,22 @@ def memory_limit(suite: Suite) -> Iterator[Row]:
         f"{used / MB:.0f} MB, and {outcome} after {elapsed(run.seconds)}",
         used <= 1.2 * MEMORY_LIMIT and run.solution is not None,
     )
+
+
+def branching_limits(suite: Suite) -> Iterator[Row]:
+    """The period programme, on days that keep it busy: its bytes, and how late it ends."""
+    for panel, name in BRANCHING_DAYS:
+        case = next(case for case in select(panel) if case.name.endswith(name))
+        for limit in (40 * MB, MEMORY_LIMIT):
+            run, used = in_fresh_process(_limited, case, "travel", suite.args.seconds / 6, limit)
+            suite.answers.append(run)
+            late = run.seconds - suite.args.seconds / 6
+            yield Row(
+                f"Peak above idle: {name}, {suite.args.seconds / 6:g} s, {limit // MB} MB allowed",
+                f"{1.2 * limit / MB:g} MB or less, and under 10 ms late",
+                f"{used / MB:.0f} MB, {max(late, 0) * 1000:.1f} ms late",
+                used <= 1.2 * limit and late < 0.01,
+            )
 
 
 def _set_up(folder: Path) -> tuple[float, int]:

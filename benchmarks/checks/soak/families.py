@@ -17,6 +17,6 @@ FAMILIES: dict[str, Callable[[Generator, int], Day]] = {
         *(plain.assignment, plain.tolls, plain.deadlines, plain.street, plain.rounds),
         *(plain.queue, plain.curfew, plain.rush, plain.generated),
         *(real.closures, real.bargains, real.knapsack, real.tardy, real.loaded, real.rested),
-        real.everything,
+        *(real.everything, real.district),
     )
 }

@@ -169,5 +169,39 @@ def everything(rng: Generator, stops: int) -> Day:
     return Day(keywords, "penalty" if soft and rng.random() < 0.4 else some_objective(rng), None)
 
 
+def district(rng: Generator, stops: int) -> Day:
+    """Villages, a few slots or deadlines, and at most one rule. The copies only check each other.
+
+    Such a day goes to branch and cut. The windows are drawn around a tour that passes each village
+    once in each part of the day.
+    """
+    size, parts = stops + 1, int(rng.integers(1, 6))
+    villages = rng.integers(rng.integers(3, 12), size=size)
+    points = draw(rng, 0, 1000, 12, 2)[villages] + rng.normal(0, rng.choice([20, 150]), (size, 2))
+    order = np.lexsort([villages[1:], rng.integers(parts, size=stops)]) + 1
+    points = points[np.append(0, order)]
+    times = np.ceil(np.hypot(*(points[:, None] - points).T)) + draw(rng, 1, 20, size, size)
+    service = np.append(0, draw(rng, 0, 60, stops))
+    arrivals = arrivals_along(times, service)
+    part = math.ceil(arrivals[-1] / parts)
+    windows = (arrivals[:-1, None] // part + [0, 1]) * part
+    windows[:, 0] *= rng.random(size) < rng.choice([0, 0.3, 1])
+    windows[rng.random(size) < rng.choice([0, 0.7])] = windows[0] = 0, 2 * arrivals[-1]
+    keywords = {"travel_times": times, "time_windows": windows, "service_times": service}
+    deliveries, pickups = draw(rng, 0, 10, 2, size) * (np.arange(size) > 0)
+    rules: list[dict[str, Any]] = [
+        {},
+        {"breaks": np.array([[part // 3, part // 2, 100]])},
+        {"skip_penalty": draw(rng, 50, 400, size)},
+        {"late_penalty": np.ones(size)},
+        {
+            "deliveries": deliveries,
+            "pickups": pickups,
+            "capacity": deliveries.sum() + (pickups - deliveries).cumsum().max(),
+        },
+    ]
+    return Day(keywords | rules[rng.integers(len(rules))], some_objective(rng), None)
+
+
 def _planted_arrivals(keywords: dict[str, Any]) -> Floats:
     return arrivals_along(keywords["travel_times"], keywords["service_times"])

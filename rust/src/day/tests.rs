@@ -1,7 +1,6 @@
 //! Each stage of a day's solve on its own, against the reference.
 
-use super::bound::PlainBound;
-use super::bound::{Bounder, Completion};
+use super::bound::{Bounder, Completion, PeriodBound, PlainBound};
 use super::exact::{self, Beam};
 use super::reach::Reach;
 use super::search::Annealer;
@@ -104,6 +103,23 @@ fn the_plain_relaxation_bounds() {
         });
     }
     assert!(raised > day_cases().len() / 2);
+}
+
+#[test]
+fn branch_and_cut_alone_reaches_the_optimum() {
+    let (mut finished, mut all) = (0, 0);
+    for case in day_cases() {
+        case.under_each_incumbent(|search| {
+            let reach = Reach::new(case.costing(), search)?;
+            if reach.is_hopeless(case.costing()) {
+                return Ok(());
+            }
+            let outcome = PeriodBound::default().run(case.costing(), &reach, 2_000_000, search);
+            (finished, all) = (finished + usize::from(outcome == Err(Halt::Proof)), all + 1);
+            outcome
+        });
+    }
+    assert!(2 * finished > all, "{finished} of {all}");
 }
 
 #[test]

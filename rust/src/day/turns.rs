@@ -1,11 +1,10 @@
-//! Who runs when on a day: the local search, the two bounds and the beam take turns.
+//! Who runs when on a day: the local search, the three bounds and the beam take turns.
 
-use super::bound::PlainBound;
-use super::bound::{Bounder, Completion};
+use super::bound::{Bounder, Completion, PeriodBound, PlainBound};
 use super::exact::{self, Beam};
 use super::reach::Reach;
 use super::search::Annealer;
-use crate::plain::solve::Settings;
+use crate::plain::solve::{Race, Settings};
 use crate::route::Costing;
 use crate::search::{Bound, Goal, Halt, Inbox, Search, Streak, Turn};
 use crate::tuning::TUNING;
@@ -18,6 +17,10 @@ pub struct Turns<'a> {
     bounder: Bounder<'a>,
     completion: Completion,
     relaxed: PlainBound,
+    periods: PeriodBound,
+    race: Race,
+    /// The best bound that the ng-routes and the beams have given.
+    routes_bound: Option<i64>,
     turn: Turn,
     streak: Streak,
     /// The last beam's work for each unit of width, and the widest that memory allows.
@@ -42,6 +45,9 @@ impl<'a> Turns<'a> {
             bounder: Bounder::new(costing, reach, &completion),
             completion,
             relaxed: PlainBound::new(settings.seed),
+            periods: PeriodBound::default(),
+            race: Race::default(),
+            routes_bound: None,
             turn: first_turn(costing),
             streak: Streak::default(),
             beam_work: (30 * n * n) as f64,
@@ -86,6 +92,11 @@ impl<'a> Turns<'a> {
             let late = if search.budget.work() > tuning.long { tuning.late } else { 1.0 };
             let share =
                 if is_paying && inbox.is_none() { tuning.improving } else { tuning.idle / late };
+            let share = if self.race.is_branching() {
+                share * TUNING.shares.beside_branching
+            } else {
+                share
+            };
             let turn = self.turn;
             let part = move |share: f64| turn.part(share);
             self.stage("local search", inbox.as_deref_mut(), search, |turns, search| {
@@ -103,15 +114,20 @@ impl<'a> Turns<'a> {
                 }
                 Ok(())
             })?;
+            let (mut routes, mut before) = (1.0, 0);
             if search.goal != Goal::TieBreak {
+                self.stage("branch and cut", inbox.as_deref_mut(), search, Self::branch_and_cut)?;
+                routes = self.race.routes_share();
+                before = search.budget.work();
                 self.stage("ng-routes", inbox.as_deref_mut(), search, |turns, search| {
                     if let Some(completion) =
-                        turns.bounder.run(part(tuning.routes / late), search)?
+                        turns.bounder.run(part(routes * tuning.routes / late), search)?
                     {
+                        turns.routes_bound = turns.routes_bound.max(Some(turns.bounder.bound));
                         turns.completion = completion;
                         turns.local.explore(
                             &turns.bounder.route,
-                            part(tuning.exploring),
+                            part(routes * tuning.exploring),
                             search,
                         )?;
                     }
@@ -119,10 +135,33 @@ impl<'a> Turns<'a> {
                 })?;
             }
             self.stage("beam", inbox.as_deref_mut(), search, |turns, search| {
-                turns.beam(part(tuning.beam * late), search)
+                turns.beam(part(routes * tuning.beam * late), search)
             })?;
+            self.race.note_routes(
+                search.budget.work() - before,
+                self.periods.branching().and(self.routes_bound),
+            );
             self.turn = turn.next(tuning.turn_growth);
         }
+    }
+
+    fn branch_and_cut(&mut self, search: &mut Search) -> Result<(), Halt> {
+        let (costing, before) = (self.costing, search.budget.work());
+        let terrain = self.periods.terrain(costing, self.reach.arcs(&costing.day.plain), search);
+        self.race.choose(terrain, self.periods.branching(), search);
+        let work = self.race.grant_branching(self.turn);
+        if work > 0 {
+            self.periods.run(costing, self.reach, work, search)?;
+            if let Some(order) = self.periods.guess() {
+                self.local.explore(
+                    &order,
+                    (TUNING.shares.exploring * work as f64) as u64,
+                    search,
+                )?;
+            }
+            self.race.note_branching(work, search.budget.work() - before, self.periods.branching());
+        }
+        Ok(())
     }
 
     fn beam(&mut self, work: u64, search: &mut Search) -> Result<(), Halt> {
@@ -138,6 +177,7 @@ impl<'a> Turns<'a> {
         };
         let bound = search.within(3 * work, run)?;
         self.beam_work = (search.budget.work() - before + 1) as f64 / width as f64;
+        self.routes_bound = self.routes_bound.max(bound.map(Bound::value));
         if bound == Some(Bound::Unknown) {
             self.widest = width / 2;
         }

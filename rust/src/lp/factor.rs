@@ -1,263 +1,159 @@
 //! The inverse of a basis: sparse LU factors, and an elementary matrix for each pivot since.
 
+use std::sync::Arc;
+
+use fearless_simd::{Level, dispatch};
+
 use super::Entry;
+use super::eliminate::{Triangles, eliminate};
 
 /// Smaller values are noise.
 pub const TINY: f64 = 1e-11;
-/// A pivot must be this large, and this part of the largest in its column.
-const LEAST_PIVOT: f64 = 1e-7;
-const THRESHOLD: f64 = 0.1;
 
-/// A product of elementary matrices. Each scales one element, and takes multiples of it from others.
-#[derive(Clone, Debug, Default)]
-struct Product {
-    /// The element, its scale, and one past its last entry.
-    steps: Vec<(u32, u32, f64)>,
-    entries: Vec<Entry>,
+/// Takes `factor` times one element of a vector from another.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Step {
+    pub target: u32,
+    pub source: u32,
+    pub factor: f64,
 }
 
-impl Product {
-    fn push(&mut self, index: usize, scale: f64, entries: impl IntoIterator<Item = Entry>) {
-        let before = self.entries.len();
-        self.entries.extend(entries);
-        if self.entries.len() > before || (scale - 1.0).abs() > 0.0 {
-            self.steps.push((index as u32, self.entries.len() as u32, scale));
-        }
-    }
-
-    fn apply(&self, x: &mut [f64]) -> usize {
-        let (mut first, mut work) = (0, self.steps.len());
-        for &(index, end, scale) in &self.steps {
-            let entries = &self.entries[first..end as usize];
-            first = end as usize;
-            if x[index as usize].abs() > TINY {
-                let value = x[index as usize] * scale;
-                x[index as usize] = value;
-                for &(other, factor) in entries {
-                    x[other as usize] -= factor * value;
-                }
-                work += 4 + entries.len() / 2;
-            }
-        }
-        work
-    }
-
-    fn apply_transposed(&self, x: &mut [f64]) -> usize {
-        for (k, &(index, end, scale)) in self.steps.iter().enumerate().rev() {
-            let first = k.checked_sub(1).map_or(0, |k| self.steps[k].1);
-            let entries = &self.entries[first as usize..end as usize];
-            let sum: f64 = entries.iter().map(|&(other, factor)| factor * x[other as usize]).sum();
-            x[index as usize] = (x[index as usize] - sum) * scale;
-        }
-        4 * self.steps.len() + self.entries.len() / 2
-    }
+/// The inverse as it was when the basis was factorised. It is a flat list of steps, because the
+/// vectors are mostly dense, and a test for zeros would cost more than it saves.
+#[derive(Debug, Default)]
+struct Inverse {
+    lower: Vec<Step>,
+    scales: Vec<f64>,
+    upper: Vec<Step>,
 }
 
 /// The factors of a basis whose column `i` is pivoted in row `i`.
 #[derive(Clone, Debug, Default)]
 pub struct Factor {
-    forward: Product,
-    /// The transpose, also by columns, so that it too skips zeros.
-    backward: Product,
-    updates: Product,
-}
-
-/// One elimination: the rest of its row, by column, and the multiples for the other rows.
-struct Pivot {
-    row: usize,
-    column: usize,
-    value: f64,
-    upper: Vec<Entry>,
-    lower: Vec<Entry>,
+    inverse: Arc<Inverse>,
+    /// For each pivot since: its row, one over its value, and its whole column but for that value.
+    updates: Vec<(usize, f64)>,
+    columns: Vec<f64>,
+    /// What factorising cost, and what the updates have added to the pivots since.
+    cost: usize,
+    drag: usize,
 }
 
 impl Factor {
     /// Factorises as many of `columns` as are independent. Also returns, for each row, the column
     /// pivoted in it; a row without one stands for a unit column.
     pub fn new(columns: &[&[Entry]], work: &mut usize) -> (Self, Vec<Option<usize>>) {
-        let m = columns.len();
-        let pivots = Elimination::new(columns).run(work);
-        let (mut column_of, mut row_of) = (vec![None; m], vec![None; m]);
-        for pivot in &pivots {
-            (column_of[pivot.row], row_of[pivot.column]) =
-                (Some(pivot.column), Some(pivot.row as u32));
+        let (m, mut cost) = (columns.len(), 0);
+        let Triangles { pivots, lower, mut upper } = eliminate(columns, &mut cost);
+        let mut row_of = vec![None; m];
+        for (row, pivot) in (0..).zip(&pivots) {
+            pivot.inspect(|pivot| row_of[pivot.0] = Some(row));
         }
-        let upper = |pivot: &Pivot| -> Vec<Entry> {
-            pivot
-                .upper
-                .iter()
-                .filter_map(|&(j, value)| Some((row_of[j as usize]?, value)))
-                .collect()
-        };
-        let (mut upper_columns, mut lower_rows) = (vec![Vec::new(); m], vec![Vec::new(); m]);
-        let mut factor = Self::default();
-        for pivot in &pivots {
-            let (row, entries) = (pivot.row as u32, upper(pivot));
-            for &(j, value) in &entries {
-                upper_columns[j as usize].push((row, value));
-            }
-            for &(i, value) in &pivot.lower {
-                lower_rows[i as usize].push((row, value));
-            }
-            factor.forward.push(pivot.row, 1.0, pivot.lower.iter().copied());
-            factor.backward.push(pivot.row, 1.0 / pivot.value, entries);
-        }
-        for row in (0..m).filter(|&row| column_of[row].is_none()) {
-            factor.backward.push(row, 1.0, lower_rows[row].drain(..));
-        }
-        for pivot in pivots.iter().rev() {
-            factor.forward.push(pivot.row, 1.0 / pivot.value, upper_columns[pivot.row].drain(..));
-            factor.backward.push(pivot.row, 1.0, lower_rows[pivot.row].drain(..));
-        }
-        *work += 200 * m + 25 * factor.forward.entries.len();
-        (factor, column_of)
+        upper.reverse();
+        upper
+            .retain_mut(|step| row_of[step.source as usize].map(|row| step.source = row).is_some());
+        cost += 60 * m + 15 * (lower.len() + upper.len());
+        *work += cost;
+        let inverse = Arc::new(Inverse {
+            lower: interleaved(&lower, m),
+            scales: pivots.iter().map(|pivot| pivot.map_or(1.0, |pivot| 1.0 / pivot.1)).collect(),
+            upper: interleaved(&upper, m),
+        });
+        let places = pivots.into_iter().map(|pivot| Some(pivot?.0)).collect();
+        (Self { inverse, cost, ..Self::default() }, places)
     }
 
-    /// Replaces `x` by the inverse times it, and returns the work.
-    pub fn solve(&self, x: &mut [f64]) -> usize {
-        self.forward.apply(x) + self.updates.apply(x)
+    /// Replaces each of `vectors` by the inverse times it, and returns the work.
+    pub fn solve<const N: usize>(&self, mut vectors: [&mut [f64]; N]) -> usize {
+        let Inverse { lower, scales, upper } = &*self.inverse;
+        let mut all: Vec<_> = (0..scales.len()).map(|i| vectors.each_ref().map(|x| x[i])).collect();
+        apply(lower.iter().copied(), &mut all);
+        all.iter_mut().zip(scales).for_each(|(x, scale)| *x = x.map(|x| x * scale));
+        apply(upper.iter().copied(), &mut all);
+        let mut work = (lower.len() + upper.len()) * N.div_ceil(2) + 2 * N * all.len();
+        for (k, vector) in vectors.iter_mut().enumerate() {
+            vector.iter_mut().zip(&all).for_each(|(x, all)| *x = all[k]);
+            work += dispatch!(Level::new(), _simd => self.apply_updates(vector));
+        }
+        work
     }
 
-    /// The same with the inverse's transpose.
+    #[allow(clippy::inline_always, reason = "it must be compiled for the caller's instructions")]
+    #[inline(always)]
+    fn apply_updates(&self, x: &mut [f64]) -> usize {
+        let mut work = 2 * self.updates.len();
+        for (&(row, scale), column) in self.updates.iter().zip(self.columns.chunks(x.len().max(1)))
+        {
+            if x[row].abs() > TINY {
+                let value = x[row] * scale;
+                x.iter_mut().zip(column).for_each(|(x, entry)| *x -= entry * value);
+                x[row] = value;
+                work += 10 + x.len() / 8;
+            }
+        }
+        work
+    }
+
+    /// Replaces `x` by the inverse's transpose times it, and returns the work.
     pub fn solve_transposed(&self, x: &mut [f64]) -> usize {
-        self.updates.apply_transposed(x) + self.backward.apply(x)
+        // An update changes one element, so a sparse vector stays sparse through them all.
+        let mut filled: Vec<_> = (0..x.len()).filter(|&i| x[i] != 0.0).collect();
+        let updates = self.updates.iter().zip(self.columns.chunks(x.len().max(1)));
+        for (&(row, scale), column) in updates.rev() {
+            let value = (x[row] - filled.iter().map(|&i| column[i] * x[i]).sum::<f64>()) * scale;
+            if x[row] == 0.0 && value != 0.0 && !filled.contains(&row) {
+                filled.push(row);
+            }
+            x[row] = value;
+        }
+        let Inverse { lower, scales, upper } = &*self.inverse;
+        let transposed = |step: &Step| Step { target: step.source, source: step.target, ..*step };
+        apply(upper.iter().rev().map(transposed), x.as_chunks_mut::<1>().0);
+        x.iter_mut().zip(scales).for_each(|(x, scale)| *x *= scale);
+        apply(lower.iter().rev().map(transposed), x.as_chunks_mut::<1>().0);
+        lower.len() + upper.len() + x.len() + self.updates.len() * filled.len()
     }
 
     /// Puts in place `row` the column for which [`Self::solve`] gave `column`.
     pub fn update(&mut self, row: usize, column: &[f64]) {
-        let others = (0..).zip(column.iter().copied());
-        let others = others.filter(|&(i, value)| value.abs() > TINY && i as usize != row);
-        self.updates.push(row, 1.0 / column[row], others);
+        let first = self.columns.len();
+        self.columns.extend_from_slice(column);
+        self.columns[first + row] = 0.0;
+        self.updates.push((row, 1.0 / column[row]));
+        self.drag += self.columns.len() / 4 + self.updates.len().pow(2);
     }
 
     /// Whether the updates have come to cost more than new factors would.
     pub fn is_stale(&self) -> bool {
-        let Product { steps, entries } = &self.updates;
-        steps.len() > 100 || steps.len() * entries.len() > 100 * (self.forward.entries.len() + 2000)
+        self.drag > self.cost
     }
 }
 
-/// Gaussian elimination that keeps the factors sparse, in the manner of Markowitz.
-struct Elimination {
-    /// Entries of eliminated columns linger until a row is next rewritten.
-    rows: Vec<Vec<Entry>>,
-    /// The rows of each column, eliminated ones among them.
-    columns: Vec<Vec<u32>>,
-    /// The live entries of each row and column, or [`DONE`].
-    row_count: Vec<usize>,
-    column_count: Vec<usize>,
-    /// The rows and columns that were lately down to one entry.
-    single_rows: Vec<usize>,
-    single_columns: Vec<usize>,
+#[inline]
+fn apply<const N: usize>(steps: impl Iterator<Item = Step>, x: &mut [[f64; N]]) {
+    for Step { target, source, factor } in steps {
+        let (source, target) = (x[source as usize], &mut x[target as usize]);
+        *target = std::array::from_fn(|k| target[k] - factor * source[k]);
+    }
 }
 
-const DONE: usize = usize::MAX;
-
-impl Elimination {
-    fn new(columns: &[&[Entry]]) -> Self {
-        let mut row_count = vec![0; columns.len()];
-        columns.iter().copied().flatten().for_each(|&(i, _)| row_count[i as usize] += 1);
-        let mut rows: Vec<_> = row_count.iter().map(|&count| Vec::with_capacity(count)).collect();
-        for (column, j) in columns.iter().zip(0..) {
-            column.iter().for_each(|&(i, value)| rows[i as usize].push((j, value)));
-        }
-        let column_count: Vec<_> = columns.iter().map(|column| column.len()).collect();
-        let single = |counts: &[usize]| (0..counts.len()).filter(|&k| counts[k] == 1).collect();
-        Self {
-            rows,
-            columns: columns.iter().map(|column| column.iter().map(|e| e.0).collect()).collect(),
-            single_rows: single(&row_count),
-            single_columns: single(&column_count),
-            row_count,
-            column_count,
-        }
+/// The same steps in an order with the same effect, in which neighbours seldom share an element.
+/// The processor can then work on several at once.
+fn interleaved(steps: &[Step], size: usize) -> Vec<Step> {
+    let (mut free_from, mut starts) = (vec![0u32; size], vec![0u32; steps.len() + 1]);
+    let level_of = |step: &Step| {
+        let (target, source) = (step.target as usize, step.source as usize);
+        let level = free_from[target].max(free_from[source]);
+        (free_from[target], free_from[source]) = (level + 1, level + 1);
+        starts[level as usize] += 1;
+        level
+    };
+    let levels: Vec<_> = steps.iter().map(level_of).collect();
+    starts.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
+    let mut sorted = vec![Step::default(); steps.len()];
+    for (step, level) in steps.iter().zip(levels) {
+        sorted[starts[level as usize] as usize] = *step;
+        starts[level as usize] += 1;
     }
-
-    fn run(mut self, work: &mut usize) -> Vec<Pivot> {
-        let mut pivots = Vec::with_capacity(self.rows.len());
-        let mut left: Vec<_> = (0..self.columns.len()).collect();
-        let mut dense = vec![0.0; self.columns.len()];
-        while let Some(column) = self.next_column(&mut left, work) {
-            self.column_count[column] = DONE;
-            let live = self.columns[column].iter().filter(|&&i| self.row_count[i as usize] != DONE);
-            let value_in = |&i: &u32| {
-                *work += 4 + self.rows[i as usize].len() / 4;
-                Some((i, self.rows[i as usize].iter().find(|entry| entry.0 as usize == column)?.1))
-            };
-            let mut lower: Vec<Entry> = live.filter_map(value_in).collect();
-            for &(i, _) in &lower {
-                self.row_count[i as usize] -= 1;
-            }
-            let largest = lower.iter().fold(0.0, |most: f64, entry| most.max(entry.1.abs()));
-            let choices = (0..lower.len()).filter(|&k| {
-                let (row, size) = (lower[k].0 as usize, lower[k].1.abs());
-                size >= LEAST_PIVOT && (size >= THRESHOLD * largest || self.row_count[row] == 0)
-            });
-            let Some(k) = choices.min_by_key(|&k| self.row_count[lower[k].0 as usize]) else {
-                continue;
-            };
-            let (row, value) = lower.swap_remove(k);
-            let mut upper = std::mem::take(&mut self.rows[row as usize]);
-            upper.retain(|entry| self.column_count[entry.0 as usize] != DONE);
-            self.row_count[row as usize] = DONE;
-            for (i, multiple) in &mut lower {
-                *multiple /= value;
-                *work += self.subtract(*i as usize, *multiple, &upper, &mut dense);
-            }
-            for &(j, _) in &upper {
-                self.column_count[j as usize] -= 1;
-                if self.column_count[j as usize] == 1 {
-                    self.single_columns.push(j as usize);
-                }
-            }
-            pivots.push(Pivot { row: row as usize, column, value, upper, lower });
-        }
-        pivots
-    }
-
-    /// A column that causes no fill, or else the shortest.
-    fn next_column(&mut self, left: &mut Vec<usize>, work: &mut usize) -> Option<usize> {
-        let counts = &self.column_count;
-        let mut single =
-            std::iter::from_fn(|| self.single_columns.pop()).find(|&j| counts[j] != DONE);
-        while single.is_none()
-            && let Some(row) = self.single_rows.pop()
-        {
-            single =
-                self.rows[row].iter().map(|entry| entry.0 as usize).find(|&j| counts[j] != DONE);
-        }
-        single.or_else(|| {
-            left.retain(|&j| counts[j] != DONE);
-            *work += left.len();
-            left.iter().copied().min_by_key(|&j| counts[j])
-        })
-    }
-
-    /// Takes `multiple` times `upper` from a row, and returns the work. `dense` is all zeros.
-    fn subtract(&mut self, row: usize, multiple: f64, upper: &[Entry], dense: &mut [f64]) -> usize {
-        let mut work = 0;
-        if !upper.is_empty() {
-            for &(j, value) in upper {
-                dense[j as usize] = multiple * value;
-            }
-            self.rows[row].retain_mut(|(j, value)| {
-                *value -= std::mem::take(&mut dense[*j as usize]);
-                self.column_count[*j as usize] != DONE
-            });
-            for &(j, _) in upper {
-                let fill = std::mem::take(&mut dense[j as usize]);
-                if fill.abs() > TINY {
-                    self.rows[row].push((j, -fill));
-                    self.columns[j as usize].push(row as u32);
-                    self.column_count[j as usize] += 1;
-                    self.row_count[row] += 1;
-                }
-            }
-            work = self.rows[row].len() + 3 * upper.len();
-        }
-        if self.row_count[row] == 1 {
-            self.single_rows.push(row);
-        }
-        work
-    }
+    sorted
 }

@@ -3,7 +3,7 @@
 //! A step is two passes over the matrix, and new rows and columns hardly disturb it. So it comes
 //! within a percent of the optimum long before the simplex method does, though it never ends.
 
-use super::{Entry, Programme};
+use super::{Entry, Programme, Standing};
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
@@ -16,9 +16,13 @@ struct Packed {
 }
 
 impl Packed {
-    fn new(lists: &[Vec<Entry>], is_live: impl Fn(usize, usize) -> bool, step: f64) -> Self {
+    fn new<'a>(
+        lists: impl Iterator<Item = &'a [Entry]>,
+        is_live: impl Fn(usize, usize) -> bool,
+        step: f64,
+    ) -> Self {
         let mut packed = Self { ends: Vec::new(), entries: Vec::new(), steps: Vec::new() };
-        for (own, list) in lists.iter().enumerate() {
+        for (own, list) in lists.enumerate() {
             let live = list.iter().filter(|entry| is_live(own, entry.0 as usize));
             packed.entries.extend(live.clone().map(|&(other, value)| (other, value as f32)));
             packed.ends.push(packed.entries.len() as u32);
@@ -46,6 +50,7 @@ impl Packed {
 impl Programme {
     /// Takes a few rounds of steps from the last estimate, and sets the duals, the objective and the estimate.
     pub fn approach(&mut self, search: &mut Search) -> Result<(), Halt> {
+        search.charge(self.transpose())?;
         let narrow = |values: &[f64]| values.iter().map(|&value| value as f32).collect::<Vec<_>>();
         // A row with a free slack is an inequality, whose dual is at most zero.
         let ceiling: Vec<_> = self
@@ -55,9 +60,16 @@ impl Programme {
             .collect();
         let (cost, rhs, mut upper) = (narrow(&self.cost), narrow(&self.rhs), narrow(&self.upper));
         self.slack.iter().for_each(|&j| upper[j] = 0.0);
-        let columns =
-            Packed::new(&self.columns, |j, _| upper[j] > 0.0, 1.0 / TUNING.periods.balance);
-        let rows = Packed::new(&self.rows, |_, j| upper[j] > 0.0, TUNING.periods.balance);
+        let columns = Packed::new(
+            (0..upper.len()).map(|j| self.columns.of(j)),
+            |j, _| upper[j] > 0.0,
+            1.0 / TUNING.periods.balance,
+        );
+        let rows = Packed::new(
+            self.rows.iter().map(Vec::as_slice),
+            |_, j| upper[j] > 0.0,
+            TUNING.periods.balance,
+        );
         search.charge(6 * rows.entries.len() + 20 * upper.len())?;
 
         let estimate = self.estimate.get_or_insert_default();
@@ -99,6 +111,27 @@ impl Programme {
             (widen(&next_x), widen(&next_y), widen(&reduced));
         self.basis.objective = estimate.iter().zip(&self.cost).map(|(x, cost)| x * cost).sum();
         Ok(())
+    }
+
+    /// Guesses a basis from an estimate: the columns that lie furthest inside their bounds, and have
+    /// the least reduced costs.
+    pub(super) fn cross_over(&mut self, estimate: &[f64]) {
+        let value = |j: usize| estimate.get(j).copied().unwrap_or(0.0);
+        let mut merit: Vec<_> = (0..self.cost.len())
+            .map(|j| value(j).min(self.upper[j] - value(j) + 0.1) - self.basis.reduced[j].abs())
+            .collect();
+        for (&slack, &dual) in self.slack.iter().zip(&self.basis.duals) {
+            merit[slack] = if dual == 0.0 { f64::INFINITY } else { dual };
+            if self.upper[slack] == 0.0 {
+                // The slack is zero, so its cost is free. If it is basic, that sets the dual.
+                (self.cost[slack], merit[slack]) = (dual, f64::MIN);
+            }
+        }
+        let mut order: Vec<_> = (0..merit.len()).collect();
+        order.sort_by(|&a, &b| merit[b].total_cmp(&merit[a]));
+        let mut standings = vec![Standing::Zero; merit.len()];
+        order[..self.rows.len()].iter().for_each(|&j| standings[j] = Standing::Basic(1.0));
+        self.stand(standings);
     }
 }
 

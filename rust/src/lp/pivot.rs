@@ -27,6 +27,8 @@ struct Workspace {
     row: Vec<f64>,
     /// The entering column of the tableau.
     column: Vec<f64>,
+    /// What the flips take from the basic values.
+    shift: Vec<f64>,
     /// The columns that could enter, each with the dual step at which it would.
     candidates: Vec<(f64, usize)>,
     flipped: Vec<usize>,
@@ -40,15 +42,19 @@ impl Programme {
         pivots: usize,
         search: &mut Search,
     ) -> Result<Ending, Halt> {
-        let (m, n) = (self.rows.len(), self.columns.len());
+        let (m, n) = (self.rows.len(), self.cost.len());
+        search.charge(self.transpose())?;
         let mut space = Workspace {
             inverse_row: vec![0.0; m],
             row: vec![0.0; n],
             column: vec![0.0; m],
+            shift: vec![0.0; m],
             candidates: Vec::new(),
             flipped: Vec::new(),
         };
-        self.estimate = None;
+        if let Some(estimate) = self.estimate.take() {
+            self.cross_over(&estimate);
+        }
         let mut factor = self.restart(search)?;
         let mut ending = Ending::Unfinished;
         let mut ray = 0.0;
@@ -88,7 +94,7 @@ impl Programme {
 
     fn factorise(&mut self, work: &mut usize) -> Factor {
         let basis = &mut self.basis;
-        let columns: Vec<_> = basis.basic.iter().map(|&column| &self.columns[column][..]).collect();
+        let columns: Vec<_> = basis.basic.iter().map(|&column| self.columns.of(column)).collect();
         let (factor, places) = Factor::new(&columns, work);
         basis.basic.iter().for_each(|&column| basis.side[column] = 1.0);
         // Slacks stand in for the columns that have become dependent.
@@ -103,7 +109,7 @@ impl Programme {
 
     /// Works everything out afresh from the basis, and makes it dual feasible.
     fn restart(&mut self, search: &mut Search) -> Result<Factor, Halt> {
-        let mut work = 4 * self.columns.len();
+        let mut work = 4 * self.cost.len();
         let factor = self.basis.factor.take().unwrap_or_else(|| self.factorise(&mut work));
         work += self.compute_duals(&factor);
         let basis = &mut self.basis;
@@ -116,19 +122,19 @@ impl Programme {
         basis.objective = self.rhs.iter().zip(&basis.duals).map(|(rhs, dual)| rhs * dual).sum();
         for (column, (side, reduced)) in basis.side.iter_mut().zip(&mut basis.reduced).enumerate() {
             let upper = self.upper[column];
-            if *side == 0.0 || upper.is_infinite() && *reduced < 0.0 {
+            if *side == 0.0 || upper > 1.0 && (-1e-6..0.0).contains(reduced) {
                 *reduced = 0.0;
             } else if *side * *reduced < -10.0 * DUAL_TOLERANCE {
                 *side = -*side;
             }
             if *side < 0.0 {
                 basis.objective += *reduced * upper;
-                for &(row, value) in &self.columns[column] {
+                for &(row, value) in self.columns.of(column) {
                     basis.values[row as usize] -= value * upper;
                 }
             }
         }
-        work += factor.solve(&mut basis.values);
+        work += factor.solve([&mut basis.values]);
         search.charge(work)?;
         Ok(factor)
     }
@@ -212,7 +218,7 @@ impl Programme {
         space: &mut Workspace,
         work: &mut usize,
     ) -> bool {
-        let Workspace { inverse_row, row, column, flipped, .. } = space;
+        let Workspace { inverse_row, row, column, shift, flipped, .. } = space;
         let basis = &mut self.basis;
         let (leaving, alpha) = (basis.basic[place], row[entering]);
         let step = (basis.reduced[entering] * basis.side[entering]).max(0.0) * basis.side[entering]
@@ -220,31 +226,33 @@ impl Programme {
         basis.reduced.iter_mut().zip(&*row).for_each(|(reduced, alpha)| *reduced -= step * alpha);
         (basis.reduced[entering], basis.reduced[leaving]) = (0.0, -step);
         basis.objective += step * excess;
-        if !flipped.is_empty() {
-            column.fill(0.0);
+        column.fill(0.0);
+        self.columns.of(entering).iter().for_each(|&(i, value)| column[i as usize] = value);
+        let weight: f64 = inverse_row.iter().map(|rho| rho * rho).sum();
+        *work += 2 * column.len();
+        if flipped.is_empty() {
+            *work += factor.solve([column, inverse_row]);
+        } else {
+            shift.fill(0.0);
             for &j in &*flipped {
                 let change = basis.side[j] * self.upper[j];
-                self.columns[j].iter().for_each(|&(i, value)| column[i as usize] += value * change);
+                self.columns.of(j).iter().for_each(|&(i, a)| shift[i as usize] += a * change);
                 basis.objective += basis.reduced[j] * change;
                 basis.side[j] = -basis.side[j];
             }
-            *work += column.len() + factor.solve(column);
-            basis.values.iter_mut().zip(&*column).for_each(|(value, change)| *value -= change);
+            *work += factor.solve([column, inverse_row, shift]);
+            basis.values.iter_mut().zip(&*shift).for_each(|(value, change)| *value -= change);
         }
-        column.fill(0.0);
-        self.columns[entering].iter().for_each(|&(i, value)| column[i as usize] = value);
-        let weight: f64 = inverse_row.iter().map(|rho| rho * rho).sum();
-        *work += 3 * column.len() + factor.solve(column) + factor.solve(inverse_row);
         let pivot = column[place];
         if (pivot - alpha).abs() > 1e-3 * alpha.abs() {
             return false;
         }
         let bound = if excess > 0.0 { self.upper[leaving] } else { 0.0 };
-        let change = (basis.values[place] - bound) / pivot;
+        let (change, inverse) = ((basis.values[place] - bound) / pivot, 1.0 / pivot);
         let vectors =
             basis.values.iter_mut().zip(&mut basis.weights).zip(column.iter().zip(&*inverse_row));
         for ((value, norm), (entry, product)) in vectors {
-            let ratio = entry / pivot;
+            let ratio = entry * inverse;
             *value -= change * entry;
             let updated = *norm + ratio * (ratio * weight - 2.0 * product);
             *norm = if updated > 1e-4 { updated } else { 1e-4 };

@@ -1,6 +1,10 @@
 //! A linear programme with its basis, and the ways to change it.
 
 use super::factor::Factor;
+use super::lists::Lists;
+
+/// The upper bound of an inequality's slack. With it, any basis can be made dual feasible.
+pub const FAR: f64 = 1e4;
 
 /// The index of a row or a column, and a coefficient.
 pub type Entry = (u32, f64);
@@ -8,8 +12,10 @@ pub type Entry = (u32, f64);
 /// The least `cost · x` such that `A x = rhs` and `0 ≤ x ≤ upper`. Each row has a slack column.
 #[derive(Clone, Debug, Default)]
 pub struct Programme {
-    pub(super) columns: Vec<Vec<Entry>>,
     pub(super) rows: Vec<Vec<Entry>>,
+    /// The same by columns, as it was when last [`Self::transpose`]d.
+    pub(super) columns: Lists<Entry>,
+    is_transposed: bool,
     pub(super) cost: Vec<f64>,
     /// Each column's upper bound.
     pub upper: Vec<f64>,
@@ -20,6 +26,17 @@ pub struct Programme {
     pub(super) estimate: Option<Vec<f64>>,
     /// The current basis. An earlier one may be put back, if only bounds and sides have changed.
     pub basis: Basis,
+}
+
+/// A column's part in a basis.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Standing {
+    /// It is at zero.
+    Zero,
+    /// It is at its upper bound.
+    Upper,
+    /// It is basic, and its row of the inverse has about this squared norm.
+    Basic(f32),
 }
 
 /// Where the method stands.
@@ -43,12 +60,17 @@ pub struct Basis {
 
 impl Programme {
     /// Adds a column, and returns its index.
-    pub fn add_column(&mut self, cost: f64, upper: f64, entries: Vec<Entry>) -> usize {
-        let index = self.columns.len();
-        for &(row, value) in &entries {
+    pub fn add_column(
+        &mut self,
+        cost: f64,
+        upper: f64,
+        entries: impl IntoIterator<Item = Entry>,
+    ) -> usize {
+        let index = self.cost.len();
+        for (row, value) in entries {
             self.rows[row as usize].push((index as u32, value));
         }
-        self.columns.push(entries);
+        self.is_transposed = false;
         self.cost.push(cost);
         self.upper.push(upper);
         self.basis.side.push(1.0);
@@ -59,13 +81,9 @@ impl Programme {
     /// Adds a row whose sum is at most `rhs`, or equal to it. Its slack is the next column.
     pub fn add_row(&mut self, entries: Vec<Entry>, rhs: f64, is_equation: bool) {
         let index = self.rows.len() as u32;
-        for &(column, value) in &entries {
-            self.columns[column as usize].push((index, value));
-        }
         self.rows.push(entries);
         self.rhs.push(rhs);
-        let slack =
-            self.add_column(0.0, if is_equation { 0.0 } else { f64::INFINITY }, vec![(index, 1.0)]);
+        let slack = self.add_column(0.0, if is_equation { 0.0 } else { FAR }, [(index, 1.0)]);
         self.slack.push(slack);
         let basis = &mut self.basis;
         (basis.side[slack], basis.factor) = (0.0, None);
@@ -73,6 +91,53 @@ impl Programme {
         basis.values.push(0.0);
         basis.weights.push(1.0);
         basis.duals.push(0.0);
+    }
+
+    /// Holds the sum of a row between two values.
+    pub fn confine(&mut self, row: usize, least: f64, most: f64) {
+        (self.rhs[row], self.upper[self.slack[row]]) = (most, most - least);
+    }
+
+    /// Brings the columns up to date with the rows, and returns the work.
+    pub(super) fn transpose(&mut self) -> usize {
+        if std::mem::replace(&mut self.is_transposed, true) {
+            return 0;
+        }
+        let mut counts = vec![0; self.cost.len()];
+        self.rows.iter().flatten().for_each(|&(column, _)| counts[column as usize] += 1);
+        self.columns = Lists::new(&counts);
+        for (row, entries) in (0..).zip(&self.rows) {
+            entries.iter().for_each(|&(j, value)| self.columns.push(j as usize, (row, value)));
+        }
+        4 * self.entries() + 3 * counts.len()
+    }
+
+    /// Each column's part in the basis.
+    pub fn standings(&self) -> Vec<Standing> {
+        let at_bound = |&side: &f64| if side < 0.0 { Standing::Upper } else { Standing::Zero };
+        let mut standings: Vec<_> = self.basis.side.iter().map(at_bound).collect();
+        for (&column, &weight) in self.basis.basic.iter().zip(&self.basis.weights) {
+            standings[column] = Standing::Basic(weight as f32);
+        }
+        standings
+    }
+
+    /// Starts the next solve from these standings. As many must be basic as there are rows.
+    pub fn stand(&mut self, standings: impl IntoIterator<Item = Standing>) {
+        let basis = &mut self.basis;
+        (basis.basic, basis.weights, basis.factor) = (Vec::new(), Vec::new(), None);
+        for (column, standing) in standings.into_iter().enumerate() {
+            basis.side[column] = match standing {
+                Standing::Zero => 1.0,
+                Standing::Upper => -1.0,
+                Standing::Basic(weight) => {
+                    basis.basic.push(column);
+                    basis.weights.push(weight.into());
+                    0.0
+                }
+            };
+        }
+        assert_eq!(basis.basic.len(), self.rows.len());
     }
 
     /// Whether the last solve was by the gradient method.
@@ -111,17 +176,16 @@ impl Programme {
     /// Keeps the marked rows and columns. It unmarks the slacks of the rows that go.
     pub fn retain(&mut self, rows: &[bool], columns: &mut [bool]) {
         self.slack.iter().zip(rows).for_each(|(&slack, &kept)| columns[slack] = kept);
-        let (row_index, column_index) = (renumbering(rows), renumbering(columns));
-        for (lists, kept, (others, index)) in [
-            (&mut self.rows, rows, (&*columns, &column_index)),
-            (&mut self.columns, &*columns, (rows, &row_index)),
-        ] {
-            retain(lists, kept);
-            for list in lists {
-                list.retain(|entry| others[entry.0 as usize]);
-                list.iter_mut().for_each(|entry| entry.0 = index[entry.0 as usize]);
-            }
+        let column_index = renumbering(columns);
+        retain(&mut self.rows, rows);
+        for row in &mut self.rows {
+            row.retain_mut(|entry| {
+                let old = entry.0 as usize;
+                entry.0 = column_index[old];
+                columns[old]
+            });
         }
+        self.is_transposed = false;
         let basis = &mut self.basis;
         let places: Vec<_> = basis.basic.iter().map(|&column| columns[column]).collect();
         retain(&mut basis.basic, &places);

@@ -8,12 +8,13 @@ use crate::testing::problem;
 /// What the duals prove, whatever they are.
 fn dual_value(lp: &Programme) -> f64 {
     let duals = &lp.basis.duals;
-    let least = |(j, column): (usize, &Vec<_>)| {
-        let priced: f64 = column.iter().map(|&(i, a): &(u32, f64)| a * duals[i as usize]).sum();
+    let least = |j: usize| {
+        let priced: f64 =
+            lp.columns.of(j).iter().map(|&(i, a): &(u32, f64)| a * duals[i as usize]).sum();
         (lp.cost[j] - priced).min(0.0) * lp.upper[j].min(100.0)
     };
     let sides: f64 = lp.rhs.iter().zip(duals).map(|(rhs, dual)| rhs * dual).sum();
-    sides + lp.columns.iter().enumerate().map(least).sum::<f64>()
+    sides + (0..lp.cost.len()).map(least).sum::<f64>()
 }
 
 /// A feasible solution whose cost meets what the duals prove is optimal, so no other solver is
@@ -40,11 +41,17 @@ fn solutions_carry_their_own_proof_through_every_kind_of_change() {
                 let column = entries(rng, (0..lp.rows.len()).collect());
                 lp.add_column(f64::from(rng.i32(-2..9)), 1.0, column);
             }
-            let own: Vec<_> = (0..lp.columns.len()).filter(|j| !lp.slack.contains(j)).collect();
+            let own: Vec<_> = (0..lp.cost.len()).filter(|j| !lp.slack.contains(j)).collect();
             for _ in 0..5 {
                 lp.add_row(entries(rng, own.clone()), f64::from(rng.i32(-1..2)), rng.u8(..4) == 0);
             }
             lp.upper[own[rng.usize(..own.len())]] = 0.0;
+            // A basis that is guessed from an estimate, or put back, may be poor or even singular.
+            match seed % 3 {
+                0 => lp.approach(search).unwrap(),
+                1 => lp.stand(lp.standings()),
+                _ => {}
+            }
             match lp.solve(1000.0, 10_000, search).unwrap() {
                 Ending::Unfinished => panic!("no end on seed {seed}"),
                 Ending::PastLimit => {
@@ -68,7 +75,7 @@ fn solutions_carry_their_own_proof_through_every_kind_of_change() {
             }
             let rows: Vec<_> = (0..lp.rows.len()).map(|i| !lp.is_slack(i) || rng.bool()).collect();
             let keep = |j| lp.reduced_cost(j).is_none() || rng.u8(..8) > 0;
-            let mut columns: Vec<_> = (0..lp.columns.len()).map(keep).collect();
+            let mut columns: Vec<_> = (0..lp.cost.len()).map(keep).collect();
             lp.retain(&rows, &mut columns);
         }
     }

@@ -16,4 +16,4 @@ pub use budget::{Budget, Halt, Limits};
 pub use observer::{Observer, PollOnly, Progress, Trace, Unobserved};
 pub use state::{Goal, Incumbent, Search};
 pub use threads::{Inbox, helper_count, in_threads, with_helpers};
-pub use turns::{Account, Streak, Turn};
+pub use turns::{Account, Record, Streak, Turn};

@@ -169,6 +169,11 @@ impl<'a> Search<'a> {
         self.best.as_ref()
     }
 
+    /// Whether the problem is only the relaxation of a day.
+    pub fn is_of_day(&self) -> bool {
+        self.day.is_some()
+    }
+
     /// No tour is better than this.
     pub fn lower_bound(&self) -> i64 {
         self.lower_bound
@@ -273,6 +278,13 @@ impl<'a> Search<'a> {
         let problem = self.problem;
         let fixed = problem.open.iter().max()? + problem.service.iter().sum::<i64>();
         (self.objective == Objective::Travel && problem.cost_is_time).then(|| fixed + self.cutoff())
+    }
+
+    /// Whether the incumbent waits for most of the time until the last stop opens. The windows then
+    /// put the stops in order, but a longer drive seldom makes one late.
+    pub fn is_mostly_idle(&self) -> bool {
+        let (problem, last) = (self.problem, self.problem.open.iter().max().unwrap_or(&0));
+        self.best().is_some_and(|best| 2 * problem.time.along(&best.tour) < last - problem.open[0])
     }
 
     /// Evaluates a permutation afresh and keeps it if it is the best so far, which it returns.

@@ -97,6 +97,33 @@ impl Streak {
     }
 }
 
+/// How a stage's bound has risen with its work.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    /// Its work so far.
+    work: u64,
+    /// Its work and its bound after each turn since it first had a bound.
+    points: Vec<(u64, i64)>,
+}
+
+impl Record {
+    /// Notes some more work, and the stage's bound after it.
+    pub fn note(&mut self, work: u64, bound: Option<i64>) {
+        self.work += work;
+        self.points.extend(bound.filter(|_| work > 0).map(|bound| (self.work, bound)));
+    }
+
+    /// The bound to expect after `more` work, if each doubling of the work gains as the last did.
+    pub fn outlook(&self, more: u64) -> Option<f64> {
+        let &(work, bound) = self.points.last()?;
+        let earlier = self.points.iter().rfind(|point| 2 * point.0 <= work);
+        let &(then, was) = earlier.or(self.points.first())?;
+        let doublings = |from: u64, to: u64| (to as f64 / from as f64).log2();
+        let gain = (bound - was).max(0) as f64 / doublings(then, work).max(1.0);
+        Some(bound as f64 + gain * doublings(work, work + more))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -107,6 +134,17 @@ mod tests {
         account.grant(10);
         account.spend(35);
         assert_eq!([10, 10, 10].map(|share| account.grant(share)), [0, 0, 5]);
+    }
+
+    #[test]
+    fn a_bound_that_still_rises_has_a_better_outlook_than_a_higher_one_that_has_stalled() {
+        let (mut rising, mut stalled) = (Record::default(), Record::default());
+        assert_eq!(rising.outlook(100), None);
+        for (work, bound) in [(100, 70), (100, 80), (200, 90)] {
+            rising.note(work, Some(bound));
+            stalled.note(work, Some(95));
+        }
+        assert_eq!([rising.outlook(400), stalled.outlook(400)], [Some(100.0), Some(95.0)]);
     }
 
     #[test]

@@ -3,12 +3,14 @@
 mod clock;
 mod completion;
 mod core;
+mod periods;
 mod plain;
 mod table;
 #[cfg(test)]
 mod tests;
 
 pub use completion::Completion;
+pub use periods::PeriodBound;
 pub use plain::PlainBound;
 
 use super::reach::Reach;
@@ -53,7 +55,8 @@ pub struct Bounder<'a> {
     sets: Vec<Vec<usize>>,
     /// The arcs for tuning, if not all. The first turn chooses them.
     core: Option<BitMatrix>,
-    /// The route of the last bound. It may repeat stops.
+    /// The last bound, and its route, which may repeat stops.
+    pub bound: i64,
     pub route: Vec<usize>,
     /// The last table's work for a pass, over what it would be without memories.
     memory_overhead: f64,
@@ -78,6 +81,7 @@ impl<'a> Bounder<'a> {
             ascent: Ascent::new(multipliers, policy),
             sets: vec![Vec::new(); n],
             core: None,
+            bound: 0,
             route: Vec::new(),
             memory_overhead: 2.0,
             saved: 0,
@@ -174,7 +178,7 @@ impl<'a> Bounder<'a> {
         if let Some(core) = &mut self.core {
             routes.route.windows(2).for_each(|arc| core.set(arc[0], arc[1]));
         }
-        self.route = routes.route;
+        (self.bound, self.route) = (routes.value(), routes.route);
         Ok(Some(Completion::tabled(costing, routes.duals, scale, routes.table)))
     }
 

@@ -2,7 +2,9 @@ use super::rules::Rules;
 use super::{Branching, Report, Rest, Width, any_tour, beam};
 use crate::model::{Objective, insert};
 use crate::plain::preprocess::Direction;
-use crate::plain::relax::{Assignment, GridRoutes, LabelRoutes, PeriodProgramme, PricingError};
+use crate::plain::relax::{
+    self, Assignment, GridRoutes, LabelRoutes, PeriodProgramme, PricingError,
+};
 use crate::search::{Bound, Halt, Search};
 use crate::testing::{Case, cases};
 
@@ -155,8 +157,12 @@ fn branching_alone_reaches_the_optimum() {
     for case in cases() {
         case.under_each_incumbent(|search| {
             let mut graph = Case::graph(search)?;
-            let programme =
-                PeriodProgramme::new(&graph, &Assignment::new(&graph, search)?, search)?;
+            let programme = PeriodProgramme::new(
+                &graph,
+                &Assignment::new(&graph, search)?,
+                &relax::Rules::plain(graph.size()),
+                search,
+            )?;
             let mut branching = Branching::new(programme.unwrap());
             let mut branch = |search: &mut Search| {
                 for effort in [1, 100_000, 2_000_000] {

@@ -116,6 +116,20 @@ impl<'a> LocalSearch<'a> {
         self.press(2.0 * TUNING.penalty.first, until, search)
     }
 
+    /// Runs one short, cool cycle from `order`, which may be late. Its own walk stays where it is.
+    pub fn explore(&self, order: &[usize], search: &mut Search) -> Result<(), Halt> {
+        let rounds = (TUNING.local.scouting * order.len() as f64) as usize;
+        let cycle = (rounds as f64 / TUNING.local.scouts_heat) as usize + 1;
+        let mut scout = Self { round: cycle - 1 - rounds, cycle, ..self.clone() };
+        scout.reseed(search.budget.work());
+        search.charge(300 * order.len())?;
+        scout.follow_incumbent(search);
+        scout.walk.jump(&search.problem.honour_precedences(order));
+        scout.walk.descent.wake_all();
+        scout.settle(search)?;
+        scout.rounds(u64::MAX, |scout| scout.round + 1 < cycle, search)
+    }
+
     /// Descends at a high price of lateness, and walks on until `until` or a better tour.
     fn press(&mut self, price: f64, until: u64, search: &mut Search) -> Result<(), Halt> {
         let known = self.known;
@@ -164,8 +178,12 @@ impl<'a> LocalSearch<'a> {
     }
 
     fn settle(&mut self, search: &mut Search) -> Result<(), Halt> {
-        self.walk.settle(search)?;
-        self.offer(search)
+        let outcome = self.walk.settle(search);
+        // A first descent is long, and what it has gained when a limit ends it is worth keeping.
+        if matches!(outcome, Ok(()) | Err(Halt::WorkLimit | Halt::TimeLimit)) {
+            self.offer(search)?;
+        }
+        outcome
     }
 
     /// Offers the walk's route, unless it is plainly no better than the incumbent.

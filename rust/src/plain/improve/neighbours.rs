@@ -25,44 +25,35 @@ pub struct Neighbours {
 
 impl Neighbours {
     /// Ranks the graph's arcs by weight and by the waiting that they force.
+    ///
+    /// A route may pass through a district once for each deadline. On one pass, the next stop is the
+    /// nearest with about the same window, so a few of those are listed however far they are.
     pub fn nearest(graph: &Graph, search: &mut Search) -> Result<Self, Halt> {
-        let (problem, weights) = (search.problem, search.weights());
+        let (problem, weights, n) = (search.problem, search.weights(), graph.size());
         let per_time = TUNING.arcs.waiting * weight_per_time(search);
-        let mut shortlist = Shortlist::new(graph.size(), TUNING.local.neighbours);
-        for i in 0..graph.size() {
-            let mut work = 1500;
+        let mut near = Shortlist::new(n, TUNING.local.neighbours);
+        let mut alike = Shortlist::new(n, TUNING.local.alike);
+        for i in 0..n {
+            let (open, close, mut work) = (problem.open[i], problem.close[i], 1800);
+            let tolerance = (TUNING.local.likeness * (close - open) as f64) as i64;
             for j in graph.arcs.members(i) {
                 let wait = (graph.open[j] - graph.close[i] - problem.time.at(i, j)).max(0);
-                shortlist.consider(i, j, weights.at(i, j) as f64 + per_time * wait as f64);
-                work += 6;
+                let score = weights.at(i, j) as f64 + per_time * wait as f64;
+                near.consider(i, j, score);
+                if (problem.open[j] - open).abs() + (problem.close[j] - close).abs() <= tolerance {
+                    alike.consider(i, j, score);
+                }
+                work += 7;
             }
             search.charge(work)?;
         }
-        Self::new(&shortlist, graph.arcs.clone(), search)
-    }
-
-    /// The lists of a shortlist, lightest arc first.
-    fn new(shortlist: &Shortlist, allowed: BitMatrix, search: &mut Search) -> Result<Self, Halt> {
-        let (n, weights) = (search.problem.size(), search.weights());
-        let sorted = |mut list: Vec<Neighbour>| {
-            list.sort_by_key(|neighbour| neighbour.weight);
-            list
-        };
         let out = |i| {
-            sorted(
-                shortlist
-                    .successors(i)
-                    .map(|node| Neighbour { node, weight: weights.at(i, node) })
-                    .collect(),
-            )
+            let nodes = near.successors(i).chain(alike.successors(i));
+            lightest_first(nodes.map(|node| Neighbour { node, weight: weights.at(i, node) }))
         };
         let into = |j| {
-            sorted(
-                shortlist
-                    .predecessors(j)
-                    .map(|node| Neighbour { node, weight: weights.at(node, j) })
-                    .collect(),
-            )
+            let nodes = near.predecessors(j).chain(alike.predecessors(j));
+            lightest_first(nodes.map(|node| Neighbour { node, weight: weights.at(node, j) }))
         };
         search.charge(600 * n)?;
         let outgoing: Vec<Vec<_>> = (0..n).map(out).collect();
@@ -74,8 +65,20 @@ impl Neighbours {
         spreads.sort_unstable();
         spreads.truncate(spreads.len() * 9 / 10 + 1);
         let spread = spreads.iter().sum::<i64>() as f64 / spreads.len().max(1) as f64;
-        Ok(Self { outgoing, incoming: (0..n).map(into).collect(), allowed, spread })
+        Ok(Self {
+            outgoing,
+            incoming: (0..n).map(into).collect(),
+            allowed: graph.arcs.clone(),
+            spread,
+        })
     }
+}
+
+fn lightest_first(neighbours: impl Iterator<Item = Neighbour>) -> Vec<Neighbour> {
+    let mut list: Vec<_> = neighbours.collect();
+    list.sort_unstable_by_key(|neighbour| (neighbour.weight, neighbour.node));
+    list.dedup_by_key(|neighbour| neighbour.node);
+    list
 }
 
 /// Roughly how much weight goes with one unit of time.

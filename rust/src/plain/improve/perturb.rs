@@ -52,7 +52,7 @@ pub fn double_bridge(
 
 impl Perturbation {
     /// Removes a few strings of stops that are near `centre` in space, and puts each stop back
-    /// where it adds least, in random order and overlooking some places.
+    /// where it adds least, overlooking some places. The order is random, or by width of window.
     pub fn ruin_and_recreate(
         &mut self,
         descent: &mut Descent,
@@ -63,6 +63,10 @@ impl Perturbation {
         let (first, last) = self.ruin(descent, centre, neighbours, rng);
         let route = &descent.route;
         self.take_out(first, last, route, rng);
+        if rng.bool() {
+            // The urgent stops then take the time before a deadline, and push the others past it.
+            self.removed.sort_by_key(|&p| route.slots[p].close - route.slots[p].open);
+        }
         for index in 0..self.removed.len() {
             let overlooked = rng.u64(..) & rng.u64(..) & rng.u64(..);
             self.insert(route.nodes[self.removed[index]], descent, overlooked);

@@ -13,6 +13,6 @@ pub use ng::{
     Completion, CompletionBounds, FixedMultipliers, GridRoutes, LabelRoutes, Mask, NgRoutes,
     NgSets, PricingError, labels_fit,
 };
-pub use periods::{Ahead, CutBounds, Decision, PeriodProgramme};
+pub use periods::{Ahead, Checkpoint, CutBounds, Decision, PeriodProgramme, Rules};
 pub use subgradient::{Ascent, Relaxation, StepPolicy, StepRule};
 pub use tree::{OneTree, ReducedCosts, Repair, TreeBound};

@@ -10,8 +10,8 @@ use crate::model::{Objective, Problem};
 use crate::plain::exact::Branching;
 use crate::plain::improve::{LocalSearch, Neighbours};
 use crate::plain::preprocess::{Depth, Direction, Graph};
-use crate::plain::relax::{Assignment, PeriodProgramme};
-use crate::search::{Bound, Goal, Halt, Search};
+use crate::plain::relax::{Assignment, PeriodProgramme, Rules};
+use crate::search::{Account, Bound, Goal, Halt, Search};
 use crate::tuning::TUNING;
 
 /// Up to this many nodes, ties are all but always settled.
@@ -27,6 +27,8 @@ pub struct Turns<'a> {
     branching: Option<Branching>,
     /// The arcs that there were when its programme last failed to fit in memory.
     too_many_arcs: Option<usize>,
+    /// The work for searching from its solutions.
+    exploring: Account,
     scheduler: Scheduler,
 }
 
@@ -96,6 +98,7 @@ pub fn prepare<'a>(settings: &Settings, search: &mut Search<'a>) -> Result<Turns
         parts: None,
         branching: None,
         too_many_arcs: None,
+        exploring: Account::default(),
         scheduler: Scheduler::new(settings.threads > 1, search),
     })
 }
@@ -121,15 +124,18 @@ impl<'a> Turns<'a> {
                 continue;
             }
             let may_branch = self.too_many_arcs.is_none_or(|arcs| 4 * self.arcs() < 3 * arcs);
-            let branching = self.branching.as_ref();
-            self.scheduler.choose_leader(&self.regions, branching, may_branch, search);
+            let terrain = Scheduler::terrain(&self.regions[0], may_branch, search);
+            self.scheduler.race.choose(terrain, self.branching.as_ref(), search);
             self.each(Stage::Tree, &mut lead, search)?;
             self.branch_and_cut(&mut lead, search)?;
+            let before = search.budget.work();
             self.each(Stage::Routes, &mut lead, search)?;
             if let Some(lead) = lead.as_ref().filter(|_| self.scheduler.shares_beams(search)) {
                 lead.share(&self.regions[0]);
             }
             self.each(Stage::Beam, &mut lead, search)?;
+            let bound = self.regions.iter().map(Region::routes_result).min().flatten();
+            self.scheduler.race.note_routes(search.budget.work() - before, bound);
             self.scheduler.next_turn();
         }
     }
@@ -182,7 +188,8 @@ impl<'a> Turns<'a> {
         lead: &mut Option<&mut Lead>,
         search: &mut Search,
     ) -> Result<(), Halt> {
-        let (before, work) = (search.budget.work(), self.scheduler.branching());
+        let (before, work) =
+            (search.budget.work(), self.scheduler.race.grant_branching(self.scheduler.turn));
         if work == 0 {
             return Ok(());
         }
@@ -190,17 +197,34 @@ impl<'a> Turns<'a> {
             let mut hull = self.regions[0].graph.clone();
             self.regions[1..].iter().for_each(|region| hull.unite(&region.graph));
             if self.branching.is_none() {
-                let programme = PeriodProgramme::new(&hull, &self.regions[0].duals, search)?;
+                let programme = PeriodProgramme::new(
+                    &hull,
+                    &self.regions[0].duals,
+                    &Rules::plain(hull.size()),
+                    search,
+                )?;
                 self.too_many_arcs = programme.is_none().then(|| self.arcs());
                 self.branching = programme.map(Branching::new);
             }
             let Some(branching) = &mut self.branching else { return Ok(()) };
             branching.run(&mut hull, work, search)?;
+            self.exploring.grant((TUNING.shares.exploring * work as f64) as u64);
+            while self.exploring.available() > 0
+                && let Some(order) = branching.guesses.pop()
+            {
+                let before = search.budget.work();
+                self.local.explore(&order, search)?;
+                self.exploring.spend(search.budget.work() - before);
+            }
             self.regions.iter_mut().for_each(|region| region.learn(&hull, branching));
             self.publish(lead, search)
         };
         let outcome = run();
-        self.scheduler.record_branching(work, search.budget.work() - before);
+        self.scheduler.race.note_branching(
+            work,
+            search.budget.work() - before,
+            self.branching.as_ref(),
+        );
         outcome
             .and(search.trace(self.scheduler.turn.number, "branch and cut", before, || self.arcs()))
     }

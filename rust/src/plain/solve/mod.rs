@@ -9,6 +9,7 @@ mod lagrangean;
 mod parallel;
 mod parts;
 mod prepare;
+mod race;
 mod region;
 mod scheduler;
 #[cfg(test)]
@@ -20,6 +21,7 @@ mod widening;
 pub use blocks::{TreeReport, completed, insertion, nearest_neighbour, one_tree, preprocessed};
 pub use conflict::Conflict;
 pub use lagrangean::LagrangeanConfig;
+pub use race::{Race, Terrain, has_crowded_slots};
 
 use crate::model::{Objective, Problem};
 use crate::plain::construct::{by_deadline, complete};

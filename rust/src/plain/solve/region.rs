@@ -54,7 +54,7 @@ pub struct Region {
     /// What is proved of the region's tours that are within the cutoff.
     pub bound: Bound,
     /// The best bound that a beam has given.
-    pub beam_bound: i64,
+    beam_bound: i64,
     /// The duals of the assignment relaxation.
     pub duals: Assignment,
     /// Whether `duals` are those of a least assignment.
@@ -101,9 +101,9 @@ impl Region {
         self.completion.as_ref().map_or(0, |completion| completion.bound)
     }
 
-    /// What ng-routes have given or promise, once they have been priced. It is not itself a bound.
-    pub fn routes_prospect(&self) -> Option<i64> {
-        self.routes.prospect()
+    /// The best that ng-routes and beams have proved, once the routes have been priced.
+    pub fn routes_result(&self) -> Option<i64> {
+        self.routes.bound().map(|bound| bound.max(self.beam_bound))
     }
 
     /// Gives the departures after `departure` to a new region, if that leaves some to both.

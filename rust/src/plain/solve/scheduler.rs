@@ -1,32 +1,18 @@
 //! Decides which stage gets how much work. Nothing else does.
 
+use super::race::{Leader, Race, Terrain, has_crowded_slots};
 use super::region::{Region, Stage};
-use crate::model::{Objective, Problem};
-use crate::plain::exact::Branching;
-use crate::search::{Account, Search, Streak, Turn};
+use crate::model::Objective;
+use crate::search::{Search, Streak, Turn};
 use crate::tuning::TUNING;
 
-/// The turn, and the local search's record.
+/// The turn, and how the stages have done.
 pub struct Scheduler {
     pub turn: Turn,
     /// Whether other threads run the local search and the beams.
     has_helpers: bool,
     pub streak: Streak,
-    /// That of branch and cut, whose rounds are long.
-    account: Account,
-    leader: Leader,
-}
-
-/// Which way to a proof looks the likelier.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Leader {
-    /// ng-routes and beams, so much so that nothing else is tried.
-    RoutesAlone,
-    /// Branch and cut, once the solve is old enough to afford its first rounds.
-    BranchingSoon,
-    /// Beams, on whichever completion bounds are the better.
-    Beams,
-    Branching,
+    pub race: Race,
 }
 
 /// The length of the first turn.
@@ -40,8 +26,7 @@ impl Scheduler {
             turn: Turn::first(first_turn(search)),
             has_helpers,
             streak: Streak::default(),
-            account: Account::default(),
-            leader: Leader::RoutesAlone,
+            race: Race::default(),
         }
     }
 
@@ -63,77 +48,46 @@ impl Scheduler {
     pub fn improving(&self, search: &Search) -> u64 {
         let shares = &TUNING.shares;
         let is_paying = self.streak.is_improving(shares.patience);
-        self.turn.part(match self.leader {
+        self.turn.part(match self.race.leader {
             _ if self.has_helpers => shares.idle,
             Leader::BranchingSoon => shares.seeking,
             _ if search.budget.work() < TUNING.turns.early => shares.idle,
-            _ if is_paying || search.problem.size() > shares.large => shares.improving,
-            // Beams find the best tour by themselves. Branching seldom does.
-            Leader::Branching => shares.behind,
+            _ if search.problem.size() > shares.large => shares.improving,
+            _ if is_paying && self.race.is_branching() => {
+                shares.beside_branching * shares.improving
+            }
+            _ if is_paying => shares.improving,
+            _ if search.budget.work() > shares.settled && !self.race.is_branching() => {
+                shares.idle / 2.0
+            }
             _ => shares.idle,
         })
     }
 
-    /// Chooses by results, once there are some. Branch and cut has to see its first subproblem
-    /// through before it is judged, so it starts only where ng-routes are apt to fail: where the
-    /// windows settle little, or where many stops share one.
-    pub fn choose_leader(
-        &mut self,
-        regions: &[Region],
-        branching: Option<&Branching>,
-        may_branch: bool,
-        search: &Search,
-    ) {
-        let routes = regions
-            .iter()
-            .map(|region| region.routes_prospect().unwrap_or(0).max(region.beam_bound))
-            .min();
-        let is_apt = || {
-            regions[0].graph.freedom() > TUNING.shares.freedom
-                || search.problem.has_precedences()
-                || shares_windows(search.problem)
-        };
-        let (work, arcs) = (search.budget.work(), regions[0].graph.arcs.count() as u64);
-        // A large instance waits only until it can afford a few pricings.
-        let delay =
-            (TUNING.shares.branching_after * arcs).min(TUNING.shares.longest_wait + 100 * arcs);
-        // Precedences leave the dynamic programme few sets, and leave branching a wide gap.
-        let suits_beams = search.problem.has_precedences() && regions[0].better_cuts().is_some();
-        self.leader = match branching {
-            None if !may_branch || work < TUNING.turns.early / 2 || !is_apt() => {
-                Leader::RoutesAlone
-            }
-            None if work < delay => Leader::BranchingSoon,
-            Some(branching) if branching.is_at_root() => Leader::Branching,
-            Some(branching) if suits_beams || Some(branching.bound().value()) < routes => {
-                Leader::Beams
-            }
-            _ => Leader::Branching,
-        };
-    }
-
-    /// The work for branch and cut.
-    pub fn branching(&mut self) -> u64 {
-        let share = self.turn.part(match self.leader {
-            Leader::RoutesAlone | Leader::BranchingSoon => 0.0,
-            Leader::Beams => TUNING.shares.behind,
-            Leader::Branching => TUNING.shares.ahead,
-        });
-        self.account.grant(share).min(share)
-    }
-
-    /// Notes the work that branch and cut was given, and what it took.
-    pub fn record_branching(&mut self, given: u64, taken: u64) {
-        self.account.spend(taken.max(given));
+    /// What speaks for either way to a proof. Branch and cut is ruled out unless it `may_fit`.
+    pub fn terrain(region: &Region, may_fit: bool, search: &Search) -> Terrain {
+        let (problem, freedom) = (search.problem, region.graph.freedom());
+        let windows = problem.open.iter().copied().zip(problem.close.iter().copied());
+        // The programme sees waiting better than ng-routes do, and a day that is too full.
+        let is_about_travel = search.minimising() == Objective::Travel && search.best().is_some();
+        let crowd = if is_about_travel { TUNING.shares.crowd } else { 0 };
+        Terrain {
+            suits_branching: freedom > TUNING.shares.freedom
+                || problem.has_precedences()
+                || has_crowded_slots(windows, crowd)
+                || freedom > TUNING.shares.idle_freedom && search.is_mostly_idle(),
+            // Precedences leave the dynamic programme few sets, and leave branching a wide gap.
+            suits_beams: problem.has_precedences() && region.better_cuts().is_some(),
+            arcs: may_fit.then(|| region.graph.arcs.count()),
+        }
     }
 
     /// The work for a stage on one of `regions` regions.
     pub fn share(&self, stage: Stage, region: &Region, regions: usize, search: &Search) -> u64 {
         let shares = &TUNING.shares;
-        let routes = match self.leader {
+        let routes = match self.race.leader {
             Leader::BranchingSoon if search.best().is_some() => 0.0,
-            Leader::Branching => shares.behind,
-            _ => 1.0,
+            _ => self.race.routes_share(),
         };
         let share = match stage {
             Stage::Tighten => 1.0,
@@ -142,8 +96,7 @@ impl Scheduler {
             Stage::Bottleneck(_) if search.minimising() == Objective::Travel => 0.0,
             // Nor has a route that is bounded better by its travel than by its ends.
             Stage::Bottleneck(_)
-                if self.leader == Leader::Branching
-                    && region.bound.value() > region.graph.least_span() =>
+                if self.race.is_branching() && region.bound.value() > region.graph.least_span() =>
             {
                 0.0
             }
@@ -151,9 +104,17 @@ impl Scheduler {
                 shares.programme / 4.0
             }
             Stage::Bottleneck(_) => shares.programme,
+            // Until there is a better bound, the cheap one gets a tenth of the work.
+            Stage::Tree
+                if self.race.leader == Leader::RoutesAlone
+                    && region.routes_bound() == 0
+                    && search.budget.work() > TUNING.tree.after =>
+            {
+                shares.behind
+            }
             // A small day soon has the period programme, which is stronger.
             Stage::Tree
-                if self.leader == Leader::RoutesAlone
+                if self.race.leader == Leader::RoutesAlone
                     || region.graph.size() < TUNING.tree.nodes =>
             {
                 0.0
@@ -163,7 +124,7 @@ impl Scheduler {
             Stage::Routes if region.better_cuts().is_some() => shares.behind * shares.behind,
             Stage::Routes => routes,
             Stage::Beam if self.shares_beams(search) => shares.idle,
-            Stage::Beam if self.leader == Leader::Beams && region.better_cuts().is_some() => {
+            Stage::Beam if self.race.leader == Leader::Beams && region.better_cuts().is_some() => {
                 shares.ahead
             }
             Stage::Beam => routes * shares.beam,
@@ -175,14 +136,6 @@ impl Scheduler {
     pub fn shares_beams(&self, search: &Search) -> bool {
         self.has_helpers && search.objective != Objective::Duration
     }
-}
-
-/// Whether the typical window is that of several stops, as with booked slots.
-fn shares_windows(problem: &Problem) -> bool {
-    let mut windows: Vec<_> = problem.open.iter().zip(&problem.close).collect();
-    windows.sort_unstable();
-    windows.dedup();
-    3 * windows.len() <= problem.size()
 }
 
 /// What another thread does in one turn.

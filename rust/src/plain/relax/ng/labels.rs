@@ -124,14 +124,6 @@ impl LabelRoutes {
         Ok(())
     }
 
-    /// What the tuning suggests that the bound will reach. It is not itself a bound.
-    pub fn prospect(&self) -> i64 {
-        match &self.phase {
-            Phase::Rough(rough) => rough.value() as i64,
-            Phase::Refining(_) => self.model.value as i64,
-        }
-    }
-
     /// Whether enough tuning has been done since the last pricing to pay for another.
     pub fn is_pricing_due(&self, graph: &Graph) -> bool {
         let pass_work = match &self.phase {

@@ -49,12 +49,9 @@ pub struct NgRoutes {
 }
 
 impl NgRoutes {
-    /// What the relaxation has given or promises, once it has been priced. It is not a bound.
-    pub fn prospect(&self) -> Option<i64> {
-        match &self.engine {
-            Engine::Labels(Some(labels)) => self.last.map(|last| last.max(labels.prospect())),
-            _ => self.last,
-        }
+    /// The bound of the last pricing. It is 0 if all so far have run out of room.
+    pub fn bound(&self) -> Option<i64> {
+        self.last
     }
 
     /// Spends about `work`. If that includes a pricing, it narrows the graph, replaces `completion`

@@ -27,11 +27,6 @@ impl Rough {
         Self { ascent: Ascent::new(multipliers.to_vec(), policy), steps: 0, floor, step_work: 0 }
     }
 
-    /// The best value on the coarse pass.
-    pub fn value(&self) -> f64 {
-        self.ascent.best_value
-    }
-
     /// About how much work an exact pass takes: more, as the ng-sets grow.
     pub fn pass_work(&self) -> u64 {
         self.step_work * (40 + self.steps.min(120)) as u64 / 11

@@ -6,7 +6,7 @@
 
 use super::duals::{Duals, SHIFT};
 use super::layout::{Layout, Link};
-use super::rows::{Cut, Row};
+use super::rows::{Crossing, Cut, Row};
 use crate::model::{contains, insert, ones};
 use crate::plain::preprocess::{Direction, Graph};
 use crate::plain::relax::FixedMultipliers;
@@ -113,9 +113,10 @@ impl CutBounds {
         for (byte, sum) in self.sums[index / 8].iter_mut().enumerate() {
             *sum += if byte >> (index % 8) & 1 == 1 { dual } else { 0 };
         }
+        let Crossing { tails, heads } = &cut.crossing;
         let views = [
-            (&cut.tails, &cut.heads, &cut.since, cut.until[0], &graph.after),
-            (&cut.heads, &cut.tails, &cut.until, cut.since[0], &graph.before),
+            (tails, heads, &cut.since, cut.until[0], &graph.after),
+            (heads, tails, &cut.until, cut.since[0], &graph.before),
         ];
         for (roles, (near, far, anchors, goal, later)) in self.roles.iter_mut().zip(views) {
             // A way to a stop cannot lead through one that must come later.

@@ -1,16 +1,15 @@
 //! Prices every link at given duals, in integers. Any duals give a valid bound.
 
 use super::layout::{Layout, Link};
-use super::rows::{Cut, Row, Variable};
+use super::rows::{Crossing, PARTS, Row, Variable};
 use crate::model::{Objective, ones};
 use crate::search::Search;
 
 /// Duals and reduced costs are whole numbers of two to the minus this.
 pub const SHIFT: u32 = 32;
-/// Duals stay within the first of these, and their products with times within the second. Sums over
-/// all rows and nodes then fit in 128 bits.
-const LIMIT: f64 = (1u128 << 68) as f64;
-const TIMED_LIMIT: f64 = (1u128 << 100) as f64;
+/// A dual times any coefficient of its row stays within this. Sums over all rows and nodes then
+/// fit in 128 bits.
+const LIMIT: f64 = (1u128 << 90) as f64;
 
 /// The duals, rounded and arranged by what they apply to.
 pub struct Duals {
@@ -20,7 +19,7 @@ pub struct Duals {
     leave: Vec<i128>,
     enter: Vec<i128>,
     /// For each pair of periods, the dual multiples of the parts of a link's timing.
-    fit: Vec<[i128; 4]>,
+    fit: Vec<Option<[i128; PARTS]>>,
     /// The cuts' duals, and for each copy the cuts that have it as a tail, and as a head.
     cuts: Vec<i128>,
     tails: Vec<u64>,
@@ -33,9 +32,10 @@ pub struct Duals {
 pub fn extent(variable: Variable, layout: &Layout, search: &Search) -> (i64, i64) {
     let (start, end) = (layout.copies[0], layout.copies[layout.copies.len() - 1]);
     match variable {
-        Variable::Waiting => {
-            (i64::from(search.minimising() != Objective::Travel), end.close - start.open)
-        }
+        Variable::Waiting => (
+            layout.rules.rate * i64::from(search.minimising() != Objective::Travel),
+            end.close - start.open,
+        ),
         _ => (0, start.close - start.open),
     }
 }
@@ -48,20 +48,19 @@ impl Duals {
         search: &Search,
     ) -> Self {
         let fixed = |(row, dual): (&'a Row, f64)| {
-            let day = (search.problem.horizon + 1) as f64;
-            let limit = if matches!(row, Row::Fit(_)) { TIMED_LIMIT / day } else { LIMIT };
+            let limit = LIMIT / row.magnitude(layout, search);
             let dual = (dual * (1u64 << SHIFT) as f64)
                 .clamp(-limit, if row.is_equation() { limit } else { 0.0 });
             (row, dual as i128)
         };
         let rows: Vec<_> = rows.map(fixed).filter(|row| row.1 != 0).collect();
         let (copies, periods) = (layout.copies.len(), layout.last_period + 1);
-        let words = rows.iter().filter(|row| matches!(row.0, Row::Cut(_))).count().div_ceil(64);
+        let words = rows.iter().filter(|row| row.0.crossing().is_some()).count().div_ceil(64);
         let mut duals = Self {
             constant: rows.iter().map(|(row, dual)| dual * i128::from(row.rhs(layout))).sum(),
             leave: vec![0; copies],
             enter: vec![0; copies],
-            fit: vec![[0; 4]; periods * periods],
+            fit: vec![None; periods * periods],
             cuts: Vec::new(),
             tails: vec![0; copies * words],
             heads: vec![0; copies * words],
@@ -85,23 +84,29 @@ impl Duals {
                 Row::Fit(run) => {
                     for (pair, sums) in duals.fit.iter_mut().enumerate() {
                         let multiples = run.multiples(pair / periods, pair % periods, layout);
-                        sums.iter_mut()
-                            .zip(multiples)
-                            .for_each(|(sum, k)| *sum += dual * i128::from(k));
+                        if multiples != [0; PARTS] {
+                            let sums = sums.get_or_insert_default().iter_mut().zip(multiples);
+                            sums.for_each(|(sum, k)| *sum += dual * i128::from(k));
+                        }
                     }
                 }
-                Row::Cut(Cut { tails, heads, .. }) => {
-                    let cut = duals.cuts.len();
-                    for (set, bits) in [(tails, &mut duals.tails), (heads, &mut duals.heads)] {
-                        ones(set.iter().copied())
-                            .for_each(|copy| bits[copy * words + cut / 64] |= 1 << (cut % 64));
+                Row::Load(dimension, period) => {
+                    for (copy, enter) in duals.enter.iter_mut().enumerate() {
+                        *enter += dual * i128::from(layout.on_board(copy, *dimension, *period));
                     }
-                    duals.cuts.push(-dual);
                 }
-                Row::Path(arcs) => arcs.iter().for_each(|&(i, j)| duals.arcs[i].push((j, dual))),
-                Row::Take(arcs, _) => {
-                    arcs.iter().for_each(|&(i, j)| duals.arcs[i].push((j, -dual)));
+                Row::Arcs { arcs, .. } => {
+                    arcs.iter().for_each(|&(i, j)| duals.arcs[i].push((j, dual)));
                 }
+                Row::Cut(_) | Row::AtMost(..) | Row::AtLeast(..) => {}
+            }
+            if let Some((Crossing { tails, heads }, sign)) = row.crossing() {
+                let cut = duals.cuts.len();
+                for (set, bits) in [(tails, &mut duals.tails), (heads, &mut duals.heads)] {
+                    ones(set.iter().copied())
+                        .for_each(|copy| bits[copy * words + cut / 64] |= 1 << (cut % 64));
+                }
+                duals.cuts.push(i128::from(sign) * dual);
             }
         }
         duals
@@ -114,9 +119,9 @@ impl Duals {
             (layout.ends(link), (usize::from(link.tail), usize::from(link.head)));
         let words = self.cuts.len().div_ceil(64);
         let mut priced = self.leave[tail] + self.enter[head];
-        let fit = &self.fit[from.period * (layout.last_period + 1) + to.period];
-        for (part, multiple) in layout.timing(link, search).parts().into_iter().zip(fit) {
-            priced += i128::from(part) * multiple;
+        if let Some(fit) = &self.fit[from.period * (layout.last_period + 1) + to.period] {
+            let parts = layout.timing(link, search).parts().into_iter().zip(fit);
+            priced += parts.map(|(part, multiple)| i128::from(part) * multiple).sum::<i128>();
         }
         let crossed = self.tails[tail * words..][..words].iter().zip(&self.heads[head * words..]);
         priced += ones(crossed.map(|(a, b)| a & b)).map(|cut| self.cuts[cut]).sum::<i128>();
@@ -125,6 +130,6 @@ impl Duals {
             .filter(|arc| arc.0 == to.node)
             .map(|arc| arc.1)
             .sum::<i128>();
-        (i128::from(search.weights().at(from.node, to.node)) << SHIFT) - priced
+        (i128::from(layout.cost(link, search)) << SHIFT) - priced
     }
 }

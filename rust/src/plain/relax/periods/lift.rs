@@ -4,8 +4,8 @@
 //! last leaves, it has served all that must precede one. Such stops drop out of the cut.
 
 use super::layout::{Layout, Link};
-use super::rows::{Cut, Row};
-use crate::model::{contains, insert, ones};
+use super::rows::{Crossing, Cut, Row};
+use crate::model::{contains, insert};
 use crate::plain::preprocess::{Direction, Graph};
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
@@ -71,19 +71,16 @@ pub fn broken_lifted_cuts(
                 .iter()
                 .flat_map(|&member| later.members(member))
                 .for_each(|node| insert(&mut barred, node));
-            let mut sides = [(); 2].map(|()| vec![0; layout.copies.len().div_ceil(64)]);
-            for node in ones(barred.iter().map(|word| !word)).take_while(|&node| node < n) {
-                layout.of(node).for_each(|copy| {
-                    insert(&mut sides[usize::from(members.contains(&node))], copy);
-                });
-            }
-            let [outside, inside] = sides;
+            let inside = |node, _| !contains(&barred, node) && members.contains(&node);
+            let outside = |node, _| !contains(&barred, node) && !members.contains(&node);
             cuts.push(Row::Cut(match direction {
                 Direction::Forward => {
-                    Cut { tails: outside, heads: inside, since: vec![0], until: members }
+                    let crossing = Crossing::between(layout, outside, inside);
+                    Cut { crossing, since: vec![0], until: members }
                 }
                 Direction::Backward => {
-                    Cut { tails: inside, heads: outside, since: members, until: vec![end] }
+                    let crossing = Crossing::between(layout, inside, outside);
+                    Cut { crossing, since: members, until: vec![end] }
                 }
             }));
         }

@@ -4,50 +4,81 @@
 //! *link*, for each pair of periods. The simplex method works on a few links and rows at a time.
 //! Only a pricing of all links, in integers, gives a bound.
 
+mod blossoms;
+mod boundaries;
+mod clusters;
 mod completion;
 mod duals;
+mod flow;
+mod guess;
 mod layout;
 mod lift;
 mod model;
+mod paths;
 mod rows;
+mod rules;
 mod separate;
+mod splits;
 #[cfg(test)]
 mod tests;
 
 pub use completion::{Ahead, CutBounds};
-pub use model::Decision;
+pub use rules::Rules;
+pub use splits::Decision;
 
 use super::Assignment;
 use crate::lp::Ending;
-use crate::model::{BitMatrix, Objective};
+use crate::model::{BitMatrix, Objective, ones};
 use crate::plain::preprocess::{Graph, Shortlist};
 use crate::search::{Bound, Halt, Search};
 use crate::tuning::TUNING;
+use blossoms::broken_blossoms;
+use clusters::broken_cluster_cuts;
 use duals::{Duals, SHIFT};
 use layout::{Layout, Link};
 use lift::broken_lifted_cuts;
-use model::Model;
+use model::{Model, Outline};
+use paths::{broken_paths, forbid_tour};
 use rows::Row;
-use separate::{NOISE, broken_cuts, broken_fits, forbid_tour};
+use separate::{broken_cuts, broken_fits, broken_loads, broken_order_cuts};
+use splits::{Splitter, is_in_doubt};
 
 /// The bytes for each link, and for each copy in the simplex method.
-const LINK_BYTES: usize = 40;
+const LINK_BYTES: usize = 56;
 const COPY_BYTES: usize = 12_000;
 /// The work of pricing one link.
 const PRICING_WORK: u64 = 16;
+/// Weak cuts, and those of an estimate, are added only if less than this much of them is kept.
+const ROUGHLY_ALL: f64 = 0.9;
 
 /// The relaxation, which can pause between rounds.
 #[derive(Clone)]
 pub struct PeriodProgramme {
     model: Model,
-    /// The links that a tour within the cutoff may take, each with a bound on the tours that do.
+    splitter: Splitter,
+    /// Every link, with a bound on the tours that take it.
     links: Vec<(Link, i64)>,
+    /// The set of those that a tour may take, if it keeps the decisions and is within the cutoff.
+    live: Vec<u64>,
+    /// Their reduced costs at the last pricing.
+    reduced: Vec<(f32, Link)>,
+    /// Whether no decision is imposed, so that what is proved holds for every tour.
+    is_whole: bool,
     /// Whether the gradient method has yet to hand over to the simplex method.
     is_rough: bool,
     /// The work since the last pricing.
     unpriced: u64,
     /// The objective when it last rose by much, and the rounds since.
     plateau: (f64, usize),
+}
+
+/// The programme as it stood when a subproblem was split. Both sides start from there.
+#[derive(Debug)]
+pub struct Checkpoint {
+    outline: Outline,
+    live: Vec<u64>,
+    /// The memory that it holds.
+    pub bytes: usize,
 }
 
 /// What a round of solving, cutting and pricing came to.
@@ -64,10 +95,12 @@ impl PeriodProgramme {
     pub fn new(
         graph: &Graph,
         duals: &Assignment,
+        rules: &Rules,
         search: &mut Search,
     ) -> Result<Option<Self>, Halt> {
         let room = search.budget.memory / 4;
-        let layout = Layout::new(graph, (room / LINK_BYTES).min(TUNING.periods.links), search)?;
+        let layout =
+            Layout::new(graph, rules, (room / LINK_BYTES).min(TUNING.periods.links), search)?;
         if graph.size() < 4
             || COPY_BYTES * layout.copies.len() + LINK_BYTES * graph.arcs.count() > room
         {
@@ -79,7 +112,12 @@ impl PeriodProgramme {
     /// The programme that does not cut the day at all.
     #[cfg(test)]
     pub fn in_one_period(graph: &Graph, search: &mut Search) -> Result<Self, Halt> {
-        Self::on(Layout::new(graph, 0, search)?, graph, &Assignment::new(graph, search)?, search)
+        Self::on(
+            Layout::new(graph, &Rules::plain(graph.size()), 0, search)?,
+            graph,
+            &Assignment::new(graph, search)?,
+            search,
+        )
     }
 
     fn on(
@@ -93,8 +131,9 @@ impl PeriodProgramme {
         for chunk in links.chunks(1024) {
             for &link in chunk {
                 let (i, j) = layout.arc(link);
-                let reduced = search.weights().at(i, j) - duals.leave[i] - duals.enter[j];
-                shortlist.consider(link.tail.into(), link.head.into(), reduced as f64);
+                let priced = layout.rules.rate as f64 * (duals.leave[i] + duals.enter[j]) as f64;
+                let reduced = layout.cost(link, search) as f64 - priced;
+                shortlist.consider(link.tail.into(), link.head.into(), reduced);
             }
             search.charge(6 * chunk.len())?;
         }
@@ -108,43 +147,113 @@ impl PeriodProgramme {
             .copied()
             .filter(|link| is_first.get(link.tail.into(), link.head.into()))
             .collect();
-        let mut model = Model::new(layout, duals.mean_arc, search);
+        let splitter = Splitter::default();
+        let scale = if layout.rules.rate == 0 {
+            (search.cutoff() as f64 / graph.size() as f64).max(1.0)
+        } else {
+            layout.rules.rate as f64 * duals.mean_arc
+        };
+        let mut model = Model::new(layout, scale, search);
         model.add_links(&first, search)?;
+        let mut live = vec![u64::MAX; links.len() / 64];
+        live.push((1 << (links.len() % 64)) - 1);
         let links = links.into_iter().map(|link| (link, 0)).collect();
         // The simplex method is quick only while the rows are about those of an assignment.
         let is_rough =
             4 * model.layout.copies.len() > 5 * graph.size() || search.problem.has_precedences();
-        Ok(Self { model, links, is_rough, unpriced: 0, plateau: (0.0, 0) })
+        let (reduced, plateau) = (Vec::new(), (0.0, 0));
+        Ok(Self {
+            model,
+            splitter,
+            links,
+            live,
+            reduced,
+            is_whole: true,
+            is_rough,
+            unpriced: 0,
+            plateau,
+        })
     }
 
-    /// Confines the programme to the tours that keep `decisions`.
-    pub fn impose(&mut self, decisions: &[Decision], search: &mut Search) -> Result<(), Halt> {
-        self.plateau = (0.0, 0);
-        self.model.impose(decisions, search)
+    /// The programme as it stands right after a round that gave a bound.
+    pub fn checkpoint(&mut self, search: &mut Search) -> Result<Checkpoint, Halt> {
+        let most = ((TUNING.periods.columns - 1.0) * self.model.lp.rhs.len() as f64) as usize;
+        if self.reduced.len() > most {
+            self.reduced.select_nth_unstable_by(most, |a, b| a.0.total_cmp(&b.0));
+        }
+        search.charge(8 * self.reduced.len() + 40 * self.model.lp.upper.len())?;
+        let outline = self.model.outline(self.reduced.iter().take(most).map(|link| link.1));
+        let bytes = outline.bytes(&self.model.layout) + size_of_val(&self.live[..]);
+        Ok(Checkpoint { outline, live: self.live.clone(), bytes })
+    }
+
+    /// An order of the stops that is much like the last solution.
+    pub fn guess(&self, search: &mut Search) -> Result<Vec<usize>, Halt> {
+        guess::guess(self.model.taken(), &self.model.layout, search)
+    }
+
+    /// Splits the tours in hand, once a round has been the last. Each side comes with what its bound
+    /// is likely to gain. Only [`Self::resume`] and [`Self::narrow`] may follow.
+    pub fn split(&mut self, search: &mut Search) -> Result<Option<[(Decision, f64); 2]>, Halt> {
+        self.splitter.choose(&mut self.model, search)
+    }
+
+    /// Goes back to a checkpoint, and confines the programme to one side of its split.
+    pub fn resume(
+        &mut self,
+        checkpoint: &Checkpoint,
+        decision: Option<&Decision>,
+        search: &mut Search,
+    ) -> Result<(), Halt> {
+        (self.is_whole, self.plateau) = (false, (0.0, 0));
+        self.live.clone_from(&checkpoint.live);
+        self.model.restore(&checkpoint.outline, search)?;
+        let Some(Decision(row)) = decision else { return Ok(()) };
+        let Row::AtMost(never, 0) = row else {
+            return self.model.add_rows(vec![row.clone()], search);
+        };
+        for index in ones(checkpoint.live.iter().copied()) {
+            if never.holds(self.links[index].0) {
+                self.drop_link(index);
+            }
+        }
+        search.charge(3 * self.live_links())
+    }
+
+    fn live_links(&self) -> usize {
+        self.live.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    fn drop_link(&mut self, index: usize) {
+        self.live[index / 64] &= !(1 << (index % 64));
+        self.model.retire(self.links[index].0);
     }
 
     /// Solves the programme, and adds the rows and links that it lacks.
     pub fn round(&mut self, graph: &Graph, search: &mut Search) -> Result<Round, Halt> {
         let before = search.budget.work();
-        if self.model.follow_incumbent(search) {
-            let links =
-                self.links.iter().map(|link| link.0).filter(|&link| self.model.is_pinned(link));
+        if self.is_whole && self.model.follow_incumbent(search) {
+            let links = ones(self.live.iter().copied())
+                .map(|k| self.links[k].0)
+                .filter(|&link| self.model.is_pinned(link));
             self.model.add_links(&links.collect::<Vec<_>>(), search)?;
             search.charge(2 * self.links.len())?;
         }
         let is_solved = if self.is_rough {
             self.model.lp.approach(search).map(|()| true)?
         } else {
-            self.model.solve(usize::MAX, search)? == Ending::Optimal
+            self.model.solve(search)? == Ending::Optimal
         };
         let rows = if is_solved { self.broken_rows(graph, search)? } else { Vec::new() };
         self.unpriced += search.budget.work() - before;
         // Branching takes over from cuts that gain little, if there is anything to branch on.
         let is_stuck = !self.is_rough
-            && (self.is_flat(self.model.objective(), search) && !self.decisions(search).is_empty()
+            && (self.is_flat(self.model.objective(), search)
+                && self.model.taken().iter().any(|link| is_in_doubt(link.1))
                 || rows.is_empty());
         let (mut bound, mut links) = (Bound::Unknown, Vec::new());
-        if self.is_rough || is_stuck || self.unpriced > 2 * PRICING_WORK * self.links.len() as u64 {
+        if self.is_rough || is_stuck || self.unpriced > 2 * PRICING_WORK * self.live_links() as u64
+        {
             (bound, links) = self.price(search)?;
         }
         // The gradient method has done its part once its bound has stopped rising, and has either
@@ -170,14 +279,25 @@ impl PeriodProgramme {
     fn broken_rows(&self, graph: &Graph, search: &mut Search) -> Result<Vec<Row>, Halt> {
         let (taken, layout) = (self.model.taken(), &self.model.layout);
         // An estimate's flows are a little off, and must not pass for broken cuts.
-        let enough = 1.0 - TUNING.periods.gain * if self.is_rough { 5.0 } else { 1.0 };
-        let mut rows = broken_cuts(&taken, enough, layout, graph, search)?;
-        if search.problem.has_precedences() {
+        let enough = if self.is_rough { ROUGHLY_ALL } else { 1.0 - TUNING.periods.gain };
+        let mut rows = broken_cuts(&taken, enough, layout, search)?;
+        if !rows.is_empty() {
+            rows.extend(broken_cluster_cuts(&taken, enough, layout, search)?);
+        }
+        if search.problem.has_precedences() && !layout.rules.has_optional() {
+            rows.extend(broken_order_cuts(&taken, enough, layout, graph, search)?);
             rows.extend(broken_lifted_cuts(&taken, enough, layout, graph, search)?);
+        }
+        // The rest gain little each, so they wait until few others are left. With precedences the
+        // duals go on to the beams, which could not use theirs.
+        if !self.is_rough && rows.len() < TUNING.periods.few && !search.problem.has_precedences() {
+            rows.extend(broken_blossoms(&taken, ROUGHLY_ALL, layout, search)?);
+            rows.extend(broken_paths(&taken, ROUGHLY_ALL, layout, graph, search)?);
         }
         if rows.is_empty() && !self.is_rough {
             rows.extend(forbid_tour(&taken, layout, graph, search)?);
         }
+        rows.extend(broken_loads(&taken, layout, search)?);
         let spans = search.minimising() != Objective::Travel;
         rows.extend(broken_fits(&taken, self.model.idle_times(), spans, layout, search)?);
         Ok(rows)
@@ -188,33 +308,25 @@ impl PeriodProgramme {
         let gain = TUNING.periods.gain * (search.cutoff() as f64 - value).min(0.1 * value);
         let (level, rounds) = self.plateau;
         self.plateau = if value > level + gain { (value, 0) } else { (level, rounds + 1) };
-        self.plateau.1 >= if self.model.is_whole() { TUNING.periods.patience } else { 1 }
+        self.plateau.1 >= if self.is_whole { TUNING.periods.patience } else { 1 }
     }
 
-    /// Prices every link. Returns the bound, and the links that the simplex method most needs.
+    /// Prices the live links, and drops those that are too dear. Returns the bound, and the links
+    /// that the simplex method most needs.
     fn price(&mut self, search: &mut Search) -> Result<(Bound, Vec<Link>), Halt> {
         self.unpriced = 0;
         let model = &self.model;
         let duals = Duals::new(model.duals(), &model.layout, search);
-        search.charge(model.lp.rhs.len() * (40 + model.layout.copies.len() / 4))?;
-        let mut reduced = Vec::with_capacity(self.links.len());
+        search.charge(model.lp.rhs.len() * (40 + model.layout.copies.len() / 8))?;
+        let live: Vec<_> = ones(self.live.iter().copied()).collect();
+        let mut reduced = Vec::with_capacity(live.len());
         // A tour enters each node once, so only the least reduced cost there counts.
         let mut least = vec![i128::MAX; search.problem.size()];
-        let mut wanted = vec![(-model.noise(), None); 2 * model.layout.copies.len()];
-        for chunk in self.links.chunks(1024) {
-            for &(link, _) in chunk {
-                let cost = if model.allows(link) {
-                    duals.reduced_cost(link, &model.layout, search)
-                } else {
-                    i128::MAX
-                };
+        for chunk in live.chunks(1024) {
+            for link in chunk.iter().map(|&index| self.links[index].0) {
+                let cost = duals.reduced_cost(link, &model.layout, search);
                 let head = model.layout.arc(link).1;
                 least[head] = least[head].min(cost);
-                for side in [2 * usize::from(link.tail), 2 * usize::from(link.head) + 1] {
-                    if cost < wanted[side].0 && !model.has(link) {
-                        wanted[side] = (cost, Some(link));
-                    }
-                }
                 reduced.push(cost);
             }
             search.charge(PRICING_WORK as usize * chunk.len())?;
@@ -223,36 +335,54 @@ impl PeriodProgramme {
             return Ok((Bound::Exhausted, Vec::new()));
         }
         let total = duals.constant + least[1..].iter().sum::<i128>();
-        let round_up = |value: i128| (-(-value >> SHIFT)).clamp(0, i64::MAX.into()) as i64;
-        if model.is_whole() {
-            for ((link, through), cost) in
-                self.links.iter_mut().zip(reduced).filter(|pair| pair.1 < i128::MAX)
-            {
-                *through = round_up(total + cost - least[model.layout.arc(*link).1]).max(*through);
+        let round_up = |value: i128| (-(-value >> SHIFT)).clamp(0, (i64::MAX / 2).into()) as i64;
+        let bound =
+            (round_up(total) as u64).next_multiple_of(model.layout.rules.grain as u64) as i64;
+        let mut wanted = vec![(-model.noise(), None); 2 * model.layout.copies.len()];
+        self.reduced.clear();
+        for (index, cost) in live.into_iter().zip(reduced) {
+            let (link, known) = self.links[index];
+            let through = round_up(total + cost - least[self.model.layout.arc(link).1]).max(known);
+            if self.is_whole {
+                self.links[index].1 = through;
+            }
+            if through > search.cutoff() {
+                self.drop_link(index);
+                continue;
+            }
+            self.reduced.push(((cost >> 16).min(i64::MAX.into()) as i64 as f32, link));
+            for side in [2 * usize::from(link.tail), 2 * usize::from(link.head) + 1] {
+                if cost < wanted[side].0 && !self.model.has(link) {
+                    wanted[side] = (cost, Some(link));
+                }
             }
         }
+        wanted.retain(|side| side.1.is_some());
         wanted.sort_unstable_by_key(|side| side.0);
         let wanted = wanted.into_iter().filter_map(|side| side.1).take(3 * least.len());
-        Ok((Bound::AtLeast(round_up(total)), wanted.collect()))
+        Ok((Bound::AtLeast(bound), wanted.collect()))
     }
 
     /// Drops the links that are too dear or that `graph` has lost, and takes from `graph` the arcs
     /// and times that are left without a link.
     pub fn narrow(&mut self, graph: &mut Graph, search: &mut Search) -> Result<(), Halt> {
-        let (model, n) = (&mut self.model, graph.size());
-        search.charge(12 * self.links.len() + 20 * n)?;
-        self.links.retain(|&(link, through)| {
-            let is_kept = through <= search.cutoff() && model.layout.allows(link, graph, search);
-            if !is_kept {
-                model.retire(link);
+        let n = graph.size();
+        search.charge(2 * self.links.len() + 20 * n)?;
+        let mut kept = Vec::new();
+        for index in 0..self.links.len() {
+            let (link, through) = self.links[index];
+            if through <= search.cutoff() && self.model.layout.allows(link, graph, search) {
+                kept.push(link);
+            } else {
+                self.links[index].1 = i64::MAX;
+                self.drop_link(index);
             }
-            is_kept
-        });
-        model.apply_bounds();
+        }
+        search.charge(12 * kept.len())?;
         graph.arcs = BitMatrix::new(n);
         let mut windows = vec![(i64::MAX, i64::MIN); n];
-        for &(link, _) in &self.links {
-            let (tail, head) = model.layout.ends(link);
+        for link in kept.into_iter().filter(|link| !link.is_loop()) {
+            let (tail, head) = self.model.layout.ends(link);
             graph.arcs.set(tail.node, head.node);
             let (open, close) = windows[head.node];
             windows[head.node] = (open.min(head.open), close.max(head.close));
@@ -271,71 +401,9 @@ impl PeriodProgramme {
         search: &mut Search,
     ) -> Result<Option<CutBounds>, Halt> {
         let Model { layout, .. } = &self.model;
-        if layout.copies.len() > graph.size() {
+        if layout.copies.len() > graph.size() || search.is_of_day() {
             return Ok(None);
         }
         CutBounds::new(self.model.duals().collect(), layout, graph, search)
-    }
-
-    /// The decisions that the last solution leaves in doubt, the most promising first.
-    pub fn decisions(&self, search: &Search) -> Vec<Decision> {
-        let (layout, mut parts) = (&self.model.layout, Vec::new());
-        for (link, amount) in self.model.taken() {
-            let (tail, head) = layout.ends(link);
-            let (i, j) = (tail.node, head.node);
-            parts.extend([
-                (Decision::Arc(i, j, true), amount),
-                (Decision::Edge(i.min(j), i.max(j), true), amount),
-            ]);
-            let last = layout.copies[layout.of(j).end - 1].period;
-            parts.extend(
-                (head.period..last).map(|period| (Decision::Early(j, period, true), amount)),
-            );
-        }
-        parts.sort_by_key(|part| part.0);
-        let scored = parts.chunk_by(|a, b| a.0 == b.0).filter_map(|same| {
-            let amount: f64 = same.iter().map(|part| part.1).sum();
-            let doubt = amount.min(1.0 - amount);
-            let weight = |i, j| {
-                search.weights().at(i, j).min(search.weights().at(j, i)) as f64
-                    / self.model.weight_scale
-            };
-            let stake = match same[0].0 {
-                Decision::Arc(i, j, _) => 0.25 * (1.0 + weight(i, j)).sqrt(),
-                Decision::Edge(i, j, _) => (1.0 + weight(i, j)).sqrt(),
-                Decision::Early(..) => 1.5,
-            };
-            (doubt > 100.0 * NOISE).then_some((doubt * stake, same[0].0))
-        });
-        let mut scored: Vec<_> = scored.collect();
-        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-        // Stops of one cluster are in doubt together, and one of them stands for all.
-        scored.dedup_by(|a, b| {
-            matches!((a.1, b.1), (Decision::Early(..), Decision::Early(..)))
-                && (a.0 - b.0).abs() < NOISE
-        });
-        scored.into_iter().map(|pair| pair.1).collect()
-    }
-
-    /// For each of `choices`, how much a few pivots raise the objective if it is denied and if it
-    /// is taken, on top of `decisions`.
-    pub fn try_each(
-        &mut self,
-        decisions: &[Decision],
-        choices: &[Decision],
-        search: &mut Search,
-    ) -> Result<Vec<[f64; 2]>, Halt> {
-        let model = &mut self.model;
-        model.add_rows(choices.iter().filter_map(|choice| choice.row(false)).collect(), search)?;
-        model.solve(0, search)?;
-        let (basis, objective) = (model.lp.basis.clone(), model.objective());
-        let mut gain = |decision| {
-            model.impose(&[decisions, &[decision]].concat(), search)?;
-            model.solve(TUNING.periods.trial_pivots, search)?;
-            let gain = model.objective().min(search.cutoff() as f64 + 1.0) - objective;
-            model.lp.basis.clone_from(&basis);
-            Ok(gain.max(0.0))
-        };
-        choices.iter().map(|choice| Ok([gain(choice.opposite())?, gain(*choice)?])).collect()
     }
 }

@@ -1,47 +1,18 @@
-//! The rows and links that the simplex method has, and the decisions imposed on them.
+//! The rows and links that the simplex method has.
+
+use std::sync::Arc;
 
 use super::duals::{SHIFT, extent};
 use super::layout::{Layout, Link};
-use super::rows::{Row, Variable};
+use super::rows::{Crossing, Row, Variable};
 use super::separate::NOISE;
-use crate::lp::{Ending, Programme, retain};
+use crate::lp::{Ending, Entry, FAR, Programme, Standing, retain};
 use crate::model::BitMatrix;
 use crate::search::{Halt, Search};
 use crate::tuning::TUNING;
 
 /// Costs are raised by up to this part of a typical arc, so that ties do not stall the pivots.
 const PERTURBATION: f64 = 2e-7;
-
-/// One side of a split of the tours. The flag says which.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Decision {
-    /// Whether the first node comes directly before the second.
-    Arc(usize, usize, bool),
-    /// Whether two nodes are adjacent, in either order.
-    Edge(usize, usize, bool),
-    /// Whether a node is served by the end of a period.
-    Early(usize, usize, bool),
-}
-
-impl Decision {
-    /// The other side.
-    #[must_use]
-    pub fn opposite(self) -> Self {
-        match self {
-            Self::Arc(i, j, is_so) => Self::Arc(i, j, !is_so),
-            Self::Edge(i, j, is_so) => Self::Edge(i, j, !is_so),
-            Self::Early(node, period, is_so) => Self::Early(node, period, !is_so),
-        }
-    }
-
-    /// The row that the decision needs, if it cannot be kept by barring links.
-    pub(super) fn row(self, holds: bool) -> Option<Row> {
-        match self {
-            Self::Edge(i, j, true) => Some(Row::Take(vec![(i, j), (j, i)], holds)),
-            _ => None,
-        }
-    }
-}
 
 #[derive(Clone)]
 pub struct Model {
@@ -51,16 +22,33 @@ pub struct Model {
     pub weight_scale: f64,
     time_scale: f64,
     /// Each row, and for how many rounds it has been slack.
-    rows: Vec<(Row, usize)>,
+    rows: Vec<(Arc<Row>, usize)>,
     /// What each column stands for, unless it is a slack.
     variables: Vec<Option<Variable>>,
     /// The links that have a column and are not retired.
     present: BitMatrix,
     /// The successors in the incumbent. Their links stay, so that the programme has a solution.
     pinned: Vec<usize>,
-    decisions: Vec<Decision>,
-    barred_arcs: BitMatrix,
-    barred_copies: Vec<bool>,
+}
+
+/// Enough of a solved model to build it again.
+#[derive(Debug)]
+pub struct Outline {
+    /// The rows beyond those that make a path, each with the rounds that it has been slack.
+    rows: Vec<(Arc<Row>, usize)>,
+    /// The links, of which the last `retired` are there only because they are basic.
+    links: Vec<Link>,
+    retired: usize,
+    /// Those of all columns, in the order in which they are built.
+    standings: Vec<Standing>,
+}
+
+impl Outline {
+    /// About how much memory it holds, if a few of its rows are its own.
+    pub fn bytes(&self, layout: &Layout) -> usize {
+        let cut = 200 + layout.copies.len() / 4;
+        (16 + cut / 4) * self.rows.len() + 4 * self.links.len() + 8 * self.standings.len()
+    }
 }
 
 impl Model {
@@ -68,36 +56,97 @@ impl Model {
     pub fn new(layout: Layout, mean_arc: f64, search: &Search) -> Self {
         let (n, copies, problem) = (search.problem.size(), layout.copies.len(), search.problem);
         let day = search.best().map_or(problem.close[n - 1], |best| problem.time.along(&best.tour));
+        let rows = (1..n).map(Row::Enter).chain((0..copies - 1).map(Row::Leave));
         let mut model = Self {
             lp: Programme::default(),
             weight_scale: mean_arc,
             time_scale: (day as f64 / n as f64).max(1.0),
-            rows: Vec::new(),
+            rows: rows.map(|row| (Arc::new(row), 0)).collect(),
             variables: Vec::new(),
-            present: BitMatrix::new(copies),
+            present: BitMatrix::new(0),
             pinned: vec![0; n],
-            decisions: Vec::new(),
-            barred_arcs: BitMatrix::new(n),
-            barred_copies: vec![false; copies],
             layout,
         };
-        for variable in [Variable::Departure, Variable::Waiting] {
-            let (cost, upper) = extent(variable, &model.layout, search);
-            let cost = cost as f64 * model.time_scale / mean_arc;
-            model.lp.add_column(cost, upper as f64 / model.time_scale, Vec::new());
-            model.variables.push(Some(variable));
-        }
-        for row in (1..n).map(Row::Enter).chain((0..copies - 1).map(Row::Leave)) {
-            model.lp.add_row(Vec::new(), row.rhs(&model.layout) as f64, true);
-            model.rows.push((row, 0));
-            model.variables.push(None);
-        }
+        model.clear(search);
         model
+    }
+
+    /// The number of rows that make a path.
+    fn equations(&self) -> usize {
+        self.pinned.len() - 1 + self.layout.copies.len() - 1
+    }
+
+    /// Leaves only the rows that make a path.
+    fn clear(&mut self, search: &Search) {
+        self.rows.truncate(self.equations());
+        (self.lp, self.present) = (Programme::default(), BitMatrix::new(self.layout.copies.len()));
+        self.variables.clear();
+        for variable in [Variable::Departure, Variable::Waiting] {
+            let (cost, upper) = extent(variable, &self.layout, search);
+            let cost = cost as f64 * self.time_scale / self.weight_scale;
+            self.lp.add_column(cost, upper as f64 / self.time_scale, []);
+            self.variables.push(Some(variable));
+        }
+        for (row, _) in &self.rows {
+            self.lp.add_row(Vec::with_capacity(16), row.rhs(&self.layout) as f64, true);
+            self.variables.push(None);
+        }
+    }
+
+    /// The basis, the rows that have lately been tight, and the links `wanted` beside the basic ones.
+    pub fn outline(&self, wanted: impl Iterator<Item = Link>) -> Outline {
+        let all = self.lp.standings();
+        let mut standings = all[..2 + self.equations()].to_vec();
+        let mut is_listed = BitMatrix::new(self.layout.copies.len());
+        let (mut links, mut slacks) = (Vec::new(), Vec::new());
+        for (variable, &standing) in self.variables.iter().zip(&all).skip(standings.len()) {
+            match *variable {
+                Some(Variable::Link(link)) if standing != Standing::Zero => {
+                    is_listed.set(link.tail.into(), link.head.into());
+                    links.push((!self.has(link), link, standing));
+                }
+                Some(_) => {}
+                None => slacks.push(standing),
+            }
+        }
+        let others = wanted.filter(|link| !is_listed.get(link.tail.into(), link.head.into()));
+        links.extend(others.map(|link| (false, link, Standing::Zero)));
+        links.sort_unstable_by_key(|&(is_retired, link, _)| (is_retired, link.tail, link.head));
+        standings.extend(links.iter().map(|link| link.2));
+        let mut rows = Vec::new();
+        for ((row, idle), standing) in self.rows[self.equations()..].iter().zip(slacks) {
+            let is_slack = matches!(standing, Standing::Basic(_));
+            if !is_slack || row.is_decision() || *idle < TUNING.periods.idle_rounds - 1 {
+                rows.push((row.clone(), *idle + usize::from(is_slack)));
+                standings.push(standing);
+            }
+        }
+        let retired = links.iter().filter(|link| link.0).count();
+        Outline { rows, links: links.iter().map(|link| link.1).collect(), retired, standings }
+    }
+
+    /// Builds the model of an outline.
+    pub fn restore(&mut self, outline: &Outline, search: &mut Search) -> Result<(), Halt> {
+        self.clear(search);
+        search.charge(60 * self.rows.len())?;
+        self.add_links(&outline.links, search)?;
+        for (row, idle) in &outline.rows {
+            self.push_row(row.clone(), *idle, search)?;
+        }
+        outline.links.iter().rev().take(outline.retired).for_each(|&link| self.retire(link));
+        self.lp.stand(outline.standings.iter().copied());
+        Ok(())
     }
 
     /// What the simplex method's row is divided by.
     fn scale(&self, row: &Row) -> f64 {
-        if matches!(row, Row::Fit(_)) { self.time_scale } else { 1.0 }
+        match *row {
+            Row::Fit(_) => self.time_scale,
+            Row::Load(dimension, _) => {
+                self.layout.rules.loads[dimension].0.most() as f64 / self.pinned.len() as f64
+            }
+            _ => 1.0,
+        }
     }
 
     fn entry(
@@ -113,54 +162,71 @@ impl Model {
     }
 
     pub fn add_links(&mut self, links: &[Link], search: &mut Search) -> Result<(), Halt> {
-        let n = search.problem.size();
-        let fixed = n - 1 + self.layout.copies.len() - 1;
+        let (n, fixed) = (search.problem.size(), self.equations());
+        let mut entries = Vec::new();
         for &link in links {
             if self.has(link) {
                 continue;
             }
-            let ((i, j), (tail, head)) =
-                (self.layout.arc(link), (usize::from(link.tail), usize::from(link.head)));
+            let (j, tail, head) =
+                (self.layout.arc(link).1, usize::from(link.tail), usize::from(link.head));
             let own = [j - 1, n - 1 + tail, n - 1 + head].into_iter().filter(|&row| row < fixed);
             let rows = own.chain(fixed..self.rows.len());
-            let entries = rows
-                .filter_map(|k| self.entry(&self.rows[k].0, Variable::Link(link), k, search))
-                .collect();
+            entries.extend(
+                rows.filter_map(|k| self.entry(&self.rows[k].0, Variable::Link(link), k, search)),
+            );
             let noise = fastrand::Rng::with_seed((tail << 16 | head) as u64).f64();
-            let cost = search.weights().at(i, j) as f64 / self.weight_scale + PERTURBATION * noise;
-            self.lp.add_column(cost, f64::from(self.allows(link)), entries);
+            let cost =
+                self.layout.cost(link, search) as f64 / self.weight_scale + PERTURBATION * noise;
+            self.lp.add_column(cost, 1.0, entries.drain(..));
             self.variables.push(Some(Variable::Link(link)));
             self.present.set(tail, head);
-            search.charge(100 + 4 * (self.rows.len() - fixed))?;
+            search.charge(60 + 4 * (self.rows.len() - fixed))?;
         }
         Ok(())
     }
 
+    /// Adds those of `rows` that are new.
     pub fn add_rows(&mut self, rows: Vec<Row>, search: &mut Search) -> Result<(), Halt> {
         for row in rows {
-            let is_same = |other: &Row| {
-                matches!((other, &row), (Row::Take(a, _), Row::Take(b, _)) if a == b)
-                    || *other == row
-            };
-            if self.rows.iter().any(|(other, _)| is_same(other)) {
-                continue;
+            if self.rows[self.equations()..].iter().all(|(other, _)| **other != row) {
+                self.push_row(Arc::new(row), 0, search)?;
             }
-            let columns = self.variables.iter().enumerate();
-            let entries: Vec<_> = columns
-                .filter_map(|(k, variable)| self.entry(&row, (*variable)?, k, search))
-                .collect();
-            search.charge(3 * self.variables.len() + 8 * entries.len())?;
-            self.lp.add_row(entries, row.rhs(&self.layout) as f64 / self.scale(&row), false);
-            self.rows.push((row, 0));
-            self.variables.push(None);
         }
         Ok(())
+    }
+
+    fn push_row(&mut self, row: Arc<Row>, idle: usize, search: &mut Search) -> Result<(), Halt> {
+        let entries = if let Some((crossing, sign)) =
+            row.crossing().filter(|_| !matches!(*row, Row::Arcs { .. }))
+        {
+            self.crossing_entries(crossing, sign as f64)
+        } else {
+            search.charge(10 * self.variables.len())?;
+            let columns = self.variables.iter().enumerate();
+            columns.filter_map(|(k, variable)| self.entry(&row, (*variable)?, k, search)).collect()
+        };
+        self.lp.add_row(entries, row.rhs(&self.layout) as f64 / self.scale(&row), false);
+        self.rows.push((row, idle));
+        self.variables.push(None);
+        search.charge(100 + self.variables.len() * 3 / 2)
+    }
+
+    fn crossing_entries(&self, crossing: &Crossing, coefficient: f64) -> Vec<Entry> {
+        let (mut columns, mut count) = (vec![0; self.variables.len()], 0);
+        for (column, variable) in (0..).zip(&self.variables) {
+            if let Some(Variable::Link(link)) = *variable {
+                columns[count] = column;
+                count += usize::from(crossing.holds(link));
+            }
+        }
+        columns[..count].iter().map(|&column| (column, coefficient)).collect()
     }
 
     /// Drops the rows that have long been slack, and the dearest links if there are many.
     pub fn purge(&mut self, search: &mut Search) -> Result<(), Halt> {
         for (index, (row, idle)) in self.rows.iter_mut().enumerate() {
-            let is_needed = row.is_equation() || matches!(row, Row::Take(_, true));
+            let is_needed = row.is_equation() || row.is_decision();
             *idle = if is_needed || !self.lp.is_slack(index) { 0 } else { *idle + 1 };
         }
         let rows: Vec<_> = self.rows.iter().map(|row| row.1 < TUNING.periods.idle_rounds).collect();
@@ -206,7 +272,7 @@ impl Model {
 
     pub fn is_pinned(&self, link: Link) -> bool {
         let (i, j) = self.layout.arc(link);
-        self.pinned[i] == j || self.pinned[j] == i
+        link.is_loop() || self.pinned[i] == j || self.pinned[j] == i
     }
 
     /// Marks a link's column, if it has one, for removal.
@@ -218,70 +284,47 @@ impl Model {
         self.present.get(link.tail.into(), link.head.into())
     }
 
-    /// Whether no decision is imposed, so that what is proved holds for every tour.
-    pub fn is_whole(&self) -> bool {
-        self.decisions.is_empty()
-    }
-
-    /// Whether the decisions let a tour take a link.
-    #[inline]
-    pub fn allows(&self, link: Link) -> bool {
-        let (i, j) = self.layout.arc(link);
-        let is_barred = |copy: u16| self.barred_copies[usize::from(copy)];
-        !(self.barred_arcs.get(i, j) | is_barred(link.tail) | is_barred(link.head))
-    }
-
-    pub fn impose(&mut self, decisions: &[Decision], search: &mut Search) -> Result<(), Halt> {
-        let n = search.problem.size();
-        self.decisions = decisions.to_vec();
-        self.barred_arcs = BitMatrix::new(n);
-        self.barred_copies.fill(false);
-        for &decision in decisions {
-            match decision {
-                Decision::Arc(i, j, true) => {
-                    (0..n)
-                        .filter(|&other| other != j)
-                        .for_each(|other| self.barred_arcs.set(i, other));
-                }
-                Decision::Arc(i, j, false) => self.barred_arcs.set(i, j),
-                Decision::Edge(i, j, false) => {
-                    [(i, j), (j, i)].into_iter().for_each(|(i, j)| self.barred_arcs.set(i, j));
-                }
-                Decision::Edge(..) => {
-                    self.add_rows(decision.row(true).into_iter().collect(), search)?;
-                }
-                Decision::Early(node, period, is_so) => {
-                    for copy in self.layout.of(node) {
-                        self.barred_copies[copy] |=
-                            (self.layout.copies[copy].period <= period) != is_so;
-                    }
-                }
-            }
-        }
-        for ((row, _), rhs) in self.rows.iter_mut().zip(&mut self.lp.rhs) {
-            if let Row::Take(arcs, holds) = row {
-                *holds = decisions.contains(&Decision::Edge(arcs[0].0, arcs[0].1, true));
-                *rhs = row.rhs(&self.layout) as f64;
-            }
-        }
-        self.apply_bounds();
-        search.charge(6 * self.variables.len() + decisions.len() * self.rows.len())
-    }
-
-    /// Holds the columns of barred and retired links at zero.
-    pub fn apply_bounds(&mut self) {
+    /// Pivots until the solution is optimal or past the cutoff.
+    pub fn solve(&mut self, search: &mut Search) -> Result<Ending, Halt> {
         for (index, variable) in self.variables.iter().enumerate() {
             if let Some(Variable::Link(link)) = *variable {
-                self.lp.upper[index] = f64::from(self.has(link) && self.allows(link));
+                self.lp.upper[index] = f64::from(self.has(link));
             }
         }
+        self.pivot(50 * self.rows.len(), search)
     }
 
-    /// Pivots until the solution is optimal or past the cutoff, or `pivots` times.
-    pub fn solve(&mut self, pivots: usize, search: &mut Search) -> Result<Ending, Halt> {
+    /// For each crossing and its limit, how much a few pivots raise the objective if a tour takes at
+    /// most so many of its links, and if it takes more. Only [`Self::restore`] may follow.
+    pub fn try_each(
+        &mut self,
+        counts: &[(Crossing, f64)],
+        search: &mut Search,
+    ) -> Result<Vec<[f64; 2]>, Halt> {
+        let (first, objective) = (self.rows.len(), self.objective());
+        for (crossing, _) in counts {
+            self.lp.add_row(self.crossing_entries(crossing, 1.0), FAR, false);
+            search.charge(2 * self.variables.len())?;
+        }
+        self.pivot(0, search)?;
+        let basis = self.lp.basis.clone();
+        let mut gain = |row, least, most| {
+            self.lp.confine(row, least, most);
+            self.pivot(TUNING.splits.pivots, search)?;
+            let gain = self.objective().min(search.cutoff() as f64 + 1.0) - objective;
+            self.lp.confine(row, 0.0, FAR);
+            self.lp.basis.clone_from(&basis);
+            Ok(gain.max(0.0))
+        };
+        let rows = (first..).zip(counts.iter().map(|count| count.1));
+        rows.map(|(row, most)| Ok([gain(row, most - FAR, most)?, gain(row, most + 1.0, FAR)?]))
+            .collect()
+    }
+
+    fn pivot(&mut self, pivots: usize, search: &mut Search) -> Result<Ending, Halt> {
         let limit = (search.cutoff() as f64 + 0.01) / self.weight_scale;
         let slack = 2.0 * PERTURBATION * search.problem.size() as f64;
-        self.lp.solve(limit + slack, pivots.min(50 * self.rows.len()), search)
+        self.lp.solve(limit + slack, pivots, search)
     }
 
     /// The simplex method's objective, as a weight.
@@ -318,6 +361,6 @@ impl Model {
     /// Each row with its dual, in units of weight.
     pub fn duals(&self) -> impl Iterator<Item = (&Row, f64)> {
         let rows = self.rows.iter().zip(&self.lp.basis.duals);
-        rows.map(|((row, _), dual)| (row, dual * self.weight_scale / self.scale(row)))
+        rows.map(|((row, _), dual)| (&**row, dual * self.weight_scale / self.scale(row)))
     }
 }
