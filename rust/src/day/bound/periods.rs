@@ -42,9 +42,10 @@ impl PeriodBound {
         let is_penalty = costing.prices.objective == Objective::Penalty;
         let suits_labels = is_penalty || plain.size() <= TUNING.days.small;
         let may_begin = match self {
-            Self::Waiting => {
-                !is_penalty
-                    || (search.lower_bound() as f64) < TUNING.days.wide * search.cutoff() as f64
+            // The programme sees too little of lateness for that to be all of the value.
+            Self::Waiting if is_penalty => {
+                costing.prices.late.iter().all(Option::is_none)
+                    && (search.lower_bound() as f64) < TUNING.days.wide * search.cutoff() as f64
             }
             _ => !matches!(self, Self::TooLarge),
         };

@@ -6,6 +6,7 @@
 
 mod blossoms;
 mod boundaries;
+mod checkpoint;
 mod clusters;
 mod completion;
 mod duals;
@@ -15,6 +16,7 @@ mod layout;
 mod lift;
 mod model;
 mod paths;
+mod pricing;
 mod rows;
 mod rules;
 mod separate;
@@ -22,6 +24,7 @@ mod splits;
 #[cfg(test)]
 mod tests;
 
+pub use checkpoint::Checkpoint;
 pub use completion::{Ahead, CutBounds};
 pub use rules::Rules;
 pub use splits::Decision;
@@ -34,11 +37,11 @@ use crate::search::{Bound, Halt, Search};
 use crate::tuning::TUNING;
 use blossoms::broken_blossoms;
 use clusters::broken_cluster_cuts;
-use duals::{Duals, SHIFT};
 use layout::{Layout, Link};
 use lift::broken_lifted_cuts;
-use model::{Model, Outline};
+use model::Model;
 use paths::{broken_paths, forbid_tour};
+use pricing::PRICING_WORK;
 use rows::Row;
 use separate::{broken_cuts, broken_fits, broken_loads, broken_order_cuts};
 use splits::{Splitter, is_in_doubt};
@@ -46,8 +49,6 @@ use splits::{Splitter, is_in_doubt};
 /// The bytes for each link, and for each copy in the simplex method.
 const LINK_BYTES: usize = 56;
 const COPY_BYTES: usize = 12_000;
-/// The work of pricing one link.
-const PRICING_WORK: u64 = 16;
 /// Weak cuts, and those of an estimate, are added only if less than this much of them is kept.
 const ROUGHLY_ALL: f64 = 0.9;
 
@@ -70,15 +71,6 @@ pub struct PeriodProgramme {
     unpriced: u64,
     /// The objective when it last rose by much, and the rounds since.
     plateau: (f64, usize),
-}
-
-/// The programme as it stood when a subproblem was split. Both sides start from there.
-#[derive(Debug)]
-pub struct Checkpoint {
-    outline: Outline,
-    live: Vec<u64>,
-    /// The memory that it holds.
-    pub bytes: usize,
 }
 
 /// What a round of solving, cutting and pricing came to.
@@ -147,7 +139,7 @@ impl PeriodProgramme {
             .copied()
             .filter(|link| is_first.get(link.tail.into(), link.head.into()))
             .collect();
-        let splitter = Splitter::default();
+        // Where only penalties count, a stop's share of them stands in for a typical arc.
         let scale = if layout.rules.rate == 0 {
             (search.cutoff() as f64 / graph.size() as f64).max(1.0)
         } else {
@@ -161,30 +153,17 @@ impl PeriodProgramme {
         // The simplex method is quick only while the rows are about those of an assignment.
         let is_rough =
             4 * model.layout.copies.len() > 5 * graph.size() || search.problem.has_precedences();
-        let (reduced, plateau) = (Vec::new(), (0.0, 0));
         Ok(Self {
             model,
-            splitter,
+            splitter: Splitter::default(),
             links,
             live,
-            reduced,
+            reduced: Vec::new(),
             is_whole: true,
             is_rough,
             unpriced: 0,
-            plateau,
+            plateau: (0.0, 0),
         })
-    }
-
-    /// The programme as it stands right after a round that gave a bound.
-    pub fn checkpoint(&mut self, search: &mut Search) -> Result<Checkpoint, Halt> {
-        let most = ((TUNING.periods.columns - 1.0) * self.model.lp.rhs.len() as f64) as usize;
-        if self.reduced.len() > most {
-            self.reduced.select_nth_unstable_by(most, |a, b| a.0.total_cmp(&b.0));
-        }
-        search.charge(8 * self.reduced.len() + 40 * self.model.lp.upper.len())?;
-        let outline = self.model.outline(self.reduced.iter().take(most).map(|link| link.1));
-        let bytes = outline.bytes(&self.model.layout) + size_of_val(&self.live[..]);
-        Ok(Checkpoint { outline, live: self.live.clone(), bytes })
     }
 
     /// An order of the stops that is much like the last solution.
@@ -196,37 +175,6 @@ impl PeriodProgramme {
     /// is likely to gain. Only [`Self::resume`] and [`Self::narrow`] may follow.
     pub fn split(&mut self, search: &mut Search) -> Result<Option<[(Decision, f64); 2]>, Halt> {
         self.splitter.choose(&mut self.model, search)
-    }
-
-    /// Goes back to a checkpoint, and confines the programme to one side of its split.
-    pub fn resume(
-        &mut self,
-        checkpoint: &Checkpoint,
-        decision: Option<&Decision>,
-        search: &mut Search,
-    ) -> Result<(), Halt> {
-        (self.is_whole, self.plateau) = (false, (0.0, 0));
-        self.live.clone_from(&checkpoint.live);
-        self.model.restore(&checkpoint.outline, search)?;
-        let Some(Decision(row)) = decision else { return Ok(()) };
-        let Row::AtMost(never, 0) = row else {
-            return self.model.add_rows(vec![row.clone()], search);
-        };
-        for index in ones(checkpoint.live.iter().copied()) {
-            if never.holds(self.links[index].0) {
-                self.drop_link(index);
-            }
-        }
-        search.charge(3 * self.live_links())
-    }
-
-    fn live_links(&self) -> usize {
-        self.live.iter().map(|word| word.count_ones() as usize).sum()
-    }
-
-    fn drop_link(&mut self, index: usize) {
-        self.live[index / 64] &= !(1 << (index % 64));
-        self.model.retire(self.links[index].0);
     }
 
     /// Solves the programme, and adds the rows and links that it lacks.
@@ -309,89 +257,6 @@ impl PeriodProgramme {
         let (level, rounds) = self.plateau;
         self.plateau = if value > level + gain { (value, 0) } else { (level, rounds + 1) };
         self.plateau.1 >= if self.is_whole { TUNING.periods.patience } else { 1 }
-    }
-
-    /// Prices the live links, and drops those that are too dear. Returns the bound, and the links
-    /// that the simplex method most needs.
-    fn price(&mut self, search: &mut Search) -> Result<(Bound, Vec<Link>), Halt> {
-        self.unpriced = 0;
-        let model = &self.model;
-        let duals = Duals::new(model.duals(), &model.layout, search);
-        search.charge(model.lp.rhs.len() * (40 + model.layout.copies.len() / 8))?;
-        let live: Vec<_> = ones(self.live.iter().copied()).collect();
-        let mut reduced = Vec::with_capacity(live.len());
-        // A tour enters each node once, so only the least reduced cost there counts.
-        let mut least = vec![i128::MAX; search.problem.size()];
-        for chunk in live.chunks(1024) {
-            for link in chunk.iter().map(|&index| self.links[index].0) {
-                let cost = duals.reduced_cost(link, &model.layout, search);
-                let head = model.layout.arc(link).1;
-                least[head] = least[head].min(cost);
-                reduced.push(cost);
-            }
-            search.charge(PRICING_WORK as usize * chunk.len())?;
-        }
-        if least[1..].contains(&i128::MAX) {
-            return Ok((Bound::Exhausted, Vec::new()));
-        }
-        let total = duals.constant + least[1..].iter().sum::<i128>();
-        let round_up = |value: i128| (-(-value >> SHIFT)).clamp(0, (i64::MAX / 2).into()) as i64;
-        let bound =
-            (round_up(total) as u64).next_multiple_of(model.layout.rules.grain as u64) as i64;
-        let mut wanted = vec![(-model.noise(), None); 2 * model.layout.copies.len()];
-        self.reduced.clear();
-        for (index, cost) in live.into_iter().zip(reduced) {
-            let (link, known) = self.links[index];
-            let through = round_up(total + cost - least[self.model.layout.arc(link).1]).max(known);
-            if self.is_whole {
-                self.links[index].1 = through;
-            }
-            if through > search.cutoff() {
-                self.drop_link(index);
-                continue;
-            }
-            self.reduced.push(((cost >> 16).min(i64::MAX.into()) as i64 as f32, link));
-            for side in [2 * usize::from(link.tail), 2 * usize::from(link.head) + 1] {
-                if cost < wanted[side].0 && !self.model.has(link) {
-                    wanted[side] = (cost, Some(link));
-                }
-            }
-        }
-        wanted.retain(|side| side.1.is_some());
-        wanted.sort_unstable_by_key(|side| side.0);
-        let wanted = wanted.into_iter().filter_map(|side| side.1).take(3 * least.len());
-        Ok((Bound::AtLeast(bound), wanted.collect()))
-    }
-
-    /// Drops the links that are too dear or that `graph` has lost, and takes from `graph` the arcs
-    /// and times that are left without a link.
-    pub fn narrow(&mut self, graph: &mut Graph, search: &mut Search) -> Result<(), Halt> {
-        let n = graph.size();
-        search.charge(2 * self.links.len() + 20 * n)?;
-        let mut kept = Vec::new();
-        for index in 0..self.links.len() {
-            let (link, through) = self.links[index];
-            if through <= search.cutoff() && self.model.layout.allows(link, graph, search) {
-                kept.push(link);
-            } else {
-                self.links[index].1 = i64::MAX;
-                self.drop_link(index);
-            }
-        }
-        search.charge(12 * kept.len())?;
-        graph.arcs = BitMatrix::new(n);
-        let mut windows = vec![(i64::MAX, i64::MIN); n];
-        for link in kept.into_iter().filter(|link| !link.is_loop()) {
-            let (tail, head) = self.model.layout.ends(link);
-            graph.arcs.set(tail.node, head.node);
-            let (open, close) = windows[head.node];
-            windows[head.node] = (open.min(head.open), close.max(head.close));
-        }
-        for (node, (open, close)) in windows.into_iter().enumerate().filter(|(_, w)| w.0 <= w.1) {
-            (graph.open[node], graph.close[node]) =
-                (graph.open[node].max(open), graph.close[node].min(close));
-        }
-        Ok(())
     }
 
     /// What the last duals say of the rest of a route, if each stop has just one period.
