@@ -103,3 +103,12 @@ def test_the_papers_method_finds_a_tour_where_plain_insertion_leaves_stops_out()
     day = tw.generate(200, window_width=2, seed=0)
     result = tw.solve(day, method="lagrangean", time_limit=None, work_limit=200_000_000)
     assert result.value is not None
+
+
+def test_appointments_on_a_day_that_is_mostly_waiting():
+    rng = np.random.default_rng(2)
+    opens = rng.uniform(0, 55, 60)
+    windows = np.column_stack([opens, opens + rng.uniform(27, 41, 60)])
+    windows[:3] = (0, 110), (30, 30), (45, 45)
+    day = tw.Instance.from_coordinates(rng.random((60, 2)), windows)
+    assert tw.solve(day, time_limit=None, work_limit=200_000_000).gap < 0.1

@@ -137,6 +137,8 @@ impl<'a> Turns<'a> {
             self.stage("beam", inbox.as_deref_mut(), search, |turns, search| {
                 turns.beam(part(routes * tuning.beam * late), search)
             })?;
+            // Branch and cut gets its try whatever the routes have given, so their bound counts only
+            // once it has begun.
             self.race.note_routes(
                 search.budget.work() - before,
                 self.periods.branching().and(self.routes_bound),

@@ -1,4 +1,4 @@
-//! Decides which stage gets how much work. Nothing else does.
+//! Decides which stage gets how much work, with the [`Race`] between the two ways to a proof.
 
 use super::race::{Leader, Race, Terrain, has_crowded_slots};
 use super::region::{Region, Stage};

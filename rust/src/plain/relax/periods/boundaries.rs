@@ -76,7 +76,7 @@ fn by_order(mut opens: Vec<i64>, mut closes: Vec<i64>) -> Vec<i64> {
             (ended * (opening - until(&opens, time - 1)), time)
         };
         let Some((pairs, time)) = closes.iter().map(parted).max() else { break };
-        let copies = until(&opens, time - 1) - until(&closes, time);
+        let copies = until(&opens, time - 1).saturating_sub(until(&closes, time));
         if pairs as f64 <= TUNING.periods.pairs * copies as f64 {
             break;
         }

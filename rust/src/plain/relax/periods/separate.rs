@@ -1,4 +1,4 @@
-//! Finds cuts that a fractional solution breaks, by maximum flows on the links that it takes.
+//! Finds rows that a fractional solution breaks: those of time and load, and cuts by maximum flows.
 //!
 //! If a tour serves `a` before `b`, it has a path from a copy of `a` to a copy of `b` that avoids
 //! whatever must come before `a` or after `b`. So it crosses every cut between them. With the start
