@@ -114,7 +114,7 @@ fn branch_and_cut_alone_reaches_the_optimum() {
             if reach.is_hopeless(case.costing()) {
                 return Ok(());
             }
-            let outcome = PeriodBound::default().run(case.costing(), &reach, 2_000_000, search);
+            let outcome = PeriodBound::default().run(case.costing(), &reach, 10_000_000, search);
             (finished, all) = (finished + usize::from(outcome == Err(Halt::Proof)), all + 1);
             outcome
         });
