@@ -48,8 +48,7 @@ pub fn broken_blossoms(
             border.filter(|edge| lack < enough && edge.2).map(|edge| edge.0).collect();
         if teeth.len() > 2 {
             let is_inside = |node: usize, _| roots[node % end] == kept;
-            let handle =
-                Crossing::between(layout, |node, period| !is_inside(node, period), is_inside);
+            let handle = Crossing::entering(layout, is_inside);
             let to = |node| if node == 0 { end } else { node };
             let arcs = teeth.iter().flat_map(|&(i, j)| [(i, to(j)), (j, to(i))]);
             rows.push(Row::arcs(arcs, Some(handle), teeth.len() / 2));

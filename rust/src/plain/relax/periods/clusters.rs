@@ -84,8 +84,7 @@ pub fn broken_cluster_cuts(
     let cut = |(_, cluster, run, own): (f64, &Vec<u64>, std::ops::RangeInclusive<usize>, usize)| {
         let is_inside =
             |node, period| node == own || contains(cluster, node) && run.contains(&period);
-        let crossing =
-            Crossing::between(layout, |node, period| !is_inside(node, period), is_inside);
+        let crossing = Crossing::entering(layout, is_inside);
         Row::Cut(Cut::on_the_way(0, own, crossing, layout))
     };
     Ok(broken.into_iter().map(cut).collect())

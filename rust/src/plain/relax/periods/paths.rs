@@ -168,6 +168,6 @@ fn overload(tour: &[usize], layout: &Layout) -> Option<Row> {
     });
     let (_, length) = excesses.filter(|excess| excess.0 > 0).max()?;
     let is_first = |node: usize, _| tour[..length].contains(&node);
-    let returns = Crossing::between(layout, |node, period| !is_first(node, period), is_first);
+    let returns = Crossing::entering(layout, is_first);
     Some(Row::AtLeast(returns, 1))
 }

@@ -32,7 +32,8 @@ pub enum Row {
         less: Option<Crossing>,
         most: i64,
     },
-    /// The two sides of a split. Each holds only where branching has decided so.
+    /// The two sides of a split, which hold only where branching has decided so. The row against an
+    /// overloaded beginning is an `AtLeast` too, and holds everywhere.
     AtMost(Crossing, i64),
     AtLeast(Crossing, i64),
 }
@@ -58,6 +59,11 @@ impl Crossing {
         }
         let [tails, heads] = sets;
         Self { tails, heads }
+    }
+
+    /// The links into a set of copies from outside it.
+    pub fn entering(layout: &Layout, is_inside: impl Fn(usize, usize) -> bool) -> Self {
+        Self::between(layout, |node, period| !is_inside(node, period), &is_inside)
     }
 
     #[inline]

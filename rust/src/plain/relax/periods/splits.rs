@@ -56,7 +56,7 @@ impl Question {
             Self::Visits(cluster, last) => {
                 let is_inside =
                     |node, period| contains(&layout.clusters[cluster], node) && period <= last;
-                Crossing::between(layout, |node, period| !is_inside(node, period), is_inside)
+                Crossing::entering(layout, is_inside)
             }
         }
     }
